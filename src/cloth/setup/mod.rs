@@ -1,0 +1,130 @@
+//! The description of a cloth scene: plain data, in SI units and world space, with y up.
+
+mod collider;
+mod fabric;
+mod motion;
+mod validate;
+
+use glam::Vec3;
+
+pub use collider::{Collider, Shape};
+pub use fabric::Fabric;
+pub use motion::{Motion, Spin};
+pub use validate::SetupError;
+
+use crate::geometry::Mesh;
+
+/// Everything that a cloth simulation starts from.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Setup {
+    /// Frames a second.
+    pub fps: f64,
+    /// In m/s².
+    pub gravity: Vec3,
+    /// The velocity of the air, in m/s.
+    pub wind: Vec3,
+    /// Substeps a frame. `None` chooses from the fabrics and the meshes.
+    pub substeps: Option<u32>,
+    /// At least one.
+    pub cloths: Vec<Cloth>,
+    /// There is no floor unless one of these is a plane.
+    pub colliders: Vec<Collider>,
+}
+
+impl Default for Setup {
+    fn default() -> Self {
+        Self {
+            fps: 60.0,
+            gravity: Vec3::new(0.0, -9.81, 0.0),
+            wind: Vec3::ZERO,
+            substeps: None,
+            cloths: Vec::new(),
+            colliders: Vec::new(),
+        }
+    }
+}
+
+impl Setup {
+    /// The most particles that a scene may hold, vertices of colliders included.
+    pub const MAX_PARTICLES: usize = 4_000_000;
+
+    /// Adds a cloth.
+    #[must_use]
+    pub fn with_cloth(mut self, cloth: Cloth) -> Self {
+        self.cloths.push(cloth);
+        self
+    }
+
+    /// Adds a collider.
+    #[must_use]
+    pub fn with_collider(mut self, collider: Collider) -> Self {
+        self.colliders.push(collider);
+        self
+    }
+}
+
+/// One piece of cloth.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Cloth {
+    /// Its name in outputs and messages.
+    pub name: String,
+    /// Where it starts, which is also its rest shape.
+    pub mesh: Mesh,
+    /// At the start, in m/s.
+    pub velocity: Vec3,
+    /// What it is made of.
+    pub fabric: Fabric,
+    /// Whether it collides with itself. It always collides with everything else.
+    pub self_collision: bool,
+    /// A vertex named by several pins follows the last one that still holds.
+    pub pins: Vec<Pin>,
+}
+
+impl Cloth {
+    /// Cotton at rest, with self-collision.
+    pub fn new(name: impl Into<String>, mesh: Mesh) -> Self {
+        Self {
+            name: name.into(),
+            mesh,
+            velocity: Vec3::ZERO,
+            fabric: Fabric::default(),
+            self_collision: true,
+            pins: Vec::new(),
+        }
+    }
+
+    /// Sets the fabric.
+    #[must_use]
+    pub fn with_fabric(mut self, fabric: Fabric) -> Self {
+        self.fabric = fabric;
+        self
+    }
+
+    /// Adds a pin.
+    #[must_use]
+    pub fn with_pin(mut self, pin: Pin) -> Self {
+        self.pins.push(pin);
+        self
+    }
+}
+
+/// Vertices that follow a given motion instead of the forces on them.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Pin {
+    /// As numbered in the cloth's mesh.
+    pub vertices: Vec<u32>,
+    /// A spin with no origin turns about the mean of the vertices.
+    pub motion: Motion,
+    /// When the pin lets go, in seconds.
+    pub until: Option<f64>,
+}
+
+impl Pin {
+    /// Holds `vertices` still for ever.
+    pub fn new(vertices: impl IntoIterator<Item = u32>) -> Self {
+        Self { vertices: vertices.into_iter().collect(), motion: Motion::default(), until: None }
+    }
+}

@@ -1,0 +1,44 @@
+//! The prescribed motion of pins and colliders.
+
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+
+/// A steady translation and a steady turn. The default stays still.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Motion {
+    /// In m/s. It carries the axis of `spin` along.
+    pub velocity: Vec3,
+    /// The turn, if any.
+    pub spin: Option<Spin>,
+}
+
+/// A steady turn about an axis, anticlockwise seen from the axis's tip.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Spin {
+    /// Of any length but zero.
+    pub axis: Vec3,
+    /// A point of the axis at the start, in world space. `None` is the owner's centre.
+    pub origin: Option<Vec3>,
+    /// In degrees a second.
+    pub rate: f32,
+}
+
+impl Spin {
+    /// A turn about the owner's centre, at `rate` degrees a second.
+    pub fn new(axis: Vec3, rate: f32) -> Self {
+        Self { axis, origin: None, rate }
+    }
+}
+
+impl Motion {
+    /// The map from where things start to where they are at `time`.
+    pub(crate) fn at(&self, time: f64, centre: DVec3) -> DAffine3 {
+        let shift = self.velocity.as_dvec3() * time;
+        let Some(spin) = self.spin else { return DAffine3::from_translation(shift) };
+        let origin = spin.origin.map_or(centre, Vec3::as_dvec3);
+        let angle = f64::from(spin.rate).to_radians() * time;
+        let turn = DMat3::from_axis_angle(spin.axis.as_dvec3().normalize(), angle);
+        DAffine3::from_mat3_translation(turn, origin + shift - turn * origin)
+    }
+}

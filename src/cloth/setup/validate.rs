@@ -1,0 +1,167 @@
+//! The range of every setting, checked before anything is built.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use glam::Vec3;
+
+use super::{Cloth, Collider, Fabric, Motion, Setup, Shape};
+use crate::geometry::Mesh;
+
+/// The farthest that anything may start from the origin, in m.
+const REACH: f32 = 1e5;
+/// The greatest speed that may be asked for, in m/s.
+const SPEED: f32 = 1e4;
+
+/// A setting that cannot be simulated.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[error("`{key}` {problem}")]
+#[non_exhaustive]
+pub struct SetupError {
+    /// The setting, as a dotted path in a scene file, such as `cloth.0.density`.
+    pub key: String,
+    /// What is wrong with it, worded to follow the key.
+    pub problem: String,
+}
+
+type Checked = Result<(), SetupError>;
+
+impl Setup {
+    /// Finds the first setting that is out of range.
+    pub fn validate(&self) -> Result<(), SetupError> {
+        within("fps", self.fps, 0.1..=1e5)?;
+        at_most("gravity", self.gravity, 1e4)?;
+        at_most("wind", self.wind, SPEED)?;
+        within("substeps", self.substeps.unwrap_or(1), 1..=100_000)?;
+        if self.cloths.is_empty() {
+            return refuse("cloth", "is missing: a scene needs at least one cloth");
+        }
+        let mut particles = 0;
+        for (index, cloth) in self.cloths.iter().enumerate() {
+            under("cloth", index, check_cloth(cloth, &mut particles))?;
+        }
+        for (index, collider) in self.colliders.iter().enumerate() {
+            under("collider", index, check_collider(collider, &mut particles))?;
+        }
+        Ok(())
+    }
+}
+
+fn check_cloth(cloth: &Cloth, particles: &mut usize) -> Checked {
+    check_mesh(&cloth.mesh, particles)?;
+    at_most("velocity", cloth.velocity, SPEED)?;
+    cloth.fabric.validate()?;
+    let count = cloth.mesh.positions.len();
+    for (index, pin) in cloth.pins.iter().enumerate() {
+        if let Some(at) = pin.vertices.iter().position(|&vertex| vertex as usize >= count) {
+            let (vertex, last) = (pin.vertices[at], count - 1);
+            let problem = format!("is {vertex}, but the cloth's vertices are 0 to {last}");
+            return refuse(&format!("pin.{index}.vertices.{at}"), problem);
+        }
+        under("pin", index, check_motion(&pin.motion))?;
+        under("pin", index, within("until", pin.until.unwrap_or(0.0), 0.0..=1e9))?;
+    }
+    Ok(())
+}
+
+impl Fabric {
+    pub(crate) fn validate(&self) -> Checked {
+        within("density", self.density, 1e-4..=1e4)?;
+        within("stretch", self.stretch, 1e-3..=1e12)?;
+        within("shear", self.shear, 0.0..=1.0)?;
+        within("bend", self.bend, 0.0..=1e6)?;
+        within("stretch_limit", self.stretch_limit, 0.0..=100.0)?;
+        within("damping", self.damping, 0.0..=1e6)?;
+        within("drag", self.drag, 0.0..=1e3)?;
+        within("lift", self.lift, 0.0..=2.0)?;
+        within("thickness", self.thickness, 1e-5..=10.0)?;
+        within("friction", self.friction, 0.0..=100.0)
+    }
+}
+
+fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
+    match &collider.shape {
+        Shape::Plane { normal } => direction("plane.normal", *normal)?,
+        Shape::Sphere { radius } => within("sphere.radius", *radius, 1e-6..=REACH)?,
+        Shape::Capsule { radius, length } => {
+            within("capsule.radius", *radius, 1e-6..=REACH)?;
+            within("capsule.length", *length, 0.0..=REACH)?;
+        }
+        Shape::Box { size } => {
+            for side in size.to_array() {
+                within("box.size", side, 1e-6..=REACH)?;
+            }
+        }
+        Shape::Mesh(mesh) => check_mesh(mesh, particles)?,
+    }
+    if !collider.rotation.is_normalized() {
+        return refuse("rotate", "must be a finite rotation");
+    }
+    at_most("translate", collider.position, REACH)?;
+    within("friction", collider.friction, 0.0..=100.0)?;
+    check_motion(&collider.motion)
+}
+
+fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
+    let count = mesh.positions.len();
+    *particles += count;
+    if *particles > Setup::MAX_PARTICLES {
+        let limit = Setup::MAX_PARTICLES;
+        return refuse("mesh", format!("makes {particles} particles; the limit is {limit}"));
+    }
+    let corners = mesh.triangles.as_flattened().iter().chain(mesh.diagonals.as_flattened());
+    if let Some(vertex) = corners.copied().find(|&vertex| vertex as usize >= count) {
+        return refuse("mesh", format!("names vertex {vertex}, but has only {count}"));
+    }
+    let is_far = |position: &Vec3| !position.is_finite() || position.length() > REACH;
+    if let Some(vertex) = mesh.positions.iter().position(is_far) {
+        let at = mesh.positions[vertex];
+        let problem = format!("puts vertex {vertex} at {at}, not within {REACH} m of the origin");
+        return refuse("mesh", problem);
+    }
+    let has_area = |triangle: &[u32; 3]| {
+        let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
+        (b - a).cross(c - a).length() > 1e-14
+    };
+    if !mesh.triangles.iter().any(has_area) {
+        return refuse("mesh", "has no triangle with any area");
+    }
+    Ok(())
+}
+
+fn check_motion(motion: &Motion) -> Checked {
+    at_most("velocity", motion.velocity, SPEED)?;
+    let Some(spin) = motion.spin else { return Ok(()) };
+    direction("spin.axis", spin.axis)?;
+    at_most("spin.origin", spin.origin.unwrap_or_default(), REACH)?;
+    within("spin.rate", spin.rate, -1e5..=1e5)
+}
+
+fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
+    if range.contains(&value) {
+        return Ok(());
+    }
+    refuse(key, format!("is {value}, but must be from {} to {}", range.start(), range.end()))
+}
+
+fn at_most(key: &str, vector: Vec3, length: f32) -> Checked {
+    if vector.length() <= length {
+        return Ok(());
+    }
+    refuse(key, format!("is {vector}, but must be finite and at most {length} long"))
+}
+
+fn direction(key: &str, vector: Vec3) -> Checked {
+    match vector.try_normalize() {
+        Some(_) => Ok(()),
+        None => refuse(key, format!("is {vector}, which has no direction")),
+    }
+}
+
+fn refuse(key: &str, problem: impl Into<String>) -> Checked {
+    Err(SetupError { key: key.to_owned(), problem: problem.into() })
+}
+
+fn under(list: &str, index: usize, checked: Checked) -> Checked {
+    checked.map_err(|error| SetupError { key: format!("{list}.{index}.{}", error.key), ..error })
+}

@@ -1,0 +1,81 @@
+//! Indexed triangle meshes.
+
+use glam::{DAffine3, Vec2, Vec3};
+
+/// An indexed triangle mesh.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Mesh {
+    /// In metres.
+    pub positions: Vec<Vec3>,
+    /// Indices into `positions`, anticlockwise seen from the front.
+    pub triangles: Vec<[u32; 3]>,
+    /// The edges that only cut a quad in two. Cloth makes them shear springs.
+    pub diagonals: Vec<[u32; 2]>,
+}
+
+impl Mesh {
+    /// A mesh of triangles.
+    pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { positions, triangles, diagonals: Vec::new() }
+    }
+
+    /// A rectangle in the xz plane, centred on the origin and facing up, with alternating
+    /// diagonals. Vertex `i + j·nx` is in column `i` (along x) and row `j` (along z).
+    /// With fewer than two vertices either way, the mesh is empty.
+    pub fn grid(size: Vec2, [nx, nz]: [u32; 2]) -> Self {
+        let mut mesh = Self::default();
+        if nx < 2 || nz < 2 {
+            return mesh;
+        }
+        let along = |index: u32, count: u32, length: f32| {
+            ((f64::from(index) / f64::from(count - 1) - 0.5) * f64::from(length)) as f32
+        };
+        for j in 0..nz {
+            let z = along(j, nz, size.y);
+            mesh.positions.extend((0..nx).map(|i| Vec3::new(along(i, nx, size.x), 0.0, z)));
+        }
+        for j in 0..nz - 1 {
+            for i in 0..nx - 1 {
+                let [a, b] = [j * nx + i, (j + 1) * nx + i];
+                let [c, d] = [b + 1, a + 1];
+                if (i + j) % 2 == 0 {
+                    mesh.triangles.extend([[a, b, c], [a, c, d]]);
+                    mesh.diagonals.push([a, c]);
+                } else {
+                    mesh.triangles.extend([[a, b, d], [b, c, d]]);
+                    mesh.diagonals.push([b, d]);
+                }
+            }
+        }
+        mesh
+    }
+
+    /// A closed box centred on the origin, facing outwards.
+    pub fn cuboid(size: Vec3) -> Self {
+        let side = |corner: u32, axis: u32| if corner >> axis & 1 == 1 { 0.5 } else { -0.5 };
+        let positions = (0..8).map(|c| size * Vec3::new(side(c, 0), side(c, 1), side(c, 2)));
+        let quads =
+            [[0, 4, 6, 2], [1, 3, 7, 5], [0, 1, 5, 4], [2, 6, 7, 3], [0, 2, 3, 1], [4, 5, 7, 6]];
+        Self {
+            positions: positions.collect(),
+            triangles: quads.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
+            diagonals: quads.iter().map(|&[a, _, c, _]| [a, c]).collect(),
+        }
+    }
+
+    /// The mesh with every vertex moved by `transform`.
+    #[must_use]
+    pub fn transformed(mut self, transform: DAffine3) -> Self {
+        for position in &mut self.positions {
+            *position = transform.transform_point3(position.as_dvec3()).as_vec3();
+        }
+        self
+    }
+
+    /// The mesh moved by `offset`.
+    #[must_use]
+    pub fn translated(self, offset: Vec3) -> Self {
+        self.transformed(DAffine3::from_translation(offset.as_dvec3()))
+    }
+}

@@ -1,0 +1,5 @@
+//! Meshes and the pure geometric queries on them.
+
+mod mesh;
+
+pub use mesh::Mesh;

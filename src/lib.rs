@@ -1,0 +1,13 @@
+//! Real-time cloth that never passes through itself, on any GPU or none.
+
+pub mod events;
+pub mod frame;
+pub mod geometry;
+pub mod topology;
+
+pub mod cloth;
+
+mod error;
+
+pub use error::SimulationError;
+pub use glam;

@@ -1,0 +1,1 @@
+//! Generalized maps of any dimension.
