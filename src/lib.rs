@@ -5,9 +5,14 @@ pub mod frame;
 pub mod geometry;
 pub mod topology;
 
+pub mod collision;
+
 pub mod cloth;
 
 mod error;
+mod simd;
+#[cfg(test)]
+mod testing;
 
 pub use error::SimulationError;
 pub use glam;

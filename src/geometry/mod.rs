@@ -1,5 +1,14 @@
 //! Meshes and the pure geometric queries on them.
 
+pub(crate) mod closest;
+pub(crate) mod crossing;
+mod incidence;
 mod mesh;
+mod sets;
+pub(crate) mod sphere;
+pub(crate) mod split;
+pub(crate) mod tolerance;
 
+pub(crate) use incidence::Incidence;
 pub use mesh::Mesh;
+pub(crate) use sets::DisjointSets;

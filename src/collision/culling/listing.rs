@@ -1,0 +1,113 @@
+//! Lists the pairs of one run of leaves.
+
+use std::ops::Range;
+
+use glam::Vec4;
+
+use super::slabs::{Other, Probe};
+use super::tree::{Leaves, Tree};
+use crate::collision::pair::{Pair, Pairs};
+use crate::collision::polygon::{Polygons, flagged};
+use crate::geometry::tolerance::{GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE};
+use crate::simd::*;
+
+/// Candidates are filtered once there are this many, while they are still in the cache.
+const FLUSH: usize = 256;
+
+/// What a listing reads.
+#[derive(Clone, Copy)]
+pub struct Search<'a> {
+    pub leaves: Leaves<'a>,
+    pub tree: &'a Tree,
+    /// Both ends of each vertex's path, with its skin in w.
+    pub paths: &'a [Vec<Vec4>; 2],
+    /// Leaves that meet while one travels more than this many edges past the other are not listed.
+    pub max_travel: f32,
+}
+
+/// The pairs that one run of leaves found, with the scratch space to find them.
+#[derive(Debug, Clone, Default)]
+pub struct Listing {
+    pub pairs: Pairs,
+    /// The greatest travel beyond `max_travel` that the last search met, or 0.
+    pub excess: f32,
+    candidates: Pairs,
+    neighbours: Vec<u32>,
+}
+
+/// Adds the pairs with a stale vertex that the leaves of `run` answer for.
+#[inline(always)]
+pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: &Search) {
+    let Leaves { surfaces, sweeps } = search.leaves;
+    listing.excess = 0.0;
+    for index in run.filter(|&index| sweeps[index].stale != 0) {
+        let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
+        let neighbours = &mut listing.neighbours;
+        search.tree.query(simd, &sweep.sphere, surfaces.group(leaf.body), neighbours);
+        neighbours
+            .retain(|&other| answers_for(index, other as usize, sweeps[other as usize].stale));
+        if neighbours.is_empty() {
+            continue;
+        }
+        let probe = Probe::new(simd, leaf, sweep);
+        for &number in &listing.neighbours {
+            let number = number as usize;
+            let (leaves, is_self) = (&surfaces.leaves, number == index);
+            let other = Other { leaf: &leaves[number], sweep: &sweeps[number], is_self };
+            let [ours, theirs] =
+                [leaf, other.leaf].map(|leaf| &surfaces.bodies[leaf.body as usize]);
+            let model = Pair {
+                vertices: [0; 4],
+                gap: ours.gap(theirs),
+                core: ours.core() + theirs.core(),
+                friction: (ours.friction * theirs.friction).sqrt(),
+                flags: if leaf.body == other.leaf.body { Pair::SELF } else { 0 },
+            };
+            let travel = sweep.sphere.travel().distance(other.sweep.sphere.travel());
+            let rounding =
+                ROUNDING_F32 * (sweep.sphere.radius + other.sweep.sphere.radius + travel);
+            let reach = model.gap + model.core + leaf.skin + other.leaf.skin + 4.0 * rounding;
+            let edges = travel / (leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE).max(model.gap);
+            if edges > search.max_travel {
+                if probe.may_meet(other, reach) {
+                    listing.excess = listing.excess.max(edges);
+                }
+            } else if listing.excess == 0.0 {
+                probe.test(other, reach, model, &mut listing.candidates);
+            }
+        }
+        if listing.candidates.len() >= FLUSH {
+            filter(simd, listing, search);
+        }
+    }
+    filter(simd, listing, search);
+}
+
+/// Of two stale leaves exactly one answers for their pairs, and the lower does so half the time.
+fn answers_for(leaf: usize, other: usize, other_stale: u32) -> bool {
+    other_stale == 0 || leaf == other || (leaf < other) == ((leaf ^ other) & 1 == 0)
+}
+
+/// Keeps the candidates that no plane holds apart by their gap and their skins.
+#[inline(always)]
+fn filter<S: Simd>(simd: S, listing: &mut Listing, search: &Search) {
+    for (batch, lanes) in listing.candidates.batches() {
+        let (start, [a, b, c, d]) = Polygons::gather(simd, batch, &search.paths[0]);
+        let (end, _) = Polygons::gather(simd, batch, &search.paths[1]);
+        let skins = start.is_face.select(a + b.max(c).max(d), a.max(b) + c.max(d));
+        let room = start.clearance(simd, &end) - load(simd, &batch.core) - skins;
+        let mut gap = load(simd, &batch.gap);
+        let is_self = flagged(simd, batch, Pair::SELF);
+        if (room.simd_le(gap) & is_self).any_true() {
+            let (rest, pieces) = Polygons::gather(simd, batch, &search.leaves.surfaces.rest);
+            let (within, across) = (splat(simd, GAP_OF_REST), splat(simd, SEAM_GAP_OF_REST));
+            let share = pieces[0].simd_eq(pieces[3]).select(within, across);
+            gap = is_self.select(gap.min(share * rest.nearest(simd).distance), gap);
+        }
+        let near = lanes & !room.simd_gt(gap).to_bitmask() as u32;
+        for lane in set_lanes(near) {
+            listing.pairs.push(Pair { gap: gap[lane], ..batch.get(lane) });
+        }
+    }
+    listing.candidates.clear();
+}

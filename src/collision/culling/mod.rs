@@ -1,0 +1,160 @@
+//! Keeps the list of the pairs that may come within their gap during a step.
+//!
+//! The list is made for one straight path of each vertex, and holds for any path within that
+//! vertex's *skin* of it. Only vertices that stray further are *stale* and get their pairs
+//! listed anew, so resting cloth, and checking a step that went as foreseen, walk no tree.
+
+mod crossings;
+mod listing;
+mod slabs;
+mod sweep;
+#[cfg(test)]
+mod tests;
+mod tree;
+
+use glam::{Vec3A, Vec4};
+use rayon::prelude::*;
+
+use self::listing::{Listing, Search, list};
+use self::sweep::Sweep;
+use self::tree::{Leaves, Tree};
+use super::leaf::Leaf;
+use super::pair::Pairs;
+use super::surfaces::{Body, Kind, Surfaces};
+use crate::simd::*;
+
+/// The leaves of one task. The runs are fixed, so the lists do not depend on the threads.
+const RUN: usize = 32;
+
+pub struct Culling {
+    surfaces: Surfaces,
+    /// Both ends of the path that each vertex's pairs were listed for, with its skin in w.
+    paths: [Vec<Vec4>; 2],
+    stale: Vec<bool>,
+    sweeps: Vec<Sweep>,
+    tree: Tree,
+    listings: Vec<Listing>,
+}
+
+/// Surfaces met at a relative travel of this many edges, which was more than was allowed.
+#[derive(Debug, Clone, Copy)]
+pub struct TooFast(pub f32);
+
+impl Culling {
+    pub fn new(surfaces: Surfaces) -> Self {
+        let rest = surfaces.rest.iter().zip(&surfaces.skins).map(|(at, &skin)| at.with_w(skin));
+        let rest: Vec<Vec4> = rest.collect();
+        let mut culling = Self {
+            stale: vec![true; rest.len()],
+            paths: [rest.clone(), rest],
+            sweeps: vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()],
+            tree: Tree::default(),
+            listings: vec![Listing::default(); surfaces.leaves.len().div_ceil(RUN)],
+            surfaces,
+        };
+        culling.refit_leaves();
+        culling.tree = Tree::new(Leaves { surfaces: &culling.surfaces, sweeps: &culling.sweeps });
+        culling
+    }
+
+    pub fn surfaces(&self) -> &Surfaces {
+        &self.surfaces
+    }
+
+    /// The pairs as of the last successful [`update`](Self::update), in several lists.
+    pub fn pairs(&self) -> impl Iterator<Item = &Pairs> {
+        self.listings.iter().map(|listing| &listing.pairs)
+    }
+
+    /// The same lists, for threads.
+    pub fn par_pairs(&self) -> impl IndexedParallelIterator<Item = &Pairs> {
+        self.listings.par_iter().map(|listing| &listing.pairs)
+    }
+
+    pub fn pair_count(&self) -> usize {
+        self.pairs().map(Pairs::len).sum()
+    }
+
+    /// Makes the list hold for the straight paths from `start` to `end`, unless surfaces meet
+    /// while one travels more than `max_travel` edges past the other.
+    pub fn update(&mut self, start: &[Vec4], end: &[Vec4], max_travel: f32) -> Result<(), TooFast> {
+        if !self.surfaces.can_collide() || !self.find_stale(start, end) {
+            return Ok(());
+        }
+        for (paths, positions) in self.paths.iter_mut().zip([start, end]) {
+            for ((path, position), &stale) in paths.iter_mut().zip(positions).zip(&self.stale) {
+                *path = if stale { position.with_w(path.w) } else { *path };
+            }
+        }
+        self.refit_leaves();
+        let leaves = Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps };
+        self.tree.refit(leaves);
+        let search = Search { leaves, tree: &self.tree, paths: &self.paths, max_travel };
+        self.listings.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, listing)| {
+            listing.pairs.remove_marked(&self.stale);
+            let run = index * RUN..self.sweeps.len().min((index + 1) * RUN);
+            wide!(list(listing, run, &search));
+        });
+        let excess = self.listings.iter().map(|listing| listing.excess).fold(0.0, f32::max);
+        if excess > 0.0 {
+            return Err(TooFast(excess));
+        }
+        self.stale.fill(false);
+        Ok(())
+    }
+
+    /// Marks the vertices that strayed, and says whether there are any.
+    fn find_stale(&mut self, start: &[Vec4], end: &[Vec4]) -> bool {
+        for (paths, positions) in self.paths.iter().zip([start, end]) {
+            for ((&path, &position), stale) in paths.iter().zip(positions).zip(&mut self.stale) {
+                *stale |= Vec3A::from_vec4(position - path).length_squared() > path.w * path.w;
+            }
+        }
+        if !self.stale.contains(&true) {
+            return false;
+        }
+        // A vertex whose leaves are all searched anyway takes its new path at no cost.
+        self.mark_leaves();
+        self.stale.fill(true);
+        for (leaf, _) in self.surfaces.leaves.iter().zip(&self.sweeps).filter(|x| x.1.stale == 0) {
+            leaf.vertices.iter().for_each(|&vertex| self.stale[vertex as usize] = false);
+        }
+        self.mark_leaves();
+        true
+    }
+
+    fn mark_leaves(&mut self) {
+        for (leaf, sweep) in self.surfaces.leaves.iter().zip(&mut self.sweeps) {
+            let lanes = leaf.vertices.iter().rev();
+            sweep.stale = lanes.fold(0, |mask, &v| mask << 1 | u32::from(self.stale[v as usize]));
+        }
+    }
+
+    fn refit_leaves(&mut self) {
+        let bodies = &self.surfaces.bodies;
+        let thickest = bodies.iter().map(Body::thickness).fold(0.0, f32::max);
+        let runs =
+            self.sweeps.par_chunks_mut(8 * RUN).zip(self.surfaces.leaves.par_chunks(8 * RUN));
+        runs.for_each(|(sweeps, leaves)| {
+            wide!(refit(sweeps, leaves, bodies, thickest, &self.paths))
+        });
+    }
+}
+
+#[inline(always)]
+fn refit<S: Simd>(
+    simd: S,
+    sweeps: &mut [Sweep],
+    leaves: &[Leaf],
+    bodies: &[Body],
+    thickest: f32,
+    paths: &[Vec<Vec4>; 2],
+) {
+    for (sweep, leaf) in sweeps.iter_mut().zip(leaves).filter(|(sweep, _)| sweep.stale != 0) {
+        // Any two margins add up to the gap of their bodies or more.
+        let body = &bodies[leaf.body as usize];
+        let share =
+            if let Kind::Cloth { thickness, .. } = body.kind { thickness } else { thickest };
+        sweep.refit(simd, leaf, paths, 0.5 * share + body.core() + leaf.skin);
+    }
+}

@@ -1,0 +1,151 @@
+//! The leaves of the sphere tree: small connected sets of triangles that fit the SIMD lanes.
+//!
+//! Each vertex and each edge is *owned* by exactly one of the leaves that hold it, so a pair of
+//! features is tested once however many triangles share them.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use glam::{Vec3, Vec4};
+
+use crate::geometry::Incidence;
+use crate::geometry::sphere::{Support, minimal_sphere};
+use crate::geometry::split::sort_into_runs;
+use crate::simd::{LANES, Lanes, first_lanes};
+
+/// Growth looks at no more triangles than this round one vertex, so a huge fan stays cheap.
+const MAX_FAN: usize = 24;
+
+#[derive(Debug, Clone, Default)]
+pub struct Leaf {
+    /// Spare lanes repeat the first.
+    pub vertices: Lanes<u32>,
+    /// For each corner, the lane in `vertices`.
+    pub triangles: [Lanes<u32>; 3],
+    /// The owned edges in two batches: for each end, the lane in `vertices`.
+    pub edges: [[Lanes<u32>; 2]; 2],
+    pub vertex_count: usize,
+    pub triangle_count: usize,
+    pub edge_count: usize,
+    /// A bit for each lane of `vertices`.
+    pub owned_vertices: u32,
+    /// The minimal sphere of the rest shape.
+    pub support: Support,
+    pub body: u32,
+    /// The greatest skin of its vertices.
+    pub skin: f32,
+}
+
+impl Leaf {
+    /// The leaf of one vertex, or of two and their edge.
+    pub fn rod(vertices: Range<usize>, rest: &[Vec4]) -> Self {
+        let mut leaf = Self::default();
+        for vertex in vertices {
+            leaf.lane_of(vertex as u32);
+        }
+        leaf.owned_vertices = first_lanes(leaf.vertex_count);
+        leaf.edge_count = leaf.vertex_count - 1;
+        leaf.edges[0][1][0] = leaf.edge_count as u32;
+        leaf.finish(rest)
+    }
+
+    pub fn triangle(&self, index: usize) -> [u32; 3] {
+        std::array::from_fn(|k| self.vertices[self.triangles[k][index] as usize % LANES])
+    }
+
+    pub fn edge(&self, index: usize) -> [u32; 2] {
+        let ends = &self.edges[index / LANES];
+        std::array::from_fn(|k| self.vertices[ends[k][index % LANES] as usize % LANES])
+    }
+
+    fn held(&self) -> &[u32] {
+        &self.vertices[..self.vertex_count]
+    }
+
+    fn lane_of(&mut self, vertex: u32) -> u32 {
+        let lane = self.held().iter().position(|&held| held == vertex).unwrap_or(self.vertex_count);
+        self.vertices[lane] = vertex;
+        self.vertex_count = self.vertex_count.max(lane + 1);
+        lane as u32
+    }
+
+    fn finish(mut self, rest: &[Vec4]) -> Self {
+        let points = self.vertices.map(|vertex| rest[vertex as usize].truncate().as_dvec3());
+        self.support = minimal_sphere(&points[..self.vertex_count]);
+        let first = self.vertices[0];
+        self.vertices[self.vertex_count..].fill(first);
+        self
+    }
+}
+
+/// Grows leaves one after another, each from the first free triangle in spatial order.
+pub fn cut_into_leaves(vertices: Range<usize>, triangles: &[[u32; 3]], rest: &[Vec4]) -> Vec<Leaf> {
+    let centre = |corners: &[u32; 3]| corners.iter().map(|&v| rest[v as usize]).sum::<Vec4>() / 3.0;
+    let mut cutter = Cutter {
+        triangles,
+        centres: triangles.iter().map(|corners| centre(corners).truncate()).collect(),
+        fans: Incidence::new(vertices.clone(), triangles),
+        taken: vec![false; triangles.len()],
+        first_vertex: vertices.start,
+        owned_vertices: vec![false; vertices.len()],
+        owned_edges: HashSet::new(),
+    };
+    let mut seeds: Vec<u32> = (0..triangles.len() as u32).collect();
+    sort_into_runs(&mut seeds, 1, &|triangle| cutter.centres[triangle as usize]);
+    seeds.into_iter().filter_map(|seed| Some(cutter.grow(seed as usize)?.finish(rest))).collect()
+}
+
+struct Cutter<'a> {
+    triangles: &'a [[u32; 3]],
+    centres: Vec<Vec3>,
+    fans: Incidence,
+    taken: Vec<bool>,
+    first_vertex: usize,
+    owned_vertices: Vec<bool>,
+    owned_edges: HashSet<[u32; 2]>,
+}
+
+impl Cutter<'_> {
+    fn grow(&mut self, seed: usize) -> Option<Leaf> {
+        let mut next = Some(Some(seed).filter(|&seed| !self.taken[seed])?);
+        let (mut leaf, mut sum) = (Leaf::default(), Vec3::ZERO);
+        while let Some(triangle) = next {
+            self.take(&mut leaf, triangle);
+            sum += self.centres[triangle];
+            next = self.best_neighbour(&leaf, sum / leaf.triangle_count as f32);
+        }
+        Some(leaf)
+    }
+
+    /// The free triangle that adds the fewest vertices, and then lies nearest to `centre`.
+    fn best_neighbour(&self, leaf: &Leaf, centre: Vec3) -> Option<usize> {
+        if leaf.triangle_count == LANES || leaf.edge_count + 3 > 2 * LANES {
+            return None;
+        }
+        let fans = leaf.held().iter().flat_map(|&v| self.fans.at(v as usize).iter().take(MAX_FAN));
+        let ranked = fans.map(|&t| t as usize).filter(|&t| !self.taken[t]).map(|triangle| {
+            let added = self.triangles[triangle].iter().filter(|v| !leaf.held().contains(v));
+            (added.count(), self.centres[triangle].distance_squared(centre).to_bits(), triangle)
+        });
+        ranked.min().filter(|best| leaf.vertex_count + best.0 <= LANES).map(|best| best.2)
+    }
+
+    fn take(&mut self, leaf: &mut Leaf, triangle: usize) {
+        self.taken[triangle] = true;
+        let corners = self.triangles[triangle];
+        let lanes = corners.map(|vertex| leaf.lane_of(vertex));
+        for (k, next) in [(0, 1), (1, 2), (2, 0)] {
+            leaf.triangles[k][leaf.triangle_count] = lanes[k];
+            let owned = &mut self.owned_vertices[corners[k] as usize - self.first_vertex];
+            leaf.owned_vertices |= u32::from(!std::mem::replace(owned, true)) << lanes[k];
+            let (a, b) = (corners[k], corners[next]);
+            if self.owned_edges.insert([a.min(b), a.max(b)]) {
+                let (batch, lane) = (leaf.edge_count / LANES, leaf.edge_count % LANES);
+                leaf.edges[batch][0][lane] = lanes[k];
+                leaf.edges[batch][1][lane] = lanes[next];
+                leaf.edge_count += 1;
+            }
+        }
+        leaf.triangle_count += 1;
+    }
+}

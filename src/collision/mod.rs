@@ -1,0 +1,13 @@
+//! Collision detection and response for surfaces whose vertices move on straight lines.
+//!
+//! Positions are `Vec4`s whose w is the vertex's inverse mass, 0 for one that is driven.
+
+mod ccd;
+pub(crate) mod culling;
+mod leaf;
+pub(crate) mod pair;
+pub(crate) mod polygon;
+pub(crate) mod response;
+pub(crate) mod surfaces;
+
+pub use ccd::{edge_edge, vertex_face};

@@ -1,0 +1,127 @@
+//! Lists of pairs of features, stored sixteen to a batch.
+
+use crate::geometry::closest::Features;
+use crate::simd::{LANES, Lanes, first_lanes, set_lanes};
+
+/// A vertex and a triangle, or two edges, that may come close.
+#[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C)]
+pub struct Pair {
+    pub vertices: [u32; 4],
+    /// The distance that the surfaces keep, in m.
+    pub gap: f32,
+    /// The radius of the sphere or capsule that one feature stands for, or 0.
+    pub core: f32,
+    pub friction: f32,
+    pub flags: u32,
+}
+
+impl Pair {
+    /// The flag of a vertex and a triangle.
+    pub const FACE: u32 = 1;
+    /// The flag of two features of one cloth.
+    pub const SELF: u32 = 2;
+
+    pub fn features(&self) -> Features {
+        if self.flags & Self::FACE == 0 { Features::EdgeEdge } else { Features::VertexFace }
+    }
+}
+
+/// Sixteen pairs, field by field. Spare lanes hold valid vertices.
+#[derive(Debug, Clone, Default)]
+#[repr(align(64))]
+pub struct Batch {
+    pub vertices: [Lanes<u32>; 4],
+    pub gap: Lanes,
+    pub core: Lanes,
+    pub friction: Lanes,
+    pub flags: Lanes<u32>,
+}
+
+impl Batch {
+    #[inline(always)]
+    pub fn get(&self, lane: usize) -> Pair {
+        Pair {
+            vertices: std::array::from_fn(|k| self.vertices[k][lane]),
+            gap: self.gap[lane],
+            core: self.core[lane],
+            friction: self.friction[lane],
+            flags: self.flags[lane],
+        }
+    }
+
+    #[inline(always)]
+    fn set(&mut self, lane: usize, pair: Pair) {
+        for (lanes, vertex) in self.vertices.iter_mut().zip(pair.vertices) {
+            lanes[lane] = vertex;
+        }
+        self.gap[lane] = pair.gap;
+        self.core[lane] = pair.core;
+        self.friction[lane] = pair.friction;
+        self.flags[lane] = pair.flags;
+    }
+}
+
+/// A list that grows as needed and keeps its memory.
+#[derive(Debug, Clone, Default)]
+pub struct Pairs {
+    batches: Vec<Batch>,
+    len: usize,
+}
+
+impl Pairs {
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    pub fn clear(&mut self) {
+        self.len = 0;
+    }
+
+    #[inline(always)]
+    pub fn push(&mut self, pair: Pair) {
+        if self.len == self.batches.len() * LANES {
+            self.add_batch();
+        }
+        self.batches[self.len / LANES].set(self.len % LANES, pair);
+        self.len += 1;
+    }
+
+    /// Adds the `lanes` of `batch`.
+    #[inline(always)]
+    pub fn push_lanes(&mut self, batch: &Batch, lanes: u32) {
+        for lane in set_lanes(lanes) {
+            self.push(batch.get(lane));
+        }
+    }
+
+    /// Each batch, with the mask of its lanes in use.
+    #[inline(always)]
+    pub fn batches(&self) -> impl Iterator<Item = (&Batch, u32)> {
+        let used = self.batches[..self.len.div_ceil(LANES)].iter().enumerate();
+        used.map(|(index, batch)| (batch, first_lanes((self.len - index * LANES).min(LANES))))
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Pair> {
+        (0..self.len).map(|index| self.batches[index / LANES].get(index % LANES))
+    }
+
+    /// Drops the pairs that have a vertex marked in `marks`.
+    pub fn remove_marked(&mut self, marks: &[bool]) {
+        let mut kept = 0;
+        for index in 0..self.len {
+            let (batch, lane) = (&self.batches[index / LANES], index % LANES);
+            if batch.vertices.iter().all(|lanes| !marks[lanes[lane] as usize]) {
+                let pair = batch.get(lane);
+                self.batches[kept / LANES].set(kept % LANES, pair);
+                kept += 1;
+            }
+        }
+        self.len = kept;
+    }
+
+    #[cold]
+    fn add_batch(&mut self) {
+        self.batches.push(Batch::default());
+    }
+}

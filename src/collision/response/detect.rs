@@ -1,0 +1,125 @@
+//! Finds the impacts of a motion: a wide f32 filter, then the f64 test on what it cannot clear.
+
+use rayon::prelude::*;
+
+use super::{Motion, Response};
+use crate::collision::ccd::first_approach;
+use crate::collision::culling::{Culling, TooFast};
+use crate::collision::pair::{Pair, Pairs};
+use crate::collision::polygon::Polygons;
+use crate::geometry::closest::Closest;
+use crate::geometry::tolerance::{GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
+use crate::simd::*;
+
+/// A pair that comes closer than its guard.
+#[derive(Debug, Clone, Copy)]
+pub struct Impact {
+    pub pair: Pair,
+    /// As a fraction of the step.
+    pub time: f64,
+    /// At `time`.
+    pub closest: Closest,
+    /// Between the surfaces, at the start of the step.
+    pub distance: f64,
+}
+
+/// How near surfaces that start `distance` apart may come. It is never zero, which is why
+/// rounding cannot turn a near miss into a crossing.
+pub fn guard(gap: f32, distance: f64) -> f64 {
+    f64::from(GUARD_OF_GAP * gap).min(GUARD_OF_DISTANCE * distance).max(2.0 * TOUCH)
+}
+
+impl Impact {
+    pub fn find(pair: Pair, motion: &Motion) -> Option<Self> {
+        let ([start, end], features) = (motion.paths(&pair), pair.features());
+        let distance = features.closest(start).distance - f64::from(pair.core);
+        if distance <= TOUCH || features.corners(start) == features.corners(end) {
+            return None;
+        }
+        let guard = guard(pair.gap, distance);
+        let (time, closest) =
+            first_approach(features, start, end, f64::from(pair.core) + guard, 0.1 * guard)?;
+        Some(Self { pair, time, closest, distance })
+    }
+
+    /// How far apart the surfaces end, along the normal of the impact.
+    pub fn final_height(&self, motion: &Motion) -> f64 {
+        let [_, end] = motion.paths(&self.pair);
+        let heights = (0..4).map(|k| self.closest.weights[k] * self.closest.normal.dot(end[k]));
+        heights.sum::<f64>() - f64::from(self.pair.core)
+    }
+
+    /// Whether undoing it at the end of the step would visibly dent the cloth.
+    pub fn is_deep(&self, motion: &Motion, skins: &[f32]) -> bool {
+        let skin = self.pair.vertices.iter().map(|&v| skins[v as usize]).fold(0.0, f32::max);
+        self.pair.vertices.iter().any(|&vertex| motion.is_free(vertex))
+            && self.final_height(motion) < -f64::from(self.pair.gap.max(2.0 * skin))
+    }
+}
+
+impl Response {
+    /// Lists the impacts and breaches of the suspects, and says whether there are any.
+    /// Their vertices are the next suspects.
+    pub(super) fn detect(
+        &mut self,
+        culling: &mut Culling,
+        motion: &Motion,
+        max_travel: f32,
+    ) -> Result<bool, TooFast> {
+        culling.update(motion.start, motion.end, max_travel)?;
+        self.impacts.resize_with(culling.par_pairs().len(), Vec::new);
+        let suspects = Some(&self.suspects[..]).filter(|suspects| suspects.contains(&false));
+        if culling.pair_count() == 0 {
+            self.impacts.iter_mut().for_each(Vec::clear);
+        } else {
+            culling.par_pairs().zip(&mut self.impacts).for_each(|(pairs, impacts)| {
+                impacts.clear();
+                wide!(find_impacts(pairs, motion, suspects, impacts));
+            });
+        }
+        self.find_breaches(culling.surfaces(), motion);
+        self.suspects.fill(false);
+        let struck = self.impacts.iter().flatten().flat_map(|impact| impact.pair.vertices);
+        let mut any = false;
+        for vertex in struck.chain(self.breaches.iter().map(|breach| breach.0)) {
+            self.suspects[vertex as usize] = true;
+            any = true;
+        }
+        Ok(any)
+    }
+
+    /// Whether any of the impacts and breaches that are left goes all the way through.
+    pub(super) fn any_crossing(&self, motion: &Motion) -> bool {
+        let crosses = |Impact { pair, .. }: &Impact| {
+            let [start, end] = motion.paths(pair);
+            first_approach(pair.features(), start, end, pair.core.into(), 0.0).is_some()
+        };
+        let is_behind = |&(vertex, wall): &(u32, usize)| {
+            motion.walls[wall].height(1, motion.end[vertex as usize]) < 0.0
+        };
+        self.impacts().any(crosses) || self.breaches.iter().any(is_behind)
+    }
+}
+
+#[inline(always)]
+fn find_impacts<S: Simd>(
+    simd: S,
+    pairs: &Pairs,
+    motion: &Motion,
+    suspects: Option<&[bool]>,
+    impacts: &mut Vec<Impact>,
+) {
+    for (batch, lanes) in pairs.batches() {
+        let vertices = batch.vertices.as_flattened();
+        if suspects.is_some_and(|suspects| !vertices.iter().any(|&v| suspects[v as usize])) {
+            continue;
+        }
+        let (start, _) = Polygons::gather(simd, batch, motion.start);
+        let (end, _) = Polygons::gather(simd, batch, motion.end);
+        let guard = load(simd, &batch.gap) * GUARD_OF_GAP + 2.0 * TOUCH as f32;
+        let clear = start.clearance(simd, &end).simd_gt(load(simd, &batch.core) + guard);
+        for lane in set_lanes(lanes & !clear.to_bitmask() as u32) {
+            impacts.extend(Impact::find(batch.get(lane), motion));
+        }
+    }
+}

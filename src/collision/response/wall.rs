@@ -1,0 +1,72 @@
+//! Planes. All behind one is solid, so testing the vertices at the end of a step is enough.
+
+use glam::{DVec3, Vec4};
+
+use super::detect::guard;
+use super::impulse::{correction, target};
+use super::{Motion, Response};
+use crate::collision::surfaces::Surfaces;
+use crate::geometry::tolerance::TOUCH;
+
+/// A plane at the start and at the end of a step.
+#[derive(Debug, Clone, Copy)]
+pub struct Wall {
+    pub points: [DVec3; 2],
+    pub normals: [DVec3; 2],
+    pub friction: f32,
+    /// Its index in [`Motion::drivers`].
+    pub driver: u32,
+}
+
+impl Wall {
+    /// The height of `position` above the plane at the start (0) or the end (1).
+    pub fn height(&self, when: usize, position: Vec4) -> f64 {
+        (position.truncate().as_dvec3() - self.points[when]).dot(self.normals[when])
+    }
+
+    /// The height at which `vertex` started, if it ends too low.
+    fn breach(&self, motion: &Motion, vertex: usize, gap: f32) -> Option<f64> {
+        let height = self.height(1, motion.end[vertex]);
+        if height >= gap.into() {
+            return None;
+        }
+        let distance = self.height(0, motion.start[vertex]);
+        // What starts on the plane or behind it only must not sink further.
+        let floor =
+            if distance > 2.0 * TOUCH { guard(gap, distance) } else { distance - f64::from(gap) };
+        (height < floor).then_some(distance)
+    }
+}
+
+impl Response {
+    pub(super) fn find_breaches(&mut self, surfaces: &Surfaces, motion: &Motion) {
+        self.breaches.clear();
+        for (index, wall) in motion.walls.iter().enumerate() {
+            for body in surfaces.bodies.iter().filter(|body| body.thickness() > 0.0) {
+                let is_breach = |&vertex: &usize| {
+                    wall.breach(motion, vertex, body.thickness()).is_some()
+                        && surfaces.skins[vertex] > 0.0
+                };
+                let vertices = body.vertices.clone().filter(is_breach);
+                self.breaches.extend(vertices.map(|vertex| (vertex as u32, index)));
+            }
+        }
+    }
+
+    pub(super) fn push_out_of_walls(&self, surfaces: &Surfaces, motion: &mut Motion) {
+        for &(vertex, wall) in &self.breaches {
+            let (wall, index) = (motion.walls[wall], vertex as usize);
+            let body =
+                &surfaces.bodies[surfaces.bodies.partition_point(|b| b.vertices.end <= index)];
+            let breach = wall.breach(motion, index, body.thickness());
+            let Some(distance) = breach.filter(|_| motion.is_free(vertex)) else { continue };
+            let [start, end] = [motion.start[index], motion.end[index]];
+            let carried = motion.drivers[wall.driver as usize];
+            let slip =
+                end.truncate().as_dvec3() - carried.transform_point3(start.truncate().into());
+            let depth = target(body.thickness(), distance) - wall.height(1, end);
+            let friction = (body.friction * wall.friction).sqrt();
+            motion.shift(vertex, correction(wall.normals[1], depth, slip, friction));
+        }
+    }
+}

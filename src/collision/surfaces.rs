@@ -1,0 +1,122 @@
+//! What collides: bodies, cut into leaves.
+
+use std::ops::Range;
+
+use glam::Vec4;
+
+use super::leaf::{Leaf, cut_into_leaves};
+use crate::geometry::tolerance::{GAP_OF_ROD, SKIN_OF_EDGE};
+
+/// One cloth or one collider.
+#[derive(Debug, Clone)]
+pub struct Body {
+    pub vertices: Range<usize>,
+    pub kind: Kind,
+    pub friction: f32,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Kind {
+    Cloth {
+        thickness: f32,
+        self_collision: bool,
+    },
+    /// A collider made of triangles.
+    Shell,
+    /// A collider that is one thick vertex or one thick edge.
+    Rod {
+        radius: f32,
+    },
+}
+
+impl Body {
+    /// 0 for a collider.
+    pub fn thickness(&self) -> f32 {
+        if let Kind::Cloth { thickness, .. } = self.kind { thickness } else { 0.0 }
+    }
+
+    /// How far the surface lies from the features that stand for it.
+    pub fn core(&self) -> f32 {
+        if let Kind::Rod { radius } = self.kind { radius } else { 0.0 }
+    }
+
+    /// The distance kept between the two surfaces.
+    pub fn gap(&self, other: &Self) -> f32 {
+        let sum = self.thickness() + other.thickness();
+        match (self.kind, other.kind) {
+            (Kind::Cloth { .. }, Kind::Cloth { .. }) => 0.5 * sum,
+            (Kind::Rod { .. }, _) | (_, Kind::Rod { .. }) => GAP_OF_ROD * sum,
+            _ => sum,
+        }
+    }
+}
+
+/// Every body of a scene, over one numbering of vertices.
+pub struct Surfaces {
+    pub bodies: Vec<Body>,
+    /// Those of one body are consecutive.
+    pub(super) leaves: Vec<Leaf>,
+    /// Where each vertex starts, with the number of its connected piece in w.
+    pub(super) rest: Vec<Vec4>,
+    /// How far each vertex may stray from the path that its pairs were listed for.
+    pub(super) skins: Vec<f32>,
+}
+
+impl Surfaces {
+    /// The group of the colliders, which never meet each other.
+    const COLLIDERS: u32 = u32::MAX - 1;
+    /// The group of whatever may meet its own kind.
+    pub(super) const NO_GROUP: u32 = u32::MAX;
+
+    /// Vertices at `positions` that are in the connected `pieces` given, and no body yet.
+    pub fn new(positions: &[Vec4], pieces: &[u32]) -> Self {
+        let rest = positions.iter().zip(pieces).map(|(at, &piece)| at.with_w(piece as f32));
+        let skins = vec![0.0; positions.len()];
+        Self { bodies: Vec::new(), leaves: Vec::new(), rest: rest.collect(), skins }
+    }
+
+    /// Adds a body. A rod has no `triangles`.
+    pub fn add(&mut self, body: Body, triangles: &[[u32; 3]]) {
+        let number = self.bodies.len() as u32;
+        if let Kind::Cloth { .. } = body.kind {
+            self.measure_skins(&body, triangles);
+        }
+        let mut leaves = match body.kind {
+            Kind::Rod { .. } => vec![Leaf::rod(body.vertices.clone(), &self.rest)],
+            _ => cut_into_leaves(body.vertices.clone(), triangles, &self.rest),
+        };
+        for leaf in &mut leaves {
+            leaf.body = number;
+            leaf.skin = leaf.vertices.iter().map(|&v| self.skins[v as usize]).fold(0.0, f32::max);
+        }
+        self.leaves.append(&mut leaves);
+        self.bodies.push(body);
+    }
+
+    /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).
+    pub(super) fn group(&self, body: u32) -> u32 {
+        match self.bodies[body as usize].kind {
+            Kind::Cloth { self_collision: true, .. } => Self::NO_GROUP,
+            Kind::Cloth { .. } => body,
+            _ => Self::COLLIDERS,
+        }
+    }
+
+    /// Whether any two features can collide at all.
+    pub(super) fn can_collide(&self) -> bool {
+        self.bodies.len() > 1 || self.group(0) == Self::NO_GROUP
+    }
+
+    fn measure_skins(&mut self, body: &Body, triangles: &[[u32; 3]]) {
+        let mut counts = vec![0u32; body.vertices.len()];
+        for corners in triangles.iter().map(|triangle| triangle.map(|v| v as usize)) {
+            let [a, b, c] = corners.map(|vertex| self.rest[vertex].truncate());
+            let edge = (a.distance(b) + b.distance(c) + c.distance(a)) / 3.0;
+            for vertex in corners {
+                let count = &mut counts[vertex - body.vertices.start];
+                *count += 1;
+                self.skins[vertex] += (SKIN_OF_EDGE * edge - self.skins[vertex]) / *count as f32;
+            }
+        }
+    }
+}

@@ -1,0 +1,42 @@
+//! Every geometric tolerance. Lengths are fractions of a pair's gap or of an edge where they can be.
+
+/// Features nearer than this, in m, already touch, and nothing can say which side is which.
+pub const TOUCH: f64 = 1e-10;
+
+/// Bounds the rounding of a few f64 operations, relative to the largest operand.
+pub const ROUNDING_F64: f64 = 1e-14;
+
+/// Bounds the rounding of a few f32 operations, relative to the largest operand.
+pub const ROUNDING_F32: f32 = 2e-6;
+
+/// Added to f32 divisors that may be zero.
+pub const TINY: f32 = 1e-30;
+
+/// No motion may bring a pair within this fraction of its gap,
+pub const GUARD_OF_GAP: f32 = 0.1;
+
+/// or, if it starts that close, within this fraction of its distance.
+pub const GUARD_OF_DISTANCE: f64 = 0.75;
+
+/// How far a vertex may stray from the path that its pairs were listed for, in edge lengths.
+pub const SKIN_OF_EDGE: f32 = 0.1;
+
+/// Within one piece of cloth, a pair's gap is at most this fraction of its distance at rest,
+/// so that a mesh finer than its thickness can still shear and bend.
+pub const GAP_OF_REST: f32 = 0.5;
+
+/// The same between two pieces of one cloth, which only must not push their seam open.
+pub const SEAM_GAP_OF_REST: f32 = 0.9;
+
+/// An angle whose cosine is below this is a right angle.
+pub const RIGHT_ANGLE: f32 = 5e-3;
+
+/// Faces and edges keep this fraction of their thickness from a sphere or a capsule. Vertices
+/// keep all of it, so on a large ball the cheap vertex test does the work.
+pub const GAP_OF_ROD: f32 = 0.75;
+
+/// An impulse leaves a pair at this fraction of its gap, or as far apart as it started.
+pub const GAP_AFTER_IMPACT: f64 = 0.5;
+
+/// A contact near a driven vertex moves the free ones by at most its depth over this.
+pub const LEAST_LEVER: f32 = 0.25;

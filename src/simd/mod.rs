@@ -1,0 +1,64 @@
+//! Sixteen lanes of f32 on whatever instructions the processor has, chosen at run time.
+//!
+//! Data lives in arrays of `Vec4`. A kernel gathers sixteen of them, works on one coordinate to
+//! a register, and scatters them back. Everything that takes a `Simd` token must be
+//! `#[inline(always)]`, and must not do vector work in a closure, or it is compiled for the
+//! baseline processor.
+
+mod shuffle;
+mod vector;
+
+use std::sync::LazyLock;
+
+pub use fearless_simd::prelude::*;
+pub use fearless_simd::{f32x16, mask32x16, u32x16};
+pub use shuffle::{gather, load_block, permute, scatter, store_block};
+pub use vector::Vec3x16;
+
+/// The lanes of every kernel.
+pub const LANES: usize = 16;
+
+/// One value a lane, in memory.
+pub type Lanes<T = f32> = [T; LANES];
+
+/// The best instruction set of this processor.
+pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::Level::new);
+
+/// Calls a kernel, with the token of the best instruction set before its arguments.
+macro_rules! wide {
+    ($kernel:ident($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $kernel(simd, $($argument),*))
+    };
+}
+pub(crate) use wide;
+
+#[inline(always)]
+pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {
+    f32x16::splat(simd, value)
+}
+
+#[inline(always)]
+pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x16<S> {
+    f32x16::load_array_ref(simd, lanes)
+}
+
+/// The mask of the first `count` lanes.
+pub fn first_lanes(count: usize) -> u32 {
+    ((1u64 << count.min(32)) - 1) as u32
+}
+
+/// The lanes that are set in `mask`, lowest first.
+#[inline(always)]
+pub fn set_lanes(mut mask: u32) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lane = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lane
+    })
+}
+
+/// One batch from 1 to 16 items. Spare lanes repeat the first, so they need no mask to be safe.
+#[inline(always)]
+pub fn padded<T, U>(items: &[T], field: impl Fn(&T) -> U) -> Lanes<U> {
+    std::array::from_fn(|lane| field(items.get(lane).unwrap_or(&items[0])))
+}
