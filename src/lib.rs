@@ -7,6 +7,9 @@ pub mod topology;
 
 pub mod cloth;
 
+pub mod formats;
+pub mod scene;
+
 mod error;
 
 pub use error::SimulationError;

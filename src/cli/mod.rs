@@ -1,0 +1,48 @@
+//! The command line. It uses only the library's public interface.
+
+mod console;
+mod failure;
+mod report;
+mod run;
+mod scenes;
+mod summary;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+const EXAMPLES: &str = "\
+Examples:
+  nappe run drape --out drape.glb
+  nappe scenes flag > flag.toml
+  nappe run flag.toml --set wind=[12,0,0] --out frames/%04d.obj";
+
+/// Cloth that never passes through itself, on any GPU or none
+#[derive(Parser)]
+#[command(version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Simulate a scene with no window
+    Run(run::Run),
+    /// List the built-in scenes, or print one to copy and edit
+    Scenes(scenes::Scenes),
+}
+
+pub(crate) fn main() -> ExitCode {
+    let outcome = match Arguments::parse().command {
+        Command::Run(command) => command.execute(),
+        Command::Scenes(command) => command.execute(),
+    };
+    match outcome {
+        Ok(()) => ExitCode::SUCCESS,
+        Err(failure) => {
+            console::note(&failure.render());
+            failure.status()
+        }
+    }
+}

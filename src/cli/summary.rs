@@ -1,0 +1,66 @@
+//! A report in words. Each line appears if the report has its figures, whatever was simulated.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::Value;
+
+pub(super) fn summary(
+    scene: &Path,
+    frames: u32,
+    elapsed: Duration,
+    report: &Value,
+    outputs: &[PathBuf],
+) -> String {
+    let (frames, seconds) = (counted(frames.into(), "frame"), elapsed.as_secs_f64());
+    let mut text = format!("{}: {frames} in {seconds:.2} s\n", scene.display());
+    let figures =
+        [("back end", backend(report)), ("speed", speed(report)), ("stretch", stretch(report))];
+    let written = outputs.iter().map(|path| ("wrote", Some(path.display().to_string())));
+    for (label, line) in figures.into_iter().chain(written) {
+        text.extend(line.map(|line| format!("  {label:8}  {line}\n")));
+    }
+    text
+}
+
+/// Says where the guarantee against crossings did not hold. Empty if it always did.
+pub(super) fn warnings(report: &Value) -> String {
+    let count = |key: &str| report[key].as_u64().filter(|&count| count > 0);
+    let initial = count("initial_intersections").map(|count| {
+        format!(
+            "warning: the scene starts with {}; surfaces that start crossed may stay so\n",
+            counted(count, "intersection")
+        )
+    });
+    let unresolved = count("unresolved_frames").map(|count| {
+        format!(
+            "warning: collisions were left unresolved in {}; \
+             look for pins or colliders that force cloth through a surface\n",
+            counted(count, "frame")
+        )
+    });
+    initial.into_iter().chain(unresolved).collect()
+}
+
+fn backend(report: &Value) -> Option<String> {
+    let mut line = report["backend"].as_str()?.to_owned();
+    line.extend(report["adapter"].as_str().map(|adapter| format!(" on {adapter}")));
+    line.extend(report["threads"].as_u64().map(|count| format!(", {}", counted(count, "thread"))));
+    line.extend(report["backend_reason"].as_str().map(|reason| format!(": {reason}")));
+    Some(line)
+}
+
+fn speed(report: &Value) -> Option<String> {
+    let median = report["ms_per_frame"]["median"].as_f64()?;
+    let particles = counted(report["particles"].as_u64()?, "particle");
+    Some(format!("{median:.2} ms a frame (median) for {particles}"))
+}
+
+fn stretch(report: &Value) -> Option<String> {
+    let percent = |key: &str| Some(100.0 * report["stretch"][key].as_f64()?);
+    Some(format!("{:.2}% mean, {:.2}% max", percent("mean")?, percent("max")?))
+}
+
+fn counted(count: u64, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

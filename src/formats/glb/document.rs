@@ -1,0 +1,110 @@
+//! The JSON of a `.glb`: a node, a mesh and a material for each surface, and one animation.
+
+use std::io;
+use std::iter::repeat_n;
+
+use glam::Vec3;
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Track;
+use super::binary::{Binary, ELEMENT_ARRAY_BUFFER, FLOAT, UNSIGNED_INT};
+use crate::frame::Role;
+
+/// Linear RGB, taken in turn.
+const SUBJECT_COLOURS: [[f64; 3]; 5] =
+    [[0.6, 0.08, 0.07], [0.07, 0.22, 0.55], [0.8, 0.5, 0.08], [0.1, 0.38, 0.2], [0.35, 0.14, 0.45]];
+const COLLIDER_COLOUR: [f64; 3] = [0.5; 3];
+
+/// The accessors of a mesh or of a morph target.
+#[derive(Clone, Copy, Serialize)]
+#[serde(rename_all = "UPPERCASE")]
+pub(super) struct Attributes {
+    position: usize,
+    normal: usize,
+}
+
+impl Attributes {
+    pub(super) fn add(
+        binary: &mut Binary,
+        positions: &[Vec3],
+        normals: &[Vec3],
+    ) -> io::Result<Self> {
+        Ok(Self { position: binary.add_vectors(positions)?, normal: binary.add_vectors(normals)? })
+    }
+}
+
+/// All of the document but its buffers, views and accessors, which `binary` keeps.
+pub(super) fn describe(binary: &mut Binary, tracks: &[Track], times: &[f32]) -> Value {
+    let numbered = || tracks.iter().enumerate();
+    let node = |(index, track): (usize, &Track)| json!({ "name": track.first.name, "mesh": index });
+    let mut document = json!({
+        "asset": { "version": "2.0", "generator": concat!("nappe ", env!("CARGO_PKG_VERSION")) },
+        "scene": 0,
+        "scenes": [{ "nodes": Value::from_iter(0..tracks.len()) }],
+        "nodes": Value::from_iter(numbered().map(node)),
+        "materials": Value::from_iter(numbered().map(|(index, track)| material(index, track))),
+    });
+    document["meshes"] = numbered().map(|(index, track)| mesh(binary, index, track)).collect();
+    if times.len() > 1 {
+        document["animations"] = json!([animation(binary, tracks.len(), times)]);
+    }
+    document
+}
+
+fn material(index: usize, track: &Track) -> Value {
+    let [red, green, blue] = match track.first.role {
+        Role::Subject => SUBJECT_COLOURS[index % SUBJECT_COLOURS.len()],
+        _ => COLLIDER_COLOUR,
+    };
+    json!({
+        "name": track.first.name,
+        "doubleSided": true,
+        "pbrMetallicRoughness": {
+            "baseColorFactor": [red, green, blue, 1],
+            "metallicFactor": 0,
+            "roughnessFactor": 0.85,
+        },
+    })
+}
+
+fn mesh(binary: &mut Binary, material: usize, track: &Track) -> Value {
+    let corners = track.first.triangles.as_flattened();
+    let view = binary.add_view(corners.iter().copied(), Some(ELEMENT_ARRAY_BUFFER));
+    let indices = binary.add_accessor(json!({
+        "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": corners.len(),
+    }));
+    let mut primitive =
+        json!({ "attributes": track.base, "indices": indices, "material": material });
+    if !track.targets.is_empty() {
+        primitive["targets"] = json!(track.targets);
+    }
+    json!({ "name": track.first.name, "primitives": [primitive] })
+}
+
+/// At key k, target k − 1 has weight 1 and all others 0. A sparse accessor stores only the ones,
+/// so the file grows with the frames and not with their square.
+fn animation(binary: &mut Binary, nodes: usize, times: &[f32]) -> Value {
+    let (keys, targets) = (times.len(), times.len() - 1);
+    let view = binary.add_view(times.iter().map(|time| time.to_bits()), None);
+    let input = binary.add_accessor(json!({
+        "bufferView": view, "componentType": FLOAT, "type": "SCALAR", "count": keys,
+        "min": [times[0]], "max": [times[targets]],
+    }));
+    let places = binary.add_view((1..keys).map(|key| (key * targets + key - 1) as u32), None);
+    let ones = binary.add_view(repeat_n(1f32.to_bits(), targets), None);
+    let output = binary.add_accessor(json!({
+        "componentType": FLOAT, "type": "SCALAR", "count": keys * targets,
+        "sparse": {
+            "count": targets,
+            "indices": { "bufferView": places, "componentType": UNSIGNED_INT },
+            "values": { "bufferView": ones },
+        },
+    }));
+    let channel = |node| json!({ "sampler": 0, "target": { "node": node, "path": "weights" } });
+    json!({
+        "name": "simulation",
+        "samplers": [{ "input": input, "output": output, "interpolation": "LINEAR" }],
+        "channels": Value::from_iter((0..nodes).map(channel)),
+    })
+}

@@ -1,0 +1,34 @@
+//! Writes surfaces as an OBJ file.
+
+use std::io::{self, Write};
+
+use crate::frame::Surface;
+
+/// One object for each surface, with its vertices in their own order.
+pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()> {
+    let mut first = 1;
+    for surface in surfaces {
+        writeln!(out, "o {}", object_name(&surface.name))?;
+        for position in &surface.positions {
+            // The shortest digits of an f32 would be another number to a reader that uses f64.
+            let [x, y, z] = position.as_dvec3().to_array();
+            writeln!(out, "v {x} {y} {z}")?;
+        }
+        for triangle in surface.triangles.iter() {
+            let [a, b, c] = triangle.map(|vertex| first + vertex as usize);
+            writeln!(out, "f {a} {b} {c}")?;
+        }
+        first += surface.positions.len();
+    }
+    Ok(())
+}
+
+/// OBJ has no escapes, so whatever would end, continue or comment out the line is replaced.
+fn object_name(name: &str) -> String {
+    let is_syntax =
+        |c: char| c.is_control() || (c.is_whitespace() && c != ' ') || c == '#' || c == '\\';
+    match name.trim() {
+        "" => "unnamed".to_owned(),
+        name => name.replace(is_syntax, "_"),
+    }
+}

@@ -1,0 +1,104 @@
+//! A `[[cloth]]` table and its pins.
+
+use glam::Vec3;
+
+use super::meshes::Meshes;
+use super::placement::{MOTION_KEYS, PLACEMENT_KEYS, Placement, motion};
+use crate::cloth::{Cloth, Fabric, Pin};
+use crate::geometry::Mesh;
+use crate::scene::field::{Field, Read, Table};
+
+const KEYS: &[&str] =
+    &["name", "grid", "mesh", "velocity", "fabric", "self_collision", "levels", "refine", "pin"];
+const REFINEMENTS: &[&str] = &["adaptive", "always", "never"];
+
+type Setting = fn(&mut Fabric) -> &mut f32;
+
+/// The keys that override the preset.
+const FABRIC: [(&str, Setting); 10] = [
+    ("density", |fabric| &mut fabric.density),
+    ("stretch", |fabric| &mut fabric.stretch),
+    ("shear", |fabric| &mut fabric.shear),
+    ("bend", |fabric| &mut fabric.bend),
+    ("stretch_limit", |fabric| &mut fabric.stretch_limit),
+    ("damping", |fabric| &mut fabric.damping),
+    ("drag", |fabric| &mut fabric.drag),
+    ("lift", |fabric| &mut fabric.lift),
+    ("thickness", |fabric| &mut fabric.thickness),
+    ("friction", |fabric| &mut fabric.friction),
+];
+
+pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Cloth> {
+    let table = field.table(&[KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
+    check_levels(&table)?;
+    let mesh = match table.one_of(&["grid", "mesh"])? {
+        ("grid", grid) => meshes.grid(&grid)?,
+        (_, file) => meshes.file(&file)?,
+    };
+    let name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
+    let mut cloth = Cloth::new(name, mesh.transformed(Placement::read(&table)?.transform()));
+    cloth.fabric = fabric(&table)?;
+    table.update("velocity", &mut cloth.velocity, Field::vector)?;
+    table.update("self_collision", &mut cloth.self_collision, Field::flag)?;
+    table.update("pin", &mut cloth.pins, |pins| pins.list(|item| pin(item, &cloth.mesh)))?;
+    Ok(cloth)
+}
+
+fn fabric(table: &Table) -> Read<Fabric> {
+    let preset = table.read("fabric", |field| {
+        let name = field.text()?;
+        Fabric::preset(name).ok_or_else(|| field.unknown_word(name, Fabric::PRESETS))
+    })?;
+    let mut fabric = preset.unwrap_or_default();
+    for (key, setting) in FABRIC {
+        table.update(key, setting(&mut fabric), Field::float)?;
+    }
+    Ok(fabric)
+}
+
+/// With one level there is nothing to refine, so every `refine` means the same.
+fn check_levels(table: &Table) -> Read<()> {
+    if let Some(field) = table.child("levels")
+        && let levels @ 2.. = field.whole(1..=u32::MAX)?
+    {
+        let problem = format!("is {levels}, but more than one level is not supported");
+        return Err(field.refuse(problem).with_help("use `levels = 1` and a finer mesh"));
+    }
+    if let Some(field) = table.child("refine")
+        && !REFINEMENTS.contains(&field.text()?)
+    {
+        return Err(field.unknown_word(field.text()?, REFINEMENTS));
+    }
+    Ok(())
+}
+
+fn pin(field: &Field, mesh: &Mesh) -> Read<Pin> {
+    let table = field.table(&[&["vertices", "box", "until"], MOTION_KEYS].concat())?;
+    let (key, selection) = table.one_of(&["vertices", "box"])?;
+    let vertices = match key {
+        "vertices" => selection.list(|vertex| vertex.whole(0..=u32::MAX))?,
+        _ => vertices_in_box(&selection, mesh)?,
+    };
+    if vertices.is_empty() {
+        let low = mesh.positions.iter().copied().fold(Vec3::MAX, Vec3::min);
+        let high = mesh.positions.iter().copied().fold(Vec3::MIN, Vec3::max);
+        let help = format!("in world space, the cloth reaches from {low:.4} to {high:.4}");
+        return Err(selection.refuse("selects no vertex").with_help(help));
+    }
+    Ok(Pin { vertices, motion: motion(&table)?, until: table.read("until", Field::number)? })
+}
+
+fn vertices_in_box(field: &Field, mesh: &Mesh) -> Read<Vec<u32>> {
+    let table = field.table(&["min", "max"])?;
+    let (min, max) = (table.require("min")?.vector()?, table.require("max")?.vector()?);
+    if min.cmpgt(max).any() {
+        return Err(field.refuse(format!("has `min` {min} above `max` {max}")));
+    }
+    // A vertex meant to lie on a side of the box may have been rounded to just outside it.
+    let is_inside = |position: Vec3| {
+        let rounding = 2.0 * f32::EPSILON * position.abs().max(Vec3::ONE);
+        (position - position.clamp(min, max)).abs().cmple(rounding).all()
+    };
+    let numbered = (0..).zip(&mesh.positions);
+    Ok(numbered.filter(|(_, position)| is_inside(**position)).map(|(vertex, _)| vertex).collect())
+}

@@ -1,0 +1,58 @@
+//! Where things start, and how pins and colliders move.
+
+use glam::{DAffine3, DQuat, DVec3, Vec3};
+
+use crate::cloth::{Motion, Spin};
+use crate::scene::field::{Field, Read, Table};
+
+pub(super) const PLACEMENT_KEYS: &[&str] = &["scale", "rotate", "translate"];
+pub(super) const MOTION_KEYS: &[&str] = &["velocity", "spin"];
+
+/// Applied in the order of its fields.
+pub(super) struct Placement {
+    pub(super) scale: DVec3,
+    pub(super) rotation: DQuat,
+    pub(super) translation: DVec3,
+}
+
+impl Placement {
+    pub(super) fn read(table: &Table) -> Read<Self> {
+        let degrees = table.read("rotate", Field::precise_vector)?.unwrap_or_default();
+        let [x, y, z] = degrees.to_array().map(f64::to_radians);
+        Ok(Self {
+            scale: table.read("scale", scale)?.unwrap_or(DVec3::ONE),
+            rotation: DQuat::from_rotation_z(z)
+                * DQuat::from_rotation_y(y)
+                * DQuat::from_rotation_x(x),
+            translation: table.read("translate", Field::precise_vector)?.unwrap_or_default(),
+        })
+    }
+
+    pub(super) fn transform(&self) -> DAffine3 {
+        DAffine3::from_scale_rotation_translation(self.scale, self.rotation, self.translation)
+    }
+}
+
+fn scale(field: &Field) -> Read<DVec3> {
+    if field.is_list() {
+        field.numbers(Field::positive).map(DVec3::from_array)
+    } else {
+        field.positive().map(DVec3::splat)
+    }
+}
+
+pub(super) fn motion(table: &Table) -> Read<Motion> {
+    Ok(Motion {
+        velocity: table.read("velocity", Field::vector)?.unwrap_or_default(),
+        spin: table.read("spin", spin)?,
+    })
+}
+
+fn spin(field: &Field) -> Read<Spin> {
+    let table = field.table(&["axis", "origin", "rate"])?;
+    Ok(Spin {
+        axis: table.read("axis", Field::vector)?.unwrap_or(Vec3::Y),
+        origin: table.read("origin", Field::vector)?,
+        rate: table.read("rate", Field::float)?.unwrap_or_default(),
+    })
+}
