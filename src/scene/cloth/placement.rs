@@ -53,6 +53,6 @@ fn spin(field: &Field) -> Read<Spin> {
     Ok(Spin {
         axis: table.read("axis", Field::vector)?.unwrap_or(Vec3::Y),
         origin: table.read("origin", Field::vector)?,
-        rate: table.read("rate", Field::float)?.unwrap_or_default(),
+        rate: table.require("rate")?.float()?,
     })
 }

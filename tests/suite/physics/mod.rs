@@ -1,0 +1,13 @@
+//! The simulator against closed forms and outside truth, on both back ends.
+
+mod colliders;
+mod continuous;
+mod elasticity;
+mod friction;
+mod motion;
+mod pins;
+mod random_scenes;
+mod scenes;
+
+/// The default gravity, in m/s².
+const G: f64 = 9.81;

@@ -1,0 +1,24 @@
+//! What the tests have in common.
+
+pub mod crossings;
+mod exact;
+pub mod folder;
+pub mod needs;
+pub mod obstacles;
+pub mod random;
+pub mod run;
+
+/// Fails unless `found` is within `tolerance` of `expected`, as a fraction of `expected`.
+#[track_caller]
+pub fn assert_close(found: f64, expected: f64, tolerance: f64, what: &str) {
+    let error = (found / expected - 1.0).abs();
+    assert!(error <= tolerance, "{what}: {found} is {:.2}% off {expected}", 100.0 * error);
+}
+
+/// Fails unless `text` holds every one of `parts`.
+#[track_caller]
+pub fn assert_mentions(text: &str, parts: &[&str]) {
+    for part in parts {
+        assert!(text.contains(part), "{part:?} is missing from:\n{text}");
+    }
+}
