@@ -9,6 +9,9 @@ pub mod collision;
 
 pub mod cloth;
 
+pub mod formats;
+pub mod scene;
+
 mod error;
 mod simd;
 #[cfg(test)]
