@@ -40,3 +40,6 @@ pub const GAP_AFTER_IMPACT: f64 = 0.5;
 
 /// A contact near a driven vertex moves the free ones by at most its depth over this.
 pub const LEAST_LEVER: f32 = 0.25;
+
+/// A triangle whose height squared is below this fraction of its edge squared has no normal.
+pub const FLAT_TRIANGLE: f32 = 1e-7;

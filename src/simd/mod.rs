@@ -26,8 +26,8 @@ pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::
 
 /// Calls a kernel, with the token of the best instruction set before its arguments.
 macro_rules! wide {
-    ($kernel:ident($($argument:expr),* $(,)?)) => {
-        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $kernel(simd, $($argument),*))
+    ($($kernel:ident)::+($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $($kernel)::+(simd, $($argument),*))
     };
 }
 pub(crate) use wide;

@@ -1,0 +1,97 @@
+//! How finely time is cut.
+//!
+//! One pass over the springs can make them no stiffer than about `mass / substep²`. So the
+//! substep is short enough either for the fabric's true stiffness or, where that is costly and
+//! its stretch would not show anyway, for cloth to carry its own weight.
+
+use std::ops::Range;
+
+use super::{Element, Hinge, Model, Schedule, Spring};
+use crate::cloth::Setup;
+use crate::geometry::split::bounds;
+
+/// The longest collision step, in s.
+pub const LONGEST_STEP: f64 = 1.0 / 60.0;
+/// Bending and air are evaluated at least this often, in s.
+const LONGEST_LEG: f64 = 1.0 / 180.0;
+/// The most substeps in the longest step that are chosen unasked, and the fewest.
+const SUBSTEPS: Range<f64> = 4.0..200.0;
+/// A scene gets true stiffness if particles times substeps stays below this.
+const CHEAP: f64 = 32_000.0;
+/// A fabric gets true stiffness if its own weight stretches it by more than this.
+const VISIBLE_STRAIN: f64 = 0.002;
+/// The strain at the top of a cloth that hangs by its whole length, at most.
+const SAG: f64 = 0.03;
+/// Cloth is at least as stiff as it must be on Earth.
+const LEAST_GRAVITY: f64 = 9.81;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pace {
+    /// In a frame, when no step is shortened.
+    pub substeps: u32,
+    /// In s.
+    pub substep: f64,
+    /// The time for which bending and air forces are held, in s.
+    pub leg: f64,
+}
+
+impl Pace {
+    pub fn new(setup: &Setup, model: &Model) -> Self {
+        let frame = 1.0 / setup.fps;
+        let (mut substep, mut leg) = (LONGEST_STEP / SUBSTEPS.start, LONGEST_LEG);
+        for (index, cloth) in setup.cloths.iter().enumerate() {
+            let (low, high) = bounds(cloth.mesh.positions.iter().copied());
+            let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
+            let load = gravity * f64::from((high - low).max_element());
+            let threads = || of_cloth(model, &model.springs, index).filter(|s| s.is_shear == 0);
+            let edge = quantile(threads().map(|spring| spring.rest), 0.5).unwrap_or(1.0);
+            let rate = quantile(threads().map(|spring| spring_rate(model, spring)), 0.75);
+            let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
+            let strain = load * f64::from(cloth.fabric.density / cloth.fabric.stretch);
+            let affordable = LONGEST_STEP * model.cloth_particles() as f64 / CHEAP;
+            let enough = (edge * (SAG / load).sqrt()).min(affordable);
+            substep = substep.min(if strain > VISIBLE_STRAIN { exact } else { exact.max(enough) });
+
+            let hinges = of_cloth(model, &model.hinges, index);
+            let rate = quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0);
+            (substep, leg) = (substep.min(rate.powf(-0.5)), leg.min(0.5 * rate.powf(-0.5)));
+        }
+        let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
+        let substeps = setup.substeps.unwrap_or(chosen);
+        Self { substeps, substep: (frame / f64::from(substeps)).min(LONGEST_STEP), leg }
+    }
+}
+
+/// How many parts of at most 1 make up `ratio`, forgiving its rounding.
+pub fn whole(ratio: f64) -> u32 {
+    ((ratio - 1e-6).ceil() as u32).max(1)
+}
+
+fn of_cloth<'a, T: Element>(
+    model: &'a Model,
+    schedule: &'a Schedule<T>,
+    cloth: usize,
+) -> impl Iterator<Item = &'a T> {
+    let patches = (0..model.patches.len()).filter(move |&p| model.patches[p].cloth == Some(cloth));
+    patches.flat_map(|patch| schedule.group(patch).flatten())
+}
+
+fn quantile(values: impl Iterator<Item = f32>, fraction: f64) -> Option<f64> {
+    let mut values: Vec<f32> = values.collect();
+    let index = (values.len().checked_sub(1)? as f64 * fraction) as usize;
+    Some((*values.select_nth_unstable_by(index, f32::total_cmp).1).into())
+}
+
+/// The square of the angular frequency at which the spring would swing alone.
+fn spring_rate(model: &Model, spring: &Spring) -> f32 {
+    spring.stiffness * spring.vertices.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
+}
+
+/// The same for a hinge, roughly.
+fn hinge_rate(model: &Model, hinge: &Hinge) -> f32 {
+    let [a, b, c, d] = hinge.vertices.map(|vertex| model.rest[vertex as usize]);
+    let edge = (b - a).truncate().normalize();
+    let height = |wing: glam::Vec4| (wing - a).truncate().cross(edge).length();
+    let (first, second) = (height(c).recip(), height(d).recip());
+    hinge.stiffness * (c.w * first * first + d.w * second * second + a.w * (first + second).powi(2))
+}

@@ -1,0 +1,95 @@
+//! The arrays that the stages work on, and how threads share them.
+
+use glam::Vec4;
+
+use crate::cloth::model::{Element, Schedule};
+use crate::simd::{LANES, Lanes, padded};
+
+/// Fewer particles than this are not worth a second thread.
+const LEAST_SHARE: usize = 512;
+
+/// A run of particles. Elements that act on it count from its first.
+pub struct Particles<'a> {
+    pub base: &'a [Vec4],
+    pub offsets: &'a mut [Vec4],
+    /// The offsets before this substep.
+    pub previous: &'a mut [Vec4],
+    pub velocities: &'a mut [Vec4],
+    /// Where the leg would end, while its forces are found; then the acceleration that it holds.
+    pub ahead: &'a mut [Vec4],
+}
+
+impl Particles<'_> {
+    pub fn split_at(&mut self, middle: usize) -> [Particles<'_>; 2] {
+        let base = self.base.split_at(middle);
+        let offsets = self.offsets.split_at_mut(middle);
+        let previous = self.previous.split_at_mut(middle);
+        let velocities = self.velocities.split_at_mut(middle);
+        let ahead = self.ahead.split_at_mut(middle);
+        [
+            (base.0, offsets.0, previous.0, velocities.0, ahead.0),
+            (base.1, offsets.1, previous.1, velocities.1, ahead.1),
+        ]
+        .map(|(base, offsets, previous, velocities, ahead)| Particles {
+            base,
+            offsets,
+            previous,
+            velocities,
+            ahead,
+        })
+    }
+
+    /// Calls `work` for each of `patches`, which lie end to end from the first particle.
+    pub fn each_patch<P: Send>(
+        &mut self,
+        patches: &mut [P],
+        size: &(impl Fn(&P) -> usize + Sync),
+        work: &(impl Fn(&mut P, &mut Particles) + Sync),
+    ) {
+        let total: usize = patches.iter().map(size).sum();
+        if let [patch] = patches {
+            return work(patch, &mut self.split_at(total)[0]);
+        }
+        let (mut count, mut middle) = (1, size(&patches[0]));
+        while count + 1 < patches.len() && 2 * middle + size(&patches[count]) <= total {
+            (count, middle) = (count + 1, middle + size(&patches[count]));
+        }
+        let (first, second) = patches.split_at_mut(count);
+        let [mut low, mut high] = self.split_at(middle);
+        let mut left = || low.each_patch(first, size, work);
+        let mut right = || high.each_patch(second, size, work);
+        if middle.min(total - middle) < LEAST_SHARE {
+            (left(), right())
+        } else {
+            rayon::join(left, right)
+        };
+    }
+}
+
+/// Sixteen particles at a time.
+#[inline(always)]
+pub fn blocks(items: &[Vec4]) -> &[Lanes<Vec4>] {
+    items.as_chunks().0
+}
+
+#[inline(always)]
+pub fn blocks_mut(items: &mut [Vec4]) -> &mut [Lanes<Vec4>] {
+    items.as_chunks_mut().0
+}
+
+/// One group of `schedule` in batches, whose vertices count from particle `first`.
+/// Spare lanes repeat the first, and so write the same values again.
+pub fn batches<T: Element, B, const N: usize>(
+    schedule: &Schedule<T>,
+    group: usize,
+    first: usize,
+    batch: impl Fn([Lanes<u32>; N], &[T]) -> B,
+) -> Vec<B> {
+    let vertices = |elements: &[T]| {
+        std::array::from_fn(|k| padded(elements, |element| element.vertices()[k] - first as u32))
+    };
+    let runs = schedule.group(group).flat_map(|colour| colour.chunks(LANES));
+    let mut batches: Vec<B> = runs.map(|elements| batch(vertices(elements), elements)).collect();
+    batches.shrink_to_fit();
+    batches
+}

@@ -1,0 +1,61 @@
+//! Long-range attachments: no particle gets further from its pin than the cloth between allows.
+
+use glam::Vec4;
+
+use super::particles::{blocks, blocks_mut};
+use crate::cloth::model::Tether;
+use crate::geometry::tolerance::TINY;
+use crate::simd::*;
+
+/// The tethers of sixteen consecutive particles, in the lanes that [`load_block`] gives them.
+#[derive(Default)]
+#[repr(align(64))]
+pub struct Tethers {
+    anchors: Lanes<u32>,
+    lengths: Lanes,
+    /// For this step: from the anchor's base to the particle's.
+    span: [Lanes; 3],
+    /// For this step: the anchor's velocity.
+    velocity: [Lanes; 3],
+}
+
+impl Tethers {
+    pub fn new(tethers: &Lanes<Tether>) -> Self {
+        let tethers: Lanes<_> = std::array::from_fn(|lane| tethers[lane % 4 * 4 + lane / 4]);
+        Self {
+            anchors: tethers.map(|tether| tether.anchor),
+            lengths: tethers.map(|tether| tether.length),
+            ..Self::default()
+        }
+    }
+}
+
+/// `own` is the base of the patch; `base` and `velocities` are those of all particles.
+#[inline(always)]
+pub fn prepare<S: Simd>(
+    simd: S,
+    batches: &mut [Tethers],
+    own: &[Vec4],
+    base: &[Vec4],
+    velocities: &[Vec4],
+) {
+    for (batch, own) in batches.iter_mut().zip(blocks(own)) {
+        batch.span = (load_block(simd, own).0 - gather(simd, base, &batch.anchors).0).to_arrays();
+        batch.velocity = gather(simd, velocities, &batch.anchors).0.to_arrays();
+    }
+}
+
+#[inline(always)]
+pub fn pull<S: Simd>(simd: S, batches: &[Tethers], offsets: &mut [Vec4], time: f32) {
+    for (batch, block) in batches.iter().zip(blocks_mut(offsets)) {
+        let (offset, w) = load_block(simd, block);
+        let moved = offset.plus(Vec3x16::load(simd, &batch.velocity), splat(simd, -time));
+        let (span, length) = (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.lengths));
+        let square = span.length_squared() + TINY;
+        let is_taut = square.simd_gt(length * length) & w.simd_gt(0.0);
+        if is_taut.any_true() {
+            let excess = is_taut.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
+            store_block(simd, block, (offset.plus(span, excess), w));
+        }
+    }
+}

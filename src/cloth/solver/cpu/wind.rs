@@ -1,0 +1,58 @@
+//! Drag and lift on each triangle, as on a flat plate.
+
+use glam::Vec3;
+
+use super::particles::Particles;
+use crate::cloth::model::Sail;
+use crate::cloth::solver::SKIN_DRAG;
+use crate::geometry::tolerance::TINY;
+use crate::simd::*;
+
+#[repr(align(64))]
+pub struct Sails {
+    vertices: [Lanes<u32>; 3],
+    shares: [Lanes; 3],
+    drag: Lanes,
+    lift: Lanes,
+}
+
+impl Sails {
+    pub fn new(vertices: [Lanes<u32>; 3], sails: &[Sail]) -> Self {
+        Self {
+            vertices,
+            shares: std::array::from_fn(|k| padded(sails, |sail| sail.shares[k])),
+            drag: padded(sails, |sail| sail.drag),
+            lift: padded(sails, |sail| sail.lift),
+        }
+    }
+}
+
+#[inline(always)]
+pub fn blow<S: Simd>(simd: S, batches: &[Sails], particles: &mut Particles, leg: f32, wind: Vec3) {
+    let one = splat(simd, 1.0);
+    for batch in batches {
+        let [a, b, c] = &batch.vertices;
+        let Particles { base, offsets, velocities, .. } = particles;
+        let (origin, offset) = (gather(simd, base, a).0, gather(simd, offsets, a).0);
+        let to_b = (gather(simd, base, b).0 - origin) + (gather(simd, offsets, b).0 - offset);
+        let to_c = (gather(simd, base, c).0 - origin) + (gather(simd, offsets, c).0 - offset);
+        let normal = to_b.cross(to_c);
+        let normal = normal * (one / (normal.length_squared() + TINY).sqrt());
+        let sum = gather(simd, velocities, a).0
+            + gather(simd, velocities, b).0
+            + gather(simd, velocities, c).0;
+        let air = Vec3x16::splat(simd, wind).plus(sum, splat(simd, -1.0 / 3.0));
+
+        let (square, across) = (air.length_squared() + TINY, air.dot(normal));
+        let lift = load(simd, &batch.lift);
+        let push = (normal * (across * (lift - SKIN_DRAG)))
+            .plus(air, (one - lift) * across * across / square + SKIN_DRAG);
+        // Air can at most halve the relative speed in one leg, so it never overshoots.
+        let gain = load(simd, &batch.drag) * square.sqrt() * leg;
+        let shift = push * (gain * leg / (gain * gain * 4.0 + 1.0).sqrt());
+        for (vertices, share) in batch.vertices.iter().zip(&batch.shares) {
+            let (ahead, w) = gather(simd, particles.ahead, vertices);
+            scatter(simd, particles.ahead, vertices, (ahead.plus(shift, load(simd, share)), w));
+        }
+    }
+}

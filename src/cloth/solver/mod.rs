@@ -1,0 +1,154 @@
+//! Moves particles through one collision step, on the CPU or in shaders.
+//!
+//! A step is cut into *legs*, and a leg into *substeps*. Each stage has a file of the same name
+//! in `cpu/` and in `shaders/`:
+//!
+//! - each leg: `forces` (look ahead), `hinges`, `wind`, `forces` (hold);
+//! - each substep: `integrate`, `tethers`, `springs`, `contacts`, `solids`.
+//!
+//! Positions are small offsets from a base that stays put for the step, so f32 keeps the
+//! micrometres that gravity adds in a substep however far the cloth is from the origin.
+
+mod cpu;
+#[cfg(feature = "gpu")]
+mod gpu;
+mod waking;
+
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{Vec3, Vec4};
+
+pub use self::cpu::CpuSolver;
+#[cfg(feature = "gpu")]
+pub use self::gpu::GpuSolver;
+use super::model::{Model, Pace, Tether, whole};
+use crate::SimulationError;
+use crate::collision::culling::Culling;
+
+/// Surfaces that overlap are pushed apart no faster than this, in m/s.
+const RECOVERY_SPEED: f32 = 0.2;
+/// The drag of air that runs along a surface, as a fraction of that face on.
+const SKIN_DRAG: f32 = 0.03;
+
+/// A back end.
+pub trait Solver: Send {
+    /// Takes one tether for each particle of the cloths, or none at all.
+    fn set_tethers(&mut self, tethers: &[Tether]);
+
+    /// Advances `state` through the step.
+    fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError>;
+
+    /// The work sent to a device so far, if there is one.
+    fn traffic(&self) -> Option<Traffic> {
+        None
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Traffic {
+    pub dispatches: u64,
+    pub readbacks: u64,
+}
+
+/// One collision step.
+pub struct Job<'a> {
+    pub model: &'a Model,
+    /// With each particle's inverse mass in w, 0 for one that is driven.
+    pub base: &'a [Vec4],
+    /// Holds the pairs that may touch.
+    pub culling: &'a Culling,
+    pub solids: &'a [Solid],
+    pub clock: Clock,
+    pub gravity: Vec3,
+    pub wind: Vec3,
+    /// The particles from this one on stay still.
+    pub moving: usize,
+}
+
+/// What a step changes.
+pub struct State<'a> {
+    /// From the base, with the same w.
+    pub offsets: &'a mut [Vec4],
+    /// With 0 in w. A driven particle keeps its own.
+    pub velocities: &'a mut [Vec4],
+}
+
+/// A plane, a sphere or a capsule, as it starts a step.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Solid {
+    /// A point of the plane, the centre of the sphere, or one end of the capsule.
+    pub point: Vec3,
+    pub radius: f32,
+    /// Of `point`.
+    pub velocity: Vec3,
+    pub friction: f32,
+    /// The normal of the plane, or the way to the other end of the capsule.
+    pub axis: Vec3,
+    pub is_plane: u32,
+    /// The change of `axis` in a second.
+    pub axis_rate: Vec3,
+    pub padding: u32,
+    /// In radians a second.
+    pub spin: Vec3,
+    pub more_padding: u32,
+}
+
+/// How a step is cut.
+#[derive(Debug, Clone, Copy)]
+pub struct Clock {
+    pub substeps: u32,
+    legs: u32,
+    /// In s.
+    pub substep: f32,
+    /// The substep of a step that is not shortened, which bounds the stiffness of springs.
+    pub usual_substep: f32,
+}
+
+/// The times that a stage needs, in s.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Tick {
+    /// The length of this substep; 0 to bring velocities up to date and not move.
+    pub substep: f32,
+    /// The length of the one before; 0 if velocities are up to date.
+    pub last: f32,
+    /// From the start of the step to the end of this substep.
+    pub time: f32,
+    /// The length of this leg.
+    pub leg: f32,
+}
+
+impl Clock {
+    pub fn new(pace: &Pace, duration: f64) -> Self {
+        let substeps = whole(duration / pace.substep).max(pace.substeps.min(4));
+        Self {
+            substeps,
+            legs: whole(duration / pace.leg).min(substeps),
+            substep: (duration / f64::from(substeps)) as f32,
+            usual_substep: pace.substep as f32,
+        }
+    }
+
+    pub fn duration(&self) -> f32 {
+        self.substep * self.substeps as f32
+    }
+
+    /// The substeps of each leg.
+    pub fn legs(&self) -> impl Iterator<Item = Range<u32>> + use<> {
+        let (substeps, legs) = (u64::from(self.substeps), u64::from(self.legs));
+        let start = move |leg: u64| (leg * substeps / legs) as u32;
+        (0..legs).map(move |leg| start(leg)..start(leg + 1))
+    }
+
+    /// The tick of substep `index` of `leg`. That of `leg.end` closes the leg.
+    pub fn tick(&self, leg: &Range<u32>, index: u32) -> Tick {
+        Tick {
+            substep: if index < leg.end { self.substep } else { 0.0 },
+            last: if index > leg.start { self.substep } else { 0.0 },
+            time: self.substep * leg.end.min(index + 1) as f32,
+            leg: self.substep * leg.len() as f32,
+        }
+    }
+}
