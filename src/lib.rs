@@ -3,6 +3,8 @@
 pub mod events;
 pub mod frame;
 pub mod geometry;
+#[cfg(feature = "gpu")]
+pub mod gpu;
 pub mod topology;
 
 pub mod collision;
@@ -19,3 +21,5 @@ mod testing;
 
 pub use error::SimulationError;
 pub use glam;
+#[cfg(feature = "gpu")]
+pub use wgpu;
