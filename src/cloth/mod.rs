@@ -1,5 +1,20 @@
 //! Mass-spring cloth with continuous collision handling.
+//!
+//! Describe a scene in a [`Setup`], and run it as a [`ClothSimulation`].
 
+mod backend;
+mod inspect;
+mod live;
+#[cfg(feature = "gpu")]
+mod mirror;
+mod model;
+mod report;
 mod setup;
+mod simulation;
+mod solver;
+mod world;
 
+pub use backend::{Backend, Options};
+pub use inspect::{FrameStats, Stretch};
 pub use setup::{Cloth, Collider, Fabric, Motion, Pin, Setup, SetupError, Shape, Spin};
+pub use simulation::{ClothSimulation, StartError};

@@ -2,9 +2,9 @@
 //!
 //! The method is that of [`crate::geometry::closest`]: each pair is a polygon of differences.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-use super::pair::{Batch, Pair};
+use super::pair::{Batch, Pair, Pairs};
 use crate::geometry::tolerance::{ROUNDING_F32, TINY};
 use crate::simd::*;
 
@@ -110,6 +110,27 @@ impl<S: Simd> Polygons<S> {
     }
 }
 
+/// Adds the nearest points of the `pairs` that are about their gap apart, or nearer.
+#[inline(always)]
+pub fn touching<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4], found: &mut Vec<[Vec3; 2]>) {
+    for (batch, lanes) in pairs.batches() {
+        let nearest = Polygons::gather(simd, batch, positions).0.nearest(simd);
+        let distance = nearest.distance - load(simd, &batch.core);
+        let touches = distance.simd_lt(load(simd, &batch.gap) * 1.05);
+        for lane in set_lanes(lanes & touches.to_bitmask() as u32) {
+            let pair = batch.get(lane);
+            let [a, b] = [0, 1].map(|k| positions[pair.vertices[k] as usize].truncate());
+            let first = if pair.flags & Pair::FACE == 0 { a.lerp(b, nearest.s[lane]) } else { a };
+            let Vec3x16 { x, y, z } = nearest.normal;
+            let normal = Vec3::new(x[lane], y[lane], z[lane]);
+            // The vertices of a collider have no inverse mass, and only a collider has a core.
+            let cored = if positions[pair.vertices[0] as usize].w == 0.0 { pair.core } else { 0.0 };
+            let first = first - cored * normal;
+            found.push([first, first - distance[lane] * normal]);
+        }
+    }
+}
+
 #[inline(always)]
 fn fraction<S: Simd>(part: f32x16<S>, whole: f32x16<S>) -> f32x16<S> {
     (part / (whole + TINY)).max(0.0).min(1.0)
@@ -118,7 +139,6 @@ fn fraction<S: Simd>(part: f32x16<S>, whole: f32x16<S>) -> f32x16<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::collision::pair::Pairs;
     use crate::testing::Random;
 
     fn check<S: Simd>(simd: S, pairs: &Pairs, [start, end]: &[Vec<Vec4>; 2]) {

@@ -66,6 +66,10 @@ pub struct Tether {
 impl Tether {
     /// One that never pulls.
     pub const SLACK: Self = Self { anchor: 0, length: 1e18 };
+
+    pub fn is_slack(&self) -> bool {
+        self.length >= Self::SLACK.length
+    }
 }
 
 /// What a particle shows to a collider.

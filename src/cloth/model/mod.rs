@@ -70,7 +70,8 @@ impl Model {
             let particles = layout.add(&cloth.mesh.positions, Some(index));
             layout.add_body(&particles, triangles, kind, fabric.friction);
             for (&particle, mass) in particles.iter().zip(weave.masses) {
-                layout.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
+                layout.rest[particle as usize].w =
+                    if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
             }
             springs.extend(renumbered(weave.springs, &particles));
             hinges.extend(renumbered(weave.hinges, &particles));
@@ -142,16 +143,24 @@ impl Layout {
         particles
     }
 
-    fn add_body(&mut self, particles: &[u32], mut triangles: Vec<[u32; 3]>, kind: Kind, friction: f32) {
+    fn add_body(
+        &mut self,
+        particles: &[u32],
+        mut triangles: Vec<[u32; 3]>,
+        kind: Kind,
+        friction: f32,
+    ) {
         let first = particles.iter().min().map_or(0, |&first| first as usize);
         for corner in triangles.as_flattened_mut() {
             *corner = particles[*corner as usize];
         }
-        self.bodies.push((Body { vertices: first..first + particles.len(), kind, friction }, triangles));
+        self.bodies
+            .push((Body { vertices: first..first + particles.len(), kind, friction }, triangles));
     }
 
     fn add_collider(&mut self, collider: &Collider) -> Vec<u32> {
-        let rod = |ends: Vec<Vec3>, radius: f32| (Mesh::new(ends, Vec::new()), Kind::Rod { radius });
+        let rod =
+            |ends: Vec<Vec3>, radius: f32| (Mesh::new(ends, Vec::new()), Kind::Rod { radius });
         let (mesh, kind) = match collider.shape {
             Shape::Plane { .. } => return Vec::new(),
             Shape::Sphere { radius } | Shape::Capsule { radius, length: 0.0 } => {

@@ -83,7 +83,10 @@ impl<T: Element> Painter<T> {
                 written().for_each(|&vertex| self.used[vertex as usize] |= bit);
                 self.buckets[colour as usize].push(*element);
             }
-            elements.iter().flat_map(T::vertices).for_each(|&vertex| self.used[vertex as usize] = 0);
+            elements
+                .iter()
+                .flat_map(T::vertices)
+                .for_each(|&vertex| self.used[vertex as usize] = 0);
             for bucket in self.buckets[..64].iter_mut().filter(|bucket| !bucket.is_empty()) {
                 let (painted, rest) = elements.split_at_mut(bucket.len());
                 painted.copy_from_slice(bucket);

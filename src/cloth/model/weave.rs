@@ -60,7 +60,8 @@ impl<'a> Quilt<'a> {
     fn new(mesh: &'a Mesh, triangles: &[[u32; 3]]) -> Self {
         let polygons = PolygonMap::new(triangles.iter().map(|triangle| &triangle[..]));
         let edges = polygons.map.cells(1);
-        let mut quilt = Self { mesh, polygons, edges, is_diagonal: vec![false; 6 * triangles.len()] };
+        let mut quilt =
+            Self { mesh, polygons, edges, is_diagonal: vec![false; 6 * triangles.len()] };
         let given: HashSet<_> = mesh.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
         quilt.pair_up(|quilt, dart| {
             let [a, b] = quilt.polygons.ends(dart);
@@ -168,7 +169,8 @@ impl<'a> Quilt<'a> {
         for &edge in &self.edges {
             let Some(other) = self.polygons.across(edge) else { continue };
             let half_at = |near: Dart, far: Dart| {
-                let ([a, b], [c, d]) = (self.polygons.ends(near), [near, far].map(|d| self.wing(d)));
+                let ([a, b], [c, d]) =
+                    (self.polygons.ends(near), [near, far].map(|d| self.wing(d)));
                 [a, b, c.min(d), c.max(d)]
             };
             let turned = [edge, other].map(|dart| self.polygons.map.alpha(0, dart));

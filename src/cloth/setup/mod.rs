@@ -49,6 +49,9 @@ impl Setup {
     /// The most particles that a scene may hold, vertices of colliders included.
     pub const MAX_PARTICLES: usize = 4_000_000;
 
+    /// The farthest that anything may start from the origin, in m.
+    pub(crate) const REACH: f32 = 1e5;
+
     /// Adds a cloth.
     #[must_use]
     pub fn with_cloth(mut self, cloth: Cloth) -> Self {
@@ -61,6 +64,11 @@ impl Setup {
     pub fn with_collider(mut self, collider: Collider) -> Self {
         self.colliders.push(collider);
         self
+    }
+
+    /// The vertices of all cloths.
+    pub(crate) fn particles(&self) -> usize {
+        self.cloths.iter().map(|cloth| cloth.mesh.positions.len()).sum()
     }
 }
 

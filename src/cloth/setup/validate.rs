@@ -8,8 +8,7 @@ use glam::Vec3;
 use super::{Cloth, Collider, Fabric, Motion, Setup, Shape};
 use crate::geometry::Mesh;
 
-/// The farthest that anything may start from the origin, in m.
-const REACH: f32 = 1e5;
+const REACH: f32 = Setup::REACH;
 /// The greatest speed that may be asked for, in m/s.
 const SPEED: f32 = 1e4;
 

@@ -15,6 +15,7 @@ mod gpu;
 mod waking;
 
 use std::ops::Range;
+use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
@@ -22,9 +23,10 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Model, Pace, Tether, whole};
+use super::model::{Pace, Tether, whole};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
+use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
 const RECOVERY_SPEED: f32 = 0.2;
@@ -32,7 +34,7 @@ const RECOVERY_SPEED: f32 = 0.2;
 const SKIN_DRAG: f32 = 0.03;
 
 /// A back end.
-pub trait Solver: Send {
+pub trait Solver: Send + Sync {
     /// Takes one tether for each particle of the cloths, or none at all.
     fn set_tethers(&mut self, tethers: &[Tether]);
 
@@ -49,11 +51,12 @@ pub trait Solver: Send {
 pub struct Traffic {
     pub dispatches: u64,
     pub readbacks: u64,
+    /// By timestamp queries, where the adapter has them.
+    pub device_time: Option<Duration>,
 }
 
 /// One collision step.
 pub struct Job<'a> {
-    pub model: &'a Model,
     /// With each particle's inverse mass in w, 0 for one that is driven.
     pub base: &'a [Vec4],
     /// Holds the pairs that may touch.
@@ -95,6 +98,19 @@ pub struct Solid {
     pub more_padding: u32,
 }
 
+impl Solid {
+    /// The point of its surface that is nearest to `place`, `time` into the step.
+    pub fn nearest(&self, place: Vec3, time: f32) -> Vec3 {
+        let (point, axis) = (self.point + time * self.velocity, self.axis + time * self.axis_rate);
+        if self.is_plane == 1 {
+            return place - (place - point).project_onto(axis);
+        }
+        let along = (place - point).dot(axis) / (axis.length_squared() + TINY);
+        let centre = point + along.clamp(0.0, 1.0) * axis;
+        centre + self.radius * (place - centre).normalize_or_zero()
+    }
+}
+
 /// How a step is cut.
 #[derive(Debug, Clone, Copy)]
 pub struct Clock {
@@ -131,6 +147,7 @@ impl Clock {
         }
     }
 
+    #[cfg(feature = "gpu")]
     pub fn duration(&self) -> f32 {
         self.substep * self.substeps as f32
     }

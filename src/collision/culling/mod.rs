@@ -12,7 +12,7 @@ mod sweep;
 mod tests;
 mod tree;
 
-use glam::{Vec3A, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use self::listing::{Listing, Search, list};
@@ -73,6 +73,16 @@ impl Culling {
 
     pub fn pair_count(&self) -> usize {
         self.pairs().map(Pairs::len).sum()
+    }
+
+    /// The spheres `depth` levels below the root, and any leaves above, fitted to `positions`.
+    pub fn spheres(&self, positions: &[Vec4], depth: usize) -> Vec<(Vec3, f32)> {
+        let (surfaces, paths) = (&self.surfaces, [positions.to_vec(), positions.to_vec()]);
+        let mut sweeps = vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()];
+        wide!(refit(&mut sweeps, &surfaces.leaves, &surfaces.bodies, 0.0, &paths));
+        let (mut tree, leaves) = (self.tree.clone(), Leaves { surfaces, sweeps: &sweeps });
+        tree.refit(leaves);
+        tree.level(depth, leaves).map(|sphere| (sphere.centres[0], sphere.radius)).collect()
     }
 
     /// Makes the list hold for the straight paths from `start` to `end`, unless surfaces meet

@@ -106,6 +106,21 @@ impl Tree {
         }
     }
 
+    /// The spheres `depth` levels below the root, and any leaves above.
+    pub fn level(&self, depth: usize, leaves: Leaves) -> impl Iterator<Item = Sphere> {
+        let below = |&child: &u32| match self.nodes.get((child ^ NODE) as usize) {
+            Some(node) => node.children[..node.count].to_vec(),
+            None => vec![child],
+        };
+        // A scene of one body starts at that body's root.
+        let mut level = vec![(self.nodes.len() as u32 - 1) | NODE];
+        let skipped = usize::from(below(&level[0]).len() == 1);
+        for _ in 0..depth.min(LANES) + skipped {
+            level = level.iter().flat_map(below).collect();
+        }
+        level.into_iter().map(move |child| Self::child(&self.nodes, child, leaves).0)
+    }
+
     fn build_child(&mut self, items: Range<usize>, next: &mut usize, leaves: Leaves) -> u32 {
         if items.len() == 1 { self.items[items.start] } else { self.build(items, next, leaves) }
     }

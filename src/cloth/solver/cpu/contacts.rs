@@ -75,7 +75,8 @@ pub fn find<S: Simd>(
 
 pub fn solve(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4]) {
     for contact in contacts {
-        let (vertices, weights) = (contact.vertices.map(|v| v as usize), contact.weights.to_array());
+        let (vertices, weights) =
+            (contact.vertices.map(|v| v as usize), contact.weights.to_array());
         let now = vertices.map(|vertex| offsets[vertex]);
         let part = |k: usize| weights[k] * (now[k] - previous[vertices[k]]);
         let travel = Vec3A::from_vec4((part(0) + part(1)) + (part(2) + part(3)));

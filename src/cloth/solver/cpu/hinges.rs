@@ -52,7 +52,8 @@ pub fn bend<S: Simd>(simd: S, batches: &[Hinges], particles: &mut Particles, leg
         // The gradients of the angle.
         let (by_c, by_d) = (first * (length * over_first), second * (length * over_second));
         let over_square = one / square;
-        let by_b = (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
+        let by_b =
+            (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
         let against_a = by_b + by_c + by_d;
         let yielding = wa * against_a.length_squared()
             + wb * by_b.length_squared()

@@ -23,7 +23,7 @@ use self::particles::{Particles, batches};
 use self::springs::Springs;
 use self::tethers::Tethers;
 use self::wind::Sails;
-use super::waking::wake;
+use super::waking::Waking;
 use super::{Job, Solver, State, Tick};
 use crate::SimulationError;
 use crate::cloth::model::{Coat, Model, Tether};
@@ -40,10 +40,9 @@ pub struct CpuSolver {
     seams: Group,
     previous: Vec<Vec4>,
     ahead: Vec<Vec4>,
-    /// Both ends of each particle's way through a leg, if it coasts.
-    way: [Vec<Vec4>; 2],
-    /// For each list of pairs, those awake in this leg and those that touch in this substep.
-    lists: Vec<(Pairs, Vec<Contact>)>,
+    waking: Waking,
+    /// For each list of awake pairs, those that touch in this substep.
+    contacts: Vec<Vec<Contact>>,
 }
 
 /// The elements inside one patch, or those between patches.
@@ -83,8 +82,8 @@ impl CpuSolver {
             seams: Group::new(model, model.patches.len()),
             previous: zeros(),
             ahead: zeros(),
-            way: [zeros(), zeros()],
-            lists: Vec::new(),
+            waking: Waking::default(),
+            contacts: Vec::new(),
         }
     }
 }
@@ -97,8 +96,12 @@ impl Solver for CpuSolver {
         }
     }
 
-    fn solve(&mut self, job: &Job, State { offsets, velocities }: State) -> Result<(), SimulationError> {
-        let Self { patches, seams, previous, ahead, way, lists } = self;
+    fn solve(
+        &mut self,
+        job: &Job,
+        State { offsets, velocities }: State,
+    ) -> Result<(), SimulationError> {
+        let Self { patches, seams, previous, ahead, waking, contacts } = self;
         let moving = patches.partition_point(|patch| patch.particles.start < job.moving);
         let patches = &mut patches[..moving];
         patches.par_iter_mut().for_each(|patch| wide!(prepare(patch, job, velocities)));
@@ -114,15 +117,13 @@ impl Solver for CpuSolver {
                 wide!(open_leg(patch, own, job, opening.leg));
             });
             wide!(slow_forces(seams, &mut all, job, opening.leg));
-            let awake = wake_pairs(lists, way, &all, job, opening.leg);
+            waking.wake(job, all.offsets, all.velocities, opening.leg, WAKE_REACH);
             for tick in leg.clone().map(|index| job.clock.tick(&leg, index)) {
                 all.each_patch(patches, &Group::size, &|patch, own| {
                     wide!(substep(patch, own, job, tick));
                 });
                 wide!(springs::relax(&seams.springs, all.offsets));
-                if awake > 0 {
-                    touch(lists, &mut all, tick.substep, awake);
-                }
+                touch(waking.lists(), contacts, &mut all, tick.substep);
             }
             closing = job.clock.tick(&leg, leg.end);
         }
@@ -174,39 +175,22 @@ fn carry_on<S: Simd>(simd: S, patch: &Group, own: &mut Particles, job: &Job, tic
     integrate::integrate(simd, own, tick);
 }
 
-/// Gives the number of pairs that are awake in the leg.
-fn wake_pairs(
-    lists: &mut Vec<(Pairs, Vec<Contact>)>,
-    [start, end]: &mut [Vec<Vec4>; 2],
-    all: &Particles,
-    job: &Job,
-    leg: f32,
-) -> usize {
-    if job.culling.pair_count() == 0 {
-        return 0;
+fn touch(awake: &[Pairs], contacts: &mut Vec<Vec<Contact>>, all: &mut Particles, substep: f32) {
+    let count: usize = awake.iter().map(Pairs::len).sum();
+    if count == 0 {
+        return;
     }
-    for (index, (start, end)) in start.iter_mut().zip(end.iter_mut()).enumerate() {
-        *start = all.base[index] + all.offsets[index];
-        *end = *start + leg * all.velocities[index];
-    }
-    lists.resize_with(job.culling.par_pairs().len(), Default::default);
-    job.culling.par_pairs().zip(&mut *lists).for_each(|(pairs, (awake, _))| {
-        wide!(wake(pairs, [start, end], WAKE_REACH, awake));
-    });
-    lists.iter().map(|(awake, _)| awake.len()).sum()
-}
-
-fn touch(lists: &mut [(Pairs, Vec<Contact>)], all: &mut Particles, substep: f32, awake: usize) {
+    contacts.resize_with(awake.len(), Vec::new);
     let positions = [all.base, all.previous, all.offsets];
-    let find = |(pairs, found): &mut (Pairs, Vec<Contact>)| {
+    let find = |(pairs, found): (&Pairs, &mut Vec<Contact>)| {
         wide!(contacts::find(pairs, positions, substep, found));
     };
-    if awake < LEAST_SHARED_PAIRS {
-        lists.iter_mut().for_each(find);
+    if count < LEAST_SHARED_PAIRS {
+        awake.iter().zip(&mut *contacts).for_each(find);
     } else {
-        lists.par_iter_mut().for_each(find);
+        awake.par_iter().zip(&mut *contacts).for_each(find);
     }
-    for (_, found) in lists {
+    for found in contacts {
         contacts::solve(found, all.previous, all.offsets);
     }
 }

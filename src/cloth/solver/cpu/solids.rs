@@ -23,7 +23,8 @@ pub fn repel<S: Simd>(
     let reciprocal = 1.0 / (axis.length_squared() + TINY);
     let axis = Vec3x16::splat(simd, if is_plane { axis.normalize_or(Vec3::Y) } else { axis });
     let (point, moved) = (solid.point, Vec3x16::splat(simd, time * solid.velocity));
-    let (reach, friction) = (solid.radius + coat.thickness, (solid.friction * coat.friction).sqrt());
+    let (reach, friction) =
+        (solid.radius + coat.thickness, (solid.friction * coat.friction).sqrt());
 
     let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
     for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {

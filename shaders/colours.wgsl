@@ -1,0 +1,17 @@
+// The entry point of the stages that work on elements: it calls their `solve`.
+// A workgroup takes its colours in turn. Two elements of one colour write no common particle.
+
+// For each colour its range of elements, and for each workgroup its range of colours.
+@group(1) @binding(0) var<storage, read> plan: array<vec2<u32>>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
+    let colours = plan[params.extent + group.x];
+    for (var colour = colours.x; colour < colours.y; colour++) {
+        let range = plan[colour];
+        for (var index = range.x + lane; index < range.y; index += WORKGROUP) {
+            solve(index);
+        }
+        storageBarrier();
+    }
+}

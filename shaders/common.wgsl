@@ -1,0 +1,50 @@
+// What every stage of the cloth solver starts with. Each stage has a twin in src/cloth/solver/cpu.
+
+struct Params {
+    // The length of this substep; 0 to bring velocities up to date and not move.
+    substep: f32,
+    // The length of the one before; 0 if velocities are up to date.
+    last: f32,
+    // From the start of the step to the end of this substep.
+    time: f32,
+    leg: f32,
+    gravity: vec3<f32>,
+    usual_substep: f32,
+    wind: vec3<f32>,
+    // The particles to work on, or the entry of `plan` for the first workgroup.
+    extent: u32,
+    solids: u32,
+    recovery_speed: f32,
+    skin_drag: f32,
+    least_lever: f32,
+}
+
+const TINY = 1e-30;
+const WORKGROUP = 128u;
+
+@group(0) @binding(0) var<uniform> params: Params;
+// In `base`, `offsets` and `previous`, w is the inverse mass.
+@group(0) @binding(1) var<storage, read> base: array<vec4<f32>>;
+@group(0) @binding(2) var<storage, read_write> offsets: array<vec4<f32>>;
+@group(0) @binding(3) var<storage, read_write> previous: array<vec4<f32>>;
+@group(0) @binding(4) var<storage, read_write> velocities: array<vec4<f32>>;
+// Where the leg would end, while its forces are found; then the acceleration that it holds.
+@group(0) @binding(5) var<storage, read_write> ahead: array<vec4<f32>>;
+
+fn square(vector: vec3<f32>) -> f32 {
+    return dot(vector, vector);
+}
+
+// Elements of one colour may share a driven particle, so it must not be written.
+fn shift(particle: u32, impulse: vec3<f32>) {
+    let offset = offsets[particle];
+    if offset.w > 0.0 {
+        offsets[particle] = offset + vec4(impulse * offset.w, 0.0);
+    }
+}
+
+// The move that undoes `depth` along `normal`, and as much sideways `travel` as friction allows.
+fn correction(normal: vec3<f32>, depth: f32, travel: vec3<f32>, friction: f32) -> vec3<f32> {
+    let slip = travel - dot(travel, normal) * normal;
+    return depth * normal - min(friction * depth / sqrt(square(slip) + TINY), 1.0) * slip;
+}

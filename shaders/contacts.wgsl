@@ -1,0 +1,84 @@
+// Inelastic contacts with Coulomb friction between vertices and faces, and between edges.
+
+struct Pair {
+    vertices: array<u32, 4>,
+    gap: f32,
+    core: f32,
+    friction: f32,
+    flags: u32,
+}
+
+// The differences between the two features: origin, along and across.
+// They span the unit square or, for a face, its half.
+alias Polygon = mat3x3<f32>;
+
+struct Nearest {
+    // 1, s and t.
+    place: vec3<f32>,
+    normal: vec3<f32>,
+    distance: f32,
+    inside: bool,
+}
+
+const FACE = 1u;
+
+@group(1) @binding(1) var<storage, read> pairs: array<Pair>;
+
+fn polygon(a: vec4<f32>, b: vec4<f32>, c: vec4<f32>, d: vec4<f32>, is_face: bool) -> Polygon {
+    return Polygon((a - c).xyz, select(b - a, c - b, is_face).xyz, (c - d).xyz);
+}
+
+fn fraction(part: f32, whole: f32) -> f32 {
+    return select(max(part, 0.0) / (whole + TINY), 1.0, part >= whole + TINY);
+}
+
+fn nearest(shape: Polygon, is_face: bool) -> Nearest {
+    let origin = shape[0];
+    let along = shape[1];
+    let across = shape[2];
+    let face = cross(along, across);
+    var s = fraction(dot(cross(across, origin), face), square(face));
+    var t = fraction(-dot(origin + s * along, across), square(across));
+    s = fraction(-dot(origin + t * across, along), square(along));
+    let beyond = is_face && s + t >= 1.0;
+    if beyond {
+        t = fraction(-dot(origin + along, across - along), square(across - along));
+        s = 1.0 - t;
+    }
+    // Parallel edges have no face to speak of.
+    let has_face = square(face) > 1e-6 * square(along) * square(across);
+    let inside = min(s, t) > 0.0 && max(s, t) < 1.0 && !beyond && has_face;
+    let segment = shape * vec3(1.0, s, t);
+    let direction = select(segment, select(face, -face, dot(face, segment) < 0.0), inside);
+    let normal = direction * inverseSqrt(square(direction) + TINY);
+    return Nearest(vec3(1.0, s, t), normal, dot(normal, segment), inside);
+}
+
+fn solve(index: u32) {
+    let pair = pairs[index];
+    let v = pair.vertices;
+    let is_face = (pair.flags & FACE) != 0u;
+    let moved = polygon(offsets[v[0]], offsets[v[1]], offsets[v[2]], offsets[v[3]], is_face);
+    let near = nearest(polygon(base[v[0]], base[v[1]], base[v[2]], base[v[3]], is_face) + moved, is_face);
+    let earlier = polygon(previous[v[0]], previous[v[1]], previous[v[2]], previous[v[3]], is_face);
+    let travel = (moved - earlier) * near.place;
+    let before = near.distance - dot(travel, near.normal);
+    // What went through in this substep is sent back to the side that it came from.
+    let side = select(1.0, -1.0, before < 0.0 && near.inside);
+    let normal = near.normal * side;
+    let rise = min(pair.gap + pair.core - before * side, params.recovery_speed * params.substep);
+    let depth = rise - dot(travel, normal);
+    if depth <= 0.0 {
+        return;
+    }
+    let s = near.place.y;
+    let t = near.place.z;
+    let weights = select(vec4(1.0 - s, s, t - 1.0, -t), vec4(1.0, -s, t - (1.0 - s), -t), is_face);
+    let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
+    let yielding = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
+    let impulse = correction(normal, depth, travel, pair.friction) / max(yielding, 1e-20);
+    shift(v[0], weights.x * impulse);
+    shift(v[1], weights.y * impulse);
+    shift(v[2], weights.z * impulse);
+    shift(v[3], weights.w * impulse);
+}

@@ -1,0 +1,54 @@
+// Keeps each vertex one thickness outside the planes, spheres and capsules, with friction.
+
+struct Coat {
+    thickness: f32,
+    friction: f32,
+}
+
+struct Solid {
+    point: vec3<f32>,
+    radius: f32,
+    velocity: vec3<f32>,
+    friction: f32,
+    axis: vec3<f32>,
+    is_plane: u32,
+    axis_rate: vec3<f32>,
+    padding: u32,
+    spin: vec3<f32>,
+    more_padding: u32,
+}
+
+// One for each sixteen particles.
+@group(1) @binding(0) var<storage, read> coats: array<Coat>;
+@group(1) @binding(1) var<storage, read> solids: array<Solid>;
+
+fn repel(index: u32, solid: Solid, coat: Coat) {
+    let offset = offsets[index];
+    let axis = solid.axis + params.time * solid.axis_rate;
+    let place = (base[index].xyz - solid.point) + (offset.xyz - params.time * solid.velocity);
+    var outward = axis;
+    if solid.is_plane == 0u {
+        outward = place - axis * saturate(dot(place, axis) / (square(axis) + TINY));
+    }
+    let normal = outward * inverseSqrt(square(outward) + TINY);
+    let height = dot(select(outward, place, solid.is_plane == 1u), normal);
+    let overlap = solid.radius + coat.thickness - height;
+    if overlap <= 0.0 {
+        return;
+    }
+    let surface = solid.velocity + cross(solid.spin, place);
+    let travel = (offset.xyz - previous[index].xyz) - surface * params.substep;
+    let depth = max(min(overlap, params.recovery_speed * params.substep - dot(travel, normal)), 0.0);
+    let moved = correction(normal, depth, travel, sqrt(solid.friction * coat.friction));
+    offsets[index] = offset + vec4(moved, 0.0);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    if id.x >= params.extent || base[id.x].w == 0.0 {
+        return;
+    }
+    for (var solid = 0u; solid < params.solids; solid++) {
+        repel(id.x, solids[solid], coats[id.x / 16u]);
+    }
+}

@@ -1,0 +1,24 @@
+// Long-range attachments: no particle gets further from its pin than the cloth between allows.
+
+struct Tether {
+    anchor: u32,
+    length: f32,
+}
+
+@group(1) @binding(1) var<storage, read> tethers: array<Tether>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(@builtin(global_invocation_id) id: vec3<u32>) {
+    let index = id.x;
+    if index >= params.extent {
+        return;
+    }
+    let tether = tethers[index];
+    let offset = offsets[index];
+    let moved = offset.xyz - velocities[tether.anchor].xyz * params.time;
+    let span = (base[index].xyz - base[tether.anchor].xyz) + moved;
+    let extent = sqrt(square(span) + TINY);
+    if offset.w > 0.0 && extent > tether.length {
+        offsets[index] = offset + vec4(span * (tether.length / extent - 1.0), 0.0);
+    }
+}

@@ -1,0 +1,33 @@
+// Drag and lift on each triangle, as on a flat plate.
+
+struct Sail {
+    vertices: array<u32, 3>,
+    shares: array<f32, 3>,
+    drag: f32,
+    lift: f32,
+}
+
+@group(1) @binding(1) var<storage, read> sails: array<Sail>;
+
+fn between(first: u32, second: u32) -> vec3<f32> {
+    return (base[second].xyz - base[first].xyz) + (offsets[second].xyz - offsets[first].xyz);
+}
+
+fn solve(index: u32) {
+    let sail = sails[index];
+    let v = sail.vertices;
+    let face = cross(between(v[0], v[1]), between(v[0], v[2]));
+    let normal = face * inverseSqrt(square(face) + TINY);
+    let air = params.wind - (velocities[v[0]] + velocities[v[1]] + velocities[v[2]]).xyz / 3.0;
+
+    let air_square = square(air) + TINY;
+    let across = dot(air, normal);
+    let push = normal * (across * (sail.lift - params.skin_drag))
+        + air * ((1.0 - sail.lift) * across * across / air_square + params.skin_drag);
+    // Air can at most halve the relative speed in one leg, so it never overshoots.
+    let gain = sail.drag * sqrt(air_square) * params.leg;
+    let moved = vec4(push * (gain * params.leg * inverseSqrt(4.0 * gain * gain + 1.0)), 0.0);
+    ahead[v[0]] += moved * sail.shares[0];
+    ahead[v[1]] += moved * sail.shares[1];
+    ahead[v[2]] += moved * sail.shares[2];
+}

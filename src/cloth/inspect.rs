@@ -1,0 +1,113 @@
+//! Looks inside a running simulation.
+
+use glam::{Affine3A, DAffine3, Vec3};
+
+use super::ClothSimulation;
+use super::model::{Spring, placement};
+use super::report::{milliseconds, percentile};
+use crate::collision::polygon::touching;
+
+/// `max(length / rest − 1, 0)` over the structural springs.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Stretch {
+    /// The mean.
+    pub mean: f64,
+    /// What 99 springs in 100 do not exceed.
+    pub p99: f64,
+    /// The greatest.
+    pub max: f64,
+}
+
+/// What one frame took.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[non_exhaustive]
+pub struct FrameStats {
+    /// Listing the pairs that may touch.
+    pub culling_ms: f64,
+    /// Forces, springs and contacts, with transfers to and from a GPU.
+    pub solver_ms: f64,
+    /// Continuous tests, impulses and the fail-safe.
+    pub response_ms: f64,
+    /// All of the frame.
+    pub total_ms: f64,
+    /// The pairs of features that touch at its end.
+    pub contacts: usize,
+    /// The collision steps that it was cut into.
+    pub steps: u32,
+}
+
+impl ClothSimulation {
+    /// The stretch of all cloths now.
+    pub fn stretch(&self) -> Stretch {
+        let mut strains: Vec<f64> = self.threads().map(|(_, strain)| strain.into()).collect();
+        strains.sort_unstable_by(f64::total_cmp);
+        Stretch {
+            mean: strains.iter().sum::<f64>() / strains.len().max(1) as f64,
+            p99: percentile(&strains, 0.99),
+            max: percentile(&strains, 1.0),
+        }
+    }
+
+    /// For each vertex of a cloth, the greatest stretch of the structural springs at it.
+    pub fn strains(&self, cloth: usize) -> Vec<f32> {
+        let mut greatest = vec![0.0f32; self.world.positions.len()];
+        for (spring, strain) in self.threads() {
+            for particle in spring.vertices {
+                greatest[particle as usize] = greatest[particle as usize].max(strain);
+            }
+        }
+        self.world.model.cloths[cloth].iter().map(|&particle| greatest[particle as usize]).collect()
+    }
+
+    /// The nearest points of each two surfaces that touch.
+    pub fn contacts(&self) -> Vec<[Vec3; 2]> {
+        let (world, mut found) = (&self.world, Vec::new());
+        for pairs in world.culling.pairs() {
+            crate::simd::wide!(touching(pairs, &world.positions, &mut found));
+        }
+        for (cloth, particles) in world.model.cloths.iter().enumerate() {
+            let thickness = self.setup.cloths[cloth].fabric.thickness;
+            let places = particles.iter().map(|&p| world.positions[p as usize].truncate());
+            for solid in &world.drivers.solids {
+                let ends = places.clone().map(|at| [at, solid.nearest(at, world.drivers.duration)]);
+                found.extend(ends.filter(|[at, other]| at.distance(*other) < 1.05 * thickness));
+            }
+        }
+        found
+    }
+
+    /// The centres and radii of the sphere tree at `depth` below its root, with any leaves above.
+    pub fn tree_spheres(&self, depth: usize) -> Vec<(Vec3, f32)> {
+        self.world.culling.spheres(&self.world.positions, depth)
+    }
+
+    /// What the latest frame took.
+    pub fn last_frame(&self) -> FrameStats {
+        let tally = &self.history.last;
+        FrameStats {
+            culling_ms: milliseconds(tally.culling),
+            solver_ms: milliseconds(tally.solver),
+            response_ms: milliseconds(tally.response),
+            total_ms: milliseconds(self.history.last_time),
+            contacts: self.contacts().len(),
+            steps: tally.steps,
+        }
+    }
+
+    /// The map from a collider's own frame to where it is now.
+    pub fn collider_pose(&self, collider: usize) -> Affine3A {
+        let own = &self.setup.colliders[collider];
+        let behind = DAffine3::from_translation(-self.world.drivers.lag(collider));
+        let moved = own.motion.at(self.world.time, own.position.into());
+        (behind * moved * placement(own)).as_affine3a()
+    }
+
+    fn threads(&self) -> impl Iterator<Item = (&Spring, f32)> {
+        let springs = self.world.model.springs.elements.iter();
+        springs.filter(|spring| spring.is_shear == 0).map(|spring| {
+            let [a, b] = spring.vertices.map(|p| self.world.positions[p as usize].truncate());
+            (spring, (a.distance(b) / spring.rest - 1.0).max(0.0))
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! Changes to a running simulation. Each keeps the state, and one that fails changes nothing.
+
+use glam::Vec3;
+
+use super::backend::Engine;
+use super::{Backend, ClothSimulation, Fabric, Pin, Setup, StartError};
+
+impl ClothSimulation {
+    /// Sets the velocity of the air, in m/s.
+    pub fn set_wind(&mut self, wind: Vec3) -> Result<(), StartError> {
+        self.change(wind, |setup| &mut setup.wind, false)
+    }
+
+    /// Sets gravity, in m/s².
+    pub fn set_gravity(&mut self, gravity: Vec3) -> Result<(), StartError> {
+        self.change(gravity, |setup| &mut setup.gravity, true)
+    }
+
+    /// Sets what a cloth is made of.
+    pub fn set_fabric(&mut self, cloth: usize, fabric: Fabric) -> Result<(), StartError> {
+        self.change(fabric, |setup| &mut setup.cloths[cloth].fabric, true)
+    }
+
+    /// Sets whether a cloth collides with itself. What crossed while it did not may stay crossed.
+    pub fn set_self_collision(&mut self, cloth: usize, on: bool) -> Result<(), StartError> {
+        self.change(on, |setup| &mut setup.cloths[cloth].self_collision, true)
+    }
+
+    /// Sets Coulomb's coefficient for a collider.
+    pub fn set_collider_friction(
+        &mut self,
+        collider: usize,
+        friction: f32,
+    ) -> Result<(), StartError> {
+        self.change(friction, |setup| &mut setup.colliders[collider].friction, true)
+    }
+
+    /// Goes on from the same state on another back end.
+    pub fn set_backend(&mut self, backend: Backend) -> Result<(), StartError> {
+        let options = self.options.clone().with_backend(backend);
+        let engine = Engine::choose(&options, self.setup.particles())?;
+        self.pool.install(|| self.world.rebuild(&self.setup, &engine))?;
+        (self.options, self.engine) = (options, engine);
+        Ok(self.publish()?)
+    }
+
+    /// Pulls a vertex towards `target`, as far as pins and obstacles let it go. Call it again to
+    /// move the target. A target that is not finite is ignored.
+    pub fn grab(&mut self, cloth: usize, vertex: u32, target: Vec3) {
+        let particle = self.world.model.cloths[cloth][vertex as usize];
+        if target.length_squared().is_finite() {
+            self.world.hold(&self.setup, Some((particle, target)));
+        }
+    }
+
+    /// Ends a [`grab`](Self::grab).
+    pub fn let_go(&mut self) {
+        self.world.hold(&self.setup, None);
+    }
+
+    /// Holds a vertex still where it is, or frees it from all its pins.
+    pub fn set_pinned(&mut self, cloth: usize, vertex: u32, pinned: bool) {
+        let own = &mut self.setup.cloths[cloth];
+        assert!((vertex as usize) < own.mesh.positions.len(), "there is no vertex {vertex}");
+        own.pins.iter_mut().for_each(|pin| pin.vertices.retain(|&held| held != vertex));
+        own.pins.retain(|pin| !pin.vertices.is_empty());
+        own.pins.extend(pinned.then(|| Pin::new([vertex])));
+        self.world.repin(&self.setup, cloth);
+    }
+
+    /// The vertices of a cloth that a pin holds now, in increasing order.
+    pub fn pinned(&self, cloth: usize) -> Vec<u32> {
+        let holds = |pin: &&Pin| pin.until.is_none_or(|until| until > self.world.time);
+        let pins = self.setup.cloths[cloth].pins.iter().filter(holds);
+        let mut vertices: Vec<u32> = pins.flat_map(|pin| &pin.vertices).copied().collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices
+    }
+
+    /// Moves the origin of a collider to `target` over the next frames, on top of its own motion.
+    /// A target out of range is ignored.
+    pub fn drag_collider(&mut self, collider: usize, target: Vec3) {
+        let lag = self.world.drivers.lag(collider).as_vec3();
+        let shift = target - Vec3::from(self.collider_pose(collider).translation) - lag;
+        let own = &mut self.setup.colliders[collider];
+        let position = own.position + shift;
+        if position.length() <= Setup::REACH {
+            self.world.drivers.drag(collider, position.as_dvec3() - own.position.as_dvec3());
+            own.position = position;
+            if let Some(origin) = own.motion.spin.as_mut().and_then(|spin| spin.origin.as_mut()) {
+                *origin += shift;
+            }
+        }
+    }
+
+    fn change<T: PartialEq>(
+        &mut self,
+        value: T,
+        field: impl Fn(&mut Setup) -> &mut T,
+        rebuilds: bool,
+    ) -> Result<(), StartError> {
+        if *field(&mut self.setup) == value {
+            return Ok(());
+        }
+        let old = std::mem::replace(field(&mut self.setup), value);
+        let mut result = self.setup.validate().map_err(StartError::from);
+        if result.is_ok() && rebuilds {
+            let rebuilt = self.pool.install(|| self.world.rebuild(&self.setup, &self.engine));
+            result = rebuilt.map_err(StartError::from);
+        }
+        if result.is_err() {
+            *field(&mut self.setup) = old;
+        }
+        result
+    }
+}

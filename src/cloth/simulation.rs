@@ -1,0 +1,173 @@
+//! A cloth scene that runs.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use glam::{Vec3, Vec4};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use super::backend::Engine;
+use super::report::History;
+use super::world::{Fault, Tally, World};
+use super::{Backend, Options, Setup, SetupError, Shape};
+use crate::SimulationError;
+use crate::frame::{Frame, Role, Simulation, Surface};
+
+/// Why a simulation could not start, or could not take up a change.
+#[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    /// A setting is out of range.
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    /// The machine cannot run it.
+    #[error(transparent)]
+    Simulation(#[from] SimulationError),
+}
+
+/// Cloth that never passes through itself, other cloth or a collider.
+///
+/// Methods that take the number of a cloth, a collider or a vertex panic if there is no such one.
+///
+/// ```
+/// use nappe::cloth::{Cloth, ClothSimulation, Collider, Options, Setup};
+/// use nappe::frame::Simulation;
+/// use nappe::geometry::Mesh;
+/// use nappe::glam::{Vec2, Vec3};
+///
+/// let sheet = Mesh::grid(Vec2::ONE, [8, 8]).translated(0.1 * Vec3::Y);
+/// let setup = Setup::default().with_cloth(Cloth::new("sheet", sheet));
+/// let mut cloth = ClothSimulation::new(setup.with_collider(Collider::floor()), &Options::default())?;
+/// for _ in 0..30 {
+///     cloth.advance()?;
+/// }
+/// assert!(cloth.positions(0).iter().all(|at| 0.0 < at.y && at.y < 0.01));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct ClothSimulation {
+    pub(super) setup: Setup,
+    pub(super) options: Options,
+    pub(super) engine: Engine,
+    pub(super) pool: ThreadPool,
+    pub(super) world: World,
+    pub(super) history: History,
+    #[cfg(feature = "gpu")]
+    pub(super) mirror: Option<super::mirror::Mirror>,
+    /// Those of each cloth, then those of each mesh collider.
+    triangles: Vec<Arc<[[u32; 3]]>>,
+}
+
+impl ClothSimulation {
+    /// Checks `setup`, and builds frame 0.
+    pub fn new(setup: Setup, options: &Options) -> Result<Self, StartError> {
+        setup.validate()?;
+        let threads = ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0));
+        let pool = threads.build().map_err(|error| SimulationError::Threads(error.to_string()))?;
+        let mut engine = Engine::choose(options, setup.particles())?;
+        let world = match pool.install(|| World::new(&setup, &engine)) {
+            Err(error @ SimulationError::Device(_)) if options.backend == Backend::Auto => {
+                engine = Engine::cpu(error.to_string());
+                pool.install(|| World::new(&setup, &engine))?
+            }
+            built => built?,
+        };
+        let cloths = setup.cloths.iter().map(|cloth| &cloth.mesh);
+        let meshes = setup.colliders.iter().filter_map(|collider| match &collider.shape {
+            Shape::Mesh(mesh) => Some(mesh),
+            _ => None,
+        });
+        let mut simulation = Self {
+            triangles: cloths.chain(meshes).map(|mesh| mesh.triangles[..].into()).collect(),
+            history: History::new(pool.install(|| world.count_crossings())),
+            options: options.clone(),
+            #[cfg(feature = "gpu")]
+            mirror: None,
+            setup,
+            engine,
+            pool,
+            world,
+        };
+        simulation.publish()?;
+        Ok(simulation)
+    }
+
+    /// The scene, with every change made since it started.
+    pub fn setup(&self) -> &Setup {
+        &self.setup
+    }
+
+    /// Where the vertices of a cloth are, in the order of its mesh.
+    pub fn positions(&self, cloth: usize) -> Vec<Vec3> {
+        picked(&self.world.positions, &self.world.model.cloths[cloth])
+    }
+
+    /// Their velocities, in m/s.
+    pub fn velocities(&self, cloth: usize) -> Vec<Vec3> {
+        picked(&self.world.velocities, &self.world.model.cloths[cloth])
+    }
+
+    fn run_steps(&mut self, tally: &mut Tally) -> Result<(), SimulationError> {
+        let frame = self.history.frames + 1;
+        let (world, setup) = (&mut self.world, &self.setup);
+        let time = f64::from(frame) / setup.fps;
+        self.pool.install(|| world.advance_to(setup, time, tally)).map_err(|fault| match fault {
+            Fault::Solver(error) => error,
+            Fault::NotFinite(particle) => {
+                SimulationError::NotFinite { frame, name: self.owner(particle as u32).to_owned() }
+            }
+        })
+    }
+
+    fn owner(&self, particle: u32) -> &str {
+        let model = &self.world.model;
+        let cloths = self.setup.cloths.iter().map(|cloth| &cloth.name).zip(&model.cloths);
+        let colliders = self.setup.colliders.iter().map(|c| &c.name).zip(&model.colliders);
+        let owner = cloths.chain(colliders).find(|(_, particles)| particles.contains(&particle));
+        owner.map_or(&self.setup.cloths[0].name, |(name, _)| name)
+    }
+
+    #[cfg(not(feature = "gpu"))]
+    pub(super) fn publish(&mut self) -> Result<(), SimulationError> {
+        Ok(())
+    }
+}
+
+impl Simulation for ClothSimulation {
+    fn advance(&mut self) -> Result<(), SimulationError> {
+        let (started, mut tally) = (Instant::now(), Tally::default());
+        match self.run_steps(&mut tally) {
+            // The host holds the last good step, so the CPU can go on from there.
+            Err(error @ SimulationError::Device(_)) if self.options.backend == Backend::Auto => {
+                self.engine = Engine::cpu(error.to_string());
+                self.pool.install(|| self.world.rebuild(&self.setup, &self.engine))?;
+                self.run_steps(&mut tally)?;
+            }
+            result => result?,
+        }
+        self.publish()?;
+        self.history.record(tally, started.elapsed());
+        Ok(())
+    }
+
+    fn frame(&self) -> Frame {
+        let model = &self.world.model;
+        let cloths = self.setup.cloths.iter().zip(&model.cloths);
+        let cloths = cloths.map(|(cloth, particles)| (&cloth.name, Role::Subject, particles));
+        let colliders = self.setup.colliders.iter().zip(&model.colliders);
+        let meshes = colliders.filter(|(collider, _)| matches!(collider.shape, Shape::Mesh(_)));
+        let meshes = meshes.map(|(mesh, particles)| (&mesh.name, Role::MeshCollider, particles));
+        let surfaces = cloths.chain(meshes).zip(&self.triangles).map(|(body, triangles)| {
+            let (name, role, particles) = body;
+            Surface::new(name, role, picked(&self.world.positions, particles), triangles.clone())
+        });
+        Frame::new(self.history.frames, self.world.time, surfaces.collect())
+    }
+
+    fn report(&self) -> serde_json::Value {
+        self.figures()
+    }
+}
+
+fn picked(all: &[Vec4], particles: &[u32]) -> Vec<Vec3> {
+    particles.iter().map(|&particle| all[particle as usize].truncate()).collect()
+}

@@ -1,0 +1,173 @@
+//! The GPU back end: the whole step in one submission, and one readback.
+
+mod buffers;
+mod plan;
+mod runner;
+mod stages;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use self::plan::Plan;
+use self::runner::Runner;
+use self::stages::{Params, Stage, WORKGROUP};
+use super::waking::Waking;
+use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
+use crate::SimulationError;
+use crate::cloth::model::{Element, Model, Painter, Schedule, Tether};
+use crate::collision::pair::Pair;
+use crate::geometry::tolerance::LEAST_LEVER;
+use crate::gpu::Device;
+use crate::simd::LANES;
+
+/// Pairs that come within this many gaps during a step are sent to the device.
+const WAKE_REACH: f32 = 1.5;
+/// The places of the offsets and of the velocities in `Arrays::state`.
+const RESULTS: [usize; 2] = [0, 2];
+
+pub struct GpuSolver {
+    runner: Runner,
+    /// In the order of [`Stage::ALL`]. Those of the stages that work on particles are empty.
+    plans: [Plan; 9],
+    cloth_particles: usize,
+    /// Tethers that the device does not have yet.
+    new_tethers: Vec<Tether>,
+    is_tethered: bool,
+    waking: Waking,
+    painter: Painter<Pair>,
+    contacts: Vec<Pair>,
+    colours: Vec<Range<usize>>,
+}
+
+impl Element for Pair {
+    fn vertices(&self) -> &[u32] {
+        &self.vertices
+    }
+
+    fn vertices_mut(&mut self) -> &mut [u32] {
+        &mut self.vertices
+    }
+}
+
+impl GpuSolver {
+    pub fn new(device: &Device, model: &Model) -> Result<Self, SimulationError> {
+        device.guarded(|| {
+            let mut solver = Self {
+                runner: Runner::new(device, model.rest.len()),
+                plans: Default::default(),
+                cloth_particles: model.cloth_particles(),
+                new_tethers: Vec::new(),
+                is_tethered: false,
+                waking: Waking::default(),
+                painter: Painter::new(model.rest.len()),
+                contacts: Vec::new(),
+                colours: Vec::new(),
+            };
+            solver.schedule(Stage::Springs, &model.springs);
+            solver.schedule(Stage::Hinges, &model.hinges);
+            solver.schedule(Stage::Wind, &model.sails);
+            let mut coats = Vec::new();
+            for patch in &model.patches {
+                let Some(cloth) = patch.cloth else { break };
+                coats.resize(patch.particles.end / LANES, model.coats[cloth]);
+            }
+            solver.runner.write_table(Stage::Solids, 0, &coats);
+            solver
+        })
+    }
+
+    fn schedule<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
+        let plan = Plan::of(schedule);
+        self.runner.write_table(stage, 0, &plan.table);
+        self.runner.write_table(stage, 1, &schedule.elements);
+        self.plans[stage as usize] = plan;
+    }
+
+    fn upload(&mut self, job: &Job, state: &State) {
+        let (runner, arrays) = (&self.runner, &self.runner.arrays);
+        runner.write(&arrays.base, job.base);
+        runner.write(&arrays.state[0], state.offsets);
+        runner.write(&arrays.state[2], state.velocities);
+        if !self.contacts.is_empty() {
+            // What stays still is never integrated, and contacts must see that it did not move.
+            runner.write(&arrays.state[1], state.offsets);
+        }
+        self.runner.write_table(Stage::Solids, 1, job.solids);
+        self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
+
+        self.colours.clear();
+        self.painter
+            .sort(&mut self.contacts, 0, &mut self.colours, |v| job.base[v as usize].w > 0.0);
+        let plan = &mut self.plans[Stage::Contacts as usize];
+        plan.clear();
+        plan.add_in_turn(&self.colours);
+        self.runner.write_table(Stage::Contacts, 0, &plan.table);
+        self.runner.write_table(Stage::Contacts, 1, &self.contacts);
+    }
+
+    fn queue_step(&mut self, job: &Job) {
+        use Stage::*;
+        for leg in job.clock.legs() {
+            for stage in [LookAhead, Hinges, Wind, Hold] {
+                self.queue(stage, job, job.clock.tick(&leg, leg.start));
+            }
+            for index in leg.clone() {
+                for stage in [Integrate, Tethers, Springs, Contacts, Solids] {
+                    self.queue(stage, job, job.clock.tick(&leg, index));
+                }
+            }
+            self.queue(Integrate, job, job.clock.tick(&leg, leg.end));
+        }
+    }
+
+    fn queue(&mut self, stage: Stage, job: &Job, tick: Tick) {
+        let mut params = Params {
+            tick,
+            gravity: job.gravity,
+            usual_substep: job.clock.usual_substep,
+            wind: job.wind,
+            extent: 0,
+            solids: job.solids.len() as u32,
+            recovery_speed: RECOVERY_SPEED,
+            skin_drag: SKIN_DRAG,
+            least_lever: LEAST_LEVER,
+        };
+        let particles = match stage {
+            Stage::LookAhead | Stage::Hold | Stage::Integrate => job.moving,
+            Stage::Tethers if self.is_tethered => self.cloth_particles,
+            Stage::Solids if !job.solids.is_empty() => self.cloth_particles,
+            _ => 0,
+        };
+        if particles > 0 {
+            params.extent = particles as u32;
+            self.runner.dispatch(stage, &params, particles.div_ceil(WORKGROUP));
+        }
+        for workgroups in &self.plans[stage as usize].dispatches {
+            params.extent = workgroups.start as u32;
+            self.runner.dispatch(stage, &params, workgroups.len());
+        }
+    }
+}
+
+impl Solver for GpuSolver {
+    fn set_tethers(&mut self, tethers: &[Tether]) {
+        (self.new_tethers, self.is_tethered) = (tethers.to_vec(), !tethers.is_empty());
+    }
+
+    fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError> {
+        self.waking.wake(job, state.offsets, state.velocities, job.clock.duration(), WAKE_REACH);
+        self.contacts.clear();
+        self.contacts.extend(self.waking.lists().iter().flat_map(|pairs| pairs.iter()));
+        self.runner.device.clone().guarded(|| {
+            self.upload(job, &state);
+            self.queue_step(job);
+            self.runner.finish(RESULTS, self.cloth_particles);
+        })?;
+        self.runner.read(state, self.cloth_particles)
+    }
+
+    fn traffic(&self) -> Option<Traffic> {
+        Some(self.runner.traffic)
+    }
+}

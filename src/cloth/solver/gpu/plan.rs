@@ -1,0 +1,62 @@
+//! Which workgroup solves which elements, in as few dispatches as their colours allow.
+
+use std::ops::Range;
+
+use super::stages::WORKGROUP;
+use crate::cloth::model::Schedule;
+use crate::geometry::split::runs;
+
+/// A colour with more elements than this gets a dispatch of its own, over many workgroups.
+const LARGE: usize = 8 * WORKGROUP;
+/// The most colours that one workgroup takes in turn. Some drivers cut long loops short.
+const MOST_COLOURS: usize = 1024;
+
+#[derive(Debug, Default)]
+pub struct Plan {
+    /// What `colours.wgsl` reads: ranges of elements, and ranges of those ranges.
+    pub table: Vec<[u32; 2]>,
+    /// For each dispatch, the entries of `table` for its workgroups.
+    pub dispatches: Vec<Range<usize>>,
+}
+
+impl Plan {
+    /// All patches at once, then the seams.
+    pub fn of<T>(schedule: &Schedule<T>) -> Self {
+        let mut plan = Self::default();
+        let (seams, patches) = schedule.groups.split_last().expect("the seams are always a group");
+        plan.table.extend(schedule.colours[..seams.start].iter().cloned().map(entry));
+        plan.dispatch(patches.iter().filter(|colours| !colours.is_empty()).cloned());
+        plan.add_in_turn(&schedule.colours[seams.clone()]);
+        plan
+    }
+
+    pub fn clear(&mut self) {
+        self.table.clear();
+        self.dispatches.clear();
+    }
+
+    /// Adds `colours`, each to start once the one before is done.
+    pub fn add_in_turn(&mut self, colours: &[Range<usize>]) {
+        let together = colours.chunk_by(|a, b| a.len().max(b.len()) <= LARGE);
+        for colours in together.flat_map(|colours| colours.chunks(MOST_COLOURS)) {
+            let first = self.table.len();
+            if colours[0].len() > LARGE {
+                self.table.extend(runs(colours[0].clone(), WORKGROUP).map(entry));
+                self.dispatch(runs(first..self.table.len(), 1));
+            } else {
+                self.table.extend(colours.iter().cloned().map(entry));
+                self.dispatch(std::iter::once(first..self.table.len()));
+            }
+        }
+    }
+
+    fn dispatch(&mut self, workgroups: impl Iterator<Item = Range<usize>>) {
+        let first = self.table.len();
+        self.table.extend(workgroups.map(entry));
+        self.dispatches.extend(Some(first..self.table.len()).filter(|range| !range.is_empty()));
+    }
+}
+
+fn entry(range: Range<usize>) -> [u32; 2] {
+    [range.start as u32, range.end as u32]
+}

@@ -1,0 +1,129 @@
+//! The shaders, and the pipelines made from them.
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use crate::cloth::solver::Tick;
+
+/// The threads of a workgroup, as in `common.wgsl`.
+pub const WORKGROUP: usize = 128;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    LookAhead,
+    Hinges,
+    Wind,
+    Hold,
+    Integrate,
+    Tethers,
+    Springs,
+    Contacts,
+    Solids,
+}
+
+/// The uniforms of one dispatch.
+#[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
+#[repr(C)]
+pub struct Params {
+    pub tick: Tick,
+    pub gravity: Vec3,
+    pub usual_substep: f32,
+    pub wind: Vec3,
+    /// The particles to work on, or the entry of the plan for the first workgroup.
+    pub extent: u32,
+    pub solids: u32,
+    pub recovery_speed: f32,
+    pub skin_drag: f32,
+    pub least_lever: f32,
+}
+
+macro_rules! wgsl {
+    ($($name:literal),*) => {
+        concat!($(include_str!(concat!("../../../../shaders/", $name, ".wgsl"))),*)
+    };
+}
+
+impl Stage {
+    pub const ALL: [Self; 9] = [
+        Self::LookAhead,
+        Self::Hinges,
+        Self::Wind,
+        Self::Hold,
+        Self::Integrate,
+        Self::Tethers,
+        Self::Springs,
+        Self::Contacts,
+        Self::Solids,
+    ];
+
+    /// The source of its module, and its entry point.
+    pub fn shader(self) -> (&'static str, &'static str) {
+        match self {
+            Self::LookAhead => (wgsl!("common", "forces"), "look_ahead"),
+            Self::Hinges => (wgsl!("common", "colours", "hinges"), "main"),
+            Self::Wind => (wgsl!("common", "colours", "wind"), "main"),
+            Self::Hold => (wgsl!("common", "forces"), "hold"),
+            Self::Integrate => (wgsl!("common", "integrate"), "main"),
+            Self::Tethers => (wgsl!("common", "tethers"), "main"),
+            Self::Springs => (wgsl!("common", "colours", "springs"), "main"),
+            Self::Contacts => (wgsl!("common", "colours", "contacts"), "main"),
+            Self::Solids => (wgsl!("common", "solids"), "main"),
+        }
+    }
+}
+
+pub struct Pipelines {
+    /// Group 0: the uniforms, the base, and the four arrays that change.
+    pub shared: wgpu::BindGroupLayout,
+    /// Group 1: two tables that belong to the stage.
+    pub tables: wgpu::BindGroupLayout,
+    /// In the order of [`Stage::ALL`].
+    pub stages: [wgpu::ComputePipeline; 9],
+}
+
+impl Pipelines {
+    pub fn new(device: &wgpu::Device) -> Self {
+        use wgpu::BufferBindingType::{Storage, Uniform};
+        let [read, write] = [true, false].map(|read_only| Storage { read_only });
+        let shared = group_layout(device, &[Uniform, read, write, write, write, write]);
+        let tables = group_layout(device, &[read, read]);
+        let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+            bind_group_layouts: &[Some(&shared), Some(&tables)],
+            ..Default::default()
+        });
+        let stages = Stage::ALL.map(|stage| {
+            let ((source, entry), label) = (stage.shader(), format!("{stage:?}"));
+            let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label: Some(&label),
+                source: wgpu::ShaderSource::Wgsl(source.into()),
+            });
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(&label),
+                layout: Some(&layout),
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        });
+        Self { shared, tables, stages }
+    }
+}
+
+fn group_layout(device: &wgpu::Device, kinds: &[wgpu::BufferBindingType]) -> wgpu::BindGroupLayout {
+    let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
+        binding,
+        visibility: wgpu::ShaderStages::COMPUTE,
+        ty: wgpu::BindingType::Buffer {
+            ty,
+            has_dynamic_offset: ty == wgpu::BufferBindingType::Uniform,
+            min_binding_size: None,
+        },
+        count: None,
+    };
+    let entries: Vec<_> = (0..).zip(kinds).map(entry).collect();
+    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
+        label: None,
+        entries: &entries,
+    })
+}

@@ -1,0 +1,47 @@
+//! The hand that pulls a grabbed vertex.
+//!
+//! The vertex stays free, and is only tethered to the hand. So collisions can still stop it, and
+//! no pull forces a crossing.
+
+use glam::{Vec3, Vec4};
+
+use super::reach::nearest;
+use crate::cloth::model::{Model, Tether};
+
+/// The hand would close its distance to the target in this time, in s.
+const LAG: f32 = 1.0 / 25.0;
+/// It goes at most this much faster than its vertex did, in m/s, so it strains little at
+/// whatever holds the cloth back.
+const LEAD: f32 = 1.0;
+/// In m/s.
+const TOP_SPEED: f32 = 8.0;
+
+pub struct Hand {
+    pub particle: u32,
+    pub target: Vec3,
+    /// The pins of the same piece, and how far they are along the cloth.
+    leashes: Vec<Tether>,
+}
+
+impl Hand {
+    pub fn new(particle: u32, target: Vec3) -> Self {
+        Self { particle, target, leashes: Vec::new() }
+    }
+
+    pub fn measure_leashes(&mut self, model: &Model, pinned: &[u32]) {
+        let reach = nearest(model, std::iter::once(self.particle));
+        let leash = |&anchor: &u32| Tether { anchor, ..reach[anchor as usize] };
+        self.leashes = pinned.iter().map(leash).filter(|leash| !leash.is_slack()).collect();
+    }
+
+    /// Its velocity through the next step, which it starts at the vertex.
+    pub fn velocity(&self, positions: &[Vec4], velocities: &[Vec4]) -> Vec3 {
+        let mut goal = self.target;
+        for leash in self.leashes.iter().cycle().take(4 * self.leashes.len()) {
+            goal = positions[leash.anchor as usize].truncate().move_towards(goal, leash.length);
+        }
+        let wanted = (goal - positions[self.particle as usize].truncate()) / LAG;
+        let speed = velocities[self.particle as usize].truncate().dot(wanted.normalize_or_zero());
+        wanted.clamp_length_max(TOP_SPEED.min(speed.max(0.0) + LEAD))
+    }
+}

@@ -1,0 +1,185 @@
+//! The collision step: cull, solve, verify, and shorten the step when that serves better.
+
+use std::time::{Duration, Instant};
+
+use glam::Vec4;
+
+use super::World;
+use crate::SimulationError;
+use crate::cloth::Setup;
+use crate::cloth::model::{LONGEST_STEP, whole};
+use crate::cloth::solver::{Clock, Job, State};
+use crate::collision::culling::TooFast;
+use crate::collision::response::Motion;
+
+/// A step this short, in s, is never refused.
+const SHORTEST_STEP: f64 = 1e-4;
+/// How far surfaces that meet may travel past each other in a step, in edge lengths.
+const MOST_TRAVEL: f32 = 4.0;
+/// After a step that went well, the next may be this much longer.
+const GROWTH: f64 = 1.5;
+
+/// What some steps took and did.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Tally {
+    pub culling: Duration,
+    pub solver: Duration,
+    pub response: Duration,
+    pub steps: u32,
+    pub failsafe_vertices: u64,
+    pub unresolved: bool,
+}
+
+/// Why the world could not advance.
+pub enum Fault {
+    Solver(SimulationError),
+    /// This particle overflowed.
+    NotFinite(usize),
+}
+
+enum Refusal {
+    TooFast(TooFast),
+    Fault(Fault),
+}
+
+impl From<TooFast> for Refusal {
+    fn from(travel: TooFast) -> Self {
+        Self::TooFast(travel)
+    }
+}
+
+/// The state that a step proposes. The world's own stays as it is until the step is accepted.
+#[derive(Default)]
+pub struct Trial {
+    end: Vec<Vec4>,
+    offsets: Vec<Vec4>,
+    velocities: Vec<Vec4>,
+}
+
+impl World {
+    /// Advances to `time`. Surfaces that were apart stay apart.
+    pub fn advance_to(&mut self, setup: &Setup, time: f64, tally: &mut Tally) -> Result<(), Fault> {
+        while self.time < time {
+            let stop = self.releases.next_time().map_or(time, |release| release.min(time));
+            let steps = whole((stop - self.time) / self.stride.min(self.drivers.longest_step()));
+            let duration = (stop - self.time) / f64::from(steps);
+            // A release within rounding of a frame's end leaves a sliver that moves nothing.
+            let tried = if duration < 1e-9 { Ok(()) } else { self.step(setup, duration, tally) };
+            match tried {
+                Ok(()) => {
+                    self.time = if steps == 1 { stop } else { self.time + duration };
+                    self.stride = (self.stride * GROWTH).min(LONGEST_STEP);
+                    self.release_pins(setup);
+                }
+                Err(Refusal::TooFast(TooFast(travel))) => {
+                    let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
+                    self.stride = (duration * f64::from(factor)).max(SHORTEST_STEP);
+                }
+                Err(Refusal::Fault(fault)) => return Err(fault),
+            }
+        }
+        Ok(())
+    }
+
+    fn step(&mut self, setup: &Setup, duration: f64, tally: &mut Tally) -> Result<(), Refusal> {
+        let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
+        self.foresee(setup, duration);
+        timed(&mut tally.culling, || {
+            self.culling.update(&self.positions, &self.trial.end, max_travel)
+        })?;
+        timed(&mut tally.solver, || self.solve(setup, duration)).map_err(Refusal::Fault)?;
+        let outcome = timed(&mut tally.response, || {
+            let mut motion = Motion {
+                start: &self.positions,
+                end: &mut self.trial.end,
+                walls: &self.drivers.walls,
+                drivers: &self.drivers.moves,
+                driver_of: &self.drivers.driver_of,
+            };
+            self.response.resolve(&mut self.culling, &mut motion, max_travel)
+        })?;
+        timed(&mut tally.solver, || self.accept(duration, outcome.changed));
+        tally.steps += 1;
+        tally.failsafe_vertices += self.response.zoned().len() as u64;
+        tally.unresolved |= outcome.unresolved;
+        Ok(())
+    }
+
+    /// Starts the trial, with every free particle coasting.
+    fn foresee(&mut self, setup: &Setup, duration: f64) {
+        if let Some(hand) = &self.hand {
+            let velocity = hand.velocity(&self.positions, &self.velocities);
+            let place = self.positions[hand.particle as usize].with_w(0.0);
+            self.positions[self.model.hand as usize] = place;
+            self.velocities[self.model.hand as usize] = velocity.extend(0.0);
+        }
+        let Trial { end, offsets, velocities } = &mut self.trial;
+        velocities.clone_from(&self.velocities);
+        end.clear();
+        end.extend(self.positions.iter().zip(&*velocities).map(|(at, v)| at + duration as f32 * v));
+        offsets.clear();
+        offsets.extend(self.residuals.iter().zip(&self.positions).map(|(r, at)| r.with_w(at.w)));
+        self.drivers.plan(
+            &setup.colliders,
+            [self.time, duration],
+            &self.positions,
+            end,
+            velocities,
+        );
+    }
+
+    fn solve(&mut self, setup: &Setup, duration: f64) -> Result<(), Fault> {
+        let (model, cloth) = (&self.model, self.model.cloth_particles());
+        let job = Job {
+            base: &self.positions,
+            culling: &self.culling,
+            solids: &self.drivers.solids,
+            clock: Clock::new(&self.pace, duration),
+            gravity: setup.gravity,
+            wind: setup.wind,
+            moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
+        };
+        let Trial { end, offsets, velocities } = &mut self.trial;
+        self.solver.solve(&job, State { offsets, velocities }).map_err(Fault::Solver)?;
+        for ((end, &start), &offset) in end[..cloth].iter_mut().zip(&self.positions).zip(&*offsets)
+        {
+            *end = if start.w > 0.0 { start + offset.with_w(0.0) } else { *end };
+        }
+        // The squares of lengths must be finite too.
+        let is_lost = |(end, velocity): (&Vec4, &Vec4)| {
+            !(end.with_w(0.0).abs() + velocity.abs()).cmplt(Vec4::splat(1e15)).all()
+        };
+        end.iter().zip(&*velocities).position(is_lost).map_or(Ok(()), |p| Err(Fault::NotFinite(p)))
+    }
+
+    /// Makes the trial the state. What the response moved, it also sped up or slowed.
+    fn accept(&mut self, duration: f64, is_changed: bool) {
+        let Trial { end, offsets, velocities } = &mut self.trial;
+        let rate = (1.0 / duration) as f32;
+        for (index, residual) in
+            self.residuals[..self.model.cloth_particles()].iter_mut().enumerate()
+        {
+            let (start, offset) = (self.positions[index], offsets[index].with_w(0.0));
+            let correction = end[index] - (start + offset);
+            *residual = if start.w > 0.0 { offset - (end[index] - start) } else { Vec4::ZERO };
+            if is_changed && start.w > 0.0 && correction != Vec4::ZERO {
+                velocities[index] += correction * rate;
+                *residual = Vec4::ZERO;
+            }
+        }
+        for index in self.response.zoned().iter().map(|&particle| particle as usize) {
+            velocities[index] = (end[index] - self.positions[index]) * rate;
+        }
+        std::mem::swap(&mut self.positions, end);
+        std::mem::swap(&mut self.velocities, velocities);
+        self.drivers.accept(duration);
+        self.damping.apply(&self.positions, &mut self.velocities, duration);
+    }
+}
+
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *total += started.elapsed();
+    result
+}
