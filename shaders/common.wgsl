@@ -35,6 +35,11 @@ fn square(vector: vec3<f32>) -> f32 {
     return dot(vector, vector);
 }
 
+// A limit, eased in a shortened step by part of the excess that the step starts with.
+fn eased(limit: f32, start: vec3<f32>) -> f32 {
+    return limit + max(length(start) - limit, 0.0) * (1.0 - params.substep / params.usual_substep);
+}
+
 // Elements of one colour may share a driven particle, so it must not be written.
 fn shift(particle: u32, impulse: vec3<f32>) {
     let offset = offsets[particle];

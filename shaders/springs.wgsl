@@ -1,29 +1,47 @@
 // One relaxation pass over the springs, with Provot's limit on their length.
 
 struct Spring {
-    vertices: array<u32, 2>,
     rest: f32,
     limit: f32,
     stiffness: f32,
-    is_shear: u32,
 }
 
-@group(1) @binding(1) var<storage, read> springs: array<Spring>;
+struct Trio {
+    vertices: array<u32, 3>,
+    springs: array<Spring, 3>,
+    has_shear: u32,
+}
 
-fn solve(index: u32) {
-    let spring = springs[index];
-    let a = spring.vertices[0];
-    let b = spring.vertices[1];
-    let yielding = base[a].w + base[b].w;
-    if yielding == 0.0 {
-        return;
-    }
+@group(1) @binding(1) var<storage, read> trios: array<Trio>;
+
+// The impulse on end `a`. `start` runs from its base to that of `b`.
+fn pull(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f32> {
+    let span = start + (b - a).xyz;
+    let yielding = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
     let rate = min(spring.stiffness * yielding * usual, 2.0) * params.substep * params.substep / usual;
-    let span = (base[b].xyz - base[a].xyz) + (offsets[b].xyz - offsets[a].xyz);
     let extent = sqrt(square(span) + TINY);
-    let excess = max(2.0 * rate / (2.0 + rate) * (extent - spring.rest), extent - spring.limit);
-    let impulse = span * (excess / (yielding * extent));
-    shift(a, impulse);
-    shift(b, -impulse);
+    let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);
+    let excess = max(elastic, extent - eased(spring.limit, start));
+    return vec4(span * select(0.0, excess / extent / max(yielding, TINY), yielding > 0.0), 0.0);
+}
+
+fn solve(index: u32) {
+    let trio = trios[index];
+    let v = trio.vertices;
+    let ab = base[v[1]].xyz - base[v[0]].xyz;
+    let bc = base[v[2]].xyz - base[v[1]].xyz;
+    var a = offsets[v[0]];
+    var b = offsets[v[1]];
+    var c = offsets[v[2]];
+    var impulse = pull(trio.springs[0], ab, a, b);
+    a += impulse * a.w;
+    b -= impulse * b.w;
+    impulse = pull(trio.springs[1], bc, b, c);
+    b += impulse * b.w;
+    c -= impulse * c.w;
+    impulse = pull(trio.springs[2], ab + bc, a, c);
+    offsets[v[0]] = a + impulse * a.w;
+    offsets[v[1]] = b;
+    offsets[v[2]] = c - impulse * c.w;
 }

@@ -16,9 +16,11 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let tether = tethers[index];
     let offset = offsets[index];
     let moved = offset.xyz - velocities[tether.anchor].xyz * params.time;
-    let span = (base[index].xyz - base[tether.anchor].xyz) + moved;
+    let start = base[index].xyz - base[tether.anchor].xyz;
+    let limit = eased(tether.length, start);
+    let span = start + moved;
     let extent = sqrt(square(span) + TINY);
-    if offset.w > 0.0 && extent > tether.length {
-        offsets[index] = offset + vec4(span * (tether.length / extent - 1.0), 0.0);
+    if offset.w > 0.0 && extent > limit {
+        offsets[index] = offset + vec4(span * (limit / extent - 1.0), 0.0);
     }
 }

@@ -18,6 +18,7 @@ mod error;
 mod simd;
 #[cfg(test)]
 mod testing;
+mod workers;
 
 pub use error::SimulationError;
 pub use glam;

@@ -31,7 +31,8 @@ pub enum Backend {
 pub struct Options {
     /// What solves the cloth.
     pub backend: Backend,
-    /// `None` is all cores. The result is the same for any number.
+    /// The size of a pool of its own. `None` uses the rayon pool that calls it, which is all
+    /// cores unless the host has set one up. The result is the same for any number.
     pub threads: Option<usize>,
     #[cfg(feature = "gpu")]
     pub(super) device: Option<Device>,

@@ -3,7 +3,7 @@
 use glam::{Affine3A, DAffine3, Vec3};
 
 use super::ClothSimulation;
-use super::model::{Spring, placement};
+use super::model::{Trio, placement};
 use super::report::{milliseconds, percentile};
 use crate::collision::polygon::touching;
 
@@ -52,8 +52,8 @@ impl ClothSimulation {
     /// For each vertex of a cloth, the greatest stretch of the structural springs at it.
     pub fn strains(&self, cloth: usize) -> Vec<f32> {
         let mut greatest = vec![0.0f32; self.world.positions.len()];
-        for (spring, strain) in self.threads() {
-            for particle in spring.vertices {
+        for (ends, strain) in self.threads() {
+            for particle in ends {
                 greatest[particle as usize] = greatest[particle as usize].max(strain);
             }
         }
@@ -103,11 +103,10 @@ impl ClothSimulation {
         (behind * moved * placement(own)).as_affine3a()
     }
 
-    fn threads(&self) -> impl Iterator<Item = (&Spring, f32)> {
-        let springs = self.world.model.springs.elements.iter();
-        springs.filter(|spring| spring.is_shear == 0).map(|spring| {
-            let [a, b] = spring.vertices.map(|p| self.world.positions[p as usize].truncate());
-            (spring, (a.distance(b) / spring.rest - 1.0).max(0.0))
+    fn threads(&self) -> impl Iterator<Item = ([u32; 2], f32)> {
+        self.world.model.springs.elements.iter().flat_map(Trio::threads).map(|(ends, spring)| {
+            let [a, b] = ends.map(|p| self.world.positions[p as usize].truncate());
+            (ends, (a.distance(b) / spring.rest - 1.0).max(0.0))
         })
     }
 }

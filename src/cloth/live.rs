@@ -39,7 +39,7 @@ impl ClothSimulation {
     pub fn set_backend(&mut self, backend: Backend) -> Result<(), StartError> {
         let options = self.options.clone().with_backend(backend);
         let engine = Engine::choose(&options, self.setup.particles())?;
-        self.pool.install(|| self.world.rebuild(&self.setup, &engine))?;
+        self.workers.run(|| self.world.rebuild(&self.setup, &engine))?;
         (self.options, self.engine) = (options, engine);
         Ok(self.publish()?)
     }
@@ -106,7 +106,7 @@ impl ClothSimulation {
         let old = std::mem::replace(field(&mut self.setup), value);
         let mut result = self.setup.validate().map_err(StartError::from);
         if result.is_ok() && rebuilds {
-            let rebuilt = self.pool.install(|| self.world.rebuild(&self.setup, &self.engine));
+            let rebuilt = self.workers.run(|| self.world.rebuild(&self.setup, &self.engine));
             result = rebuilt.map_err(StartError::from);
         }
         if result.is_err() {

@@ -83,7 +83,7 @@ impl ClothSimulation {
             "backend": if self.engine.adapter().is_some() { "gpu" } else { "cpu" },
             "backend_reason": self.engine.reason,
             "adapter": self.engine.adapter(),
-            "threads": self.pool.current_num_threads(),
+            "threads": self.workers.count(),
             "frames": history.frames,
             "particles": self.setup.particles(),
             "active_particles_mean": self.setup.particles(),

@@ -4,7 +4,6 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use glam::{Vec3, Vec4};
-use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::backend::Engine;
 use super::report::History;
@@ -12,6 +11,10 @@ use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
 use crate::frame::{Frame, Role, Simulation, Surface};
+use crate::workers::Workers;
+
+/// One thread is kept awake for this many particles.
+const PARTICLES_A_THREAD: usize = 768;
 
 /// Why a simulation could not start, or could not take up a change.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -48,7 +51,7 @@ pub struct ClothSimulation {
     pub(super) setup: Setup,
     pub(super) options: Options,
     pub(super) engine: Engine,
-    pub(super) pool: ThreadPool,
+    pub(super) workers: Workers,
     pub(super) world: World,
     pub(super) history: History,
     #[cfg(feature = "gpu")]
@@ -61,13 +64,12 @@ impl ClothSimulation {
     /// Checks `setup`, and builds frame 0.
     pub fn new(setup: Setup, options: &Options) -> Result<Self, StartError> {
         setup.validate()?;
-        let threads = ThreadPoolBuilder::new().num_threads(options.threads.unwrap_or(0));
-        let pool = threads.build().map_err(|error| SimulationError::Threads(error.to_string()))?;
+        let workers = Workers::new(options.threads)?;
         let mut engine = Engine::choose(options, setup.particles())?;
-        let world = match pool.install(|| World::new(&setup, &engine)) {
+        let world = match workers.run(|| World::new(&setup, &engine)) {
             Err(error @ SimulationError::Device(_)) if options.backend == Backend::Auto => {
                 engine = Engine::cpu(error.to_string());
-                pool.install(|| World::new(&setup, &engine))?
+                workers.run(|| World::new(&setup, &engine))?
             }
             built => built?,
         };
@@ -78,13 +80,13 @@ impl ClothSimulation {
         });
         let mut simulation = Self {
             triangles: cloths.chain(meshes).map(|mesh| mesh.triangles[..].into()).collect(),
-            history: History::new(pool.install(|| world.count_crossings())),
+            history: History::new(workers.run(|| world.count_crossings())),
             options: options.clone(),
             #[cfg(feature = "gpu")]
             mirror: None,
             setup,
             engine,
-            pool,
+            workers,
             world,
         };
         simulation.publish()?;
@@ -110,7 +112,9 @@ impl ClothSimulation {
         let frame = self.history.frames + 1;
         let (world, setup) = (&mut self.world, &self.setup);
         let time = f64::from(frame) / setup.fps;
-        self.pool.install(|| world.advance_to(setup, time, tally)).map_err(|fault| match fault {
+        // While a device solves, there is nothing to stay awake for.
+        let busy = if self.engine.adapter().is_some() { 1 } else { world.model.cloth_particles().div_ceil(PARTICLES_A_THREAD) };
+        self.workers.run_alert(busy, || world.advance_to(setup, time, tally)).map_err(|fault| match fault {
             Fault::Solver(error) => error,
             Fault::NotFinite(particle) => {
                 SimulationError::NotFinite { frame, name: self.owner(particle as u32).to_owned() }
@@ -139,7 +143,7 @@ impl Simulation for ClothSimulation {
             // The host holds the last good step, so the CPU can go on from there.
             Err(error @ SimulationError::Device(_)) if self.options.backend == Backend::Auto => {
                 self.engine = Engine::cpu(error.to_string());
-                self.pool.install(|| self.world.rebuild(&self.setup, &self.engine))?;
+                self.workers.run(|| self.world.rebuild(&self.setup, &self.engine))?;
                 self.run_steps(&mut tally)?;
             }
             result => result?,

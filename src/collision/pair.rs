@@ -1,7 +1,7 @@
 //! Lists of pairs of features, stored sixteen to a batch.
 
 use crate::geometry::closest::Features;
-use crate::simd::{LANES, Lanes, first_lanes, set_lanes};
+use crate::simd::*;
 
 /// A vertex and a triangle, or two edges, that may come close.
 #[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
@@ -28,8 +28,8 @@ impl Pair {
 }
 
 /// Sixteen pairs, field by field. Spare lanes hold valid vertices.
-#[derive(Debug, Clone, Default)]
-#[repr(align(64))]
+#[derive(Debug, Clone, Copy, Default, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(C, align(64))]
 pub struct Batch {
     pub vertices: [Lanes<u32>; 4],
     pub gap: Lanes,
@@ -39,6 +39,16 @@ pub struct Batch {
 }
 
 impl Batch {
+    #[inline(always)]
+    fn fields(&self) -> &[Lanes; 8] {
+        bytemuck::cast_ref(self)
+    }
+
+    #[inline(always)]
+    fn fields_mut(&mut self) -> &mut [Lanes; 8] {
+        bytemuck::cast_mut(self)
+    }
+
     #[inline(always)]
     pub fn get(&self, lane: usize) -> Pair {
         Pair {
@@ -89,9 +99,27 @@ impl Pairs {
 
     /// Adds the `lanes` of `batch`.
     #[inline(always)]
-    pub fn push_lanes(&mut self, batch: &Batch, lanes: u32) {
-        for lane in set_lanes(lanes) {
-            self.push(batch.get(lane));
+    pub fn push_lanes<S: Simd>(&mut self, simd: S, batch: &Batch, lanes: u32) {
+        if lanes == 0 {
+            return;
+        }
+        let (index, used) = (self.len / LANES, (self.len % LANES) as u32);
+        self.len += lanes.count_ones() as usize;
+        while self.batches.len() * LANES < self.len {
+            self.add_batch();
+        }
+        // The chosen lanes, turned so that they start at the first free one and wrap round.
+        let numbers = u32x16::load_array(simd, std::array::from_fn(|lane| lane as u32));
+        let chosen = numbers.compress(mask32x16::from_bitmask(simd, lanes.into()));
+        let from = permute(simd, f32x16::from_bits(chosen), (numbers - used) & 15).to_bits();
+        let (is_free, overflows) = (numbers.simd_ge(used), self.len > (index + 1) * LANES);
+        for (field, values) in batch.fields().iter().enumerate() {
+            let turned = permute(simd, load(simd, values), from);
+            let own = &mut self.batches[index].fields_mut()[field];
+            is_free.select(turned, load(simd, own)).store_array(own);
+            if overflows {
+                turned.store_array(&mut self.batches[index + 1].fields_mut()[field]);
+            }
         }
     }
 
@@ -108,17 +136,18 @@ impl Pairs {
     }
 
     /// Drops the pairs that have a vertex marked in `marks`.
-    pub fn remove_marked(&mut self, marks: &[bool]) {
-        let mut kept = 0;
-        for index in 0..self.len {
-            let (batch, lane) = (&self.batches[index / LANES], index % LANES);
-            if batch.vertices.iter().all(|lanes| !marks[lanes[lane] as usize]) {
-                let pair = batch.get(lane);
-                self.batches[kept / LANES].set(kept % LANES, pair);
-                kept += 1;
+    #[inline(always)]
+    pub fn remove_marked<S: Simd>(&mut self, simd: S, marks: &[bool]) {
+        let count = std::mem::take(&mut self.len);
+        for index in 0..count.div_ceil(LANES) {
+            let (batch, mut lanes) = (self.batches[index], first_lanes((count - index * LANES).min(LANES)));
+            for vertices in &batch.vertices {
+                for lane in set_lanes(lanes) {
+                    lanes ^= u32::from(marks[vertices[lane % LANES] as usize]) << lane;
+                }
             }
+            self.push_lanes(simd, &batch, lanes);
         }
-        self.len = kept;
     }
 
     #[cold]

@@ -35,6 +35,12 @@ pub fn flagged<S: Simd>(simd: S, batch: &Batch, flag: u32) -> mask32x16<S> {
     (u32x16::load_array_ref(simd, &batch.flags) & flag).simd_eq(flag)
 }
 
+/// The lanes of `batch` that hold a vertex and a triangle.
+#[inline(always)]
+pub fn faces<S: Simd>(simd: S, batch: &Batch) -> mask32x16<S> {
+    flagged(simd, batch, Pair::FACE)
+}
+
 impl<S: Simd> Polygons<S> {
     /// The polygons of `batch` at `positions`, and the w of each of the four vertices.
     #[inline(always)]
@@ -43,7 +49,7 @@ impl<S: Simd> Polygons<S> {
         let (b, wb) = gather(simd, positions, &batch.vertices[1]);
         let (c, wc) = gather(simd, positions, &batch.vertices[2]);
         let (d, wd) = gather(simd, positions, &batch.vertices[3]);
-        let is_face = flagged(simd, batch, Pair::FACE);
+        let is_face = faces(simd, batch);
         let along = Vec3x16::select(is_face, c - b, b - a);
         (Self { origin: a - c, along, across: c - d, is_face }, [wa, wb, wc, wd])
     }
@@ -69,18 +75,22 @@ impl<S: Simd> Polygons<S> {
         let Self { origin, along, across, is_face } = *self;
         let face = along.cross(across);
         let area = face.length_squared();
-        let s = fraction(across.cross(origin).dot(face), area);
-        let t = fraction(-origin.plus(along, s).dot(across), across.length_squared());
-        let s = fraction(-origin.plus(across, t).dot(along), along.length_squared());
+        // Each fraction waits for the one before, so all that can be is worked out beforehand.
+        let (along_square, across_square) = (along.length_squared(), across.length_squared());
+        let (over_along, over_across) = (-reciprocal(simd, along_square), -reciprocal(simd, across_square));
+        let (s_alone, t_alone) = (origin.dot(along) * over_along, origin.dot(across) * over_across);
+        let skew = along.dot(across);
+        let s = fraction(across.cross(origin).dot(face) * reciprocal(simd, area));
+        let t = fraction(s.mul_add(skew * over_across, t_alone));
+        let s = fraction(t.mul_add(skew * over_along, s_alone));
         let third = across - along;
-        let on_third = fraction(-(origin + along).dot(third), third.length_squared());
+        let on_third = fraction(-(origin + along).dot(third) * reciprocal(simd, third.length_squared()));
         let beyond = is_face & (s + t).simd_ge(1.0);
         let s = beyond.select(splat(simd, 1.0) - on_third, s);
         let t = beyond.select(on_third, t);
         let inside = s.min(t).simd_gt(0.0) & s.max(t).simd_lt(1.0) & !beyond;
         // Parallel edges have no face to speak of.
-        let spans = along.length_squared() * across.length_squared();
-        let inside = inside & area.simd_gt(spans * 1e-6);
+        let inside = inside & area.simd_gt(along_square * across_square * 1e-6);
         let segment = self.at(s, t);
         let side = splat(simd, 1.0).copysign(face.dot(segment));
         let direction = Vec3x16::select(inside, face * side, segment);
@@ -132,8 +142,13 @@ pub fn touching<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4], found: &mut
 }
 
 #[inline(always)]
-fn fraction<S: Simd>(part: f32x16<S>, whole: f32x16<S>) -> f32x16<S> {
-    (part / (whole + TINY)).max(0.0).min(1.0)
+fn reciprocal<S: Simd>(simd: S, square: f32x16<S>) -> f32x16<S> {
+    splat(simd, 1.0) / (square + TINY)
+}
+
+#[inline(always)]
+fn fraction<S: Simd>(value: f32x16<S>) -> f32x16<S> {
+    value.max(0.0).min(1.0)
 }
 
 #[cfg(test)]

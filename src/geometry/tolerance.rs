@@ -21,6 +21,9 @@ pub const GUARD_OF_DISTANCE: f64 = 0.75;
 /// How far a vertex may stray from the path that its pairs were listed for, in edge lengths.
 pub const SKIN_OF_EDGE: f32 = 0.1;
 
+/// A correction of more than this many skins would visibly dent the cloth.
+pub const DEEP_OF_SKIN: f32 = 2.0;
+
 /// Within one piece of cloth, a pair's gap is at most this fraction of its distance at rest,
 /// so that a mesh finer than its thickness can still shear and bend.
 pub const GAP_OF_REST: f32 = 0.5;

@@ -5,6 +5,7 @@
 //! `#[inline(always)]`, and must not do vector work in a closure, or it is compiled for the
 //! baseline processor.
 
+mod checked;
 mod shuffle;
 mod vector;
 
@@ -12,7 +13,8 @@ use std::sync::LazyLock;
 
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x16, mask32x16, u32x16};
-pub use shuffle::{gather, load_block, permute, scatter, store_block};
+pub use checked::Slots;
+pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 
 /// The lanes of every kernel.
@@ -25,7 +27,11 @@ pub type Lanes<T = f32> = [T; LANES];
 pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::Level::new);
 
 /// Calls a kernel, with the token of the best instruction set before its arguments.
+/// For a method, write `owner => method(..)`.
 macro_rules! wide {
+    ($($owner:ident).+ => $method:ident($($argument:expr),* $(,)?)) => {
+        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $($owner).+.$method(simd, $($argument),*))
+    };
     ($($kernel:ident)::+($($argument:expr),* $(,)?)) => {
         fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $($kernel)::+(simd, $($argument),*))
     };

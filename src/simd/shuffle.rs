@@ -6,19 +6,21 @@
 use fearless_simd::f32x4;
 use glam::Vec4;
 
+use super::checked::{Indices, whole};
 use super::*;
 
 type Rows<S> = [f32x16<S>; 4];
 
 /// The xyz and the w of the `items` that `indices` name.
 #[inline(always)]
-pub fn gather<S: Simd>(simd: S, items: &[Vec4], indices: &Lanes<u32>) -> (Vec3x16<S>, f32x16<S>) {
+pub fn gather<S: Simd>(simd: S, items: &[Vec4], indices: &impl Indices) -> (Vec3x16<S>, f32x16<S>) {
+    let indices = indices.check(simd, items.len());
     let mut rows = [splat(simd, 0.0); 4];
     for (k, row) in rows.iter_mut().enumerate() {
-        let a = f32x4::load_array_ref(simd, items[indices[k] as usize].as_ref());
-        let b = f32x4::load_array_ref(simd, items[indices[k + 4] as usize].as_ref());
-        let c = f32x4::load_array_ref(simd, items[indices[k + 8] as usize].as_ref());
-        let d = f32x4::load_array_ref(simd, items[indices[k + 12] as usize].as_ref());
+        let a = f32x4::load_array_ref(simd, indices.get(items, k).as_ref());
+        let b = f32x4::load_array_ref(simd, indices.get(items, k + 4).as_ref());
+        let c = f32x4::load_array_ref(simd, indices.get(items, k + 8).as_ref());
+        let d = f32x4::load_array_ref(simd, indices.get(items, k + 12).as_ref());
         *row = a.combine(b).combine(c.combine(d));
     }
     let [x, y, z, w] = transpose(simd, rows);
@@ -30,17 +32,24 @@ pub fn gather<S: Simd>(simd: S, items: &[Vec4], indices: &Lanes<u32>) -> (Vec3x1
 pub fn scatter<S: Simd>(
     simd: S,
     items: &mut [Vec4],
-    indices: &Lanes<u32>,
+    indices: &impl Indices,
     (xyz, w): (Vec3x16<S>, f32x16<S>),
 ) {
+    let indices = indices.check(simd, items.len());
     for (k, row) in transpose(simd, [xyz.x, xyz.y, xyz.z, w]).into_iter().enumerate() {
-        for (block, quad) in quads(row).into_iter().enumerate() {
-            quad.store_array(items[indices[k + 4 * block] as usize].as_mut());
+        for (block, quad) in quads(whole(simd, row)).into_iter().enumerate() {
+            quad.store_array(indices.get_mut(items, k + 4 * block).as_mut());
         }
     }
 }
 
-/// Sixteen consecutive items. Lane `4i + j` holds item `4j + i`, which saves shuffles.
+/// Lane `4i + j` of a block holds item `4j + i`, which saves shuffles.
+#[inline(always)]
+pub fn item_of_lane(lane: usize) -> usize {
+    lane % 4 * 4 + lane / 4 % 4
+}
+
+/// Sixteen consecutive items, in the order of [`item_of_lane`].
 #[inline(always)]
 pub fn load_block<S: Simd>(simd: S, items: &Lanes<Vec4>) -> (Vec3x16<S>, f32x16<S>) {
     let [a, b, c, d]: &[Lanes; 4] = bytemuck::cast_ref(items);

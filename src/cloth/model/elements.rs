@@ -2,31 +2,65 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::collision::pair::Pair;
+
 /// Something that joins a few particles.
 pub trait Element: Copy {
     fn vertices(&self) -> &[u32];
 
     fn vertices_mut(&mut self) -> &mut [u32];
+}
 
-    /// Lower classes are solved first.
-    fn class(&self) -> u32 {
-        0
-    }
+/// The springs along the sides of one triangle. Solving them together halves the particles that
+/// are read and written. Spring `k` runs from vertex `k` to the next.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Trio {
+    pub vertices: [u32; 3],
+    pub springs: [Spring; 3],
+    /// 1 if the first spring is the diagonal of a quad.
+    pub has_shear: u32,
 }
 
 /// An edge that keeps its length.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Spring {
-    pub vertices: [u32; 2],
     /// In m.
     pub rest: f32,
     /// The length at which it stops yielding, in m.
     pub limit: f32,
     /// In N/m.
     pub stiffness: f32,
-    /// 1 for the diagonal of a quad.
-    pub is_shear: u32,
+}
+
+impl Spring {
+    /// Stands for a side that another trio has.
+    pub const ABSENT: Self = Self { rest: 0.0, limit: 1e18, stiffness: 0.0 };
+}
+
+impl Trio {
+    /// Each spring that is there, with its ends, from side `first` on.
+    pub fn sides(&self, first: usize) -> impl Iterator<Item = ([u32; 2], Spring)> {
+        let side = |k: usize| ([self.vertices[k], self.vertices[(k + 1) % 3]], self.springs[k]);
+        (first..3).map(side).filter(|(_, spring)| spring.rest > 0.0)
+    }
+
+    /// The structural springs.
+    pub fn threads(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
+        self.sides(self.has_shear as usize)
+    }
+}
+
+/// A structural spring that is near its limit in this step.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Taut {
+    pub vertices: [u32; 2],
+    /// In m.
+    pub limit: f32,
+    /// The reduced mass.
+    pub mass: f32,
 }
 
 /// A fold that keeps its angle.
@@ -80,37 +114,18 @@ pub struct Coat {
     pub friction: f32,
 }
 
-impl Element for Spring {
-    fn vertices(&self) -> &[u32] {
-        &self.vertices
-    }
+macro_rules! elements {
+    ($($name:ty),*) => {$(
+        impl Element for $name {
+            fn vertices(&self) -> &[u32] {
+                &self.vertices
+            }
 
-    fn vertices_mut(&mut self) -> &mut [u32] {
-        &mut self.vertices
-    }
-
-    /// Threads come last, so they end nearest to their length.
-    fn class(&self) -> u32 {
-        1 - self.is_shear
-    }
+            fn vertices_mut(&mut self) -> &mut [u32] {
+                &mut self.vertices
+            }
+        }
+    )*};
 }
 
-impl Element for Hinge {
-    fn vertices(&self) -> &[u32] {
-        &self.vertices
-    }
-
-    fn vertices_mut(&mut self) -> &mut [u32] {
-        &mut self.vertices
-    }
-}
-
-impl Element for Sail {
-    fn vertices(&self) -> &[u32] {
-        &self.vertices
-    }
-
-    fn vertices_mut(&mut self) -> &mut [u32] {
-        &mut self.vertices
-    }
-}
+elements!(Trio, Taut, Hinge, Sail, Pair);

@@ -12,11 +12,9 @@ use std::ops::Range;
 
 use glam::{DAffine3, Vec3, Vec4};
 
-pub use self::elements::{Coat, Element, Hinge, Sail, Spring, Tether};
+pub use self::elements::{Coat, Element, Hinge, Sail, Spring, Taut, Tether, Trio};
 pub use self::pace::{LONGEST_STEP, Pace, whole};
-#[cfg(feature = "gpu")]
-pub use self::schedule::Painter;
-pub use self::schedule::Schedule;
+pub use self::schedule::{Painter, Schedule};
 use self::weave::{Weave, sound_triangles};
 use super::{Collider, Setup, Shape};
 use crate::collision::surfaces::{Body, Kind, Surfaces};
@@ -50,7 +48,7 @@ pub struct Model {
     /// A spare particle, which stands for the hand that grabs the cloth.
     pub hand: u32,
     pub coats: Vec<Coat>,
-    pub springs: Schedule<Spring>,
+    pub springs: Schedule<Trio>,
     pub hinges: Schedule<Hinge>,
     pub sails: Schedule<Sail>,
 }
@@ -193,11 +191,12 @@ fn renumbered<T: Element>(elements: Vec<T>, particles: &[u32]) -> impl Iterator<
     })
 }
 
-fn pieces(count: usize, springs: &[Spring]) -> Vec<u32> {
+fn pieces(count: usize, springs: &[Trio]) -> Vec<u32> {
     let mut sets = DisjointSets::default();
     sets.reset(count);
-    for &Spring { vertices: [a, b], .. } in springs {
+    for &Trio { vertices: [a, b, c], .. } in springs {
         sets.join(a, b);
+        sets.join(b, c);
     }
     (0..count as u32).map(|particle| sets.root(particle)).collect()
 }

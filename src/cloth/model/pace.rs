@@ -6,14 +6,14 @@
 
 use std::ops::Range;
 
-use super::{Element, Hinge, Model, Schedule, Spring};
+use super::{Element, Hinge, Model, Schedule, Spring, Trio};
 use crate::cloth::Setup;
 use crate::geometry::split::bounds;
 
 /// The longest collision step, in s.
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
 /// Bending and air are evaluated at least this often, in s.
-const LONGEST_LEG: f64 = 1.0 / 180.0;
+const LONGEST_LEG: f64 = 1.0 / 120.0;
 /// The most substeps in the longest step that are chosen unasked, and the fewest.
 const SUBSTEPS: Range<f64> = 4.0..200.0;
 /// A scene gets true stiffness if particles times substeps stays below this.
@@ -43,8 +43,8 @@ impl Pace {
             let (low, high) = bounds(cloth.mesh.positions.iter().copied());
             let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
             let load = gravity * f64::from((high - low).max_element());
-            let threads = || of_cloth(model, &model.springs, index).filter(|s| s.is_shear == 0);
-            let edge = quantile(threads().map(|spring| spring.rest), 0.5).unwrap_or(1.0);
+            let threads = || of_cloth(model, &model.springs, index).flat_map(Trio::threads);
+            let edge = quantile(threads().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0);
             let rate = quantile(threads().map(|spring| spring_rate(model, spring)), 0.75);
             let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
             let strain = load * f64::from(cloth.fabric.density / cloth.fabric.stretch);
@@ -54,7 +54,7 @@ impl Pace {
 
             let hinges = of_cloth(model, &model.hinges, index);
             let rate = quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0);
-            (substep, leg) = (substep.min(rate.powf(-0.5)), leg.min(0.5 * rate.powf(-0.5)));
+            (substep, leg) = (substep.min(rate.powf(-0.5)), leg.min(0.7 * rate.powf(-0.5)));
         }
         let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
         let substeps = setup.substeps.unwrap_or(chosen);
@@ -83,8 +83,8 @@ fn quantile(values: impl Iterator<Item = f32>, fraction: f64) -> Option<f64> {
 }
 
 /// The square of the angular frequency at which the spring would swing alone.
-fn spring_rate(model: &Model, spring: &Spring) -> f32 {
-    spring.stiffness * spring.vertices.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
+fn spring_rate(model: &Model, (ends, spring): ([u32; 2], Spring)) -> f32 {
+    spring.stiffness * ends.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
 }
 
 /// The same for a hinge, roughly.

@@ -27,17 +27,15 @@ impl<T: Element> Schedule<T> {
             let first = owners.next().filter(|&first| owners.all(|owner| owner == first));
             first.unwrap_or(patches.len())
         };
-        elements.sort_by_cached_key(|element| (group(element), element.class()));
+        elements.sort_by_cached_key(group);
 
         let mut painter = Painter::new(LANES * patch_of_block.len());
         let (mut colours, mut groups, mut first) = (Vec::new(), Vec::new(), 0);
         for index in 0..=patches.len() {
             let first_colour = colours.len();
             let end = elements.partition_point(|element| group(element) <= index);
-            for class in elements[first..end].chunk_by_mut(|a, b| a.class() == b.class()) {
-                painter.sort(class, first, &mut colours, |_| true);
-                first += class.len();
-            }
+            painter.sort(&mut elements[first..end], first, &mut colours, |_| true);
+            first = end;
             groups.push(first_colour..colours.len());
         }
         Self { elements, colours, groups }
@@ -103,12 +101,12 @@ impl<T: Element> Painter<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cloth::model::Spring;
+    use crate::cloth::model::Trio;
 
     #[test]
     fn no_colour_names_a_particle_twice_even_in_a_fan() {
-        let spring = |vertices| Spring { vertices, ..bytemuck::Zeroable::zeroed() };
-        let springs = (1..319).flat_map(|k| [spring([0, k]), spring([k, k + 1])]).collect();
+        let spring = |vertices| Trio { vertices, ..bytemuck::Zeroable::zeroed() };
+        let springs = (1..319).map(|k| spring([0, k, k + 1])).collect();
         let patches = [0..160, 160..320].map(|particles| Patch { particles, cloth: Some(0) });
         let schedule = Schedule::new(springs, &patches);
         let mut seen = std::collections::HashSet::new();
@@ -116,13 +114,13 @@ mod tests {
             for colour in schedule.group(group) {
                 let mut named = std::collections::HashSet::new();
                 for spring in colour {
-                    let [a, b] = spring.vertices.map(|vertex| vertex as usize / 160);
-                    assert_eq!(group, if a == b { a } else { 2 });
+                    let [a, b, c] = spring.vertices.map(|vertex| vertex as usize / 160);
+                    assert_eq!(group, if a == b && b == c { a } else { 2 });
                     assert!(spring.vertices.iter().all(|&vertex| named.insert(vertex)));
                     seen.insert(spring.vertices);
                 }
             }
         }
-        assert_eq!(seen.len(), 2 * 318);
+        assert_eq!(seen.len(), 318);
     }
 }

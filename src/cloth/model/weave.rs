@@ -1,10 +1,10 @@
 //! The springs, hinges and masses of one cloth, read from its generalized map.
 
-use std::collections::HashSet;
+use std::collections::{HashSet, VecDeque};
 
 use glam::DVec3;
 
-use super::elements::{Hinge, Sail, Spring};
+use super::elements::{Hinge, Sail, Spring, Trio};
 use crate::cloth::Fabric;
 use crate::geometry::Mesh;
 use crate::geometry::tolerance::RIGHT_ANGLE;
@@ -18,7 +18,7 @@ const SHEAR_LIMIT: f32 = 4.0;
 /// One cloth's elements, over the mesh's own numbering.
 pub struct Weave {
     pub masses: Vec<f64>,
-    pub springs: Vec<Spring>,
+    pub springs: Vec<Trio>,
     pub hinges: Vec<Hinge>,
     pub sails: Vec<Sail>,
 }
@@ -28,7 +28,7 @@ impl Weave {
         let surface = Quilt::new(mesh, triangles);
         Self {
             masses: surface.masses(fabric),
-            springs: surface.springs(fabric),
+            springs: surface.trios(fabric),
             hinges: if fabric.bend > 0.0 { surface.hinges(fabric) } else { Vec::new() },
             sails: if fabric.drag > 0.0 { surface.sails(triangles, fabric) } else { Vec::new() },
         }
@@ -78,18 +78,13 @@ impl<'a> Quilt<'a> {
             let dart = self.edges[index];
             let Some(other) = self.polygons.across(dart) else { continue };
             if [dart, other].iter().all(|&side| !self.is_in_quad(side) && chosen(self, side)) {
-                for side in [dart, other] {
-                    self.is_diagonal[side.index()] = true;
-                    self.is_diagonal[self.polygons.map.alpha(0, side).index()] = true;
-                }
+                self.darts(dart).for_each(|dart| self.is_diagonal[dart.index()] = true);
             }
         }
     }
 
     fn is_in_quad(&self, dart: Dart) -> bool {
-        let map = &self.polygons.map;
-        let sides = [dart, map.alpha(1, dart), map.alpha(1, map.alpha(0, dart))];
-        sides.iter().any(|side| self.is_diagonal[side.index()])
+        self.round(dart).iter().any(|side| self.is_diagonal[side.index()])
     }
 
     fn faces_a_right_angle(&self, dart: Dart) -> bool {
@@ -117,6 +112,11 @@ impl<'a> Quilt<'a> {
         [Some(dart), self.polygons.across(dart)].into_iter().flatten()
     }
 
+    /// All darts of the edge of `dart`.
+    fn darts(&self, dart: Dart) -> impl Iterator<Item = Dart> + use<> {
+        self.sides(dart).chain(self.sides(self.polygons.map.alpha(0, dart)))
+    }
+
     /// A triangle gives a third to each corner, and a quad a quarter.
     fn masses(&self, fabric: &Fabric) -> Vec<f64> {
         let mut masses = vec![0.0; self.mesh.positions.len()];
@@ -137,22 +137,60 @@ impl<'a> Quilt<'a> {
 
     /// A spring stands for the area beside it. That gives the fabric's modulus exactly on a
     /// rectangular grid and on equilateral triangles.
-    fn springs(&self, fabric: &Fabric) -> Vec<Spring> {
-        let spring = |&edge: &Dart| {
-            let vertices = self.polygons.ends(edge);
-            let rest = self.at(vertices[0]).distance(self.at(vertices[1]));
-            let area: f64 = self.sides(edge).map(|side| self.area(self.corners(side))).sum();
-            let is_shear = self.is_diagonal[edge.index()];
-            let (share, slack) = if is_shear { (fabric.shear, SHEAR_LIMIT) } else { (1.0, 1.0) };
-            Spring {
-                vertices,
-                rest: rest as f32,
-                limit: rest as f32 * (1.0 + slack * fabric.stretch_limit),
-                stiffness: share * fabric.stretch * (area / (rest * rest)) as f32,
-                is_shear: is_shear.into(),
+    fn spring(&self, edge: Dart, fabric: &Fabric) -> Spring {
+        let [a, b] = self.polygons.ends(edge);
+        let rest = self.at(a).distance(self.at(b));
+        let area: f64 = self.sides(edge).map(|side| self.area(self.corners(side))).sum();
+        let is_shear = self.is_diagonal[edge.index()];
+        let (share, slack) = if is_shear { (fabric.shear, SHEAR_LIMIT) } else { (1.0, 1.0) };
+        Spring {
+            rest: rest as f32,
+            limit: rest as f32 * (1.0 + slack * fabric.stretch_limit),
+            stiffness: share * fabric.stretch * (area / (rest * rest)) as f32,
+        }
+    }
+
+    /// The three sides of the triangle of `dart`, each from where the last one ends.
+    fn round(&self, dart: Dart) -> [Dart; 3] {
+        let next = |side| self.polygons.map.alpha(1, self.polygons.map.alpha(0, side));
+        [dart, next(dart), next(next(dart))]
+    }
+
+    /// Gives each edge to one triangle, and to as few triangles as it can.
+    fn trios(&self, fabric: &Fabric) -> Vec<Trio> {
+        let mut is_taken = vec![false; self.is_diagonal.len()];
+        let (faces, mut trios) = (self.polygons.map.cells(2), Vec::new());
+        for wanted in [3, 2, 1] {
+            for &face in &faces {
+                // The neighbours of its neighbours come next, which makes a chessboard.
+                let mut waiting = VecDeque::from([face]);
+                while let Some(mut sides) = waiting.pop_front().map(|dart| self.round(dart)) {
+                    if sides.iter().filter(|side| !is_taken[side.index()]).count() < wanted {
+                        continue;
+                    }
+                    let diagonal = sides.iter().position(|side| self.is_diagonal[side.index()]);
+                    sides.rotate_left(diagonal.unwrap_or(0));
+                    trios.push(Trio {
+                        vertices: sides.map(|side| self.polygons.vertex(side)),
+                        springs: sides.map(|side| self.take(side, &mut is_taken, fabric)),
+                        has_shear: diagonal.is_some().into(),
+                    });
+                    let beyond = sides.iter().filter_map(|&side| self.polygons.across(side));
+                    let further = beyond.flat_map(|dart| self.round(dart).into_iter().skip(1));
+                    waiting.extend(further.filter_map(|side| self.polygons.across(side)));
+                }
             }
-        };
-        self.edges.iter().map(spring).collect()
+        }
+        trios.sort_by_key(|trio| trio.vertices.into_iter().min());
+        trios
+    }
+
+    fn take(&self, edge: Dart, is_taken: &mut [bool], fabric: &Fabric) -> Spring {
+        if is_taken[edge.index()] {
+            return Spring::ABSENT;
+        }
+        self.darts(edge).for_each(|dart| is_taken[dart.index()] = true);
+        self.spring(edge, fabric)
     }
 
     /// The other neighbour of the vertex of `dart` in its triangle or quad.

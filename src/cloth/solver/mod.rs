@@ -4,7 +4,7 @@
 //! in `cpu/` and in `shaders/`:
 //!
 //! - each leg: `forces` (look ahead), `hinges`, `wind`, `forces` (hold);
-//! - each substep: `integrate`, `tethers`, `springs`, `contacts`, `solids`.
+//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `contacts`, `solids`.
 //!
 //! Positions are small offsets from a base that stays put for the step, so f32 keeps the
 //! micrometres that gravity adds in a substep however far the cloth is from the origin.
@@ -23,7 +23,7 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Pace, Tether, whole};
+use super::model::{Pace, Taut, Tether, whole};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::geometry::tolerance::TINY;
@@ -32,6 +32,9 @@ use crate::geometry::tolerance::TINY;
 const RECOVERY_SPEED: f32 = 0.2;
 /// The drag of air that runs along a surface, as a fraction of that face on.
 const SKIN_DRAG: f32 = 0.03;
+
+/// The passes over the taut springs in each substep.
+const LIMIT_PASSES: usize = 3;
 
 /// A back end.
 pub trait Solver: Send + Sync {
@@ -62,6 +65,10 @@ pub struct Job<'a> {
     /// Holds the pairs that may touch.
     pub culling: &'a Culling,
     pub solids: &'a [Solid],
+    pub taut: &'a [Taut],
+    /// Ranges of `taut` that share no particle.
+    #[cfg(feature = "gpu")]
+    pub taut_colours: &'a [Range<usize>],
     pub clock: Clock,
     pub gravity: Vec3,
     pub wind: Vec3,
@@ -150,6 +157,12 @@ impl Clock {
     #[cfg(feature = "gpu")]
     pub fn duration(&self) -> f32 {
         self.substep * self.substeps as f32
+    }
+
+    /// The fraction of its excess at the start of the step that a limit or a tether lets stand.
+    /// To undo it all in a shortened substep would fling the cloth.
+    pub fn leniency(&self) -> f32 {
+        1.0 - self.substep / self.usual_substep
     }
 
     /// The substeps of each leg.

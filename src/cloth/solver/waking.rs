@@ -1,64 +1,51 @@
 //! Picks, from the pairs that may touch during a step, those that are about to.
 
 use glam::Vec4;
-use rayon::prelude::*;
 
 use super::Job;
 use crate::collision::pair::Pairs;
 use crate::collision::polygon::Polygons;
 use crate::simd::*;
 
+/// Both ends of each particle's way, if it coasts.
 #[derive(Default)]
-pub struct Waking {
-    /// Both ends of each particle's way, if it coasts.
-    way: [Vec<Vec4>; 2],
-    /// One for each list of the culling.
-    lists: Vec<Pairs>,
+pub struct Way([Vec<Vec4>; 2]);
+
+/// Which pairs wake. All figures are in gaps.
+#[derive(Debug, Clone, Copy)]
+pub struct Rule {
+    /// A pair whose features travel less than this past each other is slow.
+    pub slow_travel: f32,
+    /// How near a slow pair must come, and how near a fast one.
+    pub reach: [f32; 2],
 }
 
-impl Waking {
-    /// Wakes the pairs that come within `reach` gaps if all coast for `duration`.
-    pub fn wake(
-        &mut self,
-        job: &Job,
-        offsets: &[Vec4],
-        velocities: &[Vec4],
-        duration: f32,
-        reach: f32,
-    ) {
-        if job.culling.pair_count() == 0 {
-            return self.lists.iter_mut().for_each(Pairs::clear);
-        }
-        let [start, end] = &mut self.way;
+impl Way {
+    pub fn foresee(&mut self, job: &Job, offsets: &[Vec4], velocities: &[Vec4], duration: f32) {
+        let [start, end] = &mut self.0;
         start.clear();
         start.extend(job.base.iter().zip(offsets).map(|(base, offset)| base + offset));
         end.clear();
         end.extend(start.iter().zip(velocities).map(|(at, velocity)| at + duration * velocity));
-        self.lists.resize_with(job.culling.par_pairs().len(), Pairs::default);
-        job.culling.par_pairs().zip(&mut self.lists).for_each(|(pairs, awake)| {
-            wide!(pick(pairs, &self.way, reach, awake));
-        });
     }
 
-    pub fn lists(&self) -> &[Pairs] {
-        &self.lists
-    }
-}
-
-#[inline(always)]
-fn pick<S: Simd>(
-    simd: S,
-    pairs: &Pairs,
-    [start, end]: &[Vec<Vec4>; 2],
-    reach: f32,
-    awake: &mut Pairs,
-) {
-    awake.clear();
-    for (batch, lanes) in pairs.batches() {
-        let (from, [a, b, c, d]) = Polygons::gather(simd, batch, start);
-        let (to, _) = Polygons::gather(simd, batch, end);
-        let room = from.clearance(simd, &to) - load(simd, &batch.core);
-        let is_near = room.simd_lt(load(simd, &batch.gap) * reach) & (a + b + c + d).simd_gt(0.0);
-        awake.push_lanes(batch, lanes & is_near.to_bitmask() as u32);
+    /// Makes `awake` the slow and the fast ones of `pairs` that wake.
+    #[inline(always)]
+    pub fn wake<S: Simd>(&self, simd: S, pairs: &Pairs, rule: Rule, awake: &mut [Pairs; 2]) {
+        awake.iter_mut().for_each(Pairs::clear);
+        for (batch, lanes) in pairs.batches() {
+            let (from, [a, b, c, d]) = Polygons::gather(simd, batch, &self.0[0]);
+            let (to, _) = Polygons::gather(simd, batch, &self.0[1]);
+            let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
+            let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
+            let (room, gap) = (room - load(simd, &batch.core), load(simd, &batch.gap));
+            let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
+            let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
+            let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
+            let wakes = lanes & (room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0)).to_bitmask() as u32;
+            let slow = is_slow.to_bitmask() as u32;
+            awake[0].push_lanes(simd, batch, wakes & slow);
+            awake[1].push_lanes(simd, batch, wakes & !slow);
+        }
     }
 }

@@ -5,6 +5,7 @@ mod drivers;
 mod hand;
 mod reach;
 mod step;
+mod tension;
 
 use glam::{Vec3, Vec4};
 
@@ -13,6 +14,7 @@ use self::drivers::Drivers;
 use self::hand::Hand;
 use self::step::Trial;
 pub use self::step::{Fault, Tally};
+use self::tension::Tension;
 use super::Setup;
 use super::backend::Engine;
 use super::model::{LONGEST_STEP, Model, Pace};
@@ -40,6 +42,7 @@ pub struct World {
     releases: EventQueue<(), 1>,
     response: Response,
     damping: Damping,
+    tension: Tension,
     trial: Trial,
     /// The length of step to try next, in s.
     stride: f64,
@@ -62,6 +65,7 @@ impl World {
             releases: EventQueue::new(),
             response: Response::default(),
             damping: Damping::new(setup, &model),
+            tension: Tension::new(&model),
             trial: Trial::default(),
             stride: LONGEST_STEP,
             model,
@@ -91,6 +95,7 @@ impl World {
         self.pace = Pace::new(setup, &model);
         self.culling = Culling::new(surfaces);
         self.damping = Damping::new(setup, &model);
+        self.tension = Tension::new(&model);
         self.model = model;
         self.fasten(setup);
         Ok(())

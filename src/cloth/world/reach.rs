@@ -9,9 +9,9 @@ use crate::geometry::Incidence;
 
 /// For each particle of the cloths, the nearest of `sources` along the springs, and how far it is.
 pub fn nearest(model: &Model, sources: impl Iterator<Item = u32>) -> Vec<Tether> {
-    let springs = &model.springs.elements;
+    let sides = model.springs.elements.iter().flat_map(|trio| trio.sides(0));
+    let (ends, rests): (Vec<_>, Vec<_>) = sides.map(|(ends, spring)| (ends, spring.rest)).unzip();
     let mut found = vec![Tether::SLACK; model.cloth_particles()];
-    let ends: Vec<_> = springs.iter().map(|spring| spring.vertices).collect();
     let incidence = Incidence::new(0..found.len(), &ends);
     // The bits of floats that are not negative sort as the floats do.
     let mut heap: BinaryHeap<_> = sources.map(|source| Reverse((0, source, source))).collect();
@@ -21,10 +21,10 @@ pub fn nearest(model: &Model, sources: impl Iterator<Item = u32>) -> Vec<Tether>
             continue;
         }
         found[particle as usize] = Tether { anchor, length };
-        for spring in incidence.at(particle as usize).iter().map(|&s| &springs[s as usize]) {
-            let other = spring.vertices[0] ^ spring.vertices[1] ^ particle;
-            if length + spring.rest < found[other as usize].length {
-                heap.push(Reverse(((length + spring.rest).to_bits(), other, anchor)));
+        for spring in incidence.at(particle as usize).iter().map(|&spring| spring as usize) {
+            let (other, length) = (ends[spring][0] ^ ends[spring][1] ^ particle, length + rests[spring]);
+            if length < found[other as usize].length {
+                heap.push(Reverse((length.to_bits(), other, anchor)));
             }
         }
     }

@@ -14,8 +14,10 @@ use crate::collision::response::Motion;
 
 /// A step this short, in s, is never refused.
 const SHORTEST_STEP: f64 = 1e-4;
+/// Corrections change velocities as if their step were at least this long, in s.
+const GENTLEST_STEP: f64 = 2e-3;
 /// How far surfaces that meet may travel past each other in a step, in edge lengths.
-const MOST_TRAVEL: f32 = 4.0;
+const MOST_TRAVEL: f32 = 3.0;
 /// After a step that went well, the next may be this much longer.
 const GROWTH: f64 = 1.5;
 
@@ -130,11 +132,16 @@ impl World {
 
     fn solve(&mut self, setup: &Setup, duration: f64) -> Result<(), Fault> {
         let (model, cloth) = (&self.model, self.model.cloth_particles());
+        let clock = Clock::new(&self.pace, duration);
+        self.tension.measure(&self.positions, clock.leniency());
         let job = Job {
+            taut: &self.tension.taut,
+            #[cfg(feature = "gpu")]
+            taut_colours: &self.tension.colours,
             base: &self.positions,
             culling: &self.culling,
             solids: &self.drivers.solids,
-            clock: Clock::new(&self.pace, duration),
+            clock,
             gravity: setup.gravity,
             wind: setup.wind,
             moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
@@ -156,6 +163,8 @@ impl World {
     fn accept(&mut self, duration: f64, is_changed: bool) {
         let Trial { end, offsets, velocities } = &mut self.trial;
         let rate = (1.0 / duration) as f32;
+        // A correction also opens a gap, which must not become a great speed in a short step.
+        let gentle = (1.0 / duration.max(GENTLEST_STEP)) as f32;
         for (index, residual) in
             self.residuals[..self.model.cloth_particles()].iter_mut().enumerate()
         {
@@ -163,7 +172,7 @@ impl World {
             let correction = end[index] - (start + offset);
             *residual = if start.w > 0.0 { offset - (end[index] - start) } else { Vec4::ZERO };
             if is_changed && start.w > 0.0 && correction != Vec4::ZERO {
-                velocities[index] += correction * rate;
+                velocities[index] += correction * gentle;
                 *residual = Vec4::ZERO;
             }
         }

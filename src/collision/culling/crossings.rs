@@ -17,7 +17,8 @@ impl Culling {
         let count = |found: &mut Vec<u32>, index: usize| {
             let (leaf, sphere) = (&leaves[index], &self.sweeps[index].sphere);
             let group = self.surfaces.group(leaf.body);
-            fearless_simd::dispatch!(*LEVEL, simd => self.tree.query(simd, sphere, group, found));
+            let tree = &self.tree;
+            wide!(tree => query(sphere, group, found));
             found.iter().map(|&other| self.crossings(leaf, &leaves[other as usize])).sum::<usize>()
         };
         (0..leaves.len()).into_par_iter().map_init(Vec::new, count).sum()

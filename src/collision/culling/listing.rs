@@ -6,7 +6,7 @@ use glam::Vec4;
 
 use super::slabs::{Other, Probe};
 use super::tree::{Leaves, Tree};
-use crate::collision::pair::{Pair, Pairs};
+use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::polygon::{Polygons, flagged};
 use crate::geometry::tolerance::{GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE};
 use crate::simd::*;
@@ -21,6 +21,7 @@ pub struct Search<'a> {
     pub tree: &'a Tree,
     /// Both ends of each vertex's path, with its skin in w.
     pub paths: &'a [Vec<Vec4>; 2],
+    pub stale: &'a [bool],
     /// Leaves that meet while one travels more than this many edges past the other are not listed.
     pub max_travel: f32,
 }
@@ -35,11 +36,12 @@ pub struct Listing {
     neighbours: Vec<u32>,
 }
 
-/// Adds the pairs with a stale vertex that the leaves of `run` answer for.
+/// Renews the pairs with a stale vertex that the leaves of `run` answer for.
 #[inline(always)]
 pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: &Search) {
     let Leaves { surfaces, sweeps } = search.leaves;
     listing.excess = 0.0;
+    listing.pairs.remove_marked(simd, search.stale);
     for index in run.filter(|&index| sweeps[index].stale != 0) {
         let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
         let neighbours = &mut listing.neighbours;
@@ -105,9 +107,7 @@ fn filter<S: Simd>(simd: S, listing: &mut Listing, search: &Search) {
             gap = is_self.select(gap.min(share * rest.nearest(simd).distance), gap);
         }
         let near = lanes & !room.simd_gt(gap).to_bitmask() as u32;
-        for lane in set_lanes(near) {
-            listing.pairs.push(Pair { gap: gap[lane], ..batch.get(lane) });
-        }
+        listing.pairs.push_lanes(simd, &Batch { gap: gap.to_array(), ..*batch }, near);
     }
     listing.candidates.clear();
 }

@@ -99,9 +99,8 @@ impl Culling {
         self.refit_leaves();
         let leaves = Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps };
         self.tree.refit(leaves);
-        let search = Search { leaves, tree: &self.tree, paths: &self.paths, max_travel };
+        let search = Search { leaves, tree: &self.tree, paths: &self.paths, stale: &self.stale, max_travel };
         self.listings.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, listing)| {
-            listing.pairs.remove_marked(&self.stale);
             let run = index * RUN..self.sweeps.len().min((index + 1) * RUN);
             wide!(list(listing, run, &search));
         });

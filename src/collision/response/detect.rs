@@ -8,7 +8,7 @@ use crate::collision::culling::{Culling, TooFast};
 use crate::collision::pair::{Pair, Pairs};
 use crate::collision::polygon::Polygons;
 use crate::geometry::closest::Closest;
-use crate::geometry::tolerance::{GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
+use crate::geometry::tolerance::{DEEP_OF_SKIN, GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
 /// A pair that comes closer than its guard.
@@ -53,7 +53,7 @@ impl Impact {
     pub fn is_deep(&self, motion: &Motion, skins: &[f32]) -> bool {
         let skin = self.pair.vertices.iter().map(|&v| skins[v as usize]).fold(0.0, f32::max);
         self.pair.vertices.iter().any(|&vertex| motion.is_free(vertex))
-            && self.final_height(motion) < -f64::from(self.pair.gap.max(2.0 * skin))
+            && self.final_height(motion) < -f64::from(self.pair.gap.max(DEEP_OF_SKIN * skin))
     }
 }
 

@@ -16,6 +16,7 @@ use self::zones::Zones;
 use super::culling::{Culling, TooFast};
 use super::pair::Pair;
 use crate::events::EventQueue;
+use crate::geometry::tolerance::DEEP_OF_SKIN;
 
 /// Rounds of impulses before zones take over.
 const ROUNDS: usize = 8;
@@ -84,15 +85,19 @@ impl Response {
         if !self.detect(culling, motion, max_travel)? {
             return Ok(Outcome::default());
         }
-        let skins = &culling.surfaces().skins;
-        if max_travel.is_finite() && self.impacts().any(|impact| impact.is_deep(motion, skins)) {
-            return Err(TooFast(2.0 * max_travel));
-        }
+        let may_refuse = max_travel.is_finite();
         for round in 0.. {
+            let skins = &culling.surfaces().skins;
+            if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins)) {
+                return Err(TooFast(2.0 * max_travel));
+            }
             if round < ROUNDS {
                 self.apply_impulses(culling.surfaces(), motion);
-            } else if !self.merge_zones(motion) {
-                break;
+            } else {
+                let Some(dent) = self.merge_zones(skins, motion) else { break };
+                if may_refuse && dent > DEEP_OF_SKIN {
+                    return Err(TooFast(2.0 * max_travel));
+                }
             }
             if !self.detect(culling, motion, f32::INFINITY)? {
                 break;

@@ -75,14 +75,14 @@ impl Zones {
         self.zones[root as usize] = Zone { mode, is_fresh, momentum: DVec4::ZERO };
     }
 
-    /// Moves the members of the fresh zones, and says whether there are any.
-    fn move_fresh(&mut self, motion: &mut Motion, moved: &mut [bool]) -> bool {
+    /// Moves the members of the fresh zones, if there are any, and gives the longest move in skins.
+    fn move_fresh(&mut self, motion: &mut Motion, skins: &[f32], moved: &mut [bool]) -> Option<f32> {
         for &vertex in &self.members {
             let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
             let travel = (end.as_dvec4() - start.as_dvec4()).with_w(1.0);
             self.zones[self.sets.root(vertex) as usize].momentum += travel / f64::from(start.w);
         }
-        let mut any = false;
+        let mut dent: Option<f32> = None;
         for &vertex in &self.members {
             let zone = self.zones[self.sets.root(vertex) as usize];
             let start = motion.start[vertex as usize].truncate().as_dvec3();
@@ -92,17 +92,19 @@ impl Zones {
                 Mode::Carried(driver) => motion.drivers[driver as usize].transform_point3(start),
                 Mode::Still | Mode::Outside => start,
             };
+            let shift = motion.end[vertex as usize].truncate().distance(end.as_vec3());
+            dent = Some(dent.unwrap_or(0.0).max(shift / skins[vertex as usize]));
             motion.end[vertex as usize] = end.as_vec3().extend(motion.start[vertex as usize].w);
-            (moved[vertex as usize], any) = (true, true);
+            moved[vertex as usize] = true;
         }
         self.members.iter().for_each(|&vertex| self.zones[vertex as usize].is_fresh = false);
-        any
+        dent
     }
 }
 
 impl Response {
-    /// Grows the zones over the impacts, and says whether that changed anything.
-    pub(super) fn merge_zones(&mut self, motion: &mut Motion) -> bool {
+    /// Grows the zones over the impacts, and gives the longest move in skins, if any.
+    pub(super) fn merge_zones(&mut self, skins: &[f32], motion: &mut Motion) -> Option<f32> {
         let zones = &mut self.zones;
         if zones.zones.is_empty() {
             zones.zones.resize(motion.start.len(), Zone::default());
@@ -114,6 +116,6 @@ impl Response {
         for &(vertex, wall) in &self.breaches {
             zones.join(&[vertex], Some(motion.walls[wall].driver), motion);
         }
-        zones.move_fresh(motion, &mut self.suspects)
+        zones.move_fresh(motion, skins, &mut self.suspects)
     }
 }

@@ -1,5 +1,8 @@
 //! Bending: each hinge turns its wings back towards their angle at rest.
 
+use glam::Vec3;
+
+use super::batches::{Batches, FLIGHT};
 use super::particles::Particles;
 use crate::cloth::model::Hinge;
 use crate::geometry::tolerance::{FLAT_TRIANGLE, TINY};
@@ -7,14 +10,14 @@ use crate::simd::*;
 
 #[repr(align(64))]
 pub struct Hinges {
-    vertices: [Lanes<u32>; 4],
+    vertices: [Slots; 4],
     stiffness: Lanes,
     cos: Lanes,
     sin: Lanes,
 }
 
 impl Hinges {
-    pub fn new(vertices: [Lanes<u32>; 4], hinges: &[Hinge]) -> Self {
+    pub fn new(vertices: [Slots; 4], hinges: &[Hinge]) -> Self {
         Self {
             vertices,
             stiffness: padded(hinges, |hinge| hinge.stiffness),
@@ -24,47 +27,77 @@ impl Hinges {
     }
 }
 
-#[inline(always)]
-pub fn bend<S: Simd>(simd: S, batches: &[Hinges], particles: &mut Particles, leg: f32) {
-    let one = splat(simd, 1.0);
-    for batch in batches {
-        let [ia, ib, ic, id] = &batch.vertices;
-        let (base, ahead) = (particles.base, &mut *particles.ahead);
-        let ((a, wa), (b, wb)) = (gather(simd, ahead, ia), gather(simd, ahead, ib));
-        let ((c, wc), (d, wd)) = (gather(simd, ahead, ic), gather(simd, ahead, id));
-        let origin = gather(simd, base, ia).0;
-        let edge = (gather(simd, base, ib).0 - origin) + (b - a);
-        let to_c = (gather(simd, base, ic).0 - origin) + (c - a);
-        let to_d = (gather(simd, base, id).0 - origin) + (d - a);
+/// One batch on its way through [`bend`].
+#[derive(Clone, Copy)]
+struct Fold<S: Simd> {
+    corners: [(Vec3x16<S>, f32x16<S>); 4],
+    /// From the first corner to the others; then the gradients of the angle at those.
+    arms: [Vec3x16<S>; 3],
+    error: f32x16<S>,
+}
 
+#[inline(always)]
+pub fn bend<S: Simd>(simd: S, batches: &Batches<Hinges>, particles: &mut Particles, leg: f32) {
+    let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
+    let mut folds = [Fold { corners: [(none, zero); 4], arms: [none; 3], error: zero }; FLIGHT];
+    for flight in batches.flights() {
+        for (batch, fold) in flight.iter().zip(&mut folds) {
+            fold.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
+            let origin = gather(simd, particles.base, &batch.vertices[0]).0;
+            for k in 1..4 {
+                fold.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
+                let span = gather(simd, particles.base, &batch.vertices[k]).0 - origin;
+                fold.arms[k - 1] = span + (fold.corners[k].0 - fold.corners[0].0);
+            }
+        }
+        for (batch, fold) in flight.iter().zip(&mut folds) {
+            fold.measure(simd, batch);
+        }
+        for (batch, fold) in flight.iter().zip(&mut folds) {
+            fold.turn(load(simd, &batch.stiffness) * (leg * leg));
+        }
+        for (batch, fold) in flight.iter().zip(&folds) {
+            for (vertices, &corner) in batch.vertices.iter().zip(&fold.corners) {
+                scatter(simd, particles.ahead, vertices, corner);
+            }
+        }
+    }
+}
+
+impl<S: Simd> Fold<S> {
+    #[inline(always)]
+    fn measure(&mut self, simd: S, batch: &Hinges) {
+        let ([edge, to_c, to_d], one) = (self.arms, splat(simd, 1.0));
         let square = edge.length_squared() + TINY;
+        let (length, over_square) = (square.sqrt(), one / square);
         let floor = square * square * FLAT_TRIANGLE + TINY;
         let (first, second) = (edge.cross(to_c), to_d.cross(edge));
-        let over_first = one / (first.length_squared() + floor).sqrt();
-        let over_second = one / (second.length_squared() + floor).sqrt();
-        let (first, second, length) = (first * over_first, second * over_second, square.sqrt());
-        let (cos, sin) = (first.dot(second), first.dot(to_d) * length * over_second);
+        let (over_first, over_second) =
+            (one / (first.length_squared() + floor), one / (second.length_squared() + floor));
+        let (by_c, by_d) = (first * (length * over_first), second * (length * over_second));
+        let by_b = (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
+        self.arms = [by_b, by_c, by_d];
+
+        let scale = over_first.sqrt() * over_second.sqrt();
+        let (cos, sin) = (first.dot(second) * scale, first.dot(to_d) * length * scale);
         let (rest_cos, rest_sin) = (load(simd, &batch.cos), load(simd, &batch.sin));
         // Twice the sine of half the error, which grows all the way to a full fold.
         let half_cos = ((cos * rest_cos + sin * rest_sin + 1.0) * 0.5).max(1e-4).sqrt();
-        let error = (sin * rest_cos - cos * rest_sin) / half_cos;
+        self.error = (sin * rest_cos - cos * rest_sin) / half_cos;
+    }
 
-        // The gradients of the angle.
-        let (by_c, by_d) = (first * (length * over_first), second * (length * over_second));
-        let over_square = one / square;
-        let by_b =
-            (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
+    /// `stiffness` is multiplied by the square of the leg.
+    #[inline(always)]
+    fn turn(&mut self, stiffness: f32x16<S>) {
+        let ([by_b, by_c, by_d], [a, b, c, d]) = (self.arms, &mut self.corners);
         let against_a = by_b + by_c + by_d;
-        let yielding = wa * against_a.length_squared()
-            + wb * by_b.length_squared()
-            + wc * by_c.length_squared()
-            + wd * by_d.length_squared();
-        let rate = (load(simd, &batch.stiffness) * (leg * leg) * yielding).min(2.0);
-        let turn = error * rate * -2.0 / ((rate + 2.0) * yielding + TINY);
-
-        scatter(simd, ahead, ia, (a.plus(against_a, -turn * wa), wa));
-        scatter(simd, ahead, ib, (b.plus(by_b, turn * wb), wb));
-        scatter(simd, ahead, ic, (c.plus(by_c, turn * wc), wc));
-        scatter(simd, ahead, id, (d.plus(by_d, turn * wd), wd));
+        let yielding = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
+            + (c.1 * by_c.length_squared() + d.1 * by_d.length_squared());
+        let rate = (stiffness * yielding).min(2.0);
+        let turn = self.error * rate * -2.0 / ((rate + 2.0) * yielding + TINY);
+        a.0 = a.0.plus(against_a, -turn * a.1);
+        b.0 = b.0.plus(by_b, turn * b.1);
+        c.0 = c.0.plus(by_c, turn * c.1);
+        d.0 = d.0.plus(by_d, turn * d.1);
     }
 }

@@ -2,8 +2,7 @@
 
 use glam::Vec4;
 
-use crate::cloth::model::{Element, Schedule};
-use crate::simd::{LANES, Lanes, padded};
+use crate::simd::Lanes;
 
 /// Fewer particles than this are not worth a second thread.
 const LEAST_SHARE: usize = 512;
@@ -77,19 +76,3 @@ pub fn blocks_mut(items: &mut [Vec4]) -> &mut [Lanes<Vec4>] {
     items.as_chunks_mut().0
 }
 
-/// One group of `schedule` in batches, whose vertices count from particle `first`.
-/// Spare lanes repeat the first, and so write the same values again.
-pub fn batches<T: Element, B, const N: usize>(
-    schedule: &Schedule<T>,
-    group: usize,
-    first: usize,
-    batch: impl Fn([Lanes<u32>; N], &[T]) -> B,
-) -> Vec<B> {
-    let vertices = |elements: &[T]| {
-        std::array::from_fn(|k| padded(elements, |element| element.vertices()[k] - first as u32))
-    };
-    let runs = schedule.group(group).flat_map(|colour| colour.chunks(LANES));
-    let mut batches: Vec<B> = runs.map(|elements| batch(vertices(elements), elements)).collect();
-    batches.shrink_to_fit();
-    batches
-}

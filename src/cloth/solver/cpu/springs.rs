@@ -1,21 +1,30 @@
 //! One relaxation pass over the springs, with Provot's limit on their length.
 
-use glam::Vec4;
+use glam::{Vec3, Vec4};
 
-use crate::cloth::model::Spring;
+use super::batches::{Batches, FLIGHT};
+use crate::cloth::model::Trio;
 use crate::cloth::solver::Clock;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
+/// Sixteen trios.
 #[derive(Default)]
-#[repr(align(64))]
+#[repr(C, align(64))]
 pub struct Springs {
-    vertices: [Lanes<u32>; 2],
+    vertices: [Slots; 3],
+    /// For this step: the first two sides, between the bases.
+    spans: [[Lanes; 3]; 2],
+    sides: [Side; 3],
+    stiffness: [Lanes; 3],
+    limits: [Lanes; 3],
+}
+
+#[derive(Default)]
+struct Side {
     rest: Lanes,
+    /// For this step.
     limit: Lanes,
-    stiffness: Lanes,
-    /// For this step: from the first base to the second.
-    span: [Lanes; 3],
     /// For this step: the reduced mass.
     mass: Lanes,
     /// For this step: the reduced mass, times the fraction of an error that a pass removes.
@@ -23,14 +32,14 @@ pub struct Springs {
 }
 
 impl Springs {
-    pub fn new(vertices: [Lanes<u32>; 2], springs: &[Spring]) -> Self {
-        Self {
-            vertices,
-            rest: padded(springs, |spring| spring.rest),
-            limit: padded(springs, |spring| spring.limit),
-            stiffness: padded(springs, |spring| spring.stiffness),
-            ..Self::default()
-        }
+    pub fn new(vertices: [Slots; 3], trios: &[Trio]) -> Self {
+        let sides = std::array::from_fn(|k| Side {
+            rest: padded(trios, |trio| trio.springs[k].rest),
+            ..Side::default()
+        });
+        let stiffness = std::array::from_fn(|k| padded(trios, |trio| trio.springs[k].stiffness));
+        let limits = std::array::from_fn(|k| padded(trios, |trio| trio.springs[k].limit));
+        Self { vertices, sides, stiffness, limits, ..Self::default() }
     }
 }
 
@@ -45,26 +54,63 @@ pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: 
     for batch in batches {
         let (a, wa) = gather(simd, base, &batch.vertices[0]);
         let (b, wb) = gather(simd, base, &batch.vertices[1]);
-        let yielding = wa + wb;
-        let rate = (load(simd, &batch.stiffness) * yielding * usual).min(2.0) * shortening;
-        let mass = yielding.simd_gt(0.0).select(splat(simd, 1.0) / yielding, splat(simd, 0.0));
-        batch.span = (b - a).to_arrays();
-        batch.mass = mass.to_array();
-        batch.give = (mass * rate * 2.0 / (rate + 2.0)).to_array();
+        let (c, wc) = gather(simd, base, &batch.vertices[2]);
+        batch.spans = [(b - a).to_arrays(), (c - b).to_arrays()];
+        for (k, span, yielding) in [(0, b - a, wa + wb), (1, c - b, wb + wc), (2, a - c, wc + wa)] {
+            let limit = load(simd, &batch.limits[k]);
+            let excess = (span.length_squared().sqrt() - limit).max(0.0);
+            batch.sides[k].limit = (limit + excess * clock.leniency()).to_array();
+            let rate = (load(simd, &batch.stiffness[k]) * yielding * usual).min(2.0) * shortening;
+            let mass = yielding.simd_gt(0.0).select(splat(simd, 1.0) / yielding, splat(simd, 0.0));
+            batch.sides[k].mass = mass.to_array();
+            batch.sides[k].give = (mass * rate * 2.0 / (rate + 2.0)).to_array();
+        }
     }
 }
 
 #[inline(always)]
-pub fn relax<S: Simd>(simd: S, batches: &[Springs], offsets: &mut [Vec4]) {
-    for batch in batches {
-        let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
-        let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
-        let span = Vec3x16::load(simd, &batch.span) + (b - a);
-        let length = (span.length_squared() + TINY).sqrt();
-        let elastic = load(simd, &batch.give) * (length - load(simd, &batch.rest));
-        let limited = load(simd, &batch.mass) * (length - load(simd, &batch.limit));
-        let pull = elastic.max(limited) / length;
-        scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
-        scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
+pub fn relax<S: Simd>(simd: S, batches: &Batches<Springs>, offsets: &mut [Vec4]) {
+    let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
+    for flight in batches.flights() {
+        for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
+            *a = gather(simd, offsets, &batch.vertices[0]);
+            *b = gather(simd, offsets, &batch.vertices[1]);
+            *c = gather(simd, offsets, &batch.vertices[2]);
+        }
+        for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
+            (a.0, b.0) = batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), *a, *b);
+        }
+        for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
+            (b.0, c.0) = batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, *c);
+        }
+        for (batch, [a, _, c]) in flight.iter().zip(&mut corners) {
+            let span = Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
+            (a.0, c.0) = batch.sides[2].pull(simd, span, *a, *c);
+        }
+        for (batch, corners) in flight.iter().zip(&corners) {
+            for (vertices, &corner) in batch.vertices.iter().zip(corners) {
+                scatter(simd, offsets, vertices, corner);
+            }
+        }
+    }
+}
+
+impl Side {
+    /// The new offsets of both ends.
+    #[inline(always)]
+    fn pull<S: Simd>(
+        &self,
+        simd: S,
+        span: Vec3x16<S>,
+        (a, wa): (Vec3x16<S>, f32x16<S>),
+        (b, wb): (Vec3x16<S>, f32x16<S>),
+    ) -> (Vec3x16<S>, Vec3x16<S>) {
+        let span = span + (b - a);
+        let square = span.length_squared() + TINY;
+        let length = square.sqrt();
+        let elastic = load(simd, &self.give) * (length - load(simd, &self.rest));
+        let limited = load(simd, &self.mass) * (length - load(simd, &self.limit));
+        let pull = elastic.max(limited) * (length * (splat(simd, 1.0) / square));
+        (a.plus(span, pull * wa), b.plus(span, -pull * wb))
     }
 }

@@ -13,6 +13,8 @@ use crate::simd::*;
 pub struct Tethers {
     anchors: Lanes<u32>,
     lengths: Lanes,
+    /// For this step: the length.
+    limits: Lanes,
     /// For this step: from the anchor's base to the particle's.
     span: [Lanes; 3],
     /// For this step: the anchor's velocity.
@@ -21,7 +23,7 @@ pub struct Tethers {
 
 impl Tethers {
     pub fn new(tethers: &Lanes<Tether>) -> Self {
-        let tethers: Lanes<_> = std::array::from_fn(|lane| tethers[lane % 4 * 4 + lane / 4]);
+        let tethers: Lanes<_> = std::array::from_fn(|lane| tethers[item_of_lane(lane)]);
         Self {
             anchors: tethers.map(|tether| tether.anchor),
             lengths: tethers.map(|tether| tether.length),
@@ -38,9 +40,13 @@ pub fn prepare<S: Simd>(
     own: &[Vec4],
     base: &[Vec4],
     velocities: &[Vec4],
+    leniency: f32,
 ) {
     for (batch, own) in batches.iter_mut().zip(blocks(own)) {
-        batch.span = (load_block(simd, own).0 - gather(simd, base, &batch.anchors).0).to_arrays();
+        let span = load_block(simd, own).0 - gather(simd, base, &batch.anchors).0;
+        let length = load(simd, &batch.lengths);
+        let excess = (span.length_squared().sqrt() - length).max(0.0);
+        (batch.span, batch.limits) = (span.to_arrays(), (length + excess * leniency).to_array());
         batch.velocity = gather(simd, velocities, &batch.anchors).0.to_arrays();
     }
 }
@@ -50,7 +56,7 @@ pub fn pull<S: Simd>(simd: S, batches: &[Tethers], offsets: &mut [Vec4], time: f
     for (batch, block) in batches.iter().zip(blocks_mut(offsets)) {
         let (offset, w) = load_block(simd, block);
         let moved = offset.plus(Vec3x16::load(simd, &batch.velocity), splat(simd, -time));
-        let (span, length) = (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.lengths));
+        let (span, length) = (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.limits));
         let square = span.length_squared() + TINY;
         let is_taut = square.simd_gt(length * length) & w.simd_gt(0.0);
         if is_taut.any_true() {

@@ -10,14 +10,14 @@ use crate::simd::*;
 
 #[repr(align(64))]
 pub struct Sails {
-    vertices: [Lanes<u32>; 3],
+    vertices: [Slots; 3],
     shares: [Lanes; 3],
     drag: Lanes,
     lift: Lanes,
 }
 
 impl Sails {
-    pub fn new(vertices: [Lanes<u32>; 3], sails: &[Sail]) -> Self {
+    pub fn new(vertices: [Slots; 3], sails: &[Sail]) -> Self {
         Self {
             vertices,
             shares: std::array::from_fn(|k| padded(sails, |sail| sail.shares[k])),

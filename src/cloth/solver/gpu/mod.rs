@@ -9,45 +9,39 @@ mod tests;
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use self::plan::Plan;
 use self::runner::Runner;
-use self::stages::{Params, Stage, WORKGROUP};
-use super::waking::Waking;
-use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
+use self::stages::{Params, STAGES, Stage, WORKGROUP};
+use super::waking::{Rule, Way};
+use super::{Job, LIMIT_PASSES, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
 use crate::SimulationError;
-use crate::cloth::model::{Element, Model, Painter, Schedule, Tether};
-use crate::collision::pair::Pair;
+use crate::cloth::model::{Model, Painter, Schedule, Tether};
+use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
-use crate::simd::LANES;
+use crate::simd::{LANES, wide};
 
-/// Pairs that come within this many gaps during a step are sent to the device.
-const WAKE_REACH: f32 = 1.5;
+/// The pairs that are sent must serve a whole step, so they reach further than on the CPU.
+const RULE: Rule = Rule { slow_travel: 0.25, reach: [1.3, 1.5] };
 /// The places of the offsets and of the velocities in `Arrays::state`.
 const RESULTS: [usize; 2] = [0, 2];
 
 pub struct GpuSolver {
     runner: Runner,
     /// In the order of [`Stage::ALL`]. Those of the stages that work on particles are empty.
-    plans: [Plan; 9],
+    plans: [Plan; STAGES],
     cloth_particles: usize,
     /// Tethers that the device does not have yet.
     new_tethers: Vec<Tether>,
     is_tethered: bool,
-    waking: Waking,
+    way: Way,
+    awake: Vec<[Pairs; 2]>,
     painter: Painter<Pair>,
     contacts: Vec<Pair>,
+    direct_contacts: usize,
     colours: Vec<Range<usize>>,
-}
-
-impl Element for Pair {
-    fn vertices(&self) -> &[u32] {
-        &self.vertices
-    }
-
-    fn vertices_mut(&mut self) -> &mut [u32] {
-        &mut self.vertices
-    }
 }
 
 impl GpuSolver {
@@ -59,9 +53,11 @@ impl GpuSolver {
                 cloth_particles: model.cloth_particles(),
                 new_tethers: Vec::new(),
                 is_tethered: false,
-                waking: Waking::default(),
+                way: Way::default(),
+ awake: Vec::new(),
                 painter: Painter::new(model.rest.len()),
                 contacts: Vec::new(),
+ direct_contacts: 0,
                 colours: Vec::new(),
             };
             solver.schedule(Stage::Springs, &model.springs);
@@ -97,13 +93,43 @@ impl GpuSolver {
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
         self.colours.clear();
-        self.painter
-            .sort(&mut self.contacts, 0, &mut self.colours, |v| job.base[v as usize].w > 0.0);
-        let plan = &mut self.plans[Stage::Contacts as usize];
+        (0..LIMIT_PASSES).for_each(|_| self.colours.extend_from_slice(job.taut_colours));
+        self.plan_in_turn(Stage::Limits);
+        self.runner.write_table(Stage::Limits, 1, job.taut);
+
+        self.colours.clear();
+        let is_free = |vertex: u32| job.base[vertex as usize].w > 0.0;
+        let (direct, others) = self.contacts.split_at_mut(self.direct_contacts);
+        self.painter.sort(direct, 0, &mut self.colours, is_free);
+        self.painter.sort(others, direct.len(), &mut self.colours, is_free);
+        self.plan_in_turn(Stage::Contacts);
+        self.runner.write_table(Stage::Contacts, 1, &self.contacts);
+    }
+
+    fn plan_in_turn(&mut self, stage: Stage) {
+        let plan = &mut self.plans[stage as usize];
         plan.clear();
         plan.add_in_turn(&self.colours);
-        self.runner.write_table(Stage::Contacts, 0, &plan.table);
-        self.runner.write_table(Stage::Contacts, 1, &self.contacts);
+        self.runner.write_table(stage, 0, &plan.table);
+    }
+
+    /// Lists the pairs to send, with the free vertices on driven faces first, as on the CPU.
+    fn wake(&mut self, job: &Job, state: &State) {
+        self.way.foresee(job, state.offsets, state.velocities, job.clock.duration());
+        self.awake.resize_with(job.culling.par_pairs().len(), Default::default);
+        let way = &self.way;
+        job.culling.par_pairs().zip(&mut self.awake).for_each(|(pairs, awake)| {
+            wide!(way => wake(pairs, RULE, awake));
+        });
+        let is_direct = |pair: &Pair| {
+            let is_driven = |&vertex: &u32| job.base[vertex as usize].w == 0.0;
+            pair.flags & Pair::FACE != 0 && pair.vertices[1..].iter().all(is_driven)
+        };
+        let pairs = || self.awake.iter().flatten().flat_map(Pairs::iter);
+        self.contacts.clear();
+        self.contacts.extend(pairs().filter(is_direct));
+        self.direct_contacts = self.contacts.len();
+        self.contacts.extend(pairs().filter(|pair| !is_direct(pair)));
     }
 
     fn queue_step(&mut self, job: &Job) {
@@ -113,7 +139,7 @@ impl GpuSolver {
                 self.queue(stage, job, job.clock.tick(&leg, leg.start));
             }
             for index in leg.clone() {
-                for stage in [Integrate, Tethers, Springs, Contacts, Solids] {
+                for stage in [Integrate, Tethers, Springs, Limits, Contacts, Solids] {
                     self.queue(stage, job, job.clock.tick(&leg, index));
                 }
             }
@@ -156,9 +182,7 @@ impl Solver for GpuSolver {
     }
 
     fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError> {
-        self.waking.wake(job, state.offsets, state.velocities, job.clock.duration(), WAKE_REACH);
-        self.contacts.clear();
-        self.contacts.extend(self.waking.lists().iter().flat_map(|pairs| pairs.iter()));
+        self.wake(job, &state);
         self.runner.device.clone().guarded(|| {
             self.upload(job, &state);
             self.queue_step(job);

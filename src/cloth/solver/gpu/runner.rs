@@ -5,7 +5,7 @@ use std::time::Duration;
 use glam::Vec4;
 
 use super::buffers::*;
-use super::stages::{Params, Pipelines, Stage};
+use super::stages::{Params, Pipelines, STAGES, Stage};
 use crate::SimulationError;
 use crate::cloth::solver::{State, Traffic};
 use crate::gpu::Device;
@@ -16,7 +16,7 @@ pub struct Runner {
     pub traffic: Traffic,
     pipelines: Pipelines,
     /// In the order of [`Stage::ALL`].
-    tables: [Tables; 9],
+    tables: [Tables; STAGES],
     stopwatch: Option<Stopwatch>,
     /// Each stage to run, with its workgroups.
     queued: Vec<(Stage, u32)>,

@@ -8,6 +8,8 @@ use crate::cloth::solver::Tick;
 /// The threads of a workgroup, as in `common.wgsl`.
 pub const WORKGROUP: usize = 128;
 
+pub const STAGES: usize = 10;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     LookAhead,
@@ -17,6 +19,7 @@ pub enum Stage {
     Integrate,
     Tethers,
     Springs,
+    Limits,
     Contacts,
     Solids,
 }
@@ -44,7 +47,7 @@ macro_rules! wgsl {
 }
 
 impl Stage {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; STAGES] = [
         Self::LookAhead,
         Self::Hinges,
         Self::Wind,
@@ -52,6 +55,7 @@ impl Stage {
         Self::Integrate,
         Self::Tethers,
         Self::Springs,
+        Self::Limits,
         Self::Contacts,
         Self::Solids,
     ];
@@ -66,6 +70,7 @@ impl Stage {
             Self::Integrate => (wgsl!("common", "integrate"), "main"),
             Self::Tethers => (wgsl!("common", "tethers"), "main"),
             Self::Springs => (wgsl!("common", "colours", "springs"), "main"),
+            Self::Limits => (wgsl!("common", "colours", "limits"), "main"),
             Self::Contacts => (wgsl!("common", "colours", "contacts"), "main"),
             Self::Solids => (wgsl!("common", "solids"), "main"),
         }
@@ -78,7 +83,7 @@ pub struct Pipelines {
     /// Group 1: two tables that belong to the stage.
     pub tables: wgpu::BindGroupLayout,
     /// In the order of [`Stage::ALL`].
-    pub stages: [wgpu::ComputePipeline; 9],
+    pub stages: [wgpu::ComputePipeline; STAGES],
 }
 
 impl Pipelines {
