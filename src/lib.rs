@@ -14,7 +14,12 @@ pub mod cloth;
 pub mod formats;
 pub mod scene;
 
+#[cfg(feature = "viewer")]
+pub mod viewer;
+
 mod error;
+#[cfg(feature = "render")]
+mod render;
 mod simd;
 #[cfg(test)]
 mod testing;

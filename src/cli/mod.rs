@@ -5,7 +5,10 @@ mod failure;
 mod report;
 mod run;
 mod scenes;
+mod simulate;
 mod summary;
+#[cfg(feature = "viewer")]
+mod view;
 
 use std::process::ExitCode;
 
@@ -13,7 +16,8 @@ use clap::{Parser, Subcommand};
 
 const EXAMPLES: &str = "\
 Examples:
-  nappe run drape --out drape.glb
+  nappe view drape
+  nappe run drape --out drape.png --out drape.glb
   nappe scenes flag > flag.toml
   nappe run flag.toml --set wind=[12,0,0] --out frames/%04d.obj";
 
@@ -29,6 +33,9 @@ struct Arguments {
 enum Command {
     /// Simulate a scene with no window
     Run(run::Run),
+    /// Open a scene in a window, to watch it, pull it and tune it
+    #[cfg(feature = "viewer")]
+    View(view::View),
     /// List the built-in scenes, or print one to copy and edit
     Scenes(scenes::Scenes),
 }
@@ -36,6 +43,8 @@ enum Command {
 pub(crate) fn main() -> ExitCode {
     let outcome = match Arguments::parse().command {
         Command::Run(command) => command.execute(),
+        #[cfg(feature = "viewer")]
+        Command::View(command) => command.execute(),
         Command::Scenes(command) => command.execute(),
     };
     match outcome {

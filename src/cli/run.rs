@@ -1,28 +1,27 @@
 //! `nappe run`.
 
+use std::io::ErrorKind;
 use std::path::{self, Path, PathBuf};
 use std::time::Instant;
 
-use clap::{ValueEnum, value_parser};
+use clap::value_parser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-use nappe::cloth::{Backend, Options};
+use nappe::cloth::Options;
 use nappe::formats::{FrameWriter, OutputError, OutputOptions, create_writer};
-use nappe::frame::Simulation;
-use nappe::scene::{Override, Scene};
+use nappe::frame::{Simulation, View};
+use nappe::scene::Scene;
 
 use super::failure::Failure;
 use super::report::Report;
+use super::simulate::Simulate;
 use super::{console, summary};
 
 type Writers = Vec<Box<dyn FrameWriter>>;
 
 #[derive(clap::Args)]
 pub(super) struct Run {
-    /// A .toml file, or the name of a built-in scene
-    scene: PathBuf,
-
-    /// Write a .glb (animated) or an .obj (last frame); with %04d in the name, a file for each
-    /// frame. Repeatable
+    /// Write the last frame as .png or .obj, or every frame as .gif, .mp4 or .glb; with %04d in
+    /// the name, a file for each frame. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 
@@ -31,20 +30,18 @@ pub(super) struct Run {
     #[arg(value_parser = value_parser!(u32).range(..=i64::from(Scene::MAX_FRAMES)))]
     frames: Option<u32>,
 
-    /// Where to simulate
-    #[arg(long, default_value = "auto")]
-    backend: BackendName,
+    /// The size of pictures, in pixels [default: 1280x720, and 640x360 for .gif]
+    #[arg(long, value_name = "WxH", value_parser = parse_size)]
+    size: Option<[u32; 2]>,
 
-    /// CPU threads [default: all cores]
-    #[arg(long, value_name = "N", allow_negative_numbers = true)]
-    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
-    threads: Option<u16>,
+    /// What pictures show: shaded, wireframe, strain, contacts, tree or tree:DEPTH
+    #[arg(long, default_value = "shaded")]
+    view: View,
 
-    /// Override a scene key by its dotted path, such as cloth.0.density=0.3. Repeatable
-    #[arg(long, value_name = "KEY=VALUE")]
-    set: Vec<String>,
+    #[command(flatten)]
+    simulate: Simulate,
 
-    /// Also write the mesh colliders, after the cloths
+    /// Mesh files also hold the mesh colliders, after the cloths
     #[arg(long)]
     with_colliders: bool,
 
@@ -53,34 +50,28 @@ pub(super) struct Run {
     report: Option<PathBuf>,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
-enum BackendName {
-    /// A hardware GPU if the scene is large enough to gain from it, otherwise the CPU
-    Auto,
-    /// Any adapter, software included
-    Gpu,
-    /// SIMD on the CPU's threads
-    Cpu,
-}
-
 impl Run {
     pub(super) fn execute(self) -> Result<(), Failure> {
-        let overrides = self.set.iter().map(|text| text.parse::<Override>());
-        let scene = Scene::load(&self.scene, &overrides.collect::<Result<Vec<_>, _>>()?)?;
+        let scene = Scene::load(&self.simulate.scene, &self.simulate.overrides()?)?;
         let frames = self.frames.unwrap_or(scene.frames());
         self.check_outputs_differ()?;
-        let mut writers = self.open_writers(&scene, frames).map_err(Failure::usage)?;
+        let (options, output_options) = self.options(&scene, frames);
+        let writers = self.out.iter().map(|path| create_writer(path, &output_options));
+        let mut writers = writers.collect::<Result<_, _>>().map_err(|error| {
+            let is_lack = error.cause.kind() == ErrorKind::Unsupported;
+            if is_lack { Failure::running(error) } else { Failure::usage(error) }
+        })?;
         let report = Report::prepare(self.report.as_deref(), scene.inputs())?;
 
         let started = Instant::now();
-        let mut simulation = scene.start(&self.options())?;
-        play(simulation.as_mut(), frames, &mut writers)?;
+        let mut simulation = scene.start(&options)?;
+        self.play(simulation.as_mut(), frames, &mut writers)?;
         writers.into_iter().try_for_each(|writer| writer.finish()).map_err(Failure::running)?;
 
         let figures = simulation.report();
         console::note(&summary::warnings(&figures));
-        let text = summary::summary(&self.scene, frames, started.elapsed(), &figures, &self.out);
-        report.write(&figures, &text)
+        let (name, elapsed) = (&self.simulate.scene, started.elapsed());
+        report.write(&figures, &summary::summary(name, frames, elapsed, &figures, &self.out))
     }
 
     fn check_outputs_differ(&self) -> Result<(), Failure> {
@@ -95,50 +86,69 @@ impl Run {
         Ok(())
     }
 
-    fn open_writers(&self, scene: &Scene, frames: u32) -> Result<Writers, OutputError> {
-        let mut options = OutputOptions::default();
-        options.colliders = self.with_colliders;
-        options.last_frame = Some(frames);
-        options.inputs = scene.inputs().to_vec();
-        self.out.iter().map(|path| create_writer(path, &options)).collect()
+    fn options(&self, scene: &Scene, frames: u32) -> (Options, OutputOptions) {
+        let mut output = OutputOptions::default();
+        output.colliders = self.with_colliders;
+        output.last_frame = Some(frames);
+        output.inputs = scene.inputs().to_vec();
+        output.size = self.size;
+        output.fps = Some(scene.fps());
+        // With no adapter, the writer of the picture is the one to say so.
+        #[cfg(feature = "render")]
+        if self.out.iter().any(|path| is_picture(path))
+            && let Ok(device) = nappe::gpu::Device::open()
+        {
+            output.device = Some(device.clone());
+            return (self.simulate.options().with_device(device), output);
+        }
+        (self.simulate.options(), output)
     }
 
-    fn options(&self) -> Options {
-        let mut options = Options::default().with_backend(match self.backend {
-            BackendName::Auto => Backend::Auto,
-            BackendName::Gpu => Backend::Gpu,
-            BackendName::Cpu => Backend::Cpu,
-        });
-        options.threads = self.threads.map(usize::from);
-        options
+    /// Hands the start, and then each of `frames` frames, to every writer.
+    fn play(
+        &self,
+        simulation: &mut dyn Simulation,
+        frames: u32,
+        writers: &mut Writers,
+    ) -> Result<(), Failure> {
+        self.record(simulation, writers).map_err(|error| match error.cause.kind() {
+            ErrorKind::FileTooLarge => Failure::usage(error),
+            _ => Failure::running(error),
+        })?;
+        let progress = progress_bar(frames);
+        for _ in 0..frames {
+            simulation.advance().map_err(Failure::running)?;
+            self.record(simulation, writers).map_err(Failure::running)?;
+            progress.inc(1);
+        }
+        Ok(())
+    }
+
+    fn record(
+        &self,
+        simulation: &dyn Simulation,
+        writers: &mut Writers,
+    ) -> Result<(), OutputError> {
+        if writers.is_empty() {
+            return Ok(());
+        }
+        let is_drawn = writers.iter().any(|writer| writer.draws());
+        let frame = if is_drawn { simulation.picture(self.view) } else { simulation.frame() };
+        writers.iter_mut().try_for_each(|writer| writer.write(&frame))
     }
 }
 
-/// Hands the start, and then each of `frames` frames, to every writer.
-fn play(
-    simulation: &mut dyn Simulation,
-    frames: u32,
-    writers: &mut Writers,
-) -> Result<(), Failure> {
-    record(simulation, writers).map_err(|error| match error.cause.kind() {
-        std::io::ErrorKind::FileTooLarge => Failure::usage(error),
-        _ => Failure::running(error),
-    })?;
-    let progress = progress_bar(frames);
-    for _ in 0..frames {
-        simulation.advance().map_err(Failure::running)?;
-        record(simulation, writers).map_err(Failure::running)?;
-        progress.inc(1);
-    }
-    Ok(())
+/// Opening an adapter takes time, so it is only done for these.
+#[cfg(feature = "render")]
+fn is_picture(path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    ["png", "gif", "mp4"].iter().any(|known| extension.eq_ignore_ascii_case(known))
 }
 
-fn record(simulation: &dyn Simulation, writers: &mut Writers) -> Result<(), OutputError> {
-    if writers.is_empty() {
-        return Ok(());
-    }
-    let frame = simulation.frame();
-    writers.iter_mut().try_for_each(|writer| writer.write(&frame))
+fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {
+    let side = |digits: &str| digits.parse().ok().filter(|side| (1..=8192).contains(side));
+    let sides = text.split_once(['x', 'X', '×']).and_then(|(w, h)| Some([side(w)?, side(h)?]));
+    sides.ok_or("a size is WIDTHxHEIGHT, each from 1 to 8192, as in 1920x1080")
 }
 
 /// It draws on standard error if that is a terminal, and clears itself when dropped.

@@ -8,6 +8,7 @@ mod live;
 #[cfg(feature = "gpu")]
 mod mirror;
 mod model;
+pub(crate) mod picture;
 mod report;
 mod setup;
 mod simulation;

@@ -7,11 +7,12 @@ use glam::{Vec3, Vec4};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::backend::Engine;
+use super::picture::Illustrator;
 use super::report::History;
 use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
-use crate::frame::{Frame, Role, Simulation, Surface};
+use crate::frame::{Frame, Role, Simulation, Surface, View};
 
 /// Why a simulation could not start, or could not take up a change.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -161,6 +162,10 @@ impl Simulation for ClothSimulation {
             Surface::new(name, role, picked(&self.world.positions, particles), triangles.clone())
         });
         Frame::new(self.history.frames, self.world.time, surfaces.collect())
+    }
+
+    fn picture(&self, view: View) -> Frame {
+        Illustrator::new(&self.setup, Default::default()).picture(self, view)
     }
 
     fn report(&self) -> serde_json::Value {

@@ -4,6 +4,8 @@ mod glb;
 mod input_error;
 mod obj;
 mod output;
+#[cfg(feature = "render")]
+pub(crate) mod picture;
 mod polygon;
 pub(crate) mod text;
 

@@ -130,6 +130,13 @@ impl Device {
     }
 }
 
+/// A device equals its clones only.
+impl PartialEq for Device {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
 /// It honours wgpu's environment variables, such as `WGPU_BACKEND`.
 pub(crate) fn instance() -> wgpu::Instance {
     wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())

@@ -14,27 +14,33 @@ mod built_in;
 mod cloth;
 mod document;
 mod field;
+mod looks;
 mod overrides;
+mod source;
 mod suggest;
+#[cfg(feature = "viewer")]
+mod tuned;
+#[cfg(feature = "viewer")]
+mod write;
 
 use std::path::{Path, PathBuf};
 
 pub use built_in::BuiltIn;
 pub use overrides::Override;
+pub(crate) use source::Source;
 
+use crate::cloth::picture::{Illustrated, Looks};
 use crate::cloth::{ClothSimulation, Options, Setup, StartError};
-use crate::formats::{InputError, extension, text};
+use crate::formats::{InputError, text};
 use crate::frame::Simulation;
 use document::Document;
 use field::Field;
 
 /// The newest `version` of the scene format.
 const VERSION: u32 = 1;
-/// The largest scene file that is read, in bytes.
-const MAX_BYTES: u64 = 16 << 20;
 const DEFAULT_FRAMES: u32 = 180;
 /// The top-level keys of every kind of scene.
-const COMMON_KEYS: &[&str] = &["version", "frames"];
+const COMMON_KEYS: &[&str] = &["version", "frames", "camera"];
 
 /// A scene whose files have been read and whose every value is in range.
 #[derive(Debug, Clone, PartialEq)]
@@ -47,7 +53,7 @@ pub struct Scene {
 /// What a scene simulates.
 #[derive(Debug, Clone, PartialEq)]
 enum Subject {
-    Cloth(Setup),
+    Cloth(Setup, Looks),
 }
 
 impl Scene {
@@ -56,22 +62,7 @@ impl Scene {
 
     /// Reads a `.toml` file, or the built-in scene of that name.
     pub fn load(scene: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, InputError> {
-        let path = scene.as_ref();
-        let origin = path.display().to_string();
-        match extension(path).as_str() {
-            "toml" => {
-                let folder = path.parent().unwrap_or(path);
-                let mut scene =
-                    Self::read(&origin, &text::read(path, MAX_BYTES)?, folder, overrides)?;
-                scene.inputs.insert(0, path.to_owned());
-                Ok(scene)
-            }
-            "" if !path.is_file() || BuiltIn::find(&origin).is_ok() => {
-                Self::read(&origin, BuiltIn::find(&origin)?.text(), Path::new(""), overrides)
-            }
-            _ => Err(InputError::new(origin, "is not a kind of scene that nappe reads")
-                .with_help("give a `.toml` file, or the name of a built-in scene")),
-        }
+        Source::read(scene.as_ref(), overrides)?.scene()
     }
 
     /// Reads a scene from TOML text, whose paths are relative to `folder`.
@@ -96,13 +87,26 @@ impl Scene {
         let table = root.table(&[COMMON_KEYS, cloth::KEYS].concat())?;
         let frames = table.read("frames", |field| field.whole(0..=Self::MAX_FRAMES))?;
         let mut inputs = Vec::new();
-        let subject = Subject::Cloth(cloth::read(&table, folder, &mut inputs)?);
+        let setup = cloth::read(&table, folder, &mut inputs)?;
+        let looks = Looks {
+            camera: table.read("camera", looks::camera)?,
+            cloths: looks::list(&table, "cloth")?,
+            colliders: looks::list(&table, "collider")?,
+        };
+        let subject = Subject::Cloth(setup, looks);
         Ok(Self { frames: frames.unwrap_or(DEFAULT_FRAMES), inputs, subject })
     }
 
     /// How many times to advance. With the start, a run shows one frame more.
     pub fn frames(&self) -> u32 {
         self.frames
+    }
+
+    /// Frames a second.
+    pub fn fps(&self) -> f64 {
+        match &self.subject {
+            Subject::Cloth(setup, _) => setup.fps,
+        }
     }
 
     /// Every file that was read, the scene's own first.
@@ -113,15 +117,18 @@ impl Scene {
     /// The cloths and colliders, if this is a cloth scene.
     pub fn cloth_setup(&self) -> Option<&Setup> {
         match &self.subject {
-            Subject::Cloth(setup) => Some(setup),
+            Subject::Cloth(setup, _) => Some(setup),
         }
     }
 
     /// A new simulation, at frame 0.
     pub fn start(&self, options: &Options) -> Result<Box<dyn Simulation>, StartError> {
-        match &self.subject {
-            Subject::Cloth(setup) => Ok(Box::new(ClothSimulation::new(setup.clone(), options)?)),
-        }
+        Ok(Box::new(self.start_cloth(options)?))
+    }
+
+    pub(crate) fn start_cloth(&self, options: &Options) -> Result<Illustrated, StartError> {
+        let Subject::Cloth(setup, looks) = &self.subject;
+        Ok(Illustrated::new(ClothSimulation::new(setup.clone(), options)?, looks.clone()))
     }
 }
 

@@ -13,7 +13,7 @@ use super::OutputError;
 #[derive(Debug)]
 pub struct OutputFile {
     /// As the user spelled it.
-    path: PathBuf,
+    pub(super) path: PathBuf,
     /// Absolute, and past any symbolic link, so that the link survives.
     target: PathBuf,
 }
@@ -70,11 +70,15 @@ impl OutputFile {
     }
 
     /// Nameless scratch space on the output's own disk. The system's may be held in memory.
-    pub(super) fn spool(&self) -> io::Result<File> {
+    pub(crate) fn spool(&self) -> io::Result<File> {
         tempfile::tempfile_in(self.folder())
     }
 
-    pub(super) fn error(&self, cause: io::Error) -> OutputError {
+    pub(crate) fn no_frames(&self) -> OutputError {
+        self.error(io::Error::other("no frame was given"))
+    }
+
+    pub(crate) fn error(&self, cause: io::Error) -> OutputError {
         OutputError::new(&self.path, cause)
     }
 

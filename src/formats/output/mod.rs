@@ -8,10 +8,12 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 pub use file::OutputFile;
+pub(super) use series::Series;
 
 use super::extension;
+#[cfg(feature = "render")]
+use super::picture::{self, Format};
 use crate::frame::{Frame, Role, Surface};
-use series::Series;
 use writers::{AnimatedGlb, EveryFrame, LastFrame, Still};
 
 /// Takes the frames of a run, in order.
@@ -21,6 +23,12 @@ pub trait FrameWriter: Send {
 
     /// Completes the output. A writer that is dropped instead leaves no partial file.
     fn finish(self: Box<Self>) -> Result<(), OutputError>;
+
+    /// Whether it makes pictures, and so is best given
+    /// [`Simulation::picture`](crate::frame::Simulation::picture). Any writer accepts those.
+    fn draws(&self) -> bool {
+        false
+    }
 }
 
 /// What an output holds, and what it must leave alone.
@@ -34,6 +42,15 @@ pub struct OutputOptions {
     pub last_frame: Option<u32>,
     /// Files that must not be overwritten.
     pub inputs: Vec<PathBuf>,
+    /// The width and height of pictures, each at most 8192. `None` is 1280×720, or 640×360 for
+    /// a GIF.
+    pub size: Option<[u32; 2]>,
+    /// The frames in a second of film. `None` is 60.
+    pub fps: Option<f64>,
+    /// What draws pictures. `None` opens the best adapter. Given the solver's device, pictures
+    /// are drawn from its buffer.
+    #[cfg(feature = "render")]
+    pub device: Option<crate::gpu::Device>,
 }
 
 /// An output that cannot be written.
@@ -43,7 +60,7 @@ pub struct OutputOptions {
 pub struct OutputError {
     /// The file concerned.
     pub path: PathBuf,
-    /// What went wrong.
+    /// What went wrong. Its kind is `Unsupported` if the machine lacks an adapter or `ffmpeg`.
     pub cause: io::Error,
 }
 
@@ -52,56 +69,102 @@ impl OutputError {
         Self { path: path.to_owned(), cause }
     }
 
-    fn refusal(path: &Path, cause: impl Into<String>) -> Self {
+    pub(super) fn lack(path: &Path, cause: impl Into<String>) -> Self {
+        Self::new(path, io::Error::new(io::ErrorKind::Unsupported, cause.into()))
+    }
+
+    pub(super) fn refusal(path: &Path, cause: impl Into<String>) -> Self {
         Self::new(path, io::Error::new(io::ErrorKind::InvalidInput, cause.into()))
     }
 }
 
-/// A writer for `path`, whose extension picks the format: `.obj` or `.glb`.
+/// A writer for `path`, whose extension picks the format: `.obj`, `.glb`, `.png`, `.gif` or `.mp4`.
 ///
-/// `%04d` in the file's name gives a file for each frame. Without it, an `.obj` gets the last
-/// frame and a `.glb` gets them all. Missing folders are created now, and a path that cannot be
-/// written fails now.
+/// `%04d` in the file's name gives a file for each frame. Without it, an `.obj` or a `.png` gets
+/// the last frame and the others get them all. Missing folders are created now, and a path that
+/// cannot be written fails now.
 pub fn create_writer(
     path: impl AsRef<Path>,
     options: &OutputOptions,
 ) -> Result<Box<dyn FrameWriter>, OutputError> {
     let path = path.as_ref();
-    let still = match extension(path).as_str() {
-        "obj" => Still::Obj,
-        "glb" => Still::Glb,
-        _ => return Err(OutputError::refusal(path, "the extension must be `.obj` or `.glb`")),
-    };
-    let options = options.clone();
-    if let Some(series) = Series::parse(path)? {
-        series.check(&options)?;
-        return Ok(Box::new(EveryFrame { series, still, options }));
+    let destination = || Destination::prepare(path, options);
+    match extension(path).as_str() {
+        "obj" => Ok(mesh_writer(destination()?, Still::Obj, options.clone())),
+        "glb" => Ok(mesh_writer(destination()?, Still::Glb, options.clone())),
+        #[cfg(feature = "render")]
+        "png" => picture::create(destination()?, Format::Png, options),
+        #[cfg(feature = "render")]
+        "gif" => picture::create(destination()?, Format::Gif, options),
+        #[cfg(feature = "render")]
+        "mp4" => picture::create(destination()?, Format::Mp4, options),
+        #[cfg(not(feature = "render"))]
+        "png" | "gif" | "mp4" => {
+            Err(OutputError::lack(path, "this build lacks the `render` feature"))
+        }
+        _ => {
+            let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.obj` or `.glb`";
+            Err(OutputError::refusal(path, cause))
+        }
     }
-    let file = OutputFile::prepare(path, &options.inputs)?;
-    Ok(match still {
-        Still::Obj => Box::new(LastFrame { file, still, options, latest: None }),
-        Still::Glb => Box::new(AnimatedGlb { file, options, glb: None }),
-    })
+}
+
+fn mesh_writer(to: Destination, still: Still, options: OutputOptions) -> Box<dyn FrameWriter> {
+    match (to, still) {
+        (Destination::Series(series), _) => Box::new(EveryFrame { series, still, options }),
+        (Destination::File(file), Still::Obj) => {
+            Box::new(LastFrame { file, still, options, latest: None })
+        }
+        (Destination::File(file), Still::Glb) => Box::new(AnimatedGlb { file, options, glb: None }),
+    }
+}
+
+/// Files that have been found fit to write.
+pub(super) enum Destination {
+    File(OutputFile),
+    Series(Series),
+}
+
+impl Destination {
+    fn prepare(path: &Path, options: &OutputOptions) -> Result<Self, OutputError> {
+        match Series::parse(path)? {
+            Some(series) => series.check(options).map(|()| Self::Series(series)),
+            None => OutputFile::prepare(path, &options.inputs).map(Self::File),
+        }
+    }
+
+    /// As the user spelled it.
+    #[cfg(feature = "render")]
+    pub(super) fn path(&self) -> &Path {
+        match self {
+            Self::File(file) => &file.path,
+            Self::Series(series) => &series.pattern,
+        }
+    }
 }
 
 impl OutputOptions {
-    /// The surfaces of `frame` that belong in the output, once they are known to be sound.
+    /// The surfaces of `frame` that belong in a mesh file, once they are known to be sound.
     fn select<'a>(&self, frame: &'a Frame) -> io::Result<Vec<&'a Surface>> {
         let is_wanted = |surface: &&Surface| match surface.role {
             Role::Subject => true,
             Role::MeshCollider => self.colliders,
+            Role::Prop => false,
         };
-        let surfaces: Vec<_> = frame.surfaces.iter().filter(is_wanted).collect();
-        for Surface { name, positions, triangles, .. } in &surfaces {
-            let fault = if !positions.iter().all(|position| position.is_finite()) {
-                "a position that is not finite"
-            } else if triangles.as_flattened().iter().any(|&v| v as usize >= positions.len()) {
-                "a triangle that names a missing vertex"
-            } else {
-                continue;
-            };
-            return Err(io::Error::other(format!("{name:?} has {fault} in frame {}", frame.index)));
-        }
-        Ok(surfaces)
+        let wanted = frame.surfaces.iter().filter(is_wanted);
+        wanted.map(|surface| check(surface, frame).map(|()| surface)).collect()
     }
+}
+
+/// A frame can come from a host, so no writer trusts it.
+pub(super) fn check(surface: &Surface, frame: &Frame) -> io::Result<()> {
+    let Surface { name, positions, triangles, .. } = surface;
+    let fault = if !positions.iter().all(|position| position.is_finite()) {
+        "a position that is not finite"
+    } else if triangles.as_flattened().iter().any(|&v| v as usize >= positions.len()) {
+        "a triangle that names a missing vertex"
+    } else {
+        return Ok(());
+    };
+    Err(io::Error::other(format!("{name:?} has {fault} in frame {}", frame.index)))
 }

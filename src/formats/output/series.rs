@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use super::{OutputError, OutputFile, OutputOptions};
 
 /// A file for each frame, all in one folder.
-pub(super) struct Series {
-    pattern: PathBuf,
+pub(crate) struct Series {
+    pub(super) pattern: PathBuf,
     prefix: String,
     /// The least number of digits.
     width: usize,
@@ -31,7 +31,7 @@ impl Series {
         Ok(Some(Self { pattern: path.to_owned(), prefix, width, suffix }))
     }
 
-    pub(super) fn path(&self, frame: u32) -> PathBuf {
+    pub(crate) fn path(&self, frame: u32) -> PathBuf {
         self.pattern.with_file_name(self.name(frame))
     }
 

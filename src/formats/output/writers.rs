@@ -46,7 +46,7 @@ impl FrameWriter for LastFrame {
     }
 
     fn finish(self: Box<Self>) -> Result<(), OutputError> {
-        let frame = self.latest.ok_or_else(|| no_frames(&self.file))?;
+        let frame = self.latest.ok_or_else(|| self.file.no_frames())?;
         self.still.write(&self.file, &frame, &self.options)
     }
 }
@@ -95,11 +95,7 @@ impl FrameWriter for AnimatedGlb {
     }
 
     fn finish(self: Box<Self>) -> Result<(), OutputError> {
-        let glb = self.glb.ok_or_else(|| no_frames(&self.file))?;
+        let glb = self.glb.ok_or_else(|| self.file.no_frames())?;
         self.file.write(|out| glb.finish(out))
     }
-}
-
-fn no_frames(file: &OutputFile) -> OutputError {
-    file.error(io::Error::other("no frame was given"))
 }

@@ -10,8 +10,8 @@ use crate::scene::field::{Field, Read, Table};
 const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "mesh"];
 
 pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Collider> {
-    let table =
-        field.table(&[SHAPES, &["name", "friction"], PLACEMENT_KEYS, MOTION_KEYS].concat())?;
+    let table = field
+        .table(&[SHAPES, &["name", "friction", "color"], PLACEMENT_KEYS, MOTION_KEYS].concat())?;
     let placement = Placement::read(&table)?;
     let shape = scaled_shape(&table, placement.scale, meshes)?;
     let mut collider = Collider::new(shape, placement.translation.as_vec3());

@@ -11,6 +11,8 @@ use super::field::{Field, Read, Table};
 use crate::cloth::{Setup, SetupError};
 use crate::formats::InputError;
 use meshes::Meshes;
+#[cfg(feature = "viewer")]
+pub(super) use piece::FABRIC;
 
 /// The top-level keys.
 pub(super) const KEYS: &[&str] = &["fps", "gravity", "wind", "substeps", "cloth", "collider"];

@@ -10,12 +10,13 @@ use crate::scene::field::{Field, Read, Table};
 
 const KEYS: &[&str] =
     &["name", "grid", "mesh", "velocity", "fabric", "self_collision", "levels", "refine", "pin"];
+const LOOK_KEYS: &[&str] = &["color", "pattern"];
 const REFINEMENTS: &[&str] = &["adaptive", "always", "never"];
 
 type Setting = fn(&mut Fabric) -> &mut f32;
 
 /// The keys that override the preset.
-const FABRIC: [(&str, Setting); 10] = [
+pub(crate) const FABRIC: [(&str, Setting); 10] = [
     ("density", |fabric| &mut fabric.density),
     ("stretch", |fabric| &mut fabric.stretch),
     ("shear", |fabric| &mut fabric.shear),
@@ -29,7 +30,8 @@ const FABRIC: [(&str, Setting); 10] = [
 ];
 
 pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Cloth> {
-    let table = field.table(&[KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
+    let table =
+        field.table(&[KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
     check_levels(&table)?;
     let mesh = match table.one_of(&["grid", "mesh"])? {
         ("grid", grid) => meshes.grid(&grid)?,

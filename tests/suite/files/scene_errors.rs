@@ -98,7 +98,7 @@ fn a_mistake_in_an_override_names_the_override() {
         ("cloth.0.translate.1=up", "must be a number"),
     ] {
         let outcome = change.parse().and_then(|change| Scene::load("drape", &[change]));
-        let error = outcome.err().expect(change).to_string();
+        let error = outcome.expect_err(change).to_string();
         assert_mentions(&error, &[&format!("--set {change}: "), cause]);
     }
 }

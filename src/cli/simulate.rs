@@ -1,0 +1,53 @@
+//! The arguments of every command that simulates a scene.
+
+use std::path::PathBuf;
+
+use clap::{ValueEnum, value_parser};
+use nappe::cloth::{Backend, Options};
+use nappe::formats::InputError;
+use nappe::scene::Override;
+
+#[derive(clap::Args)]
+pub(super) struct Simulate {
+    /// A .toml file, or the name of a built-in scene
+    pub(super) scene: PathBuf,
+
+    /// Where to simulate
+    #[arg(long, default_value = "auto")]
+    backend: BackendName,
+
+    /// CPU threads [default: all cores]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    #[arg(value_parser = value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+
+    /// Override a scene key by its dotted path, such as cloth.0.density=0.3. Repeatable
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum BackendName {
+    /// A hardware GPU if the scene is large enough to gain from it, otherwise the CPU
+    Auto,
+    /// Any adapter, software included
+    Gpu,
+    /// SIMD on the CPU's threads
+    Cpu,
+}
+
+impl Simulate {
+    pub(super) fn overrides(&self) -> Result<Vec<Override>, InputError> {
+        self.set.iter().map(|text| text.parse()).collect()
+    }
+
+    pub(super) fn options(&self) -> Options {
+        let mut options = Options::default().with_backend(match self.backend {
+            BackendName::Auto => Backend::Auto,
+            BackendName::Gpu => Backend::Gpu,
+            BackendName::Cpu => Backend::Cpu,
+        });
+        options.threads = self.threads.map(usize::from);
+        options
+    }
+}

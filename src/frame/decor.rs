@@ -1,0 +1,101 @@
+//! What only pictures show. It speaks of meshes, lines, points and labels, never of cloth.
+
+use std::sync::Arc;
+
+use glam::Vec3;
+
+use super::Bounds;
+
+/// Red, green and blue, in sRGB.
+pub(crate) type Color = [u8; 3];
+
+/// All of a picture but its surfaces.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Decor {
+    /// `None` leaves the framing to the renderer.
+    pub(crate) camera: Option<Camera>,
+    /// Where the subjects are expected to go, so that a film can frame it from the start.
+    pub(crate) reach: Bounds,
+    pub(crate) planes: Vec<Plane>,
+    pub(crate) marks: Vec<Mark>,
+    pub(crate) legend: Option<Legend>,
+    /// Whether the edges of the subjects' triangles are drawn.
+    pub(crate) edges: bool,
+    /// The positions of the subjects, if a device already has them: a `vec4<f32>` for each, in
+    /// the order of the surfaces.
+    #[cfg(feature = "render")]
+    pub(crate) resident: Option<(crate::gpu::Device, wgpu::Buffer)>,
+}
+
+/// A perspective camera that keeps y up.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Camera {
+    pub(crate) position: Vec3,
+    pub(crate) target: Vec3,
+    /// From the bottom of the picture to its top, in degrees.
+    pub(crate) fov: f32,
+}
+
+impl Camera {
+    pub(crate) const DEFAULT_FOV: f32 = 30.0;
+}
+
+/// An endless surface, seen from its front only.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Plane {
+    pub(crate) point: Vec3,
+    /// Of unit length.
+    pub(crate) normal: Vec3,
+    /// `None` blends into the backdrop.
+    pub(crate) color: Option<Color>,
+}
+
+/// Something drawn over the surfaces, with no light or shadow.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) enum Mark {
+    Line([Vec3; 2], Color),
+    /// With its diameter, in pixels of a picture 720 high. It shows faintly through surfaces.
+    Point(Vec3, f32, Color),
+    /// A see-through sphere, with its radius in metres.
+    Bubble(Vec3, f32, Color),
+    Label(Vec3, String),
+}
+
+/// A caption in the corner of the picture.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Legend {
+    pub(crate) title: String,
+    /// What evenly spaced heats from 0 to 1 stand for. With none, there is no colour bar.
+    pub(crate) ticks: Vec<String>,
+}
+
+/// How one surface is drawn.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Paint {
+    pub(crate) look: Look,
+    /// The place of each vertex in the pattern, whose squares have sides of 1. A surface that has
+    /// these is a fabric, and any other is a solid.
+    pub(crate) weave: Option<Arc<[Vec3]>>,
+    /// From 0 to 1 for each vertex, shown in place of the look. Empty for none.
+    pub(crate) heat: Vec<f32>,
+    /// Its number in the scene's list of subjects, or of colliders.
+    pub(crate) item: usize,
+}
+
+/// What a scene says about the appearance of one thing.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Look {
+    /// `None` takes the next colour of the renderer's palette.
+    pub(crate) color: Option<Color>,
+    pub(crate) pattern: Pattern,
+}
+
+/// What is woven into a fabric. The shaders know these by number.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Pattern {
+    Plain = 1,
+    Weave = 2,
+    Stripes = 3,
+    #[default]
+    Checker = 4,
+}

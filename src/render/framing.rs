@@ -1,0 +1,79 @@
+//! Chooses where to look from, when the scene does not say.
+
+use glam::Vec3;
+
+use crate::frame::{Bounds, Camera, Frame, Role, Surface};
+
+/// From the scene to the camera: from the front right, and a little above.
+const BACK: Vec3 = Vec3::new(0.5, 0.42, 0.87);
+/// A collider is framed if it lies within this many radii of the subjects' bounds.
+const NEARBY: f32 = 2.5;
+/// How far behind them, in their own radii, moving subjects leave the stage.
+const TRAIL: f32 = 4.0;
+
+/// A camera, and the part of the world that has shadows.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Shot {
+    pub(crate) camera: Camera,
+    pub(crate) stage: Bounds,
+}
+
+impl Shot {
+    /// A tight view of one frame, from `camera`'s side if there is one.
+    pub(crate) fn close_up(frame: &Frame, side: Option<Camera>, aspect: f32) -> Self {
+        let points: Vec<Vec3> = framed(frame).flat_map(|part| part.positions.clone()).collect();
+        let back = side.map_or(BACK, |camera| camera.position - camera.target);
+        let fov = side.map_or(Camera::DEFAULT_FOV, |camera| camera.fov);
+        let camera = Camera::fitted(&points, back, fov, aspect, 0.78);
+        Self { camera, stage: or_unit(Bounds::of(&points)) }
+    }
+
+    /// For a picture that stands alone.
+    pub(crate) fn still(frame: &Frame, aspect: f32) -> Self {
+        let close = Self::close_up(frame, None, aspect);
+        Self { camera: frame.decor.camera.unwrap_or(close.camera), ..close }
+    }
+}
+
+/// Frames a run. The camera starts on all that the subjects are expected to reach, and moves only
+/// if they leave it, or shrink to a small part of it.
+#[derive(Debug, Default)]
+pub(crate) struct Framing {
+    stage: Bounds,
+}
+
+impl Framing {
+    /// Whether it has yet to see a frame.
+    pub(crate) fn is_new(&self) -> bool {
+        self.stage.is_empty()
+    }
+
+    pub(crate) fn follow(&mut self, frame: &Frame, aspect: f32) -> Shot {
+        let now = or_unit(bounds(framed(frame)));
+        let earlier = if self.is_new() { frame.decor.reach } else { self.stage };
+        self.stage = earlier.union(now).intersection(now.grown(TRAIL * now.radius()));
+        let fitted = Camera::fitted(&self.stage.corners(), BACK, Camera::DEFAULT_FOV, aspect, 1.0);
+        Shot { camera: frame.decor.camera.unwrap_or(fitted), stage: self.stage }
+    }
+}
+
+/// The subjects, and the colliders that are neither far away nor vast.
+fn framed(frame: &Frame) -> impl Iterator<Item = &Surface> {
+    let subjects = bounds(frame.surfaces.iter().filter(|surface| surface.role == Role::Subject));
+    let near = subjects.grown(NEARBY * subjects.radius());
+    let is_near = move |surface: &Surface| near.union(Bounds::of(&surface.positions)) == near;
+    frame.surfaces.iter().filter(move |surface| subjects.is_empty() || is_near(surface))
+}
+
+fn bounds<'a>(surfaces: impl Iterator<Item = &'a Surface>) -> Bounds {
+    surfaces.map(|surface| Bounds::of(&surface.positions)).fold(Bounds::default(), Bounds::union)
+}
+
+/// Bounds that have a size.
+fn or_unit(bounds: Bounds) -> Bounds {
+    match bounds {
+        _ if bounds.is_empty() => Bounds::of(&[Vec3::ZERO]).grown(0.5),
+        _ if bounds.radius() == 0.0 => bounds.grown(0.5),
+        _ => bounds,
+    }
+}

@@ -1,0 +1,162 @@
+//! The shaders, and the fixed state that goes with each.
+
+use wgpu::CompareFunction::{Always, GreaterEqual, Less, LessEqual};
+use wgpu::PrimitiveTopology::{TriangleList, TriangleStrip};
+
+use super::Quality;
+use super::globals::Globals;
+use super::targets::{DEPTH, GROUND, PICTURE};
+
+pub(super) const SOURCE: &str = concat!(
+    include_str!("../../shaders/render/common.wgsl"),
+    include_str!("../../shaders/render/vertices.wgsl"),
+    include_str!("../../shaders/render/pattern.wgsl"),
+    include_str!("../../shaders/render/surface.wgsl"),
+    include_str!("../../shaders/render/ground.wgsl"),
+    include_str!("../../shaders/render/marks.wgsl"),
+    include_str!("../../shaders/render/overlay.wgsl"),
+);
+
+/// What a mark or a rectangle of the overlay gives its quad.
+pub(super) type Instance = [glam::Vec4; 3];
+
+const POSITIONS: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: 16,
+    step_mode: wgpu::VertexStepMode::Vertex,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x4],
+};
+const INSTANCES: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
+    array_stride: size_of::<Instance>() as u64,
+    step_mode: wgpu::VertexStepMode::Instance,
+    attributes: &wgpu::vertex_attr_array![0 => Float32x4, 1 => Float32x4, 2 => Float32x4],
+};
+
+pub(super) struct Pipelines {
+    pub(super) globals: wgpu::Buffer,
+    pub(super) comparison: wgpu::Sampler,
+    pub(super) bilinear: wgpu::Sampler,
+    pub(super) shade_vertices: wgpu::ComputePipeline,
+    pub(super) shadow: wgpu::RenderPipeline,
+    pub(super) gather_ground: wgpu::RenderPipeline,
+    pub(super) blur_ground: wgpu::RenderPipeline,
+    pub(super) surface: wgpu::RenderPipeline,
+    pub(super) wire: wgpu::RenderPipeline,
+    pub(super) plane: wgpu::RenderPipeline,
+    pub(super) stroke: wgpu::RenderPipeline,
+    pub(super) hidden_stroke: wgpu::RenderPipeline,
+    pub(super) bubble: wgpu::RenderPipeline,
+    pub(super) overlay: wgpu::RenderPipeline,
+}
+
+/// The state that differs between pipelines.
+#[derive(Clone, Copy)]
+enum Kind {
+    Shadow,
+    GroundLight,
+    Mesh,
+    Plane,
+    /// Blended quads, which pass this test of depth and write none.
+    Quads(wgpu::CompareFunction),
+}
+
+impl Pipelines {
+    pub(super) fn new(device: &wgpu::Device, quality: Quality) -> Self {
+        let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
+            label: Some("render"),
+            source: wgpu::ShaderSource::Wgsl(SOURCE.into()),
+        });
+        let make = |kind, vertex, fragment| {
+            render_pipeline(device, &module, kind, (vertex, fragment), quality.samples())
+        };
+        let sampler = |compare| {
+            device.create_sampler(&wgpu::SamplerDescriptor {
+                mag_filter: wgpu::FilterMode::Linear,
+                min_filter: wgpu::FilterMode::Linear,
+                compare,
+                ..Default::default()
+            })
+        };
+        Self {
+            globals: device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("globals"),
+                size: size_of::<Globals>() as u64,
+                usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
+                mapped_at_creation: false,
+            }),
+            comparison: sampler(Some(LessEqual)),
+            bilinear: sampler(None),
+            shade_vertices: device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some("shade_vertices"),
+                layout: None,
+                module: &module,
+                entry_point: Some("shade_vertices"),
+                compilation_options: Default::default(),
+                cache: None,
+            }),
+            shadow: make(Kind::Shadow, "cast_shadow", None),
+            gather_ground: make(Kind::GroundLight, "place_tile", Some("gather_ground_light")),
+            blur_ground: make(Kind::GroundLight, "place_tile", Some("blur_ground_light")),
+            surface: make(Kind::Mesh, "place_surface", Some("paint_surface")),
+            wire: make(Kind::Mesh, "place_wire", Some("paint_wire")),
+            plane: make(Kind::Plane, "place_plane", Some("paint_plane")),
+            stroke: make(Kind::Quads(GreaterEqual), "place_stroke", Some("paint_stroke")),
+            hidden_stroke: make(Kind::Quads(Less), "place_stroke", Some("paint_hidden_stroke")),
+            bubble: make(Kind::Quads(GreaterEqual), "place_bubble", Some("paint_bubble")),
+            overlay: make(Kind::Quads(Always), "place_overlay", Some("paint_overlay")),
+        }
+    }
+}
+
+fn render_pipeline(
+    device: &wgpu::Device,
+    module: &wgpu::ShaderModule,
+    kind: Kind,
+    (vertex, fragment): (&str, Option<&str>),
+    samples: u32,
+) -> wgpu::RenderPipeline {
+    let (topology, buffer, depth, count) = match kind {
+        Kind::Shadow => (TriangleList, Some(POSITIONS), Some((Less, true)), 1),
+        Kind::GroundLight => (TriangleStrip, None, None, 1),
+        Kind::Mesh => (TriangleList, None, Some((GreaterEqual, true)), samples),
+        Kind::Plane => (TriangleStrip, None, Some((GreaterEqual, true)), samples),
+        Kind::Quads(test) => (TriangleStrip, Some(INSTANCES), Some((test, false)), samples),
+    };
+    let target = wgpu::ColorTargetState {
+        format: if matches!(kind, Kind::GroundLight) { GROUND } else { PICTURE },
+        blend: matches!(kind, Kind::Quads(_)).then_some(wgpu::BlendState::ALPHA_BLENDING),
+        write_mask: wgpu::ColorWrites::ALL,
+    };
+    let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
+    let targets = [Some(target)];
+    device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        label: fragment.or(Some(vertex)),
+        layout: None,
+        vertex: wgpu::VertexState {
+            module,
+            entry_point: Some(vertex),
+            compilation_options: Default::default(),
+            buffers: &buffers,
+        },
+        primitive: wgpu::PrimitiveState {
+            topology,
+            cull_mode: matches!(kind, Kind::Plane).then_some(wgpu::Face::Back),
+            ..Default::default()
+        },
+        depth_stencil: depth.map(|(test, writes)| wgpu::DepthStencilState {
+            format: DEPTH,
+            depth_write_enabled: Some(writes),
+            depth_compare: Some(test),
+            stencil: Default::default(),
+            bias: Default::default(),
+        }),
+        multisample: wgpu::MultisampleState { count, ..Default::default() },
+        fragment: fragment.map(|entry| wgpu::FragmentState {
+            module,
+            entry_point: Some(entry),
+            compilation_options: Default::default(),
+            targets: &targets,
+        }),
+        multiview_mask: None,
+        cache: None,
+    })
+}

@@ -1,0 +1,156 @@
+//! What the window shows and does, apart from any real window.
+
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use egui::{Color32, Rect, TextureId, Ui};
+
+use super::history::Snapshot;
+use super::settings::Settings;
+use super::ui::{self, Action};
+use super::viewport::Viewport;
+use super::worker::{Command, Link};
+use crate::frame::View;
+
+pub(super) struct App {
+    pub(super) link: Link,
+    pub(super) viewport: Viewport,
+    pub(super) state: State,
+    epoch: u64,
+}
+
+/// What the panels show.
+#[derive(Default)]
+pub(super) struct State {
+    pub(super) path: PathBuf,
+    pub(super) snapshot: Option<Arc<Snapshot>>,
+    /// The frames that the timeline holds.
+    pub(super) span: Option<RangeInclusive<u32>>,
+    /// The past frame that is shown. `None` is the latest.
+    pub(super) cursor: Option<f64>,
+    /// Whether the past is being played. At its end, the simulation takes over.
+    pub(super) is_replaying: bool,
+    pub(super) is_playing: bool,
+    pub(super) view: View,
+    pub(super) settings: Settings,
+    /// The cloth whose fabric the panel shows.
+    pub(super) cloth: usize,
+    pub(super) report: serde_json::Value,
+    pub(super) hides_panel: bool,
+    pub(super) shows_keys: bool,
+    pub(super) is_closing: bool,
+}
+
+impl App {
+    pub(super) fn new(link: Link) -> Self {
+        Self { link, viewport: Viewport::default(), state: State::default(), epoch: 0 }
+    }
+
+    pub(super) fn title(&self) -> String {
+        let State { path, snapshot: Some(snapshot), is_playing, .. } = &self.state else {
+            return "nappe".to_owned();
+        };
+        let name = path.file_name().unwrap_or_default().display();
+        match is_playing {
+            true => format!("{name} - nappe"),
+            false => format!("{name}, paused at frame {} - nappe", snapshot.frame.index),
+        }
+    }
+
+    /// One pass over the window. `picture` is where the viewport's order will have been drawn.
+    pub(super) fn update(&mut self, ui: &mut Ui, picture: TextureId) {
+        self.catch_up(ui.input(|input| input.stable_dt).into());
+        let before = self.state.settings.clone();
+        let actions = ui::surround(ui, &mut self.state);
+        if self.state.settings != before {
+            self.link.send(Command::Tune(self.epoch, self.state.settings.clone()));
+        }
+        let area = ui.available_rect_before_wrap();
+        if let Some(snapshot) = self.state.snapshot.clone() {
+            let shown = (snapshot, self.state.cursor.is_none());
+            for touch in self.viewport.update(ui, area, shown, self.state.view) {
+                self.link.send(Command::Touch(self.epoch, touch));
+            }
+            let whole = Rect::from_min_max([0.0; 2].into(), [1.0; 2].into());
+            ui.painter().image(picture, area, whole, Color32::WHITE);
+        }
+        ui::notices(ui, area, &mut self.link.status());
+        if !actions.is_empty() || self.state.is_replaying {
+            ui.request_repaint();
+        }
+        actions.into_iter().for_each(|action| self.act(action));
+    }
+
+    /// Takes the news from the simulation, `seconds` after it last did.
+    fn catch_up(&mut self, seconds: f64) {
+        let (mut status, state) = (self.link.status(), &mut self.state);
+        if self.epoch != status.epoch {
+            self.viewport.restart(state.path == status.path);
+            status.is_playing |= state.is_replaying;
+            (self.epoch, state.path) = (status.epoch, status.path.clone());
+            (state.cursor, state.is_replaying) = (None, false);
+        }
+        if let Some(settings) = status.settings.take() {
+            state.settings = settings;
+        }
+        let span = status.history.span();
+        let elapsed = if state.is_replaying { seconds * status.fps } else { 0.0 };
+        state.cursor = state.cursor.map(|cursor| cursor.max((*span.start()).into()) + elapsed);
+        state.cursor.take_if(|cursor| *cursor >= (*span.end()).into());
+        let takes_over = state.cursor.is_none() && std::mem::take(&mut state.is_replaying);
+        status.is_playing |= takes_over;
+        state.is_playing = status.is_playing || state.is_replaying;
+        state.snapshot = status.history.at(state.cursor.map_or(u32::MAX, |cursor| cursor as u32));
+        state.report.clone_from(&status.report);
+        state.span = Some(span);
+        drop(status);
+        if takes_over {
+            self.link.send(Command::Wake);
+        }
+    }
+
+    pub(super) fn act(&mut self, action: Action) {
+        let shown = self.state.snapshot.as_ref().map_or(0, |it| it.frame.index);
+        let shown = self.state.cursor.map_or(shown, |cursor| cursor as u32);
+        match action {
+            Action::PlayOrPause => self.play(!self.state.is_playing),
+            Action::Step if self.state.cursor.is_none() => {
+                self.play(false);
+                self.link.send(Command::Step);
+            }
+            Action::Step => self.act(Action::Seek(shown + 1)),
+            Action::StepBack => self.act(Action::Seek(shown.saturating_sub(1))),
+            Action::Seek(frame) => {
+                self.play(false);
+                self.state.cursor = Some(frame.into());
+            }
+            Action::Reset => self.link.send(Command::Reset),
+            Action::Reload => self.link.send(Command::Reload),
+            Action::Open(path) => self.link.send(Command::Open(path)),
+            Action::Show(view) => {
+                self.state.view = view;
+                self.link.send(Command::Show(view));
+            }
+            Action::CloseIn => self.viewport.close_in(),
+            Action::ResetCamera => self.viewport.camera = None,
+            Action::Save => self.link.send(Command::Save(self.viewport.camera)),
+            Action::Screenshot => {
+                if let Some(order) = &self.viewport.order {
+                    let picture = (order.frame(), order.shot, order.size);
+                    self.link.send(Command::Screenshot(Box::new(picture)));
+                }
+            }
+            Action::TogglePanel => self.state.hides_panel ^= true,
+            Action::ToggleKeys => self.state.shows_keys ^= true,
+            Action::Quit => self.state.is_closing = true,
+        }
+    }
+
+    fn play(&mut self, is_on: bool) {
+        self.state.is_playing = is_on;
+        self.state.is_replaying = is_on && self.state.cursor.is_some();
+        self.link.status().is_playing = is_on && self.state.cursor.is_none();
+        self.link.send(Command::Wake);
+    }
+}

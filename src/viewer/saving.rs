@@ -1,0 +1,49 @@
+//! The files that the window writes. None takes the place of another.
+
+use std::error::Error;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use super::session::Session;
+use crate::formats::OutputFile;
+use crate::formats::picture::write_png;
+use crate::frame::{Camera, Frame};
+use crate::gpu::Device;
+use crate::render::{Quality, Renderer, Shot};
+
+type Saved = Result<PathBuf, Box<dyn Error>>;
+
+/// Beside the scene's own file, where its paths still hold.
+pub(super) fn scene(session: &Session, camera: Option<Camera>) -> Saved {
+    let name = session.name();
+    let text = format!("# {name}, as tuned in the window.\n{}", session.tuned(camera)?);
+    let stem = format!("{}-tuned", name.split("-tuned").next().unwrap_or(&name));
+    write(session.source.folder(), &stem, "toml", |out| out.write_all(text.as_bytes()))
+}
+
+/// In the current folder, and at full quality whatever the window's is.
+pub(super) fn screenshot(
+    device: &Device,
+    name: &str,
+    (frame, shot, size): &(Frame, Shot, [u32; 2]),
+) -> Saved {
+    let image = Renderer::new(device, Quality::Fine)?.capture(frame, shot, *size)?;
+    write(Path::new(""), &format!("{name}-{:04}", frame.index), "png", |out| write_png(out, &image))
+}
+
+fn write(
+    folder: &Path,
+    stem: &str,
+    extension: &str,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Saved {
+    let mut path = folder.join(format!("{stem}.{extension}"));
+    for number in 2.. {
+        if path.symlink_metadata().is_err() {
+            break;
+        }
+        path = folder.join(format!("{stem}-{number}.{extension}"));
+    }
+    OutputFile::prepare(&path, &[])?.write(fill)?;
+    Ok(std::path::absolute(&path).unwrap_or(path))
+}

@@ -1,0 +1,105 @@
+//! One scene as it runs, and what the pointer can do to it.
+
+use glam::Vec3;
+
+use super::history::Snapshot;
+use super::settings::Settings;
+use crate::cloth::picture::Illustrated;
+use crate::cloth::{Motion, Options, Setup, StartError};
+use crate::formats::InputError;
+use crate::frame::{Camera, Simulation, View};
+use crate::scene::{Scene, Source};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Touch {
+    Pull { cloth: usize, vertex: u32, target: Vec3 },
+    Drag { collider: usize, target: Vec3 },
+    LetGo,
+    TogglePin { cloth: usize, vertex: u32 },
+}
+
+pub(super) struct Session {
+    pub(super) source: Source,
+    pub(super) scene: Scene,
+    pub(super) simulation: Illustrated,
+    /// Whether the pointer has hold of something, which keeps a paused scene running.
+    pub(super) is_held: bool,
+    /// A pin that is being carried, to be put back where it is let go.
+    carried: Option<(usize, u32)>,
+}
+
+impl Session {
+    pub(super) fn start(
+        source: Source,
+        scene: Scene,
+        options: &Options,
+    ) -> Result<Self, StartError> {
+        let simulation = scene.start_cloth(options)?;
+        Ok(Self { source, scene, simulation, is_held: false, carried: None })
+    }
+
+    /// From frame 0, with the scene's own pins and colliders, but with the settings as they are.
+    pub(super) fn restarted(&self, options: &Options) -> Result<Self, StartError> {
+        let mut fresh = Self::start(self.source.clone(), self.scene.clone(), options)?;
+        Settings::of(self.setup(), options.backend).apply(&mut fresh.simulation.cloth)?;
+        Ok(fresh)
+    }
+
+    pub(super) fn name(&self) -> String {
+        self.source.path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    pub(super) fn setup(&self) -> &Setup {
+        self.simulation.cloth.setup()
+    }
+
+    /// Whether a pin or a collider moves. Such a scene makes little sense past its last frame.
+    pub(super) fn is_driven(&self) -> bool {
+        let pins = self.setup().cloths.iter().flat_map(|cloth| &cloth.pins).map(|pin| pin.motion);
+        let colliders = self.setup().colliders.iter().map(|collider| collider.motion);
+        pins.chain(colliders).any(|motion| motion != Motion::default())
+    }
+
+    pub(super) fn touch(&mut self, touch: Touch) {
+        let simulation = &mut self.simulation.cloth;
+        self.is_held = matches!(touch, Touch::Pull { .. } | Touch::Drag { .. });
+        match touch {
+            Touch::Pull { cloth, vertex, target } => {
+                if simulation.pinned(cloth).contains(&vertex) {
+                    simulation.set_pinned(cloth, vertex, false);
+                    self.carried = Some((cloth, vertex));
+                }
+                simulation.grab(cloth, vertex, target);
+            }
+            Touch::Drag { collider, target } => simulation.drag_collider(collider, target),
+            Touch::LetGo => {
+                simulation.let_go();
+                if let Some((cloth, vertex)) = self.carried.take() {
+                    simulation.set_pinned(cloth, vertex, true);
+                }
+            }
+            Touch::TogglePin { cloth, vertex } => {
+                simulation.set_pinned(cloth, vertex, !simulation.pinned(cloth).contains(&vertex));
+            }
+        }
+    }
+
+    pub(super) fn snapshot(&self, view: View) -> Snapshot {
+        let (simulation, setup) = (&self.simulation.cloth, self.setup());
+        let pins = |cloth| simulation.pinned(cloth).into_iter().map(move |vertex| (cloth, vertex));
+        let origin = |collider| simulation.collider_pose(collider).translation.into();
+        Snapshot {
+            frame: self.simulation.picture(view),
+            view,
+            stats: simulation.last_frame(),
+            stretch: simulation.stretch(),
+            pins: (0..setup.cloths.len()).flat_map(pins).collect(),
+            origins: (0..setup.colliders.len()).map(origin).collect(),
+        }
+    }
+
+    /// The scene's text, with all that has been changed.
+    pub(super) fn tuned(&self, camera: Option<Camera>) -> Result<String, InputError> {
+        self.source.tuned(self.scene.cloth_setup().unwrap_or(self.setup()), self.setup(), camera)
+    }
+}

@@ -1,0 +1,56 @@
+//! What the simulation's thread and the window share. Neither holds it for long.
+
+use std::path::PathBuf;
+use std::time::Instant;
+
+use super::history::{History, Snapshot};
+use super::session::Session;
+use super::settings::Settings;
+use crate::cloth::Backend;
+use crate::formats::InputError;
+
+#[derive(Default)]
+pub(super) struct Status {
+    /// Counts the times that a scene has started.
+    pub(super) epoch: u64,
+    pub(super) path: PathBuf,
+    pub(super) fps: f64,
+    pub(super) is_playing: bool,
+    pub(super) history: History,
+    pub(super) report: serde_json::Value,
+    /// What the panel must show from now on, until the window takes it.
+    pub(super) settings: Option<Settings>,
+    /// Shown until it is dismissed, or a scene starts.
+    pub(super) mistake: Option<String>,
+    /// Shown for a few seconds from its instant.
+    pub(super) notice: Option<(String, Instant)>,
+}
+
+impl Status {
+    pub(super) fn begin(&mut self, session: &Session, first: Snapshot, backend: Backend) {
+        self.epoch += 1;
+        self.path = session.source.path.clone();
+        self.fps = session.scene.fps();
+        self.history.push(first);
+        self.settings = Some(Settings::of(session.setup(), backend));
+        (self.mistake, self.notice) = (None, None);
+        if self.epoch == 1 {
+            self.announce("Drag the cloth to pull it, and click it to pin it. H lists the keys.");
+        }
+    }
+
+    pub(super) fn announce(&mut self, text: impl Into<String>) {
+        self.notice = Some((text.into(), Instant::now()));
+    }
+}
+
+/// The message, with the line at fault and any help, for a font of fixed width.
+pub(super) fn quote(error: &InputError) -> String {
+    let mut text = error.to_string();
+    if let Some((line, span)) = error.excerpt() {
+        let [before, within] = [0..span.start, span].map(|part| line[part].chars().count());
+        text += &format!("\n\n  {line}\n  {}{}", " ".repeat(before), "^".repeat(within.max(1)));
+    }
+    text.extend(error.help().map(|help| format!("\nhelp: {help}")));
+    text
+}

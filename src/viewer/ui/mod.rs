@@ -1,0 +1,97 @@
+//! The bars, panels and messages around the picture.
+
+mod bars;
+mod controls;
+mod figures;
+mod keys;
+mod messages;
+
+use std::path::PathBuf;
+
+use egui::{Color32, Panel, ScrollArea, Theme, Ui};
+
+pub(super) use messages::notices;
+
+use super::app::State;
+use crate::frame::View;
+
+const ACCENT: Color32 = Color32::from_rgb(0xb8, 0x2f, 0x38);
+const PANEL: Color32 = Color32::from_rgb(0x22, 0x25, 0x2b);
+/// In points. In a narrow window, the panel would leave no room for the picture.
+const PANEL_WIDTH: f32 = 286.0;
+
+/// What a key, a button or a dropped file asks for.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Action {
+    PlayOrPause,
+    Step,
+    StepBack,
+    Seek(u32),
+    Reset,
+    Reload,
+    Open(PathBuf),
+    Show(View),
+    CloseIn,
+    ResetCamera,
+    Save,
+    Screenshot,
+    TogglePanel,
+    ToggleKeys,
+    Quit,
+}
+
+pub(super) fn style(context: &egui::Context) {
+    context.set_theme(Theme::Dark);
+    context.style_mut_of(Theme::Dark, |style| {
+        style.spacing.item_spacing = [8.0, 5.0].into();
+        style.spacing.button_padding = [8.0, 3.0].into();
+        style.interaction.selectable_labels = false;
+        let visuals = &mut style.visuals;
+        (visuals.panel_fill, visuals.window_fill) = (PANEL, PANEL);
+        visuals.selection.bg_fill = ACCENT;
+        visuals.selection.stroke.color = Color32::WHITE;
+        visuals.widgets.noninteractive.fg_stroke.color = Color32::from_gray(195);
+        visuals.widgets.inactive.fg_stroke.color = Color32::from_gray(220);
+        visuals.widgets.inactive.bg_fill = Color32::from_rgb(0x3e, 0x43, 0x4d);
+        visuals.widgets.inactive.weak_bg_fill = Color32::from_rgb(0x34, 0x38, 0x41);
+        visuals.slider_trailing_fill = true;
+    });
+}
+
+/// Lays out all but the picture, whose room it leaves in `ui`.
+pub(super) fn surround(ui: &mut Ui, state: &mut State) -> Vec<Action> {
+    let mut actions = keys::pressed(ui, state.view);
+    let dropped = ui.input(|input| Some(input.raw.dropped_files.last()?.path().to_owned()));
+    actions.extend(dropped.map(Action::Open));
+
+    let bar = egui::Frame::new().fill(PANEL).inner_margin([10, 6]);
+    Panel::top("menu").frame(bar).show(ui, |ui| bars::menu(ui, state, &mut actions));
+    Panel::bottom("timeline").frame(bar).show(ui, |ui| bars::timeline(ui, state, &mut actions));
+    if !state.hides_panel && ui.available_width() > 2.0 * PANEL_WIDTH {
+        let panel = Panel::right("panel").frame(bar).resizable(false).exact_size(PANEL_WIDTH);
+        panel.show(ui, |ui| {
+            ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+                controls::show(ui, state);
+                figures::show(ui, state);
+            });
+        });
+    }
+    keys::list(ui, &mut state.shows_keys);
+    actions
+}
+
+/// A heading that folds, over a column of names and a column of values.
+fn section(ui: &mut Ui, title: &str, rows: impl FnOnce(&mut Ui)) {
+    let heading = egui::RichText::new(title).strong();
+    egui::CollapsingHeader::new(heading).default_open(true).show_unindented(ui, |ui| {
+        egui::Grid::new(title).num_columns(2).min_col_width(76.0).show(ui, rows);
+        ui.add_space(4.0);
+    });
+}
+
+fn row<T>(ui: &mut Ui, name: &str, value: impl FnOnce(&mut Ui) -> T) -> T {
+    ui.add(egui::Label::new(name).truncate());
+    let result = ui.horizontal(value).inner;
+    ui.end_row();
+    result
+}

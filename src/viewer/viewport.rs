@@ -1,0 +1,150 @@
+//! The part of the window that shows the scene, and takes the pointer.
+
+use std::sync::Arc;
+
+use egui::{CursorIcon, Event, Pos2, Rect, Ui};
+use glam::Vec2;
+
+use super::history::Snapshot;
+use super::orbit;
+use super::pick::Lens;
+use super::pointer::Gesture;
+use super::session::Touch;
+use crate::frame::{Camera, Frame, Legend, Mark, View};
+use crate::render::{Framing, MAX_SIDE, Shot};
+
+/// Above this many triangles, it costs too much to look under a pointer that only hovers.
+const HOVER_TRIANGLES: usize = 200_000;
+
+/// All that decides the picture. It is drawn again only when this changes.
+#[derive(Clone)]
+pub(super) struct Order {
+    pub(super) snapshot: Arc<Snapshot>,
+    pub(super) shot: Shot,
+    /// In pixels.
+    pub(super) size: [u32; 2],
+    view: View,
+    marks: Vec<Mark>,
+}
+
+impl PartialEq for Order {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.snapshot, &other.snapshot)
+            && (self.shot, self.size, self.view) == (other.shot, other.size, other.view)
+            && self.marks == other.marks
+    }
+}
+
+impl Order {
+    pub(super) fn frame(&self) -> Frame {
+        let mut frame = self.snapshot.frame.clone();
+        frame.decor.edges = self.view == View::Wireframe;
+        frame.decor.marks.extend(self.marks.iter().cloned());
+        let is_bare = |view| matches!(view, View::Shaded | View::Wireframe);
+        if self.snapshot.view != self.view && !(is_bare(self.view) && is_bare(self.snapshot.view)) {
+            let legend = frame
+                .decor
+                .legend
+                .get_or_insert(Legend { title: "Shaded".to_owned(), ticks: Vec::new() });
+            legend.title += " (as recorded)";
+        }
+        frame
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Viewport {
+    /// `None` until the user moves the camera or touches the scene.
+    pub(super) camera: Option<Camera>,
+    pub(super) order: Option<Order>,
+    framing: Framing,
+    gesture: Gesture,
+}
+
+impl Viewport {
+    /// For a scene that has started again, in which whatever was held is gone.
+    pub(super) fn restart(&mut self, keeps_camera: bool) {
+        *self = Self { camera: self.camera.filter(|_| keeps_camera), ..Self::default() };
+    }
+
+    /// Fills the picture with the scene as it is now, seen from the same side.
+    pub(super) fn close_in(&mut self) {
+        if let Some(Order { snapshot, shot, size, .. }) = &self.order {
+            let aspect = size[0] as f32 / size[1] as f32;
+            self.camera = Some(Shot::close_up(&snapshot.frame, Some(shot.camera), aspect).camera);
+        }
+    }
+
+    /// Takes the input for `area`, and orders its picture. Only a live frame can be touched.
+    pub(super) fn update(
+        &mut self,
+        ui: &Ui,
+        area: Rect,
+        (snapshot, is_live): (Arc<Snapshot>, bool),
+        view: View,
+    ) -> Vec<Touch> {
+        let size = Vec2::new(area.width(), area.height()).max(Vec2::ONE);
+        let mut shot = self.framing.follow(&snapshot.frame, size.x / size.y);
+        let mut lens = Lens { camera: self.camera.unwrap_or(shot.camera), size };
+        let touches = self.take_input(ui, area, &mut lens, is_live.then_some(&snapshot));
+        if lens.camera != shot.camera || matches!(self.gesture, Gesture::Hold { .. }) {
+            self.camera = Some(lens.camera);
+        }
+        shot.camera = lens.camera;
+        let pixels = (size * ui.pixels_per_point()).round().as_uvec2().to_array();
+        let marks = self.gesture.marks(&snapshot);
+        let size = pixels.map(|side| side.clamp(1, MAX_SIDE));
+        self.order = Some(Order { snapshot, shot, size, view, marks });
+        touches
+    }
+
+    /// Events are taken one by one, because a slow frame can hold a whole drag.
+    fn take_input(
+        &mut self,
+        ui: &Ui,
+        area: Rect,
+        lens: &mut Lens,
+        touchable: Option<&Snapshot>,
+    ) -> Vec<Touch> {
+        let place = |at: Pos2| Vec2::new(at.x - area.min.x, at.y - area.min.y);
+        let is_clear = |at: Pos2| {
+            let is_covered = ui.layer_id_at(at).is_some_and(|layer| layer != ui.layer_id());
+            area.contains(at) && !is_covered && !ui.any_popup_open()
+        };
+        let mut touches = Vec::new();
+        for event in ui.input(|input| input.events.clone()) {
+            touches.extend(match event {
+                Event::PointerButton { pos, button, pressed: true, modifiers }
+                    if is_clear(pos) && matches!(self.gesture, Gesture::None) =>
+                {
+                    self.gesture = Gesture::begin(place(pos), (button, modifiers), lens, touchable);
+                    None
+                }
+                Event::PointerMoved(at) => self.gesture.follow(place(at), lens),
+                Event::PointerButton { pressed: false, .. } => self.gesture.end(),
+                Event::WindowFocused(false) => self.gesture.end().filter(|it| *it == Touch::LetGo),
+                _ => None,
+            });
+        }
+        let hovered = ui.pointer_hover_pos().filter(|&at| is_clear(at));
+        match (&self.gesture, hovered) {
+            (Gesture::None, Some(at)) => {
+                let factor =
+                    ui.input(|it| it.zoom_delta() * (it.smooth_scroll_delta.y / 400.0).exp());
+                if factor != 1.0 {
+                    orbit::zoom(&mut lens.camera, factor);
+                }
+                let hit =
+                    touchable.filter(|it| is_small(it)).and_then(|it| lens.pick(it, place(at)));
+                hit.inspect(|_| ui.set_cursor_icon(CursorIcon::Grab));
+            }
+            (Gesture::Hold { .. }, _) => ui.set_cursor_icon(CursorIcon::Grabbing),
+            _ => {}
+        }
+        touches
+    }
+}
+
+fn is_small(snapshot: &Snapshot) -> bool {
+    snapshot.frame.surfaces.iter().map(|it| it.triangles.len()).sum::<usize>() <= HOVER_TRIANGLES
+}

@@ -1,0 +1,169 @@
+//! The event loop. It sleeps until there is input, or egui or the simulation asks for a repaint.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::window::{Window, WindowId};
+
+use super::app::App;
+use super::screen::Screen;
+use super::worker::{Launch, Link};
+use super::{ViewerError, ui};
+
+/// In points.
+const SIZE: [f64; 2] = [1280.0, 800.0];
+const LEAST_SIZE: [f64; 2] = [320.0, 240.0];
+/// How long to wait after finding nothing to paint on.
+const RETRY: Duration = Duration::from_millis(30);
+
+pub(super) fn run(launch: Launch) -> Result<(), ViewerError> {
+    let events = EventLoop::with_user_event().build().map_err(no_display)?;
+    let (context, proxy) = (egui::Context::default(), events.create_proxy());
+    context.set_request_repaint_callback(move |request| {
+        if let Some(due) = Instant::now().checked_add(request.delay) {
+            // It fails only once the window has closed.
+            let _ = proxy.send_event(due);
+        }
+    });
+    ui::style(&context);
+    let mut shell = Shell { context, launch: Some(launch), open: None, due: None, outcome: Ok(()) };
+    let ended = events.run_app(&mut shell);
+    shell.outcome.and(ended.map_err(no_display))
+}
+
+/// winit's messages start with a place in its own source, which is of no use to a user.
+fn no_display(error: impl ToString) -> ViewerError {
+    let message = error.to_string();
+    let cause = message.strip_prefix("os error at ").and_then(|rest| rest.split_once(": "));
+    ViewerError::Display(format!("no display ({})", cause.map_or(&*message, |(_, cause)| cause)))
+}
+
+struct Shell {
+    context: egui::Context,
+    launch: Option<Launch>,
+    open: Option<Open>,
+    /// When to paint next.
+    due: Option<Instant>,
+    outcome: Result<(), ViewerError>,
+}
+
+struct Open {
+    window: Arc<Window>,
+    input: egui_winit::State,
+    screen: Screen,
+    app: App,
+    title: String,
+    is_occluded: bool,
+}
+
+impl Open {
+    fn new(
+        events: &ActiveEventLoop,
+        context: &egui::Context,
+        launch: Launch,
+    ) -> Result<Self, ViewerError> {
+        let mut size = SIZE;
+        if let Some(monitor) = events.primary_monitor().filter(|it| it.size().height > 0) {
+            let room: [f64; 2] = monitor.size().to_logical::<f64>(monitor.scale_factor()).into();
+            size = [0, 1].map(|axis| size[axis].min(0.9 * room[axis]).floor());
+        }
+        let attributes = Window::default_attributes()
+            .with_title("nappe")
+            .with_inner_size(LogicalSize::<f64>::from(size))
+            .with_min_inner_size(LogicalSize::<f64>::from(LEAST_SIZE));
+        let window = Arc::new(events.create_window(attributes).map_err(no_display)?);
+        let screen = Screen::open(window.clone())?;
+        let app = App::new(Link::spawn(launch, screen.device.clone(), context.clone())?);
+        let (root, scale) = (egui::ViewportId::ROOT, Some(window.scale_factor() as f32));
+        let input = egui_winit::State::new(context.clone(), root, &window, scale, None, None);
+        Ok(Self { window, input, screen, app, title: String::new(), is_occluded: false })
+    }
+
+    /// False if it must be tried again soon. A hidden window is painted when it comes back.
+    fn repaint(&mut self, context: &egui::Context) -> Result<bool, ViewerError> {
+        let size = self.window.inner_size();
+        if self.is_occluded || size.width == 0 || size.height == 0 {
+            return Ok(true);
+        }
+        let input = self.input.take_egui_input(&self.window);
+        let mut output = context.run_ui(input, |ui| self.app.update(ui, self.screen.picture));
+        self.input.handle_platform_output(&self.window, output.platform_output);
+        if self.app.title() != self.title {
+            self.title = self.app.title();
+            self.window.set_title(&self.title);
+        }
+        let (order, scale) = (self.app.viewport.order.as_ref(), output.pixels_per_point);
+        let shapes = context.tessellate(output.shapes, scale);
+        self.screen.paint(order, &shapes, &mut output.textures_delta, scale)
+    }
+}
+
+impl Shell {
+    fn paint_by(&mut self, due: Instant) {
+        self.due = Some(self.due.map_or(due, |earlier| earlier.min(due)));
+    }
+
+    fn fail(&mut self, events: &ActiveEventLoop, error: ViewerError) {
+        self.outcome = Err(error);
+        events.exit();
+    }
+}
+
+impl ApplicationHandler<Instant> for Shell {
+    fn resumed(&mut self, events: &ActiveEventLoop) {
+        match self.launch.take().map(|launch| Open::new(events, &self.context, launch)) {
+            Some(Ok(open)) => self.open = Some(open),
+            Some(Err(error)) => self.fail(events, error),
+            None => {}
+        }
+        self.paint_by(Instant::now());
+    }
+
+    fn suspended(&mut self, _: &ActiveEventLoop) {
+        self.open.iter_mut().for_each(|open| open.screen.lose_surface());
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, due: Instant) {
+        self.paint_by(due);
+    }
+
+    fn window_event(&mut self, events: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(open) = self.open.as_mut().filter(|_| !events.exiting()) else { return };
+        match event {
+            WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
+            WindowEvent::RedrawRequested => match open.repaint(&self.context) {
+                Ok(_) if open.app.state.is_closing => events.exit(),
+                Ok(true) => {}
+                Ok(false) => self.paint_by(Instant::now() + RETRY),
+                Err(error) => self.fail(events, error),
+            },
+            _ => {
+                if let WindowEvent::Occluded(is_occluded) = event {
+                    open.is_occluded = is_occluded;
+                }
+                if open.input.on_window_event(&open.window, &event).repaint {
+                    open.window.request_redraw();
+                }
+            }
+        }
+    }
+
+    fn about_to_wait(&mut self, events: &ActiveEventLoop) {
+        if let (Some(_), Some(open)) = (self.due.take_if(|due| *due <= Instant::now()), &self.open)
+        {
+            open.window.request_redraw();
+        }
+        events.set_control_flow(self.due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    /// The surface must go before the connection to the display does.
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        if let Some(open) = self.open.take() {
+            open.app.link.close();
+        }
+    }
+}
