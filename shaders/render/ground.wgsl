@@ -4,7 +4,9 @@
 
 // The tangent of half the angle that the sun, and each light of the sky, takes up.
 const SUN_SPREAD = 0.11;
-const SKY_SPREAD = 0.4;
+const SKY_SPREAD = 0.5;
+// How far aside blockers of the sky are looked for, in radii of the stage.
+const PROBE = 0.36;
 
 @group(0) @binding(13) var ground_light: texture_2d<f32>;
 
@@ -72,19 +74,18 @@ fn sun_on_plane(at: vec3f, normal: vec3f, phase: f32) -> f32 {
 
 fn sky_on_plane(at: vec3f, normal: vec3f, phase: f32) -> f32 {
     var seen = vec2f(1e-4);
-    let aside = 0.3 * disc(phase, 16.0);
     for (var index = 0u; index < globals.sky_count; index++) {
         let light = globals.lights[index + 1u];
         let facing = dot(normal, light.toward.xyz);
         if facing > 0.05 {
-            // A blocker to one side counts only if it is far enough to be within the light's cone.
+            // A probe finds how far the blockers are, and so how wide the light's cone is there.
             let place = seen_from(light, at);
+            let aside = PROBE * disc(phase + fract(0.618034 * f32(index)) - 0.5, 16.0);
             let near = follow(light, normal, place, aside);
             let far = blocker(sky_map, sky_uv(index, near.xy), near.z);
             let straight = blocker(sky_map, sky_uv(index, place.xy), place.z);
-            let is_wide = SKY_SPREAD * max(far, straight) > length(aside);
-            let is_off = is_off_map(select(place.xy, near.xy, is_wide));
-            let is_lit = is_off || select(straight, far, is_wide) <= 0.0;
+            let tap = follow(light, normal, place, aside * saturate(SKY_SPREAD * max(far, straight) / PROBE));
+            let is_lit = is_off_map(tap.xy) || blocker(sky_map, sky_uv(index, tap.xy), tap.z) <= 0.0;
             seen += light.toward.w * facing * vec2f(f32(is_lit), 1.0);
         }
     }
@@ -105,12 +106,14 @@ fn gather_ground_light(point: PlanePoint) -> @location(0) vec4f {
 fn blur_ground_light(point: PlanePoint) -> @location(0) vec4f {
     let size = vec2f(textureDimensions(ground_light));
     var sum = vec4f(0.0);
-    for (var y = -1.5; y < 2.0; y += 1.0) {
-        for (var x = -1.5; x < 2.0; x += 1.0) {
-            sum += textureSampleLevel(ground_light, bilinear, (point.clip.xy + vec2f(x, y)) / size, 0.0);
+    // Each tap is the mean of four texels. The sky's light is the noisier, so it takes more.
+    for (var y = -3.0; y < 4.0; y += 2.0) {
+        for (var x = -3.0; x < 4.0; x += 2.0) {
+            let found = textureSampleLevel(ground_light, bilinear, (point.clip.xy + vec2f(x, y) + 0.5) / size, 0.0);
+            sum += found * vec4f(f32(max(abs(x), abs(y)) < 2.0) / 4.0, 1.0 / 16.0, 0.0, 0.0);
         }
     }
-    return sum / 16.0;
+    return sum;
 }
 
 @vertex
@@ -124,11 +127,12 @@ fn place_plane(@builtin(vertex_index) corner: u32, @builtin(instance_index) plan
 fn paint_plane(point: PlanePoint) -> @location(0) vec4f {
     let plane = globals.planes[point.plane];
     let size = vec2f(textureDimensions(ground_light));
-    let uv = clamp(map_uv(to_tile(point.place)), vec2f(3.0 / size.y), vec2f(1.0 - 3.0 / size.y));
+    let uv = clamp(map_uv(to_tile(point.place)), vec2f(5.0 / size.y), vec2f(1.0 - 5.0 / size.y));
     let tile = vec2f((uv.x + f32(point.plane)) * size.y / size.x, uv.y);
     let light = textureSampleLevel(ground_light, bilinear, tile, 0.0).xy;
     let sun = SUN * max(dot(plane.normal.xyz, globals.lights[0].toward.xyz), 0.0);
-    let shade = (sun * light.x + 1.25 * SKY * mix(0.1, 1.0, light.y)) / (SUN * 0.8 + 1.25 * SKY);
+    let open = mix(0.08, 1.0, light.y);
+    let shade = (sun * light.x * sqrt(open) + 1.9 * SKY * open) / (0.76 * SUN + 1.9 * SKY);
 
     // The grid is fixed in the world, whereas `place` moves with the stage.
     let at = on_plane(plane, point.place) / globals.grid;
@@ -139,6 +143,6 @@ fn paint_plane(point: PlanePoint) -> @location(0) vec4f {
     let away = dot(point.place, point.place);
     let pool = 1.0 / (1.0 + 0.07 * away);
     let ruled = 1.0 - 0.11 * plane.point.w * max(lines.x, lines.y) * pool;
-    let own = mix(globals.backdrop * mix(1.0, 1.45, pool), plane.color.rgb, plane.color.w);
+    let own = mix(globals.backdrop * mix(1.0, 1.5, pool), plane.color.rgb, plane.color.w);
     return vec4f(mix(own * shade * ruled, globals.backdrop, smoothstep(9.0, 190.0, away)), 1.0);
 }

@@ -33,7 +33,7 @@ fn threads(at: vec2f, width: vec2f) -> f32 {
     let blur = THREADS * width;
     let over = square_wave(thread, 1.5 * blur) - 0.5;
     let uneven = streaks(thread) * saturate(1.4 - blur) + 0.6 * streaks(0.31 * thread) * saturate(1.4 - 0.31 * blur);
-    return 1.0 + 0.45 * over.x * over.y + 0.11 * (uneven.x + uneven.y);
+    return 1.0 + 0.36 * over.x * over.y + 0.14 * (uneven.x + uneven.y);
 }
 
 // `place` is projected along the axis that the fabric faces most, so any shape takes a pattern.
@@ -50,12 +50,14 @@ fn fabric_color(dye: vec3f, pattern: u32, place: vec3f, step_x: vec3f, step_y: v
         width = spread.xz;
     }
     let dyed = square_wave(at, width);
-    var share = 1.0;
+    let lightness = select(threads(at, width), 1.0, pattern == PLAIN);
+    // Where a thread stands out, it has taken less of the dye.
+    var share = select(0.975 - 0.16 * (lightness - 1.0), 1.0, pattern == PLAIN);
     if pattern == CHECKER {
         // Gingham: half the threads are dyed each way, so a square has none, half or all.
         share = 0.74 * (dyed.x + dyed.y) - 0.48 * dyed.x * dyed.y;
     } else if pattern == STRIPES {
-        share = square_wave(0.5 * at, 0.5 * width).y;
+        share = square_wave(0.5 * at, 0.5 * width).x;
     }
-    return mix(UNDYED, dye, share) * select(threads(at, width), 1.0, pattern == PLAIN);
+    return mix(UNDYED, dye, min(share, 1.0)) * lightness;
 }

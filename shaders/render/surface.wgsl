@@ -1,8 +1,8 @@
 // Draws meshes from both sides, lit by the sun and the sky.
 
-const SUN = vec3f(0.74, 0.69, 0.61);
-const SKY = vec3f(0.56, 0.59, 0.65);
-const BOUNCE = vec3f(0.40, 0.38, 0.36);
+const SUN = vec3f(0.98, 0.91, 0.80);
+const SKY = vec3f(0.50, 0.53, 0.59);
+const BOUNCE = vec3f(0.33, 0.32, 0.32);
 
 struct Material {
     color: vec3f,
@@ -77,7 +77,9 @@ fn lit_color(point: SurfacePoint, is_front: bool) -> vec3f {
     let woven = fabric_color(point.color, pattern, point.weave, dpdx(point.weave), dpdy(point.weave));
     let rounded = direction(point.normal) * select(-1.0, 1.0, is_front);
     let normal = select(rounded, facet, point.kind >= FACETED);
-    let sky = select(point.sky_and_corner.yx, point.sky_and_corner.xy, is_front);
+    // Depth maps miss the nearest blockers, so what they do find counts for more.
+    let open = saturate(select(point.sky_and_corner.yx, point.sky_and_corner.xy, is_front));
+    let sky = open * sqrt(open);
 
     let to_eye = direction(globals.eye - point.at);
     let to_sun = globals.lights[0].toward.xyz;
@@ -89,7 +91,7 @@ fn lit_color(point: SurfacePoint, is_front: bool) -> vec3f {
     let glint = saturate(dot(normal, direction(to_sun + to_eye)));
 
     if pattern == HEAT {
-        return heat_color(point.weave.x) * (0.3 + 0.45 * sky.x + 0.4 * direct.g);
+        return heat_color(point.weave.x) * (0.3 + 0.45 * sky.x + 0.33 * direct.g);
     }
     if pattern == SOLID {
         let ambient = dome * mix(0.08, 1.0, sky.x);
@@ -97,11 +99,11 @@ fn lit_color(point: SurfacePoint, is_front: bool) -> vec3f {
         return tone(point.color * (direct + ambient) + gloss);
     }
     // Light that reaches into a fold has bounced off the fabric, and taken its colour.
-    let ambient = dome * (sky.x + (1.0 - sky.x) * (0.05 + 0.3 * point.color));
-    let through = (0.3 * sun * max(-facing, 0.0) + 0.1 * SKY * sky.y) * sqrt(woven);
+    let ambient = dome * (sky.x + (1.0 - sky.x) * (0.05 + 0.26 * point.color));
+    let through = (0.22 * sun * max(-facing, 0.0) + 0.07 * SKY * sky.y) * sqrt(woven);
     // Fibres that stand out of the surface catch the light at its outline.
-    let fibres = mix(sqrt(woven), vec3f(1.0), 0.15) * pow(grazing, 3.0);
-    let sheen = 0.4 * fibres * (direct + ambient) + 0.05 * sqrt(woven) * pow(glint, 10.0) * direct;
+    let fibres = mix(sqrt(woven), vec3f(1.0), 0.15) * pow(grazing, 2.5);
+    let sheen = 0.5 * fibres * (direct + ambient) + 0.05 * sqrt(woven) * pow(glint, 10.0) * direct;
     return tone(woven * (direct + ambient + through) + sheen);
 }
 

@@ -22,12 +22,12 @@ pub enum View {
 
 impl View {
     /// The depth of a plain `tree`.
-    pub(crate) const TREE_DEPTH: u8 = 5;
+    pub(crate) const TREE_DEPTH: u8 = 3;
 }
 
 /// Text that names no [`View`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("a view is shaded, wireframe, strain, contacts, tree or tree:DEPTH, as in tree:3")]
+#[error("a view is shaded, wireframe, strain, contacts, tree or tree:DEPTH, as in tree:4")]
 #[non_exhaustive]
 pub struct UnknownView;
 

@@ -5,7 +5,7 @@ use glam::Vec3;
 use crate::frame::{Color, Role, Surface};
 
 /// What lies behind everything.
-pub(super) const BACKDROP: Color = [0xc9, 0xcd, 0xd4];
+pub(super) const BACKDROP: Color = [0xbc, 0xc0, 0xc6];
 /// For subjects, in turn.
 const PALETTE: [Color; 6] = [
     [0xc4, 0x24, 0x2e],
@@ -15,7 +15,7 @@ const PALETTE: [Color; 6] = [
     [0x7a, 0x3c, 0x9e],
     [0xe0, 0x62, 0x22],
 ];
-const COLLIDER: Color = [0x66, 0x72, 0x84];
+const COLLIDER: Color = [0x7d, 0x8b, 0xa0];
 
 pub(super) fn linear(color: Color) -> Vec3 {
     Vec3::from_array(color.map(|channel| match f32::from(channel) / 255.0 {

@@ -2,7 +2,7 @@
 
 use glam::Vec3;
 
-use crate::frame::{Bounds, Camera, Frame, Role, Surface};
+use crate::frame::{Bounds, Camera, Frame, Mark, Role, Surface};
 
 /// From the scene to the camera: from the front right, and a little above.
 const BACK: Vec3 = Vec3::new(0.5, 0.42, 0.87);
@@ -21,11 +21,17 @@ pub(crate) struct Shot {
 impl Shot {
     /// A tight view of one frame, from `camera`'s side if there is one.
     pub(crate) fn close_up(frame: &Frame, side: Option<Camera>, aspect: f32) -> Self {
-        let points: Vec<Vec3> = framed(frame).flat_map(|part| part.positions.clone()).collect();
+        let mut points: Vec<Vec3> = framed(frame).flat_map(|part| part.positions.clone()).collect();
+        let stage = or_unit(Bounds::of(&points));
+        for mark in &frame.decor.marks {
+            if let Mark::Bubble(centre, radius, _) = *mark {
+                points.extend(Bounds::of(&[centre]).grown(0.6 * radius).corners());
+            }
+        }
         let back = side.map_or(BACK, |camera| camera.position - camera.target);
         let fov = side.map_or(Camera::DEFAULT_FOV, |camera| camera.fov);
         let camera = Camera::fitted(&points, back, fov, aspect, 0.78);
-        Self { camera, stage: or_unit(Bounds::of(&points)) }
+        Self { camera, stage }
     }
 
     /// For a picture that stands alone.

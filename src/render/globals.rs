@@ -12,7 +12,7 @@ pub(super) const SKY_TILES: [u32; 2] = [8, 4];
 const MAX_SKY_LIGHTS: usize = (SKY_TILES[0] * SKY_TILES[1]) as usize;
 const MAX_PLANES: usize = 8;
 /// Towards the sun: above, and to the left of the usual camera.
-const SUN: Vec3 = Vec3::new(-0.46, 0.8, 0.42);
+const SUN: Vec3 = Vec3::new(-0.52, 0.76, 0.4);
 /// The sine of the lowest light of the sky. Those below the horizon stand for the ground.
 const LOWEST_SKY: f32 = -0.45;
 
@@ -54,6 +54,7 @@ impl Globals {
     pub(super) fn new(shot: &Shot, planes: &[Plane], size: [u32; 2], quality: Quality) -> Self {
         let size = Vec2::new(size[0] as f32, size[1] as f32);
         let (sky_count, shadow_taps) = match quality {
+            Quality::Fine if size.min_element() < 480.0 => (16, 12),
             Quality::Fine => (MAX_SKY_LIGHTS as u32, 16),
             Quality::Draft => (10, 3),
         };

@@ -57,7 +57,7 @@ impl Targets {
         let detail = size[0].min(size[1]).clamp(64, 1024);
         let (sun, sky, ground) = match quality {
             Quality::Fine => (2 * detail, (detail / 3).min(256), detail / 8 * 4),
-            Quality::Draft => (detail, detail / 6, detail / 20 * 4),
+            Quality::Draft => (detail, detail / 6, (detail / 20 * 4).max(32)),
         };
         Self {
             picture: texture(size, PICTURE, 1, Usage::TEXTURE_BINDING | Usage::COPY_SRC),

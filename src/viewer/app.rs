@@ -67,11 +67,10 @@ impl App {
             self.link.send(Command::Tune(self.epoch, self.state.settings.clone()));
         }
         let area = ui.available_rect_before_wrap();
-        if let Some(snapshot) = self.state.snapshot.clone() {
-            let shown = (snapshot, self.state.cursor.is_none());
-            for touch in self.viewport.update(ui, area, shown, self.state.view) {
-                self.link.send(Command::Touch(self.epoch, touch));
-            }
+        for touch in self.viewport.update(ui, area, &self.state) {
+            self.link.send(Command::Touch(self.epoch, touch));
+        }
+        if self.viewport.order.is_some() {
             let whole = Rect::from_min_max([0.0; 2].into(), [1.0; 2].into());
             ui.painter().image(picture, area, whole, Color32::WHITE);
         }

@@ -6,6 +6,7 @@
 //! ```
 
 mod app;
+mod easel;
 mod history;
 mod orbit;
 mod pick;

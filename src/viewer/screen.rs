@@ -1,14 +1,20 @@
 //! The window's surface, and the painting of one pass of egui onto it.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;
 
 use super::ViewerError;
+use super::easel::Easel;
 use super::viewport::Order;
 use crate::gpu::{self, Device};
-use crate::render::{MAX_SIDE, Quality, Renderer};
+use crate::render::MAX_SIDE;
+
+/// How long to wait after finding nothing to paint on.
+const RETRY: Duration = Duration::from_millis(30);
+const FILTER: wgpu::FilterMode = wgpu::FilterMode::Linear;
 
 pub(super) struct Screen {
     pub(super) device: Device,
@@ -21,8 +27,7 @@ pub(super) struct Screen {
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     painter: egui_wgpu::Renderer,
-    renderer: Renderer,
-    drawn: Option<Order>,
+    easel: Easel,
 }
 
 impl Screen {
@@ -47,9 +52,8 @@ impl Screen {
             let picture = painter.register_native_texture(device.device(), &blank, FILTER);
             (painter, picture)
         })?;
-        let quality = if device.is_hardware() { Quality::Fine } else { Quality::Draft };
         Ok(Self {
-            renderer: Renderer::new(&device, quality)?,
+            easel: Easel::new(&device)?,
             device,
             picture,
             window,
@@ -58,18 +62,17 @@ impl Screen {
             config,
             is_configured: false,
             painter,
-            drawn: None,
         })
     }
 
-    /// False if there was nothing to paint on, and it is worth trying again soon.
+    /// Says when to paint again, even if nothing changes.
     pub(super) fn paint(
         &mut self,
         order: Option<&Order>,
         shapes: &[egui::ClippedPrimitive],
         textures: &mut egui::TexturesDelta,
         pixels_per_point: f32,
-    ) -> Result<bool, ViewerError> {
+    ) -> Result<Option<Instant>, ViewerError> {
         let (set, free) = (std::mem::take(&mut textures.set), std::mem::take(&mut textures.free));
         let device = self.device.clone();
         for (id, changes) in set {
@@ -77,16 +80,14 @@ impl Screen {
                 self.painter.update_texture(device.device(), device.queue(), id, &change);
             }
         }
-        let target = self.acquire()?;
-        let is_painted = target.is_some();
-        if let Some(target) = target {
-            if let Some(order) = order.filter(|order| self.drawn.as_ref() != Some(order)) {
-                self.draw_scene(order)?;
-            }
+        let mut again = Some(Instant::now() + RETRY);
+        if let Some(target) = self.acquire()? {
+            order.map_or(Ok(()), |order| self.draw_scene(order))?;
             device.guarded(|| self.present(target, shapes, pixels_per_point))?;
+            again = self.easel.due();
         }
         free.iter().for_each(|id| self.painter.free_texture(id));
-        Ok(is_painted)
+        Ok(again)
     }
 
     /// Drops the surface, as the system may at any time.
@@ -126,14 +127,13 @@ impl Screen {
     }
 
     fn draw_scene(&mut self, order: &Order) -> Result<(), ViewerError> {
-        let texture = self.renderer.draw(&order.frame(), &order.shot, order.size)?;
+        let Some(texture) = self.easel.draw(order)? else { return Ok(()) };
         // egui takes its textures' values as they are encoded.
         let format = Some(texture.format().remove_srgb_suffix());
         let view =
             texture.create_view(&wgpu::TextureViewDescriptor { format, ..Default::default() });
         let device = self.device.device();
         self.painter.update_egui_texture_from_wgpu_texture(device, &view, FILTER, self.picture);
-        self.drawn = Some(order.clone());
         Ok(())
     }
 
@@ -164,8 +164,6 @@ impl Screen {
         queue.present(target);
     }
 }
-
-const FILTER: wgpu::FilterMode = wgpu::FilterMode::Linear;
 
 fn blank_texture(device: &wgpu::Device) -> wgpu::Texture {
     device.create_texture(&wgpu::TextureDescriptor {

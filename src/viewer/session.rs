@@ -4,11 +4,15 @@ use glam::Vec3;
 
 use super::history::Snapshot;
 use super::settings::Settings;
+use crate::SimulationError;
 use crate::cloth::picture::Illustrated;
 use crate::cloth::{Motion, Options, Setup, StartError};
 use crate::formats::InputError;
 use crate::frame::{Camera, Simulation, View};
 use crate::scene::{Scene, Source};
+
+/// In seconds.
+const HAND_LAG: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Touch {
@@ -22,8 +26,10 @@ pub(super) struct Session {
     pub(super) source: Source,
     pub(super) scene: Scene,
     pub(super) simulation: Illustrated,
-    /// Whether the pointer has hold of something, which keeps a paused scene running.
-    pub(super) is_held: bool,
+    /// What the pointer has hold of, which keeps a paused scene running.
+    pub(super) grip: Option<Touch>,
+    /// On its way to the grip's target.
+    hand: Option<Vec3>,
     /// A pin that is being carried, to be put back where it is let go.
     carried: Option<(usize, u32)>,
 }
@@ -35,7 +41,7 @@ impl Session {
         options: &Options,
     ) -> Result<Self, StartError> {
         let simulation = scene.start_cloth(options)?;
-        Ok(Self { source, scene, simulation, is_held: false, carried: None })
+        Ok(Self { source, scene, simulation, grip: None, hand: None, carried: None })
     }
 
     /// From frame 0, with the scene's own pins and colliders, but with the settings as they are.
@@ -62,18 +68,18 @@ impl Session {
 
     pub(super) fn touch(&mut self, touch: Touch) {
         let simulation = &mut self.simulation.cloth;
-        self.is_held = matches!(touch, Touch::Pull { .. } | Touch::Drag { .. });
+        self.grip = matches!(touch, Touch::Pull { .. } | Touch::Drag { .. }).then_some(touch);
         match touch {
-            Touch::Pull { cloth, vertex, target } => {
+            Touch::Pull { cloth, vertex, .. } => {
                 if simulation.pinned(cloth).contains(&vertex) {
                     simulation.set_pinned(cloth, vertex, false);
                     self.carried = Some((cloth, vertex));
                 }
-                simulation.grab(cloth, vertex, target);
             }
             Touch::Drag { collider, target } => simulation.drag_collider(collider, target),
             Touch::LetGo => {
                 simulation.let_go();
+                self.hand = None;
                 if let Some((cloth, vertex)) = self.carried.take() {
                     simulation.set_pinned(cloth, vertex, true);
                 }
@@ -82,6 +88,18 @@ impl Session {
                 simulation.set_pinned(cloth, vertex, !simulation.pinned(cloth).contains(&vertex));
             }
         }
+    }
+
+    /// A pointer moves in jumps, which would fling the cloth, so the hand follows it smoothly.
+    pub(super) fn advance(&mut self) -> Result<(), SimulationError> {
+        if let Some(Touch::Pull { cloth, vertex, target }) = self.grip {
+            let simulation = &mut self.simulation.cloth;
+            let hand =
+                self.hand.get_or_insert_with(|| simulation.positions(cloth)[vertex as usize]);
+            *hand = target.lerp(*hand, (-1.0 / (self.scene.fps() * HAND_LAG)).exp() as f32);
+            simulation.grab(cloth, vertex, *hand);
+        }
+        self.simulation.advance().inspect_err(|_| self.touch(Touch::LetGo))
     }
 
     pub(super) fn snapshot(&self, view: View) -> Snapshot {

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use egui::{CursorIcon, Event, Pos2, Rect, Ui};
 use glam::Vec2;
 
+use super::app::State;
 use super::history::Snapshot;
 use super::orbit;
 use super::pick::Lens;
@@ -23,6 +24,8 @@ pub(super) struct Order {
     pub(super) shot: Shot,
     /// In pixels.
     pub(super) size: [u32; 2],
+    /// Whether the scene is paused and no button is down.
+    pub(super) is_at_rest: bool,
     view: View,
     marks: Vec<Mark>,
 }
@@ -31,7 +34,7 @@ impl PartialEq for Order {
     fn eq(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.snapshot, &other.snapshot)
             && (self.shot, self.size, self.view) == (other.shot, other.size, other.view)
-            && self.marks == other.marks
+            && (&self.marks, self.is_at_rest) == (&other.marks, other.is_at_rest)
     }
 }
 
@@ -76,13 +79,9 @@ impl Viewport {
     }
 
     /// Takes the input for `area`, and orders its picture. Only a live frame can be touched.
-    pub(super) fn update(
-        &mut self,
-        ui: &Ui,
-        area: Rect,
-        (snapshot, is_live): (Arc<Snapshot>, bool),
-        view: View,
-    ) -> Vec<Touch> {
+    pub(super) fn update(&mut self, ui: &Ui, area: Rect, state: &State) -> Vec<Touch> {
+        let Some(snapshot) = state.snapshot.clone() else { return Vec::new() };
+        let is_live = state.cursor.is_none();
         let size = Vec2::new(area.width(), area.height()).max(Vec2::ONE);
         let mut shot = self.framing.follow(&snapshot.frame, size.x / size.y);
         let mut lens = Lens { camera: self.camera.unwrap_or(shot.camera), size };
@@ -94,7 +93,8 @@ impl Viewport {
         let pixels = (size * ui.pixels_per_point()).round().as_uvec2().to_array();
         let marks = self.gesture.marks(&snapshot);
         let size = pixels.map(|side| side.clamp(1, MAX_SIDE));
-        self.order = Some(Order { snapshot, shot, size, view, marks });
+        let is_at_rest = !state.is_playing && !ui.input(|input| input.pointer.any_down());
+        self.order = Some(Order { snapshot, shot, size, is_at_rest, view: state.view, marks });
         touches
     }
 
@@ -130,7 +130,7 @@ impl Viewport {
         match (&self.gesture, hovered) {
             (Gesture::None, Some(at)) => {
                 let factor =
-                    ui.input(|it| it.zoom_delta() * (it.smooth_scroll_delta.y / 400.0).exp());
+                    ui.input(|it| it.zoom_delta() * (it.smooth_scroll_delta.y / 500.0).exp());
                 if factor != 1.0 {
                     orbit::zoom(&mut lens.camera, factor);
                 }

@@ -1,7 +1,7 @@
 //! The event loop. It sleeps until there is input, or egui or the simulation asks for a repaint.
 
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use winit::application::ApplicationHandler;
 use winit::dpi::LogicalSize;
@@ -17,8 +17,6 @@ use super::{ViewerError, ui};
 /// In points.
 const SIZE: [f64; 2] = [1280.0, 800.0];
 const LEAST_SIZE: [f64; 2] = [320.0, 240.0];
-/// How long to wait after finding nothing to paint on.
-const RETRY: Duration = Duration::from_millis(30);
 
 pub(super) fn run(launch: Launch) -> Result<(), ViewerError> {
     let events = EventLoop::with_user_event().build().map_err(no_display)?;
@@ -57,6 +55,8 @@ struct Open {
     screen: Screen,
     app: App,
     title: String,
+    /// Events that wait for the next pass.
+    held_back: Vec<egui::Event>,
     is_occluded: bool,
 }
 
@@ -80,16 +80,29 @@ impl Open {
         let app = App::new(Link::spawn(launch, screen.device.clone(), context.clone())?);
         let (root, scale) = (egui::ViewportId::ROOT, Some(window.scale_factor() as f32));
         let input = egui_winit::State::new(context.clone(), root, &window, scale, None, None);
-        Ok(Self { window, input, screen, app, title: String::new(), is_occluded: false })
+        Ok(Self {
+            window,
+            input,
+            screen,
+            app,
+            title: String::new(),
+            held_back: Vec::new(),
+            is_occluded: false,
+        })
     }
 
-    /// False if it must be tried again soon. A hidden window is painted when it comes back.
-    fn repaint(&mut self, context: &egui::Context) -> Result<bool, ViewerError> {
+    /// Says when to paint again, even if nothing changes. A hidden window waits until it is back.
+    fn repaint(&mut self, context: &egui::Context) -> Result<Option<Instant>, ViewerError> {
         let size = self.window.inner_size();
         if self.is_occluded || size.width == 0 || size.height == 0 {
-            return Ok(true);
+            return Ok(None);
         }
-        let input = self.input.take_egui_input(&self.window);
+        let mut input = self.input.take_egui_input(&self.window);
+        self.held_back.append(&mut input.events);
+        input.events = self.held_back.drain(..pass_length(&self.held_back)).collect();
+        if !self.held_back.is_empty() {
+            self.window.request_redraw();
+        }
         let mut output = context.run_ui(input, |ui| self.app.update(ui, self.screen.picture));
         self.input.handle_platform_output(&self.window, output.platform_output);
         if self.app.title() != self.title {
@@ -100,6 +113,13 @@ impl Open {
         let shapes = context.tessellate(output.shapes, scale);
         self.screen.paint(order, &shapes, &mut output.textures_delta, scale)
     }
+}
+
+/// How many of `events` one pass takes. It stops after a press, because a slider ignores a press
+/// and a release that come together, as they do when frames are slow.
+fn pass_length(events: &[egui::Event]) -> usize {
+    let is_press = |event: &_| matches!(event, egui::Event::PointerButton { pressed: true, .. });
+    events.iter().position(is_press).map_or(events.len(), |press| press + 1)
 }
 
 impl Shell {
@@ -137,8 +157,7 @@ impl ApplicationHandler<Instant> for Shell {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
             WindowEvent::RedrawRequested => match open.repaint(&self.context) {
                 Ok(_) if open.app.state.is_closing => events.exit(),
-                Ok(true) => {}
-                Ok(false) => self.paint_by(Instant::now() + RETRY),
+                Ok(again) => again.into_iter().for_each(|due| self.paint_by(due)),
                 Err(error) => self.fail(events, error),
             },
             _ => {

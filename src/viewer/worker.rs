@@ -144,7 +144,9 @@ impl Worker {
     }
 
     fn is_running(&self) -> bool {
-        self.session.as_ref().is_some_and(|session| session.is_held || self.status().is_playing)
+        self.session
+            .as_ref()
+            .is_some_and(|session| session.grip.is_some() || self.status().is_playing)
     }
 
     /// Of a run of changes to the settings, only the last is worth its cost.
@@ -172,7 +174,7 @@ impl Worker {
             (Command::Tune(when, settings), Some(_)) if when == epoch => self.tune(&settings),
             (Command::Touch(when, touch), Some(session)) if when == epoch => {
                 session.touch(touch);
-                self.is_stale |= !session.is_held;
+                self.is_stale |= session.grip.is_none();
             }
             (Command::Save(camera), Some(session)) => {
                 let saved = saving::scene(session, camera);
@@ -189,8 +191,7 @@ impl Worker {
     fn step(&mut self) {
         self.publish();
         let Some(session) = &mut self.session else { return };
-        let outcome = session.simulation.advance();
-        session.is_held &= outcome.is_ok();
+        let outcome = session.advance();
         let last = session.is_driven().then_some(session.scene.frames());
         self.is_stale = true;
         self.publish();

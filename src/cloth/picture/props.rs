@@ -8,8 +8,8 @@ use crate::cloth::Shape;
 use crate::geometry::Mesh;
 
 /// Facets around a sphere, and rows of them from its equator to a pole.
-const AROUND: u32 = 64;
-const QUARTER: u32 = 16;
+const AROUND: u32 = 56;
+const QUARTER: u32 = 13;
 /// Rows along a capsule's shaft, and along each side of a box.
 const ALONG: u32 = 20;
 

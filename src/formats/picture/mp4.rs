@@ -14,7 +14,7 @@ const FILM: &str = "film.mp4";
 const LOG: &str = "log";
 
 /// Players need even sides and 4:2:0 colour, and guess the matrix unless they are told it.
-const ENCODING: &str = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=0xc9cdd4,scale=out_color_matrix=bt709 \
+const ENCODING: &str = "-vf pad=ceil(iw/2)*2:ceil(ih/2)*2:color=0xbcc0c6,scale=out_color_matrix=bt709 \
     -pix_fmt yuv420p -colorspace bt709 -color_primaries bt709 -color_trc iec61966-2-1 \
     -crf 18 -movflags +faststart";
 

@@ -13,7 +13,8 @@ use crate::viewer::settings::{ClothSettings, Settings};
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
     let Settings { backend, wind, gravity, cloths, colliders } = &mut state.settings;
     ui.spacing_mut().slider_width = 96.0;
-    section(ui, "World", |ui| {
+    let was_calm = *wind == Vec3::ZERO;
+    section(ui, "World", true, |ui| {
         for (axis, name) in ["Wind x", "Wind y", "Wind z"].into_iter().enumerate() {
             row(ui, name, |ui| {
                 ui.add(slider(&mut wind[axis], -20.0..=20.0, " m/s").trailing_fill(false))
@@ -31,9 +32,13 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
             }
         });
     });
+    // Cloth with no drag has no air, so the wind's sliders would seem to be broken.
+    if was_calm && *wind != Vec3::ZERO && cloths.iter().all(|cloth| cloth.fabric.drag == 0.0) {
+        cloths.iter_mut().for_each(|cloth| cloth.fabric.drag = Fabric::default().drag);
+    }
     let Some(last) = cloths.len().checked_sub(1) else { return };
     state.cloth = state.cloth.min(last);
-    section(ui, "Fabric", |ui| {
+    section(ui, "Fabric", true, |ui| {
         if last > 0 {
             let menu = ComboBox::from_id_salt("cloth").truncate();
             row(ui, "Cloth", |ui| {
@@ -43,7 +48,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
         fabric(ui, &mut cloths[state.cloth]);
     });
     if !colliders.is_empty() {
-        section(ui, "Friction of colliders", |ui| {
+        section(ui, "Friction of colliders", false, |ui| {
             for (name, friction) in colliders {
                 row(ui, name, |ui| ui.add(slider(friction, 0.0..=2.0, "")));
             }

@@ -15,7 +15,7 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
     let cloths = frame.surfaces.iter().filter(|surface| surface.role == Role::Subject);
     let particles: usize = cloths.map(|surface| surface.positions.len()).sum();
     let solver = state.report["backend"].as_str().unwrap_or_default().to_uppercase();
-    section(ui, "This frame", |ui| {
+    section(ui, "This frame", true, |ui| {
         ui.spacing_mut().interact_size.y = 12.0;
         row(ui, "Time", |ui| ui.label(format!("{:.1} ms on the {solver}", stats.total_ms)));
         for (name, time) in [

@@ -85,7 +85,7 @@ pub(super) fn list(context: &Context, is_open: &mut bool) {
     window
         .anchor(Align2::CENTER_CENTER, [0.0; 2])
         .scroll([false, true])
-        .default_height(600.0)
+        .default_height(660.0)
         .show(context, |ui| {
             let pointer = POINTER.iter().map(|(gesture, effect)| ((*gesture).to_owned(), *effect));
             let keys = KEYS.iter().map(|(.., action, effect)| (shortcut(action), *effect));

@@ -43,7 +43,7 @@ pub(super) enum Action {
 pub(super) fn style(context: &egui::Context) {
     context.set_theme(Theme::Dark);
     context.style_mut_of(Theme::Dark, |style| {
-        style.spacing.item_spacing = [8.0, 5.0].into();
+        style.spacing.item_spacing = [8.0, 4.0].into();
         style.spacing.button_padding = [8.0, 3.0].into();
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
@@ -81,9 +81,9 @@ pub(super) fn surround(ui: &mut Ui, state: &mut State) -> Vec<Action> {
 }
 
 /// A heading that folds, over a column of names and a column of values.
-fn section(ui: &mut Ui, title: &str, rows: impl FnOnce(&mut Ui)) {
+fn section(ui: &mut Ui, title: &str, is_open: bool, rows: impl FnOnce(&mut Ui)) {
     let heading = egui::RichText::new(title).strong();
-    egui::CollapsingHeader::new(heading).default_open(true).show_unindented(ui, |ui| {
+    egui::CollapsingHeader::new(heading).default_open(is_open).show_unindented(ui, |ui| {
         egui::Grid::new(title).num_columns(2).min_col_width(76.0).show(ui, rows);
         ui.add_space(4.0);
     });
