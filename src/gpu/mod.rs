@@ -1,5 +1,8 @@
 //! The graphics device, shared by the solver and the renderer.
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt::Display;
 use std::sync::{Arc, OnceLock, mpsc};
 

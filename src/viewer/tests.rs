@@ -1,1 +1,244 @@
+//! The application with its thread, fed by egui's input instead of a window's.
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+use std::{fs, thread};
+
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect};
+use glam::Vec3;
+use tempfile::TempDir;
+
+use super::app::App;
+use super::history::Snapshot;
+use super::worker::{Command, Launch, Link};
+use crate::cloth::{Backend, Options};
+use crate::gpu::Device;
+use crate::scene::{Scene, Source};
+
+const SCENE: &str = "version = 1
+camera = { position = [0, 3, 3], target = [0, 0, 0] }
+[[cloth]]
+grid = { size = [1, 1], vertices = [5, 5] }
+[[cloth.pin]]
+vertices = [0, 4]
+[[collider]]
+sphere = { radius = 0.2 }
+translate = [1, 0, 0]
+";
+
+struct Bench {
+    app: App,
+    context: egui::Context,
+    folder: TempDir,
+}
+
+impl Bench {
+    /// Paused at frame 0, with no panel, so that the picture is nearly all of the window.
+    fn open(text: &str) -> Option<Self> {
+        let (device, folder) = (Device::for_test()?, TempDir::new().unwrap());
+        let path = folder.path().join("scene.toml");
+        fs::write(&path, text).unwrap();
+        let source = Source::read(&path, &[]).unwrap();
+        let (scene, options) = (source.scene().unwrap(), Options::default().with_threads(1));
+        let context = egui::Context::default();
+        let launch = Launch { source, scene, options, is_paused: true };
+        let mut app = App::new(Link::spawn(launch, device, context.clone()).unwrap());
+        app.state.hides_panel = true;
+        let mut bench = Self { app, context, folder };
+        bench.until("the first frame", |bench| bench.app.state.snapshot.is_some());
+        Some(bench)
+    }
+
+    fn pass(&mut self, mut input: RawInput) {
+        input.screen_rect = Some(Rect::from_min_size(Pos2::ZERO, [900.0, 700.0].into()));
+        let mut output = self.context.run_ui(input, |ui| self.app.update(ui, Default::default()));
+        output.textures_delta.clear();
+    }
+
+    fn send(&mut self, event: Event) {
+        self.pass(RawInput { events: vec![event], ..RawInput::default() });
+    }
+
+    fn key(&mut self, modifiers: Modifiers, key: Key) {
+        for pressed in [true, false] {
+            self.send(Event::Key { key, physical_key: None, pressed, repeat: false, modifiers });
+        }
+    }
+
+    /// Where `point` is in the window. The bars above and below are of about the same height.
+    fn place(&self, point: Vec3) -> Pos2 {
+        let order = self.app.viewport.order.as_ref().unwrap();
+        let [width, height] = order.size.map(|side| side as f32);
+        let place = order.shot.camera.project(point, width / height).unwrap();
+        Pos2::new(place.x * width, place.y * height + 0.5 * (700.0 - height))
+    }
+
+    fn button(&mut self, point: Vec3, pressed: bool) {
+        let (pos, modifiers) = (self.place(point), Modifiers::NONE);
+        self.send(Event::PointerMoved(pos));
+        self.send(Event::PointerButton { pos, button: PointerButton::Primary, pressed, modifiers });
+    }
+
+    #[track_caller]
+    fn until(&mut self, what: &str, holds: impl Fn(&Self) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(60);
+        self.pass(RawInput::default());
+        while !holds(self) {
+            assert!(Instant::now() < deadline, "gave up waiting for {what}");
+            thread::sleep(Duration::from_millis(3));
+            self.pass(RawInput::default());
+        }
+    }
+
+    fn shown(&self) -> Arc<Snapshot> {
+        self.app.state.snapshot.clone().unwrap()
+    }
+
+    fn vertices(&self) -> Vec<Vec3> {
+        self.shown().frame.surfaces[0].positions.clone()
+    }
+
+    fn step_to(&mut self, index: u32) {
+        (self.shown().frame.index..index).for_each(|_| self.key(Modifiers::NONE, Key::ArrowRight));
+        self.until("the steps", |bench| bench.shown().frame.index == index);
+    }
+
+    fn mistake(&self) -> Option<String> {
+        self.app.link.status().mistake.clone()
+    }
+}
+
+#[test]
+fn frames_are_those_of_a_run_with_no_window_however_they_are_paced() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    bench.step_to(3);
+    bench.key(Modifiers::NONE, Key::Space);
+    thread::sleep(Duration::from_millis(150));
+    bench.until("play", |bench| bench.shown().frame.index > 20);
+    let shown = bench.shown();
+    let mut alone = Scene::from_toml(SCENE, "", &[]).unwrap().start(&Options::default()).unwrap();
+    (0..shown.frame.index).for_each(|_| alone.advance().unwrap());
+    assert_eq!(shown.frame.surfaces[0].positions, alone.frame().surfaces[0].positions);
+}
+
+#[test]
+fn the_timeline_goes_back_and_then_plays_on_past_where_it_was() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    bench.step_to(2);
+    let earlier = bench.vertices();
+    bench.step_to(5);
+    assert_ne!(bench.vertices(), earlier);
+    (0..3).for_each(|_| bench.key(Modifiers::NONE, Key::ArrowLeft));
+    assert_eq!((bench.shown().frame.index, bench.vertices()), (2, earlier));
+    bench.key(Modifiers::NONE, Key::Space);
+    bench.until("new frames", |bench| bench.shown().frame.index > 8);
+}
+
+#[test]
+fn the_camera_moves_while_a_slow_frame_is_being_computed() {
+    let slow =
+        SCENE.replace("[5, 5]", "[40, 40]").replace("version = 1", "version = 1\nsubsteps = 30000");
+    let Some(mut bench) = Bench::open(&slow) else { return };
+    let before = bench.app.viewport.order.as_ref().unwrap().shot.camera;
+    bench.key(Modifiers::NONE, Key::ArrowRight);
+    bench.button(Vec3::new(-1.2, 0.0, 0.0), true);
+    bench.button(Vec3::new(-0.9, 0.0, 0.0), false);
+    let after = bench.app.viewport.order.as_ref().unwrap().shot.camera;
+    assert!(after.position.distance(before.position) > 0.5);
+    assert_eq!(bench.shown().frame.index, 0);
+    bench.until("the slow frame", |bench| bench.shown().frame.index == 1);
+}
+
+#[test]
+fn a_click_pins_and_unpins_and_a_drag_moves_a_collider() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    for pins in [&[(0, 0), (0, 4), (0, 12)][..], &[(0, 0), (0, 4)]] {
+        [true, false].into_iter().for_each(|pressed| bench.button(Vec3::ZERO, pressed));
+        bench.until("the pin", |bench| bench.shown().pins == pins);
+    }
+    let target = Vec3::new(1.0, 0.3, -0.3);
+    bench.button(Vec3::X, true);
+    bench.send(Event::PointerMoved(bench.place(target)));
+    bench.until("the collider", |bench| bench.shown().origins[0].distance(target) < 0.04);
+}
+
+#[test]
+fn a_dragged_pin_is_put_down_where_it_is_let_go() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    let (corner, target) = (bench.vertices()[0], Vec3::new(-0.1, 0.0, -0.5));
+    bench.button(corner, true);
+    bench.send(Event::PointerMoved(bench.place(target)));
+    bench.until("the corner", |bench| bench.vertices()[0].distance(target) < 0.03);
+    assert_eq!(bench.shown().pins, [(0, 4)]);
+    bench.button(target, false);
+    bench.until("the pin", |bench| bench.shown().pins == [(0, 0), (0, 4)]);
+}
+
+#[test]
+fn settings_take_effect_survive_a_reset_and_are_saved() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    let mut settings = bench.app.state.settings.clone();
+    (settings.gravity, settings.backend) = (5.0 * Vec3::Y, Backend::Gpu);
+    settings.cloths[0].fabric.thickness = 0.002;
+    let epoch = bench.app.link.status().epoch;
+    bench.app.link.send(Command::Tune(epoch, settings.clone()));
+    bench.step_to(10);
+    assert!(bench.vertices()[24].y > 0.02 && bench.shown().frame.decor.resident.is_some());
+
+    bench.key(Modifiers::NONE, Key::R);
+    bench.until("the reset", |bench| bench.shown().frame.index == 0);
+    assert_eq!(bench.app.state.settings, settings);
+    for name in ["scene-tuned.toml", "scene-tuned-2.toml"] {
+        let path = bench.folder.path().join(name);
+        bench.key(Modifiers::COMMAND, Key::S);
+        bench.until(name, |_| path.exists());
+        let saved = Scene::load(&path, &[]).unwrap().cloth_setup().unwrap().clone();
+        assert_eq!((saved.gravity.y, saved.cloths[0].fabric.thickness), (5.0, 0.002));
+    }
+}
+
+#[test]
+fn a_saved_mistake_is_shown_while_the_old_scene_runs_on_and_a_mended_file_opens() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    let path = bench.folder.path().join("scene.toml");
+    fs::write(&path, format!("{SCENE}frction = 1\n")).unwrap();
+    bench.until("the mistake", |bench| bench.mistake().is_some());
+    let mistake = bench.mistake().unwrap();
+    assert!(mistake.contains("scene.toml:10: ") && mistake.contains("`friction`"), "{mistake}");
+    bench.step_to(2);
+
+    fs::write(&path, SCENE.replace("[5, 5]", "[6, 6]")).unwrap();
+    bench.until("the new scene", |bench| bench.vertices().len() == 36);
+    assert_eq!((bench.mistake(), bench.shown().frame.index), (None, 0));
+}
+
+#[derive(Debug)]
+struct Dropped(PathBuf);
+
+impl egui::DroppedFile for Dropped {
+    fn path(&self) -> &Path {
+        &self.0
+    }
+
+    fn bytes(&self) -> Result<Vec<u8>, String> {
+        fs::read(&self.0).map_err(|error| error.to_string())
+    }
+}
+
+#[test]
+fn a_dropped_scene_opens_and_any_other_file_is_refused() {
+    let Some(mut bench) = Bench::open(SCENE) else { return };
+    let drop_file = |bench: &mut Bench, name: &str| {
+        let path = bench.folder.path().join(name);
+        fs::write(&path, SCENE.replace("[5, 5]", "[7, 7]")).unwrap();
+        bench.pass(RawInput { dropped_files: vec![Arc::new(Dropped(path))], ..Default::default() });
+    };
+    drop_file(&mut bench, "notes.txt");
+    bench.until("the refusal", |it| {
+        it.mistake().is_some_and(|it| it.contains("not a kind of scene"))
+    });
+    drop_file(&mut bench, "other.toml");
+    bench.until("the other scene", |bench| bench.vertices().len() == 49);
+    assert_eq!(bench.app.title(), "other.toml, paused at frame 0 - nappe");
+}

@@ -1,7 +1,7 @@
 //! Nappe as its users meet it. The tests share one binary, because linking is slow.
 //!
-//! A test that needs a GPU adapter or the data in `../shared` says that it was skipped when that
-//! is missing. With `NAPPE_REQUIRE_ALL=1` it fails instead.
+//! A test that needs a GPU adapter, a program or the data in `../shared` says that it was skipped
+//! when that is missing. With `NAPPE_REQUIRE_ALL=1` it fails instead.
 
 mod files;
 mod physics;

@@ -64,15 +64,11 @@ fn a_full_disk_gives_status_1() {
     assert_mentions(&printed.err, &["cannot write /dev/full"]);
 }
 
-/// On Linux the only driver is Vulkan's, whose loader takes its list from the environment.
 #[cfg(target_os = "linux")]
 #[test]
 fn asking_for_a_gpu_that_is_not_there_gives_status_1_and_a_way_out() {
     let folder = workplace();
-    let mut command = assert_cmd::cargo::cargo_bin_cmd!("nappe");
-    command.current_dir(folder.path("")).args(["run", "fall.toml", "--backend", "gpu"]);
-    command.envs(["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, folder.path("none"))));
-    let failed = command.assert().code(1);
-    let message = String::from_utf8_lossy(&failed.get_output().stderr);
-    assert_mentions(&message, &["no GPU adapter", "CPU back end"]);
+    let mut command = super::command(&folder, "run fall.toml --backend gpu");
+    let printed = super::finish(super::without_drivers(&mut command, &folder), 1);
+    assert_mentions(&printed.err, &["no GPU adapter", "CPU back end"]);
 }

@@ -1,9 +1,16 @@
 //! The `nappe` command, run as a user would.
 
 mod failures;
+#[cfg(feature = "render")]
+mod films;
+#[cfg(feature = "render")]
+mod pictures;
 mod runs;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod window;
 
-use assert_cmd::cargo::cargo_bin_cmd;
+use std::process::Command;
+
 use serde_json::Value;
 
 use crate::support::folder::Folder;
@@ -35,13 +42,29 @@ fn workplace() -> Folder {
     folder
 }
 
-/// Runs a command line, split at its spaces, in `folder`, and checks its exit status.
+/// A command line, split at its spaces, to be run in `folder`.
+fn command(folder: &Folder, line: &str) -> Command {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_nappe"));
+    command.current_dir(folder.path("")).args(line.split_whitespace());
+    command
+}
+
+/// On Linux the only driver is Vulkan's, whose loader takes its list from the environment.
+#[cfg(target_os = "linux")]
+fn without_drivers<'a>(command: &'a mut Command, folder: &Folder) -> &'a mut Command {
+    command.envs(["VK_DRIVER_FILES", "VK_ICD_FILENAMES"].map(|name| (name, folder.path("none"))))
+}
+
+/// Runs `command`, and checks its exit status.
+#[track_caller]
+fn finish(command: &mut Command, status: i32) -> Printed {
+    let output = command.output().unwrap();
+    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    assert_eq!(output.status.code(), Some(status), "{command:?}\n{out}{err}");
+    Printed { out, err }
+}
+
 #[track_caller]
 fn nappe(folder: &Folder, line: &str, status: i32) -> Printed {
-    let mut command = cargo_bin_cmd!("nappe");
-    let output =
-        command.current_dir(folder.path("")).args(line.split_whitespace()).output().unwrap();
-    let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
-    assert_eq!(output.status.code(), Some(status), "nappe {line}\n{out}{err}");
-    Printed { out, err }
+    finish(&mut command(folder, line), status)
 }

@@ -3,8 +3,12 @@
 pub mod crossings;
 mod exact;
 pub mod folder;
+#[cfg(all(feature = "cli", feature = "render"))]
+pub mod image;
 pub mod needs;
 pub mod obstacles;
+#[cfg(all(feature = "cli", feature = "render", target_os = "linux"))]
+pub mod process;
 pub mod random;
 pub mod run;
 

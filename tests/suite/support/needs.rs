@@ -32,6 +32,16 @@ pub fn gpu() -> bool {
     *FOUND
 }
 
+/// Whether a program is on the PATH. If not, the test is skipped.
+#[cfg(all(feature = "cli", feature = "render"))]
+pub fn program(name: &str) -> bool {
+    let found = std::process::Command::new(name).arg("-help").output().is_ok();
+    if !found {
+        skip(name);
+    }
+    found
+}
+
 fn skip(missing: &str) {
     let is_required = std::env::var_os("NAPPE_REQUIRE_ALL").is_some_and(|value| value == "1");
     assert!(!is_required, "{missing} is missing, and NAPPE_REQUIRE_ALL=1");
