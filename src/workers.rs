@@ -34,7 +34,8 @@ impl Workers {
     /// Runs `work` with up to `threads` awake. A substep forks every few microseconds, and waking
     /// a thread takes longer than that.
     pub fn run_alert<T: Send>(&self, threads: usize, work: impl FnOnce() -> T + Send) -> T {
-        let (helpers, is_done) = (threads.min(self.count()).saturating_sub(1), AtomicBool::new(false));
+        let (helpers, is_done) =
+            (threads.min(self.count()).saturating_sub(1), AtomicBool::new(false));
         let work = || {
             let result = work();
             is_done.store(true, Ordering::Relaxed);

@@ -6,11 +6,12 @@ use std::time::Instant;
 use glam::{Vec3, Vec4};
 
 use super::backend::Engine;
+use super::picture::Illustrator;
 use super::report::History;
 use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
-use crate::frame::{Frame, Role, Simulation, Surface};
+use crate::frame::{Frame, Role, Simulation, Surface, View};
 use crate::workers::Workers;
 
 /// One thread is kept awake for this many particles.
@@ -113,11 +114,18 @@ impl ClothSimulation {
         let (world, setup) = (&mut self.world, &self.setup);
         let time = f64::from(frame) / setup.fps;
         // While a device solves, there is nothing to stay awake for.
-        let busy = if self.engine.adapter().is_some() { 1 } else { world.model.cloth_particles().div_ceil(PARTICLES_A_THREAD) };
-        self.workers.run_alert(busy, || world.advance_to(setup, time, tally)).map_err(|fault| match fault {
-            Fault::Solver(error) => error,
-            Fault::NotFinite(particle) => {
-                SimulationError::NotFinite { frame, name: self.owner(particle as u32).to_owned() }
+        let busy = if self.engine.adapter().is_some() {
+            1
+        } else {
+            world.model.cloth_particles().div_ceil(PARTICLES_A_THREAD)
+        };
+        self.workers.run_alert(busy, || world.advance_to(setup, time, tally)).map_err(|fault| {
+            match fault {
+                Fault::Solver(error) => error,
+                Fault::NotFinite(particle) => SimulationError::NotFinite {
+                    frame,
+                    name: self.owner(particle as u32).to_owned(),
+                },
             }
         })
     }
@@ -165,6 +173,10 @@ impl Simulation for ClothSimulation {
             Surface::new(name, role, picked(&self.world.positions, particles), triangles.clone())
         });
         Frame::new(self.history.frames, self.world.time, surfaces.collect())
+    }
+
+    fn picture(&self, view: View) -> Frame {
+        Illustrator::new(&self.setup, Default::default()).picture(self, view)
     }
 
     fn report(&self) -> serde_json::Value {

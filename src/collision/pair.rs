@@ -140,7 +140,8 @@ impl Pairs {
     pub fn remove_marked<S: Simd>(&mut self, simd: S, marks: &[bool]) {
         let count = std::mem::take(&mut self.len);
         for index in 0..count.div_ceil(LANES) {
-            let (batch, mut lanes) = (self.batches[index], first_lanes((count - index * LANES).min(LANES)));
+            let (batch, mut lanes) =
+                (self.batches[index], first_lanes((count - index * LANES).min(LANES)));
             for vertices in &batch.vertices {
                 for lane in set_lanes(lanes) {
                     lanes ^= u32::from(marks[vertices[lane % LANES] as usize]) << lane;

@@ -77,14 +77,16 @@ impl<S: Simd> Polygons<S> {
         let area = face.length_squared();
         // Each fraction waits for the one before, so all that can be is worked out beforehand.
         let (along_square, across_square) = (along.length_squared(), across.length_squared());
-        let (over_along, over_across) = (-reciprocal(simd, along_square), -reciprocal(simd, across_square));
+        let (over_along, over_across) =
+            (-reciprocal(simd, along_square), -reciprocal(simd, across_square));
         let (s_alone, t_alone) = (origin.dot(along) * over_along, origin.dot(across) * over_across);
         let skew = along.dot(across);
         let s = fraction(across.cross(origin).dot(face) * reciprocal(simd, area));
         let t = fraction(s.mul_add(skew * over_across, t_alone));
         let s = fraction(t.mul_add(skew * over_along, s_alone));
         let third = across - along;
-        let on_third = fraction(-(origin + along).dot(third) * reciprocal(simd, third.length_squared()));
+        let on_third =
+            fraction(-(origin + along).dot(third) * reciprocal(simd, third.length_squared()));
         let beyond = is_face & (s + t).simd_ge(1.0);
         let s = beyond.select(splat(simd, 1.0) - on_third, s);
         let t = beyond.select(on_third, t);

@@ -126,3 +126,37 @@ impl<E, const N: usize> PartialEq for Entry<E, N> {
 }
 
 impl<E, const N: usize> Eq for Entry<E, N> {}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::seeded(200))]
+
+        /// Against a plain list that is filtered and sorted at every step.
+        #[test]
+        fn events_come_in_order_and_stale_ones_never(
+            actions in prop::collection::vec((0..4u8, 0..6u8, [0..8u32, 0..8u32]), 0..80),
+        ) {
+            let (mut queue, mut list) = (EventQueue::new(), Vec::new());
+            for (event, (action, time, subjects)) in actions.into_iter().enumerate() {
+                let time = f64::from(time);
+                if action < 2 {
+                    queue.push(time, subjects, event);
+                    list.push((time, event, subjects));
+                    list.sort_by(|a, b| a.0.total_cmp(&b.0));
+                } else if action == 2 {
+                    queue.invalidate(subjects[0]);
+                    list.retain(|entry| !entry.2.contains(&subjects[0]));
+                } else {
+                    let due = list.first().is_some_and(|first| first.0 <= time).then(|| list.remove(0));
+                    prop_assert_eq!(queue.pop_until(time), due.map(|entry| (entry.0, entry.1)));
+                }
+                prop_assert_eq!(queue.next_time(), list.first().map(|first| first.0));
+            }
+        }
+    }
+}

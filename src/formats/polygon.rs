@@ -48,5 +48,10 @@ fn clip_ears(points: &[DVec3]) -> Vec<[usize; 3]> {
         // A polygon with no area has no ears, and any cut will do.
         return (2..points.len()).map(|corner| [0, corner - 1, corner]).collect();
     }
-    indices.as_chunks().0.to_vec()
+    // A repeated or collinear corner gets a triangle with no area, so n corners always give n − 2.
+    let mut is_used = vec![false; points.len()];
+    indices.iter().for_each(|&corner| is_used[corner] = true);
+    let skipped = (0..points.len()).filter(|&corner| !is_used[corner]);
+    let slivers = skipped.map(|corner| [corner, corner, (corner + 1) % points.len()]);
+    indices.as_chunks().0.iter().copied().chain(slivers).collect()
 }

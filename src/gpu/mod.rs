@@ -1,5 +1,8 @@
 //! The graphics device, shared by the solver and the renderer.
 
+#[cfg(test)]
+mod tests;
+
 use std::fmt::Display;
 use std::sync::{Arc, OnceLock, mpsc};
 
@@ -127,6 +130,13 @@ impl Device {
 
     fn check(&self) -> Result<(), SimulationError> {
         self.0.fault.get().map_or(Ok(()), |fault| Err(failure(fault)))
+    }
+}
+
+/// A device equals its clones only.
+impl PartialEq for Device {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
     }
 }
 

@@ -89,7 +89,9 @@ fearless_simd::kernel!(
     fn whole_512(token: Avx512, row: Lanes) -> Lanes {
         let mut row: std::arch::x86_64::__m512 = bytemuck::cast(row);
         // SAFETY: it is no instruction at all.
-        unsafe { std::arch::asm!("/* {} */", inout(zmm_reg) row, options(pure, nomem, nostack, preserves_flags)) };
+        unsafe {
+            std::arch::asm!("/* {} */", inout(zmm_reg) row, options(pure, nomem, nostack, preserves_flags))
+        };
         bytemuck::cast(row)
     }
 );

@@ -11,9 +11,9 @@ mod vector;
 
 use std::sync::LazyLock;
 
+pub use checked::Slots;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x16, mask32x16, u32x16};
-pub use checked::Slots;
 pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 

@@ -42,7 +42,8 @@ impl Way {
             let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
             let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
             let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
-            let wakes = lanes & (room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0)).to_bitmask() as u32;
+            let wakes =
+                lanes & (room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0)).to_bitmask() as u32;
             let slow = is_slow.to_bitmask() as u32;
             awake[0].push_lanes(simd, batch, wakes & slow);
             awake[1].push_lanes(simd, batch, wakes & !slow);

@@ -22,7 +22,8 @@ pub fn nearest(model: &Model, sources: impl Iterator<Item = u32>) -> Vec<Tether>
         }
         found[particle as usize] = Tether { anchor, length };
         for spring in incidence.at(particle as usize).iter().map(|&spring| spring as usize) {
-            let (other, length) = (ends[spring][0] ^ ends[spring][1] ^ particle, length + rests[spring]);
+            let (other, length) =
+                (ends[spring][0] ^ ends[spring][1] ^ particle, length + rests[spring]);
             if length < found[other as usize].length {
                 heap.push(Reverse((length.to_bits(), other, anchor)));
             }

@@ -61,7 +61,10 @@ impl Tension {
             self.found.select_nth_unstable_by(self.most, |a, b| b.0.total_cmp(&a.0));
         }
         self.taut.clear();
-        self.taut.extend(self.found.iter().take(self.most).map(|&(ratio, taut)| Taut { limit: taut.limit * (1.0 + leniency * (ratio - 1.0).max(0.0)), ..taut }));
+        self.taut.extend(self.found.iter().take(self.most).map(|&(ratio, taut)| Taut {
+            limit: taut.limit * (1.0 + leniency * (ratio - 1.0).max(0.0)),
+            ..taut
+        }));
         self.colours.clear();
         self.painter.sort(&mut self.taut, 0, &mut self.colours, |_| true);
     }
@@ -75,7 +78,8 @@ fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut V
         let (square, yielding) = ((b - a).length_squared(), wa + wb);
         let is_taut = square.simd_gt(load(simd, &batch.bound)) & yielding.simd_gt(0.0);
         for lane in set_lanes(is_taut.to_bitmask() as u32) {
-            let (vertices, limit) = ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
+            let (vertices, limit) =
+                ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
             let taut = Taut { vertices, limit, mass: yielding[lane].recip() };
             found.push((square[lane].sqrt() / limit, taut));
         }

@@ -76,7 +76,12 @@ impl Zones {
     }
 
     /// Moves the members of the fresh zones, if there are any, and gives the longest move in skins.
-    fn move_fresh(&mut self, motion: &mut Motion, skins: &[f32], moved: &mut [bool]) -> Option<f32> {
+    fn move_fresh(
+        &mut self,
+        motion: &mut Motion,
+        skins: &[f32],
+        moved: &mut [bool],
+    ) -> Option<f32> {
         for &vertex in &self.members {
             let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
             let travel = (end.as_dvec4() - start.as_dvec4()).with_w(1.0);

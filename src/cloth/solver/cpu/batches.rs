@@ -25,7 +25,9 @@ impl<B> Batches<B> {
         batch: impl Fn([Slots; N], &[T]) -> B,
     ) -> Self {
         let vertices = |elements: &[T]| {
-            std::array::from_fn(|k| padded(elements, |element| element.vertices()[k] - first as u32).into())
+            std::array::from_fn(|k| {
+                padded(elements, |element| element.vertices()[k] - first as u32).into()
+            })
         };
         let count = schedule.group(group).map(|colour| colour.len().div_ceil(LANES)).sum();
         let (mut all, mut flights) = (Vec::with_capacity(count), Vec::new());

@@ -64,12 +64,7 @@ impl Contacts {
     }
 
     #[inline(always)]
-    pub fn open_leg<S: Simd>(
-        &mut self,
-        simd: S,
-        base: &[Vec4],
-        offsets: &[Vec4],
-    ) {
+    pub fn open_leg<S: Simd>(&mut self, simd: S, base: &[Vec4], offsets: &[Vec4]) {
         let ([slow, fast], one) = (&self.awake, splat(simd, 1.0));
         self.slow.clear();
         for (batch, lanes) in slow.batches() {
@@ -145,7 +140,9 @@ impl Touching {
         store_block(simd, &mut planes, (normal, normal.dot(moved.at(s, t)) + lack));
         store_block(simd, &mut weights, (Vec3x16 { x: a, y: b, z: c }, d));
         let direct = (is_face & (wb + wc + wd).simd_eq(0.0)).to_bitmask() as u32;
-        for (list, lanes) in [(&mut self.direct, lanes & direct), (&mut self.others, lanes & !direct)] {
+        for (list, lanes) in
+            [(&mut self.direct, lanes & direct), (&mut self.others, lanes & !direct)]
+        {
             for lane in set_lanes(lanes).map(|lane| lane % LANES) {
                 let [va, vb, vc, vd] = &batch.vertices;
                 list.push(Contact {
@@ -162,7 +159,13 @@ impl Touching {
 
 /// The token only gives this the processor's best scalar instructions.
 #[inline(always)]
-pub fn solve<S: Simd>(_: S, lists: &[Contacts], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+pub fn solve<S: Simd>(
+    _: S,
+    lists: &[Contacts],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    substep: f32,
+) {
     let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
     let all = || lists.iter().flat_map(|list| [&list.slow, &list.fast]);
     for contacts in all().map(|all| &all.direct).chain(all().map(|all| &all.others)) {

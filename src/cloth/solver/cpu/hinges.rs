@@ -75,7 +75,8 @@ impl<S: Simd> Fold<S> {
         let (over_first, over_second) =
             (one / (first.length_squared() + floor), one / (second.length_squared() + floor));
         let (by_c, by_d) = (first * (length * over_first), second * (length * over_second));
-        let by_b = (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
+        let by_b =
+            (by_c * (-to_c.dot(edge) * over_square)).plus(by_d, -to_d.dot(edge) * over_square);
         self.arms = [by_b, by_c, by_d];
 
         let scale = over_first.sqrt() * over_second.sqrt();

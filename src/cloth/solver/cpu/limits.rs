@@ -13,7 +13,8 @@ pub fn hold(springs: &[Taut], base: &[Vec4], offsets: &mut [Vec4]) {
             let span = Vec3A::from_vec4((base[b] - base[a]) + (to - from));
             let square = span.length_squared();
             if square > spring.limit * spring.limit {
-                let impulse = span.extend(0.0) * ((1.0 - spring.limit / square.sqrt()) * spring.mass);
+                let impulse =
+                    span.extend(0.0) * ((1.0 - spring.limit / square.sqrt()) * spring.mass);
                 (offsets[a], offsets[b]) = (from + from.w * impulse, to - to.w * impulse);
             }
         }

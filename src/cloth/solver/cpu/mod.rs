@@ -20,8 +20,8 @@ use std::ops::Range;
 use glam::Vec4;
 use rayon::prelude::*;
 
-use self::hinges::Hinges;
 use self::batches::Batches;
+use self::hinges::Hinges;
 use self::particles::Particles;
 use self::springs::Springs;
 use self::tethers::Tethers;
@@ -31,7 +31,6 @@ use super::{Job, Solver, State, Tick};
 use crate::SimulationError;
 use crate::cloth::model::{Coat, Model, Tether};
 use crate::simd::*;
-
 
 pub struct CpuSolver {
     patches: Vec<Group>,
@@ -113,14 +112,18 @@ impl Solver for CpuSolver {
                 wide!(open_leg(patch, own, job, opening.leg));
             });
             wide!(slow_forces(seams, &mut all, job, opening.leg));
-            if has_pairs { touch.open_leg(job, &all, opening.leg); }
+            if has_pairs {
+                touch.open_leg(job, &all, opening.leg);
+            }
             for tick in leg.clone().map(|index| job.clock.tick(&leg, index)) {
                 all.each_patch(patches, &Group::size, &|patch, own| {
                     wide!(substep(patch, own, job, tick));
                 });
                 wide!(springs::relax(&seams.springs, all.offsets));
                 limits::hold(job.taut, job.base, all.offsets);
- if has_pairs { touch.substep(&mut all, tick.substep); }
+                if has_pairs {
+                    touch.substep(&mut all, tick.substep);
+                }
             }
             closing = job.clock.tick(&leg, leg.end);
         }
@@ -171,4 +174,3 @@ fn carry_on<S: Simd>(simd: S, patch: &Group, own: &mut Particles, job: &Job, tic
     }
     integrate::integrate(simd, own, tick);
 }
-

@@ -75,4 +75,3 @@ pub fn blocks(items: &[Vec4]) -> &[Lanes<Vec4>] {
 pub fn blocks_mut(items: &mut [Vec4]) -> &mut [Lanes<Vec4>] {
     items.as_chunks_mut().0
 }
-

@@ -54,10 +54,10 @@ impl GpuSolver {
                 new_tethers: Vec::new(),
                 is_tethered: false,
                 way: Way::default(),
- awake: Vec::new(),
+                awake: Vec::new(),
                 painter: Painter::new(model.rest.len()),
                 contacts: Vec::new(),
- direct_contacts: 0,
+                direct_contacts: 0,
                 colours: Vec::new(),
             };
             solver.schedule(Stage::Springs, &model.springs);

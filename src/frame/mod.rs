@@ -1,8 +1,16 @@
 //! What any simulation shows at one instant, and the trait that gives it.
 
+mod bounds;
+mod decor;
+mod view;
+
 use std::sync::Arc;
 
 use glam::Vec3;
+
+pub(crate) use bounds::Bounds;
+pub(crate) use decor::*;
+pub use view::{UnknownView, View};
 
 use crate::SimulationError;
 
@@ -13,6 +21,14 @@ pub trait Simulation: Send {
 
     /// A copy of the current state. Before the first [`advance`](Self::advance) it is frame 0.
     fn frame(&self) -> Frame;
+
+    /// The [`frame`](Self::frame), with all else that a picture of it shows in `view`: colours,
+    /// the other colliders, the ground and the overlays.
+    fn picture(&self, view: View) -> Frame {
+        let mut frame = self.frame();
+        frame.decor.edges = view == View::Wireframe;
+        frame
+    }
 
     /// The figures of the run so far, as a JSON object.
     fn report(&self) -> serde_json::Value;
@@ -28,12 +44,13 @@ pub struct Frame {
     pub time: f64,
     /// The subjects in scene order, then the colliders.
     pub surfaces: Vec<Surface>,
+    pub(crate) decor: Decor,
 }
 
 impl Frame {
     /// A frame made of `surfaces`.
     pub fn new(index: u32, time: f64, surfaces: Vec<Surface>) -> Self {
-        Self { index, time, surfaces }
+        Self { index, time, surfaces, decor: Decor::default() }
     }
 }
 
@@ -49,6 +66,7 @@ pub struct Surface {
     pub positions: Vec<Vec3>,
     /// Shared between frames for as long as the topology stays the same.
     pub triangles: Arc<[[u32; 3]]>,
+    pub(crate) paint: Paint,
 }
 
 impl Surface {
@@ -59,7 +77,7 @@ impl Surface {
         positions: Vec<Vec3>,
         triangles: Arc<[[u32; 3]]>,
     ) -> Self {
-        Self { name: name.into(), role, positions, triangles }
+        Self { name: name.into(), role, positions, triangles, paint: Paint::default() }
     }
 }
 
@@ -71,4 +89,6 @@ pub enum Role {
     Subject,
     /// A collider that was given as a mesh.
     MeshCollider,
+    /// A mesh that stands for an exact shape, such as a sphere. Only pictures hold it.
+    Prop,
 }
