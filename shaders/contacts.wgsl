@@ -59,15 +59,18 @@ fn solve(index: u32) {
     let v = pair.vertices;
     let is_face = (pair.flags & FACE) != 0u;
     let moved = polygon(offsets[v[0]], offsets[v[1]], offsets[v[2]], offsets[v[3]], is_face);
-    let near = nearest(polygon(base[v[0]], base[v[1]], base[v[2]], base[v[3]], is_face) + moved, is_face);
+    let start = polygon(base[v[0]], base[v[1]], base[v[2]], base[v[3]], is_face);
+    let near = nearest(start + moved, is_face);
     let earlier = polygon(previous[v[0]], previous[v[1]], previous[v[2]], previous[v[3]], is_face);
     let travel = (moved - earlier) * near.place;
-    let before = near.distance - dot(travel, near.normal);
     // What went through in this substep is sent back to the side that it came from.
-    let side = select(1.0, -1.0, before < 0.0 && near.inside);
+    var side = 1.0;
+    if near.inside && dot(near.normal, nearest(start + earlier, is_face).normal) < 0.0 {
+        side = -1.0;
+    }
     let normal = near.normal * side;
-    let rise = min(pair.gap + pair.core - before * side, params.recovery_speed * params.substep);
-    let depth = rise - dot(travel, normal);
+    let lack = pair.gap + pair.core - near.distance * side;
+    let depth = min(lack, params.recovery_speed * params.substep - dot(travel, normal));
     if depth <= 0.0 {
         return;
     }

@@ -34,6 +34,10 @@ pub struct Leaf {
     pub body: u32,
     /// The greatest skin of its vertices.
     pub skin: f32,
+    /// The connected piece that it is part of.
+    pub piece: u32,
+    /// A sphere round it at rest: the centre, and the radius in w.
+    pub at_rest: Vec4,
 }
 
 impl Leaf {
@@ -58,6 +62,12 @@ impl Leaf {
         std::array::from_fn(|k| self.vertices[ends[k][index % LANES] as usize % LANES])
     }
 
+    /// The lanes in use in one of the two batches of edges.
+    #[inline(always)]
+    pub fn edge_lanes(&self, batch: usize) -> u32 {
+        first_lanes(self.edge_count.saturating_sub(batch * LANES).min(LANES))
+    }
+
     fn held(&self) -> &[u32] {
         &self.vertices[..self.vertex_count]
     }
@@ -74,6 +84,13 @@ impl Leaf {
         self.support = minimal_sphere(&points[..self.vertex_count]);
         let first = self.vertices[0];
         self.vertices[self.vertex_count..].fill(first);
+        let support = self.support.points.into_iter().zip(self.support.weights);
+        let centre: Vec3 =
+            support.map(|(lane, weight)| weight * points[usize::from(lane)].as_vec3()).sum();
+        let radii =
+            points[..self.vertex_count].iter().map(|point| point.as_vec3().distance(centre));
+        self.at_rest = centre.extend(radii.fold(0.0, f32::max));
+        self.piece = rest[first as usize].w as u32;
         self
     }
 }

@@ -40,12 +40,12 @@ pub struct Batch {
 
 impl Batch {
     #[inline(always)]
-    fn fields(&self) -> &[Lanes; 8] {
+    fn fields(&self) -> &[Lanes<u32>; 8] {
         bytemuck::cast_ref(self)
     }
 
     #[inline(always)]
-    fn fields_mut(&mut self) -> &mut [Lanes; 8] {
+    fn fields_mut(&mut self) -> &mut [Lanes<u32>; 8] {
         bytemuck::cast_mut(self)
     }
 
@@ -58,17 +58,6 @@ impl Batch {
             friction: self.friction[lane],
             flags: self.flags[lane],
         }
-    }
-
-    #[inline(always)]
-    fn set(&mut self, lane: usize, pair: Pair) {
-        for (lanes, vertex) in self.vertices.iter_mut().zip(pair.vertices) {
-            lanes[lane] = vertex;
-        }
-        self.gap[lane] = pair.gap;
-        self.core[lane] = pair.core;
-        self.friction[lane] = pair.friction;
-        self.flags[lane] = pair.flags;
     }
 }
 
@@ -88,13 +77,10 @@ impl Pairs {
         self.len = 0;
     }
 
-    #[inline(always)]
+    #[cfg(test)]
     pub fn push(&mut self, pair: Pair) {
-        if self.len == self.batches.len() * LANES {
-            self.add_batch();
-        }
-        self.batches[self.len / LANES].set(self.len % LANES, pair);
-        self.len += 1;
+        let batch = bytemuck::cast(bytemuck::cast::<_, [u32; 8]>(pair).map(|field| [field; LANES]));
+        wide!(self => push_lanes(&batch, 1));
     }
 
     /// Adds the `lanes` of `batch`.
@@ -109,14 +95,14 @@ impl Pairs {
             self.add_batch();
         }
         // The chosen lanes, turned so that they start at the first free one and wrap round.
-        let numbers = u32x16::load_array(simd, std::array::from_fn(|lane| lane as u32));
+        let numbers = lane_numbers(simd);
         let chosen = numbers.compress(mask32x16::from_bitmask(simd, lanes.into()));
-        let from = permute(simd, f32x16::from_bits(chosen), (numbers - used) & 15).to_bits();
+        let from = permute(simd, chosen, (numbers - used) & 15);
         let (is_free, overflows) = (numbers.simd_ge(used), self.len > (index + 1) * LANES);
         for (field, values) in batch.fields().iter().enumerate() {
-            let turned = permute(simd, load(simd, values), from);
+            let turned = permute(simd, u32x16::load_array_ref(simd, values), from);
             let own = &mut self.batches[index].fields_mut()[field];
-            is_free.select(turned, load(simd, own)).store_array(own);
+            is_free.select(turned, u32x16::load_array_ref(simd, own)).store_array(own);
             if overflows {
                 turned.store_array(&mut self.batches[index + 1].fields_mut()[field]);
             }

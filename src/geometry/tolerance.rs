@@ -28,7 +28,11 @@ pub const DEEP_OF_SKIN: f32 = 2.0;
 /// so that a mesh finer than its thickness can still shear and bend.
 pub const GAP_OF_REST: f32 = 0.5;
 
-/// The same between two pieces of one cloth, which only must not push their seam open.
+/// Between leaves of one piece that are close at rest, it is also at most this fraction of an edge,
+/// so that the neighbours of a flat fine mesh need not be looked at.
+pub const GAP_OF_EDGE: f32 = 0.32;
+
+/// [`GAP_OF_REST`] between two pieces of one cloth, which only must not push their seam open.
 pub const SEAM_GAP_OF_REST: f32 = 0.9;
 
 /// An angle whose cosine is below this is a right angle.

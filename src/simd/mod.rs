@@ -48,6 +48,12 @@ pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x16<S> {
     f32x16::load_array_ref(simd, lanes)
 }
 
+/// 0 to 15.
+#[inline(always)]
+pub fn lane_numbers<S: Simd>(simd: S) -> u32x16<S> {
+    u32x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
+}
+
 /// The mask of the first `count` lanes.
 pub fn first_lanes(count: usize) -> u32 {
     ((1u64 << count.min(32)) - 1) as u32

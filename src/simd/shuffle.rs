@@ -69,15 +69,15 @@ pub fn store_block<S: Simd>(simd: S, items: &mut Lanes<Vec4>, (xyz, w): (Vec3x16
 
 /// Lane `k` of the result is lane `from[k]` of `values`.
 #[inline(always)]
-pub fn permute<S: Simd>(simd: S, values: f32x16<S>, from: u32x16<S>) -> f32x16<S> {
+pub fn permute<S: Simd>(simd: S, values: u32x16<S>, from: u32x16<S>) -> u32x16<S> {
     let (values, from) = (values.to_array(), from.to_array());
     #[cfg(target_arch = "x86_64")]
     if let Some(token) = simd.level().as_avx512() {
-        return load(simd, &x86::permute_512(token, values, from));
+        return u32x16::load_array(simd, x86::permute_512(token, values, from));
     } else if let Some(token) = simd.level().as_avx2() {
-        return load(simd, &x86::permute_256(token, values, from));
+        return u32x16::load_array(simd, x86::permute_256(token, values, from));
     }
-    load(simd, &from.map(|lane| values[lane as usize % LANES]))
+    u32x16::load_array(simd, from.map(|lane| values[lane as usize % LANES]))
 }
 
 #[inline(always)]
@@ -143,14 +143,14 @@ mod x86 {
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn permute_512(token: Avx512, values: Lanes, from: Lanes<u32>) -> Lanes {
+        pub fn permute_512(token: Avx512, values: Lanes<u32>, from: Lanes<u32>) -> Lanes<u32> {
             cast(_mm512_permutexvar_ps(cast(from), cast(values)))
         }
     );
 
     fearless_simd::kernel!(
         #[inline(always)]
-        pub fn permute_256(token: Avx2, values: Lanes, from: Lanes<u32>) -> Lanes {
+        pub fn permute_256(token: Avx2, values: Lanes<u32>, from: Lanes<u32>) -> Lanes<u32> {
             let [low, high]: [__m256; 2] = cast(values);
             let mut halves: [__m256i; 2] = cast(from);
             for half in &mut halves {
@@ -175,12 +175,12 @@ mod tests {
         let mut copy = vec![Vec4::ZERO; 40];
         scatter(simd, &mut copy, &indices, (xyz, w));
         let from: Lanes<u32> = std::array::from_fn(|lane| lane as u32 * 5 % 16);
-        let permuted = permute(simd, w, u32x16::load_array(simd, from));
+        let permuted = permute(simd, w.to_bits(), u32x16::load_array(simd, from));
         for lane in 0..LANES {
             let item = items[indices[lane] as usize];
             assert_eq!(Vec4::new(xyz.x[lane], xyz.y[lane], xyz.z[lane], w[lane]), item);
             assert_eq!(copy[indices[lane] as usize], item);
-            assert_eq!(permuted[lane], w[from[lane] as usize]);
+            assert_eq!(permuted[lane], w[from[lane] as usize].to_bits());
         }
     }
 

@@ -9,7 +9,7 @@ use crate::SimulationError;
 use crate::cloth::Setup;
 use crate::cloth::model::{LONGEST_STEP, whole};
 use crate::cloth::solver::{Clock, Job, State};
-use crate::collision::culling::TooFast;
+use crate::collision::culling::{Need, TooFast};
 use crate::collision::response::Motion;
 
 /// A step this short, in s, is never refused.
@@ -87,7 +87,7 @@ impl World {
         let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
         self.foresee(setup, duration);
         timed(&mut tally.culling, || {
-            self.culling.update(&self.positions, &self.trial.end, max_travel)
+            self.culling.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
         })?;
         timed(&mut tally.solver, || self.solve(setup, duration)).map_err(Refusal::Fault)?;
         let outcome = timed(&mut tally.response, || {

@@ -4,11 +4,16 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::slabs::{Other, Probe};
+use super::Need;
+use super::slabs::{MOST_HITS, Other, Probe};
 use super::tree::{Leaves, Tree};
+use crate::collision::leaf::Leaf;
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::polygon::{Polygons, flagged};
-use crate::geometry::tolerance::{GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE};
+use crate::collision::surfaces::Surfaces;
+use crate::geometry::tolerance::{
+    GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
+};
 use crate::simd::*;
 
 /// Candidates are filtered once there are this many, while they are still in the cache.
@@ -22,6 +27,7 @@ pub struct Search<'a> {
     /// Both ends of each vertex's path, with its skin in w.
     pub paths: &'a [Vec<Vec4>; 2],
     pub stale: &'a [bool],
+    pub need: Need,
     /// Leaves that meet while one travels more than this many edges past the other are not listed.
     pub max_travel: f32,
 }
@@ -41,7 +47,10 @@ pub struct Listing {
 pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: &Search) {
     let Leaves { surfaces, sweeps } = search.leaves;
     listing.excess = 0.0;
-    listing.pairs.remove_marked(simd, search.stale);
+    if search.need == Need::Gap {
+        listing.pairs.remove_marked(simd, search.stale);
+    }
+    let mut hits = [0; MOST_HITS];
     for index in run.filter(|&index| sweeps[index].stale != 0) {
         let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
         let neighbours = &mut listing.neighbours;
@@ -56,26 +65,22 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
             let number = number as usize;
             let (leaves, is_self) = (&surfaces.leaves, number == index);
             let other = Other { leaf: &leaves[number], sweep: &sweeps[number], is_self };
-            let [ours, theirs] =
-                [leaf, other.leaf].map(|leaf| &surfaces.bodies[leaf.body as usize]);
-            let model = Pair {
-                vertices: [0; 4],
-                gap: ours.gap(theirs),
-                core: ours.core() + theirs.core(),
-                friction: (ours.friction * theirs.friction).sqrt(),
-                flags: if leaf.body == other.leaf.body { Pair::SELF } else { 0 },
-            };
+            let model = model_pair(surfaces, leaf, other.leaf);
             let travel = sweep.sphere.travel().distance(other.sweep.sphere.travel());
             let rounding =
                 ROUNDING_F32 * (sweep.sphere.radius + other.sweep.sphere.radius + travel);
-            let reach = model.gap + model.core + leaf.skin + other.leaf.skin + 4.0 * rounding;
+            let reach = search.need.distance(model.gap)
+                + model.core
+                + leaf.skin
+                + other.leaf.skin
+                + 4.0 * rounding;
             let edges = travel / (leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE).max(model.gap);
             if edges > search.max_travel {
                 if probe.may_meet(other, reach) {
                     listing.excess = listing.excess.max(edges);
                 }
             } else if listing.excess == 0.0 {
-                probe.test(other, reach, model, &mut listing.candidates);
+                probe.test(other, reach, model, &mut hits, &mut listing.candidates);
             }
         }
         if listing.candidates.len() >= FLUSH {
@@ -83,6 +88,26 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
         }
     }
     filter(simd, listing, search);
+}
+
+/// What all pairs of two leaves have in common.
+#[inline(always)]
+fn model_pair(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
+    let [ours, theirs] = [first, second].map(|leaf| &surfaces.bodies[leaf.body as usize]);
+    let mut gap = ours.gap(theirs);
+    let near = first.at_rest.w + second.at_rest.w + gap / GAP_OF_REST;
+    if first.piece == second.piece
+        && (first.at_rest - second.at_rest).truncate().length_squared() < near * near
+    {
+        gap = gap.min(first.skin.max(second.skin) * (GAP_OF_EDGE / SKIN_OF_EDGE));
+    }
+    Pair {
+        vertices: [0; 4],
+        gap,
+        core: ours.core() + theirs.core(),
+        friction: (ours.friction * theirs.friction).sqrt(),
+        flags: if first.body == second.body { Pair::SELF } else { 0 },
+    }
 }
 
 /// Of two stale leaves exactly one answers for their pairs, and the lower does so half the time.
@@ -100,13 +125,13 @@ fn filter<S: Simd>(simd: S, listing: &mut Listing, search: &Search) {
         let room = start.clearance(simd, &end) - load(simd, &batch.core) - skins;
         let mut gap = load(simd, &batch.gap);
         let is_self = flagged(simd, batch, Pair::SELF);
-        if (room.simd_le(gap) & is_self).any_true() {
+        if (room.simd_le(search.need.distance(gap)) & is_self).any_true() {
             let (rest, pieces) = Polygons::gather(simd, batch, &search.leaves.surfaces.rest);
             let (within, across) = (splat(simd, GAP_OF_REST), splat(simd, SEAM_GAP_OF_REST));
             let share = pieces[0].simd_eq(pieces[3]).select(within, across);
             gap = is_self.select(gap.min(share * rest.nearest(simd).distance), gap);
         }
-        let near = lanes & !room.simd_gt(gap).to_bitmask() as u32;
+        let near = lanes & !room.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
         listing.pairs.push_lanes(simd, &Batch { gap: gap.to_array(), ..*batch }, near);
     }
     listing.candidates.clear();

@@ -12,6 +12,8 @@ mod sweep;
 mod tests;
 mod tree;
 
+use std::ops::{Add, Mul};
+
 use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
@@ -21,6 +23,7 @@ use self::tree::{Leaves, Tree};
 use super::leaf::Leaf;
 use super::pair::Pairs;
 use super::surfaces::{Body, Kind, Surfaces};
+use crate::geometry::tolerance::{GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
 /// The leaves of one task. The runs are fixed, so the lists do not depend on the threads.
@@ -31,6 +34,8 @@ pub struct Culling {
     /// Both ends of the path that each vertex's pairs were listed for, with its skin in w.
     paths: [Vec<Vec4>; 2],
     stale: Vec<bool>,
+    /// The vertices whose pairs are listed for the guard alone.
+    guarded: Vec<bool>,
     sweeps: Vec<Sweep>,
     tree: Tree,
     listings: Vec<Listing>,
@@ -40,12 +45,30 @@ pub struct Culling {
 #[derive(Debug, Clone, Copy)]
 pub struct TooFast(pub f32);
 
+/// Which pairs the list must hold.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Need {
+    /// Each pair that may come within its gap, once.
+    Gap,
+    /// The far fewer that may come within their guard. They are added to what the list has.
+    Guard,
+}
+
+impl Need {
+    /// How near a pair with `gap` must come.
+    #[inline(always)]
+    pub fn distance<T: Mul<f32, Output: Add<f32, Output = T>>>(self, gap: T) -> T {
+        gap * if self == Self::Gap { 1.0 } else { GUARD_OF_GAP } + 2.0 * TOUCH as f32
+    }
+}
+
 impl Culling {
     pub fn new(surfaces: Surfaces) -> Self {
         let rest = surfaces.rest.iter().zip(&surfaces.skins).map(|(at, &skin)| at.with_w(skin));
         let rest: Vec<Vec4> = rest.collect();
         let mut culling = Self {
             stale: vec![true; rest.len()],
+            guarded: vec![false; rest.len()],
             paths: [rest.clone(), rest],
             sweeps: vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()],
             tree: Tree::default(),
@@ -87,7 +110,18 @@ impl Culling {
 
     /// Makes the list hold for the straight paths from `start` to `end`, unless surfaces meet
     /// while one travels more than `max_travel` edges past the other.
-    pub fn update(&mut self, start: &[Vec4], end: &[Vec4], max_travel: f32) -> Result<(), TooFast> {
+    pub fn update(
+        &mut self,
+        start: &[Vec4],
+        end: &[Vec4],
+        need: Need,
+        max_travel: f32,
+    ) -> Result<(), TooFast> {
+        if need == Need::Gap {
+            for (stale, guarded) in self.stale.iter_mut().zip(&mut self.guarded) {
+                *stale |= std::mem::take(guarded);
+            }
+        }
         if !self.surfaces.can_collide() || !self.find_stale(start, end) {
             return Ok(());
         }
@@ -99,8 +133,14 @@ impl Culling {
         self.refit_leaves();
         let leaves = Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps };
         self.tree.refit(leaves);
-        let search =
-            Search { leaves, tree: &self.tree, paths: &self.paths, stale: &self.stale, max_travel };
+        let search = Search {
+            leaves,
+            tree: &self.tree,
+            paths: &self.paths,
+            stale: &self.stale,
+            need,
+            max_travel,
+        };
         self.listings.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, listing)| {
             let run = index * RUN..self.sweeps.len().min((index + 1) * RUN);
             wide!(list(listing, run, &search));
@@ -109,7 +149,9 @@ impl Culling {
         if excess > 0.0 {
             return Err(TooFast(excess));
         }
-        self.stale.fill(false);
+        for (stale, guarded) in self.stale.iter_mut().zip(&mut self.guarded) {
+            *guarded |= std::mem::take(stale) & (need == Need::Guard);
+        }
         Ok(())
     }
 

@@ -67,16 +67,18 @@ fn the_list_holds_every_near_pair_once_through_whole_and_partial_updates() {
             *at += (flight + size * random.vector()).extend(0.0);
         }
         if step == 5 {
-            assert!(culling.update(&start, &end, 1e-6).is_err());
+            assert!(culling.update(&start, &end, Need::Gap, 1e-6).is_err());
         }
-        culling.update(&start, &end, f32::INFINITY).unwrap();
+        let need = if step % 4 == 2 { Need::Guard } else { Need::Gap };
+        culling.update(&start, &end, need, f32::INFINITY).unwrap();
         let pairs = culling.pairs().flat_map(Pairs::iter);
         let listed: BTreeSet<Key> = pairs.map(|pair| key(pair.features(), pair.vertices)).collect();
-        assert_eq!(listed.len(), culling.pair_count());
+        assert!(listed.len() == culling.pair_count() || need == Need::Guard);
         for time in [0.0, 0.4, 1.0] {
             let at = |v: u32| start[v as usize].as_dvec4().lerp(end[v as usize].as_dvec4(), time);
             for &(features, vertices) in &every_pair {
-                if features.closest(vertices.map(|v| at(v).truncate())).distance < THICKNESS.into()
+                if features.closest(vertices.map(|v| at(v).truncate())).distance
+                    < need.distance(THICKNESS).into()
                 {
                     assert!(listed.contains(&key(features, vertices)), "step {step}: {vertices:?}");
                     near += 1;
@@ -93,6 +95,6 @@ fn flat_sheets_that_fly_together_list_nothing() {
     let (mut culling, start, _) = sheets();
     let end: Vec<Vec4> = start.iter().map(|at| at + Vec4::new(3.0, -50.0, 1.0, 0.0)).collect();
     assert_eq!(culling.count_crossings(), 0);
-    culling.update(&start, &end, 0.1).unwrap();
+    culling.update(&start, &end, Need::Gap, 0.1).unwrap();
     assert_eq!(culling.pair_count(), 0);
 }

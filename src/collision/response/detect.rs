@@ -4,7 +4,7 @@ use rayon::prelude::*;
 
 use super::{Motion, Response};
 use crate::collision::ccd::first_approach;
-use crate::collision::culling::{Culling, TooFast};
+use crate::collision::culling::{Culling, Need, TooFast};
 use crate::collision::pair::{Pair, Pairs};
 use crate::collision::polygon::Polygons;
 use crate::geometry::closest::Closest;
@@ -66,7 +66,7 @@ impl Response {
         motion: &Motion,
         max_travel: f32,
     ) -> Result<bool, TooFast> {
-        culling.update(motion.start, motion.end, max_travel)?;
+        culling.update(motion.start, motion.end, Need::Guard, max_travel)?;
         self.impacts.resize_with(culling.par_pairs().len(), Vec::new);
         let suspects = Some(&self.suspects[..]).filter(|suspects| suspects.contains(&false));
         if culling.pair_count() == 0 {
@@ -116,7 +116,7 @@ fn find_impacts<S: Simd>(
         }
         let (start, _) = Polygons::gather(simd, batch, motion.start);
         let (end, _) = Polygons::gather(simd, batch, motion.end);
-        let guard = load(simd, &batch.gap) * GUARD_OF_GAP + 2.0 * TOUCH as f32;
+        let guard = Need::Guard.distance(load(simd, &batch.gap));
         let clear = start.clearance(simd, &end).simd_gt(load(simd, &batch.core) + guard);
         for lane in set_lanes(lanes & !clear.to_bitmask() as u32) {
             impacts.extend(Impact::find(batch.get(lane), motion));

@@ -27,8 +27,8 @@ fn a_grabbed_corner_lifts_the_sheet_to_its_target(backend: Backend) {
     assert!(run.positions(0)[0].distance(target) < 0.03, "it is at {}", run.positions(0)[0]);
     assert!(run.stretch(0)[1] < 0.1 && run.heights(0)[0] > 0.6);
     run.simulation.let_go();
-    run.advance(60);
-    assert!(run.heights(0)[1] < 0.2);
+    run.advance(40);
+    assert!(run.heights(0)[0] < 0.01);
 }
 
 fn a_grab_cannot_pull_cloth_through_an_obstacle_or_off_its_pins(backend: Backend) {
@@ -43,7 +43,7 @@ fn a_grab_cannot_pull_cloth_through_an_obstacle_or_off_its_pins(backend: Backend
 }
 
 fn a_vertex_can_be_pinned_and_freed(backend: Backend) {
-    let mut run = Run::start(setup(SHEET), backend, "");
+    let mut run = Run::start(setup(&SHEET.replace("0.3", "2")), backend, "");
     run.advance(5);
     run.simulation.set_pinned(0, 84, true);
     let held = run.positions(0)[84];

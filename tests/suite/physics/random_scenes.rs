@@ -117,11 +117,18 @@ fn a_grill_of_wires_catches_a_fast_sheet(backend: Backend) {
                 0.06 * f64::from(wire)
             );
         }
-        let mut run = Run::start(setup(&toml), backend, format!("seed {seed}"));
-        run.advance((60.0 * 0.6 / speed).ceil() as u32);
-        let height = run.centre(0).y;
-        assert!(height.abs() < 0.1, "seed {seed}: at {speed} m/s, it ended at y = {height}");
-        run.advance(5);
+        // Stretched between the wires, it springs back. Only short frames show how far it came.
+        for (fps, most) in [(60.0, 0.3), (speed / 0.1, 0.05)] {
+            let label = format!("seed {seed}, {speed} m/s at {fps} fps");
+            let mut run = Run::start(setup(&format!("fps = {fps}\n{toml}")), backend, &label);
+            let mut lowest = f64::MAX;
+            for _ in 0..(fps * 0.6 / speed).ceil() as u32 {
+                run.advance(1);
+                lowest = lowest.min(run.centre(0).y);
+            }
+            assert!((-0.1..most).contains(&lowest), "{label}: it came down to y = {lowest}");
+            run.advance(5);
+        }
     }
 }
 
