@@ -1,0 +1,191 @@
+//! The kernels that `main.rs` prints, each checked against a plain loop or a closed form.
+
+use std::hint::black_box;
+use std::time::Instant;
+
+use glam::{DVec3, Vec2, Vec3, Vec4};
+
+use crate::cloth::model::{Model, Pace, Tether};
+use crate::cloth::solver::cpu::particles::Particles;
+use crate::cloth::solver::cpu::{self, Group};
+use crate::cloth::solver::{Clock, Solid, Tick};
+use crate::cloth::{Cloth, Setup};
+use crate::collision::culling::{Culling, Need};
+use crate::collision::pair::Pairs;
+use crate::collision::polygon::Polygons;
+use crate::geometry::Mesh;
+use crate::simd::*;
+
+/// A name, the nanoseconds for one item, and those of a plain loop if there is one.
+pub type Row = (&'static str, f64, Option<f64>);
+
+/// The least time of many runs, in ns for each of `items`.
+fn time(items: usize, mut work: impl FnMut()) -> f64 {
+    let once = |_| {
+        let started = Instant::now();
+        (0..8).for_each(|_| work());
+        started.elapsed().as_secs_f64()
+    };
+    (0..60).map(once).fold(f64::MAX, f64::min) * 1e9 / (8 * items) as f64
+}
+
+/// Measures every kernel. It panics on a wrong result.
+pub fn measure() -> Vec<Row> {
+    let mut sheet = Sheet::new();
+    let mut rows = vec![sheet.springs(), sheet.hinges(), sheet.wind(), sheet.integrate(), sheet.tethers(), sheet.solids()];
+    rows.extend(collisions());
+    rows
+}
+
+/// One patch, flat at rest.
+struct Sheet {
+    model: Model,
+    group: Group,
+    clock: Clock,
+    state: [Vec<Vec4>; 4],
+}
+
+impl Sheet {
+    fn new() -> Self {
+        let setup = Setup::default().with_cloth(Cloth::new("", Mesh::grid(Vec2::ONE, [32, 32])));
+        let (mut model, _) = Model::new(&setup);
+        model.rest.truncate(model.cloth_particles());
+        let clock = Clock::new(&Pace::new(&setup, &model), 1.0 / 60.0);
+        Self { group: Group::new(&model, 0), state: Default::default(), model, clock }
+    }
+
+    /// Still particles, each moved by `shift` of its place.
+    fn moved(&mut self, shift: impl Fn(Vec3) -> Vec3) -> (&Group, Particles<'_>) {
+        let offsets: Vec<Vec4> = self.model.rest.iter().map(|at| shift(at.truncate()).extend(at.w)).collect();
+        self.state = [offsets.clone(), offsets.clone(), vec![Vec4::ZERO; offsets.len()], offsets];
+        let [offsets, previous, velocities, ahead] = &mut self.state;
+        (&self.group, Particles { base: &self.model.rest, offsets, previous, velocities, ahead })
+    }
+
+    fn springs(&mut self) -> Row {
+        wide!(cpu::springs::prepare(&mut self.group.springs.all, &self.model.rest, &self.clock));
+        let (rest, substep) = (self.model.rest.clone(), f64::from(self.clock.substep));
+        let springs: Vec<_> = self.model.springs.elements.iter().flat_map(|trio| trio.sides(0)).collect();
+        let mut plain: Vec<DVec3> = rest.iter().map(|at| 1.1 * at.truncate().as_dvec3()).collect();
+        let relax = |places: &mut [DVec3]| {
+            for (ends, spring) in &springs {
+                let ([a, b], [wa, wb]) = (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
+                let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep).min(2.0);
+                let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
+                let elastic = 2.0 * rate / (2.0 + rate) * (length - f64::from(spring.rest));
+                let impulse = span * (elastic.max(length - f64::from(spring.limit)) / (length * (wa + wb)));
+                (places[a], places[b]) = (places[a] + wa * impulse, places[b] - wb * impulse);
+            }
+        };
+        let (group, all) = self.moved(|at| 0.1 * at);
+        wide!(cpu::springs::relax(&group.springs, all.offsets));
+        relax(&mut plain);
+        for ((base, offset), expected) in all.base.iter().zip(&*all.offsets).zip(&plain) {
+            assert!((base + offset).truncate().as_dvec3().distance(*expected) < 1e-6);
+        }
+        let wide = time(springs.len(), || wide!(cpu::springs::relax(&group.springs, all.offsets)));
+        ("spring", wide, Some(time(springs.len(), || relax(black_box(&mut plain)))))
+    }
+
+    fn hinges(&mut self) -> Row {
+        let count = self.model.hinges.elements.len();
+        let (group, mut all) = self.moved(|at| 1e-3 * (100.0 * at.x).sin() * Vec3::Y);
+        let each = time(count, || wide!(cpu::hinges::bend(&group.hinges, &mut all, 0.01)));
+        assert!(all.ahead.iter().all(|at| at.y.abs() < 3e-4), "the ripples stayed");
+        ("hinge", each, None)
+    }
+
+    fn wind(&mut self) -> Row {
+        let count = self.model.sails.elements.len();
+        let (group, mut all) = self.moved(|_| Vec3::ZERO);
+        let blow = |all: &mut Particles| wide!(cpu::wind::blow(&group.sails.all, all, 1e-3, Vec3::Y));
+        blow(&mut all);
+        // ½·ρ_air·C·v² over the density, times the square of the leg.
+        assert!(all.ahead.iter().all(|at| (at.y / 3e-6 - 1.0).abs() < 1e-3));
+        ("triangle in the wind", time(count, || blow(&mut all)), None)
+    }
+
+    fn integrate(&mut self) -> Row {
+        let (_, mut all) = self.moved(|_| Vec3::ZERO);
+        all.ahead.fill(Vec4::Y);
+        let (mut last, mut steps) = (0.0, 0.0f32);
+        let each = time(all.base.len(), || {
+            wide!(cpu::integrate::integrate(&mut all, Tick { substep: 1e-3, last, ..Tick::default() }));
+            (last, steps) = (1e-3, steps + 1.0);
+        });
+        assert!(all.offsets.iter().all(|at| (at.y / (0.5e-6 * steps * (steps + 1.0)) - 1.0).abs() < 1e-3));
+        ("particle integrated", each, None)
+    }
+
+    fn tethers(&mut self) -> Row {
+        let (_, all) = self.moved(|_| Vec3::ZERO);
+        let tethers = [Tether { anchor: 0, length: 0.5 }; LANES];
+        let mut batches: Vec<_> = (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
+        wide!(cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0));
+        let each = time(all.base.len(), || wide!(cpu::tethers::pull(&batches, all.offsets, 0.0)));
+        let reach = |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
+        assert!(all.base.iter().zip(&*all.offsets).map(reach).all(|reach| reach < 0.50001));
+        ("tether", each, None)
+    }
+
+    fn solids(&mut self) -> Row {
+        let (coat, ball) = (self.model.coats[0], Solid { point: -0.2 * Vec3::Y, radius: 0.4, ..Solid::default() });
+        let (_, mut all) = self.moved(|_| Vec3::ZERO);
+        let each = time(all.base.len(), || wide!(cpu::solids::repel(&ball, coat, &mut all, [0.0, 10.0])));
+        let height = |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
+        assert!(all.base.iter().zip(&*all.offsets).map(height).all(|height| height > 0.4049));
+        ("particle against a sphere", each, None)
+    }
+}
+
+/// Two sheets, turned against each other and 4 mm apart.
+fn collisions() -> Vec<Row> {
+    let lower = Mesh::grid(Vec2::ONE, [48, 48]);
+    let upper = lower.clone().transformed(glam::DAffine3::from_rotation_y(0.3)).translated(0.004 * Vec3::Y);
+    let setup = Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
+    let (model, surfaces) = Model::new(&setup);
+    let (mut culling, base) = (Culling::new(surfaces), &model.rest);
+    let (away, mut is_away): (Vec<Vec4>, _) = (base.iter().map(|at| at + Vec4::X).collect(), false);
+    let listing = time(setup.particles(), || {
+        is_away = !is_away;
+        culling.update(base, if is_away { &away } else { base }, Need::Gap, f32::INFINITY).unwrap();
+    });
+    let count = culling.pair_count();
+    let (mut wide_sum, mut plain_sum) = (0.0, 0.0);
+    let closest = time(count, || wide_sum = culling.pairs().map(|pairs| wide!(distances(pairs, base))).sum());
+    let plain = time(count, || {
+        let place = |vertex: u32| black_box(base)[vertex as usize].truncate().as_dvec3();
+        let pairs = culling.pairs().flat_map(Pairs::iter);
+        plain_sum = pairs.map(|pair| pair.features().closest(pair.vertices.map(place)).distance).sum();
+    });
+    assert!(count > 10_000 && (wide_sum / plain_sum - 1.0f64).abs() < 1e-4);
+
+    let still: Vec<Vec4> = base.iter().map(|at| at * Vec4::W).collect();
+    let (mut offsets, mut lists) = (still.clone(), [cpu::contacts::Contacts::default()]);
+    for (batch, lanes) in culling.pairs().flat_map(Pairs::batches) {
+        let awake = &mut lists[0].awake[1];
+        wide!(awake => push_lanes(batch, lanes));
+    }
+    let contacts = &mut lists[0];
+    wide!(contacts => open_leg(base, &still));
+    let following = time(count, || wide!(contacts => follow(&still)));
+    let solving = time(count, || wide!(cpu::contacts::solve(&lists, &still, &mut offsets, 1.0)));
+    let middle = |cloth: usize| offsets[model.cloths[cloth][24 * 48 + 24] as usize].y;
+    assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
+    vec![
+        ("particle refitted and culled, on all cores", listing, None),
+        ("closest points of a pair", closest, Some(plain)),
+        ("pair made a contact", following, None),
+        ("pair solved", solving, None),
+    ]
+}
+
+#[inline(always)]
+fn distances<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4]) -> f64 {
+    let mut sum = 0.0;
+    for (batch, lanes) in pairs.batches() {
+        let distance = Polygons::gather(simd, batch, positions).0.nearest(simd).distance;
+        sum += f64::from(mask32x16::from_bitmask(simd, lanes.into()).select(distance, splat(simd, 0.0)).reduce_sum());
+    }
+    sum
+}
