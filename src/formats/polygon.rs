@@ -48,5 +48,29 @@ fn clip_ears(points: &[DVec3]) -> Vec<[usize; 3]> {
         // A polygon with no area has no ears, and any cut will do.
         return (2..points.len()).map(|corner| [0, corner - 1, corner]).collect();
     }
-    indices.as_chunks().0.to_vec()
+    let mut triangles = indices.as_chunks().0.to_vec();
+    restore_corners(&mut triangles, points.len());
+    triangles
+}
+
+/// Ear clipping skips a corner that repeats a point or lies on a straight side, which would leave
+/// it loose. Each is put back by splitting the triangle on that side.
+fn restore_corners(triangles: &mut Vec<[usize; 3]>, count: usize) {
+    let mut is_used = vec![false; count];
+    triangles.as_flattened().iter().for_each(|&corner| is_used[corner] = true);
+    let used: Vec<usize> = (0..count).filter(|&corner| is_used[corner]).collect();
+    for (&start, &end) in used.iter().zip(used.iter().cycle().skip(1)) {
+        if (start + 1) % count == end {
+            continue;
+        }
+        let Some((index, apex)) = triangles.iter().enumerate().find_map(|(index, corners)| {
+            let side = (0..3).find(|&at| [corners[at], corners[(at + 1) % 3]] == [start, end])?;
+            Some((index, corners[(side + 2) % 3]))
+        }) else {
+            continue;
+        };
+        triangles.swap_remove(index);
+        let steps = start..start + (end + count - start) % count;
+        triangles.extend(steps.map(|corner| [corner % count, (corner + 1) % count, apex]));
+    }
 }

@@ -76,6 +76,17 @@ fn a_concave_polygon_keeps_its_area_and_its_side_from_any_first_corner() {
 }
 
 #[test]
+fn a_polygon_keeps_a_corner_that_is_repeated_or_on_a_straight_side() {
+    let vertices = "v 0 0 0\nv 1 0 0\nv 2 0 0\nv 2 2 0\nv 2 2 0\nv 0 2 0\n";
+    for face in ["1 2 3 4 5 6", "2 3 4 5 6 1", "5 4 3 2 1 6"] {
+        let mesh = read(format!("{vertices}f {face}")).unwrap();
+        assert_eq!(mesh.triangles.len(), 4, "{face}");
+        assert!((0..6).all(|vertex| mesh.triangles.as_flattened().contains(&vertex)), "{face}");
+        assert_eq!(normals(&mesh).map(DVec3::length).sum::<f64>(), 8.0, "{face}");
+    }
+}
+
+#[test]
 fn vertices_keep_their_numbers_across_objects_and_when_unused() {
     let text = "o a\nv 9 9 9\nv 0 0 0\nv 1 0 0\nf 4/1/1 2//1 -1/2\no b\nv 0 1 0\n";
     let mesh = read(text).unwrap();
