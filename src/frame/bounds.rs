@@ -15,6 +15,7 @@ impl Default for Bounds {
     }
 }
 
+#[cfg_attr(not(feature = "render"), expect(dead_code, reason = "the renderer uses the rest"))]
 impl Bounds {
     pub(crate) fn of(points: &[Vec3]) -> Self {
         points.iter().fold(Self::default(), |bounds, &at| bounds.union(Self { min: at, max: at }))

@@ -52,6 +52,7 @@ pub(crate) struct Plane {
 
 /// Something drawn over the surfaces, with no light or shadow.
 #[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only it draws lines and labels"))]
 pub(crate) enum Mark {
     Line([Vec3; 2], Color),
     /// With its diameter, in pixels of a picture 720 high. It shows faintly through surfaces.

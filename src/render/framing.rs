@@ -6,7 +6,7 @@ use crate::frame::{Bounds, Camera, Frame, Mark, Role, Surface};
 
 /// From the scene to the camera: from the front right, and a little above.
 const BACK: Vec3 = Vec3::new(0.5, 0.42, 0.87);
-/// A collider is framed if it lies within this many radii of the subjects' bounds.
+/// A collider is framed if it lies within this many radii of where the subjects go.
 const NEARBY: f32 = 2.5;
 /// How far behind them, in their own radii, moving subjects leave the stage.
 const TRAIL: f32 = 4.0;
@@ -36,8 +36,14 @@ impl Shot {
 
     /// For a picture that stands alone.
     pub(crate) fn still(frame: &Frame, aspect: f32) -> Self {
-        let close = Self::close_up(frame, None, aspect);
-        Self { camera: frame.decor.camera.unwrap_or(close.camera), ..close }
+        Self::close_up(frame, None, aspect).unless_set_by(frame)
+    }
+
+    /// A scene's own camera may see much more than the subjects, and all that needs shadows.
+    fn unless_set_by(self, frame: &Frame) -> Self {
+        let Some(camera) = frame.decor.camera else { return self };
+        let reach = camera.position.distance(camera.target) * (0.5 * camera.fov).to_radians().tan();
+        Self { camera, stage: self.stage.union(Bounds::of(&[camera.target]).grown(0.5 * reach)) }
     }
 }
 
@@ -59,14 +65,15 @@ impl Framing {
         let earlier = if self.is_new() { frame.decor.reach } else { self.stage };
         self.stage = earlier.union(now).intersection(now.grown(TRAIL * now.radius()));
         let fitted = Camera::fitted(&self.stage.corners(), BACK, Camera::DEFAULT_FOV, aspect, 1.0);
-        Shot { camera: frame.decor.camera.unwrap_or(fitted), stage: self.stage }
+        Shot { camera: fitted, stage: self.stage }.unless_set_by(frame)
     }
 }
 
 /// The subjects, and the colliders that are neither far away nor vast.
 fn framed(frame: &Frame) -> impl Iterator<Item = &Surface> {
     let subjects = bounds(frame.surfaces.iter().filter(|surface| surface.role == Role::Subject));
-    let near = subjects.grown(NEARBY * subjects.radius());
+    let range = subjects.union(frame.decor.reach);
+    let near = range.grown(NEARBY * range.radius());
     let is_near = move |surface: &Surface| near.union(Bounds::of(&surface.positions)) == near;
     frame.surfaces.iter().filter(move |surface| subjects.is_empty() || is_near(surface))
 }

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use wgpu::BufferUsages as Usage;
 
-use super::{buffer_of, color};
+use super::{blank_buffer, buffer_of, color};
 use crate::frame::{Frame, Role, Surface};
 use crate::gpu::Device;
 
@@ -48,7 +48,7 @@ pub(super) struct Geometry {
 
 impl Geometry {
     /// Room for frames that have the triangles of `frame`.
-    pub(super) fn new(device: &wgpu::Device, frame: &Frame) -> Self {
+    pub(super) fn new(device: &Device, frame: &Frame) -> Self {
         let (mut parts, mut corners, mut count) = (Vec::new(), Vec::new(), 0);
         for surface in &frame.surfaces {
             let (first, vertices) = (corners.len() as u32, count..count + surface.positions.len());
@@ -63,14 +63,8 @@ impl Geometry {
             });
         }
         let (fan_starts, fans) = fans(&corners, count);
-        let blank = |items: usize, usage| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: bytes(items.max(1)),
-                usage: Usage::STORAGE | Usage::COPY_DST | usage,
-                mapped_at_creation: false,
-            })
-        };
+        let blank =
+            |items: usize, usage| blank_buffer(device, bytes(items.max(1)), Usage::STORAGE | usage);
         Self {
             positions: blank(count, Usage::VERTEX),
             shades: blank(count, Usage::empty()),

@@ -10,6 +10,8 @@ use crate::frame::{Bounds, Frame, Role};
 /// The tiles of the sky's depth map, across and down.
 pub(super) const SKY_TILES: [u32; 2] = [8, 4];
 const MAX_SKY_LIGHTS: usize = (SKY_TILES[0] * SKY_TILES[1]) as usize;
+/// Each light of the sky draws every triangle, so large meshes get fewer lights, to keep near this.
+const SKY_TRIANGLES: usize = 4_000_000;
 const MAX_PLANES: usize = 8;
 /// Towards the sun: above, and to the left of the usual camera.
 const SUN: Vec3 = Vec3::new(-0.52, 0.76, 0.4);
@@ -51,13 +53,21 @@ pub(super) struct Plane {
 }
 
 impl Globals {
-    pub(super) fn new(shot: &Shot, planes: &[Plane], size: [u32; 2], quality: Quality) -> Self {
+    pub(super) fn new(
+        frame: &Frame,
+        shot: &Shot,
+        planes: &[Plane],
+        size: [u32; 2],
+        quality: Quality,
+    ) -> Self {
         let size = Vec2::new(size[0] as f32, size[1] as f32);
         let (sky_count, shadow_taps) = match quality {
             Quality::Fine if size.min_element() < 480.0 => (16, 12),
-            Quality::Fine => (MAX_SKY_LIGHTS as u32, 16),
+            Quality::Fine => (MAX_SKY_LIGHTS, 16),
             Quality::Draft => (10, 3),
         };
+        let triangles: usize = frame.surfaces.iter().map(|surface| surface.triangles.len()).sum();
+        let sky_count = (SKY_TRIANGLES / triangles.max(1)).clamp(6, sky_count) as u32;
         let radius = 1.15 * shot.stage.radius();
         let mut globals = Self {
             view_projection: shot.camera.view_projection(size.x / size.y),
@@ -116,9 +126,9 @@ pub(super) fn planes(frame: &Frame, shot: &Shot) -> Vec<Plane> {
 /// A collider may stand on this floor, but the subjects never seem to touch it.
 fn floor_height(frame: &Frame, stage: Bounds) -> f32 {
     let gap = 0.2 * stage.radius();
-    let colliders = frame.surfaces.iter().filter(|surface| surface.role != Role::Subject);
-    let foot = colliders.map(|surface| Bounds::of(&surface.positions).min.y).reduce(f32::min);
-    let subjects = frame.surfaces.iter().filter(|surface| surface.role == Role::Subject);
-    let hem = subjects.map(|surface| Bounds::of(&surface.positions).min.y - gap);
-    hem.fold(foot.unwrap_or(f32::INFINITY).min(stage.min.y - foot.map_or(gap, |_| 0.0)), f32::min)
+    let has_colliders = frame.surfaces.iter().any(|surface| surface.role != Role::Subject);
+    let lowest = frame.surfaces.iter().map(|surface| {
+        Bounds::of(&surface.positions).min.y - if surface.role == Role::Subject { gap } else { 0.0 }
+    });
+    lowest.fold(stage.min.y - if has_colliders { 0.0 } else { gap }, f32::min)
 }

@@ -6,6 +6,7 @@ use super::buffer_of;
 use super::color::linear;
 use super::pipelines::Instance;
 use crate::frame::Mark;
+use crate::gpu::Device;
 
 /// In pixels of a picture 720 high.
 const LINE_WIDTH: f32 = 2.5;
@@ -14,7 +15,7 @@ const LINE_WIDTH: f32 = 2.5;
 pub(super) struct Quads(pub(super) Option<(wgpu::Buffer, u32)>);
 
 impl Quads {
-    pub(super) fn new(device: &wgpu::Device, instances: &[Instance]) -> Self {
+    pub(super) fn new(device: &Device, instances: &[Instance]) -> Self {
         let buffer = || buffer_of(device, instances, wgpu::BufferUsages::VERTEX);
         Self((!instances.is_empty()).then(|| (buffer(), instances.len() as u32)))
     }
@@ -26,7 +27,7 @@ pub(super) struct Marks {
 }
 
 impl Marks {
-    pub(super) fn new(device: &wgpu::Device, marks: &[Mark], eye: Vec3) -> Self {
+    pub(super) fn new(device: &Device, marks: &[Mark], eye: Vec3) -> Self {
         let (mut strokes, mut bubbles) = (Vec::new(), Vec::new());
         for mark in marks {
             let (list, [start, end], size, color) = match *mark {

@@ -33,6 +33,7 @@ pub(crate) const MAX_SIDE: u32 = 8192;
 pub(crate) enum Quality {
     Fine,
     /// Coarser shadows and no anti-aliasing, for a window on a software adapter.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "files are always fine"))]
     Draft,
 }
 
@@ -55,7 +56,7 @@ pub(crate) struct Renderer {
 
 impl Renderer {
     pub(crate) fn new(device: &Device, quality: Quality) -> Result<Self, SimulationError> {
-        let pipelines = device.guarded(|| Pipelines::new(device.device(), quality))?;
+        let pipelines = device.guarded(|| Pipelines::new(device, quality))?;
         let device = device.clone();
         Ok(Self { device, quality, pipelines, targets: None, geometry: None, glyphs: None })
     }
@@ -89,14 +90,14 @@ impl Renderer {
     fn submit(&mut self, frame: &Frame, shot: &Shot, size: [u32; 2]) -> wgpu::Texture {
         let device = &self.device;
         let planes = globals::planes(frame, shot);
-        let globals = globals::Globals::new(shot, &planes, size, self.quality);
+        let globals = globals::Globals::new(frame, shot, &planes, size, self.quality);
 
         self.targets.take_if(|targets| !targets.suit(size, planes.len()));
         let targets = self
             .targets
             .get_or_insert_with(|| Targets::new(device.device(), size, planes.len(), self.quality));
         self.geometry.take_if(|geometry| !geometry.suits(frame));
-        let geometry = self.geometry.get_or_insert_with(|| Geometry::new(device.device(), frame));
+        let geometry = self.geometry.get_or_insert_with(|| Geometry::new(device, frame));
         let overlay = overlay::lay_out(device, &mut self.glyphs, frame, shot, size);
 
         let mut encoder = device.device().create_command_encoder(&Default::default());
@@ -110,21 +111,27 @@ impl Renderer {
             planes: planes.len() as u32,
         };
         passes.light(&mut encoder, globals.sky_count);
-        let marks = marks::Marks::new(device.device(), &frame.decor.marks, shot.camera.position);
+        let marks = marks::Marks::new(device, &frame.decor.marks, shot.camera.position);
         passes.paint(&mut encoder, frame, &marks, overlay.as_ref());
         device.queue().submit([encoder.finish()]);
         targets.picture.clone()
     }
 }
 
-/// A buffer that starts with `items`. It is never empty, which a binding may not be.
+/// A buffer that starts with `items`. It is never empty, which a binding may not be. It is not
+/// made by `create_buffer_init`, which panics if the device refuses it.
 fn buffer_of<T: bytemuck::Pod>(
-    device: &wgpu::Device,
+    device: &Device,
     items: &[T],
     usage: wgpu::BufferUsages,
 ) -> wgpu::Buffer {
-    use wgpu::util::{BufferInitDescriptor, DeviceExt};
-    let filler = [T::zeroed()];
-    let contents = bytemuck::cast_slice(if items.is_empty() { &filler } else { items });
-    device.create_buffer_init(&BufferInitDescriptor { label: None, contents, usage })
+    let buffer = blank_buffer(device, size_of_val(items).max(size_of::<T>()) as u64, usage);
+    device.queue().write_buffer(&buffer, 0, bytemuck::cast_slice(items));
+    buffer
+}
+
+fn blank_buffer(device: &Device, size: u64, usage: wgpu::BufferUsages) -> wgpu::Buffer {
+    let usage = usage | wgpu::BufferUsages::COPY_DST;
+    let descriptor = wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false };
+    device.device().create_buffer(&descriptor)
 }

@@ -43,7 +43,7 @@ pub(super) fn lay_out(
     let mut sheet = Sheet { glyphs, rectangles: Vec::new() };
     labels.for_each(|(at, text)| sheet.label(at, text));
     legend.inspect(|legend| sheet.legend(legend, size));
-    Some((Quads::new(device.device(), &sheet.rectangles), glyphs.texture.clone()))
+    Some((Quads::new(device, &sheet.rectangles), glyphs.texture.clone()))
 }
 
 /// Lengths are in pixels, from the picture's top left.

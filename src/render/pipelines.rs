@@ -3,9 +3,10 @@
 use wgpu::CompareFunction::{Always, GreaterEqual, Less, LessEqual};
 use wgpu::PrimitiveTopology::{TriangleList, TriangleStrip};
 
-use super::Quality;
 use super::globals::Globals;
 use super::targets::{DEPTH, GROUND, PICTURE};
+use super::{Quality, blank_buffer};
+use crate::gpu::Device;
 
 pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/common.wgsl"),
@@ -60,7 +61,10 @@ enum Kind {
 }
 
 impl Pipelines {
-    pub(super) fn new(device: &wgpu::Device, quality: Quality) -> Self {
+    pub(super) fn new(device: &Device, quality: Quality) -> Self {
+        let globals =
+            blank_buffer(device, size_of::<Globals>() as u64, wgpu::BufferUsages::UNIFORM);
+        let device = device.device();
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("render"),
             source: wgpu::ShaderSource::Wgsl(SOURCE.into()),
@@ -77,12 +81,7 @@ impl Pipelines {
             })
         };
         Self {
-            globals: device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("globals"),
-                size: size_of::<Globals>() as u64,
-                usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            }),
+            globals,
             comparison: sampler(Some(LessEqual)),
             bilinear: sampler(None),
             shade_vertices: device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {

@@ -3,7 +3,7 @@
 use wgpu::{TextureFormat as Format, TextureUsages as Usage};
 
 use super::globals::SKY_TILES;
-use super::{Image, Quality};
+use super::{Image, Quality, blank_buffer};
 use crate::SimulationError;
 use crate::gpu::Device;
 
@@ -80,12 +80,8 @@ pub(super) fn read(device: &Device, picture: &wgpu::Texture) -> Result<Image, Si
     let [width, height] = [picture.width(), picture.height()];
     let row = (4 * width).next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
     let buffer = device.guarded(|| {
-        let buffer = device.device().create_buffer(&wgpu::BufferDescriptor {
-            label: None,
-            size: u64::from(row) * u64::from(height),
-            usage: wgpu::BufferUsages::COPY_DST | wgpu::BufferUsages::MAP_READ,
-            mapped_at_creation: false,
-        });
+        let size = u64::from(row) * u64::from(height);
+        let buffer = blank_buffer(device, size, wgpu::BufferUsages::MAP_READ);
         let layout = wgpu::TexelCopyBufferLayout { bytes_per_row: Some(row), ..Default::default() };
         let destination = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout };
         let mut encoder = device.device().create_command_encoder(&Default::default());

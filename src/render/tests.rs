@@ -110,7 +110,7 @@ fn positions_that_the_device_holds_are_drawn_from_there() {
     let (aside, shot) = (Vec3::new(0.8, 0.0, 0.0), shot(Vec3::new(0.0, 3.0, 1.0)));
     let moved: Vec<_> =
         sheet_at(aside).surfaces[0].positions.iter().map(|it| it.extend(1.0)).collect();
-    let buffer = buffer_of(renderer.device.device(), &moved, wgpu::BufferUsages::COPY_SRC);
+    let buffer = buffer_of(&renderer.device, &moved, wgpu::BufferUsages::COPY_SRC);
     let mut frame = sheet_at(Vec3::ZERO);
     frame.decor.resident = Some((renderer.device.clone(), buffer));
     let image = renderer.capture(&frame, &shot, SIZE).unwrap();

@@ -101,7 +101,7 @@ mod tests {
 
     use super::*;
     use crate::cloth::Fabric;
-    use crate::scene::{BuiltIn, Scene};
+    use crate::scene::{BuiltIn, Scene, Subject};
 
     fn read(name: &str, overrides: &[&str]) -> (Source, Setup) {
         let overrides: Vec<_> = overrides.iter().map(|text| text.parse().unwrap()).collect();
@@ -138,6 +138,7 @@ mod tests {
         let text = source.tuned(&start, &now, Some(camera)).unwrap();
         let saved = Scene::from_toml(&text, "", &[]).unwrap();
         assert_eq!(saved.cloth_setup(), Some(&now), "{text}");
-        assert!(text.contains("camera = { position = [1, 1, 1], target = [0, 1, 0], fov = 25 }"));
+        let Subject::Cloth(_, looks) = saved.subject;
+        assert_eq!(looks.camera, Some(camera));
     }
 }

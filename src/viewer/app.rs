@@ -7,10 +7,10 @@ use std::sync::Arc;
 use egui::{Color32, Rect, TextureId, Ui};
 
 use super::history::Snapshot;
+use super::link::{Command, Link};
 use super::settings::Settings;
 use super::ui::{self, Action};
 use super::viewport::Viewport;
-use super::worker::{Command, Link};
 use crate::frame::View;
 
 pub(super) struct App {
@@ -73,6 +73,8 @@ impl App {
         if self.viewport.order.is_some() {
             let whole = Rect::from_min_max([0.0; 2].into(), [1.0; 2].into());
             ui.painter().image(picture, area, whole, Color32::WHITE);
+        } else if self.link.status().mistake.is_none() {
+            ui.centered_and_justified(|ui| ui.label("Preparing the scene…"));
         }
         ui::notices(ui, area, &mut self.link.status());
         if !actions.is_empty() || self.state.is_replaying {
@@ -149,7 +151,9 @@ impl App {
     fn play(&mut self, is_on: bool) {
         self.state.is_playing = is_on;
         self.state.is_replaying = is_on && self.state.cursor.is_some();
-        self.link.status().is_playing = is_on && self.state.cursor.is_none();
+        let mut status = self.link.status();
+        (status.is_playing, status.has_halted) = (is_on && self.state.cursor.is_none(), false);
+        drop(status);
         self.link.send(Command::Wake);
     }
 }

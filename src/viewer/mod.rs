@@ -8,6 +8,7 @@
 mod app;
 mod easel;
 mod history;
+mod link;
 mod orbit;
 mod pick;
 mod pointer;
@@ -88,6 +89,6 @@ impl Viewer {
         let source = Source::read(&self.scene, &self.overrides)?;
         let scene = source.scene()?;
         let Self { options, is_paused, .. } = self;
-        window::run(worker::Launch { source, scene, options, is_paused })
+        window::run(link::Launch { source, scene, options, is_paused })
     }
 }

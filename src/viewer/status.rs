@@ -16,6 +16,8 @@ pub(super) struct Status {
     pub(super) path: PathBuf,
     pub(super) fps: f64,
     pub(super) is_playing: bool,
+    /// Whether it stopped by itself, in which case the next scene to start plays.
+    pub(super) has_halted: bool,
     pub(super) history: History,
     pub(super) report: serde_json::Value,
     /// What the panel must show from now on, until the window takes it.
@@ -29,6 +31,7 @@ pub(super) struct Status {
 impl Status {
     pub(super) fn begin(&mut self, session: &Session, first: Snapshot, backend: Backend) {
         self.epoch += 1;
+        self.is_playing |= std::mem::take(&mut self.has_halted);
         self.path = session.source.path.clone();
         self.fps = session.scene.fps();
         self.history.push(first);
@@ -37,6 +40,10 @@ impl Status {
         if self.epoch == 1 {
             self.announce("Drag the cloth to pull it, and click it to pin it. H lists the keys.");
         }
+    }
+
+    pub(super) fn halt(&mut self) {
+        self.has_halted |= std::mem::take(&mut self.is_playing);
     }
 
     pub(super) fn announce(&mut self, text: impl Into<String>) {

@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::app::App;
 use super::history::Snapshot;
-use super::worker::{Command, Launch, Link};
+use super::link::{Command, Launch, Link};
 use crate::cloth::{Backend, Options};
 use crate::gpu::Device;
 use crate::scene::{Scene, Source};
@@ -136,6 +136,18 @@ fn the_timeline_goes_back_and_then_plays_on_past_where_it_was() {
 }
 
 #[test]
+fn a_scene_with_a_moving_collider_stops_at_its_end_and_plays_when_reset() {
+    let Some(mut bench) = Bench::open(&format!("frames = 4\n{SCENE}velocity = [1, 0, 0]")) else {
+        return;
+    };
+    for epoch in [1, 2] {
+        bench.key(Modifiers::NONE, if epoch == 1 { Key::Space } else { Key::R });
+        bench.until("the start", |bench| bench.app.link.status().epoch == epoch);
+        bench.until("the end", |bench| bench.app.title().contains("paused at frame 4"));
+    }
+}
+
+#[test]
 fn the_camera_moves_while_a_slow_frame_is_being_computed() {
     let slow =
         SCENE.replace("[5, 5]", "[40, 40]").replace("version = 1", "version = 1\nsubsteps = 30000");
@@ -238,6 +250,8 @@ fn a_dropped_scene_opens_and_any_other_file_is_refused() {
     bench.until("the refusal", |it| {
         it.mistake().is_some_and(|it| it.contains("not a kind of scene"))
     });
+    fs::write(bench.folder.path().join("scene.toml"), SCENE.replace("[5, 5]", "[3, 3]")).unwrap();
+    bench.until("the running scene's file", |bench| bench.vertices().len() == 9);
     drop_file(&mut bench, "other.toml");
     bench.until("the other scene", |bench| bench.vertices().len() == 49);
     assert_eq!(bench.app.title(), "other.toml, paused at frame 0 - nappe");

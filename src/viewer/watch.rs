@@ -10,7 +10,7 @@ type Stamp = Option<(SystemTime, u64)>;
 #[derive(Default)]
 pub(super) struct Watch {
     files: Vec<(PathBuf, Stamp)>,
-    is_changing: bool,
+    changing: Option<PathBuf>,
 }
 
 impl Watch {
@@ -26,14 +26,16 @@ impl Watch {
         paths.iter().for_each(|path| self.add(path));
     }
 
-    /// True once for each change, at the first call that finds it complete.
-    pub(super) fn has_changed(&mut self) -> bool {
-        let was_changing = std::mem::take(&mut self.is_changing);
+    /// A file that has changed, at the first call that finds all files at rest again.
+    pub(super) fn changed(&mut self) -> Option<PathBuf> {
+        let earlier = self.changing.take();
         for (path, known) in &mut self.files {
             let found = stamp(path);
-            self.is_changing |= found != std::mem::replace(known, found);
+            if found != std::mem::replace(known, found) {
+                self.changing = Some(path.clone());
+            }
         }
-        was_changing && !self.is_changing
+        earlier.filter(|_| self.changing.is_none())
     }
 }
 

@@ -10,8 +10,8 @@ use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
 use super::app::App;
+use super::link::{Launch, Link};
 use super::screen::Screen;
-use super::worker::{Launch, Link};
 use super::{ViewerError, ui};
 
 /// In points.
@@ -19,6 +19,8 @@ const SIZE: [f64; 2] = [1280.0, 800.0];
 const LEAST_SIZE: [f64; 2] = [320.0, 240.0];
 
 pub(super) fn run(launch: Launch) -> Result<(), ViewerError> {
+    #[cfg(target_os = "linux")]
+    check_keyboard_library()?;
     let events = EventLoop::with_user_event().build().map_err(no_display)?;
     let (context, proxy) = (egui::Context::default(), events.create_proxy());
     context.set_request_repaint_callback(move |request| {
@@ -31,6 +33,18 @@ pub(super) fn run(launch: Launch) -> Result<(), ViewerError> {
     let mut shell = Shell { context, launch: Some(launch), open: None, due: None, outcome: Ok(()) };
     let ended = events.run_app(&mut shell);
     shell.outcome.and(ended.map_err(no_display))
+}
+
+/// On X11, winit panics without this library, which a minimal system lacks.
+#[cfg(target_os = "linux")]
+fn check_keyboard_library() -> Result<(), ViewerError> {
+    let is_set = |name| std::env::var_os(name).is_some_and(|value| !value.is_empty());
+    let is_x11 = is_set("DISPLAY") && !is_set("WAYLAND_DISPLAY") && !is_set("WAYLAND_SOCKET");
+    if is_x11 && xkbcommon_dl::x11::xkbcommon_x11_option().is_none() {
+        let cause = "libxkbcommon-x11 is missing; on Debian, install `libxkbcommon-x11-0`";
+        return Err(ViewerError::Display(cause.to_owned()));
+    }
+    Ok(())
 }
 
 /// winit's messages start with a place in its own source, which is of no use to a user.

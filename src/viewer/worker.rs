@@ -2,123 +2,71 @@
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
+use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
+use super::link::{Command, Launch};
 use super::saving;
-use super::session::{Session, Touch};
+use super::session::Session;
 use super::settings::Settings;
 use super::status::{Status, quote};
 use super::watch::Watch;
-use crate::SimulationError;
 use crate::cloth::{Options, StartError};
-use crate::frame::{Camera, Frame, Simulation, View};
+use crate::frame::{Simulation, View};
 use crate::gpu::Device;
-use crate::render::Shot;
-use crate::scene::{Override, Scene, Source};
+use crate::scene::{Override, Source};
 
 /// How often the scene's files and the report are looked at.
 const POLL: Duration = Duration::from_millis(150);
 
-pub(super) struct Launch {
-    pub(super) source: Source,
-    pub(super) scene: Scene,
-    pub(super) options: Options,
-    pub(super) is_paused: bool,
+/// A scene to open.
+type Request = (PathBuf, Vec<Override>);
+
+fn request(source: &Source) -> Request {
+    (source.path.clone(), source.overrides.clone())
 }
 
-/// A command that names things comes with the [`Status::epoch`] in which they were named.
-pub(super) enum Command {
-    /// Nothing but a look at [`Status::is_playing`].
-    Wake,
-    Step,
-    Reset,
-    Reload,
-    Open(PathBuf),
-    Show(View),
-    Tune(u64, Settings),
-    Touch(u64, Touch),
-    Save(Option<Camera>),
-    Screenshot(Box<(Frame, Shot, [u32; 2])>),
-}
-
-/// The window's end of the thread, which stops when this is dropped.
-pub(super) struct Link {
-    commands: Sender<Command>,
-    status: Arc<Mutex<Status>>,
-    thread: JoinHandle<()>,
-}
-
-impl Link {
-    /// `context` is asked to repaint whenever there is news.
-    pub(super) fn spawn(
-        launch: Launch,
-        device: Device,
-        context: egui::Context,
-    ) -> Result<Self, SimulationError> {
-        let (commands, inbox) = mpsc::channel();
-        let status =
-            Arc::new(Mutex::new(Status { is_playing: !launch.is_paused, ..Status::default() }));
-        let mut worker = Worker {
-            status: status.clone(),
-            context,
-            options: launch.options.with_device(device.clone()),
-            device,
-            session: None,
-            watch: Watch::default(),
-            wanted: (launch.source.path.clone(), launch.source.overrides.clone()),
-            view: View::default(),
-            is_stale: false,
-        };
-        worker.watch.keep_only(launch.scene.inputs());
-        let thread = thread::Builder::new().name("simulation".to_owned()).spawn(move || {
-            worker.adopt(Session::start(launch.source, launch.scene, &worker.options));
-            worker.run(&inbox);
-        });
-        let thread = thread.map_err(|error| SimulationError::Threads(error.to_string()))?;
-        Ok(Self { commands, status, thread })
-    }
-
-    pub(super) fn send(&self, command: Command) {
-        if self.commands.send(command).is_err() {
-            self.status().mistake = Some("The simulation has stopped on an internal error.".into());
-        }
-    }
-
-    pub(super) fn status(&self) -> MutexGuard<'_, Status> {
-        self.status.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Lets the frame in progress end, as a driver may not survive an exit in the middle of one,
-    /// but does not wait long for it.
-    pub(super) fn close(self) {
-        drop(self.commands);
-        let deadline = Instant::now() + Duration::from_secs(3);
-        while !self.thread.is_finished() && Instant::now() < deadline {
-            thread::sleep(Duration::from_millis(5));
-        }
-    }
-}
-
-struct Worker {
+pub(super) struct Worker {
     status: Arc<Mutex<Status>>,
     context: egui::Context,
     device: Device,
     options: Options,
     session: Option<Session>,
     /// The scene last asked for, which is not the running one if it had a mistake.
-    wanted: (PathBuf, Vec<Override>),
+    wanted: Request,
     watch: Watch,
     view: View,
     /// Whether the latest snapshot is out of date.
     is_stale: bool,
+    is_reported: bool,
 }
 
 impl Worker {
+    pub(super) fn new(
+        launch: &Launch,
+        status: Arc<Mutex<Status>>,
+        device: Device,
+        context: egui::Context,
+    ) -> Self {
+        Self {
+            status,
+            context,
+            options: launch.options.clone().with_device(device.clone()),
+            device,
+            session: None,
+            wanted: request(&launch.source),
+            watch: Watch::default(),
+            view: View::default(),
+            is_stale: false,
+            is_reported: false,
+        }
+    }
+
     /// Frames are paced by the clock, but each is one fixed step, however late it is.
-    fn run(&mut self, inbox: &Receiver<Command>) {
+    pub(super) fn run(mut self, launch: Launch, inbox: &Receiver<Command>) {
+        self.watch.keep_only(launch.scene.inputs());
+        self.adopt(Session::start(launch.source, launch.scene, &self.options));
         let (mut frame_due, mut poll_due) = (Instant::now(), Instant::now());
         loop {
             self.publish();
@@ -164,7 +112,7 @@ impl Worker {
         let epoch = self.status().epoch;
         match (command, &mut self.session) {
             (Command::Step, _) => self.step(),
-            (Command::Open(path), _) => self.open(&path, &[]),
+            (Command::Open(path), _) => self.open((path, Vec::new())),
             (Command::Reload, _) | (Command::Reset, None) => self.reload(),
             (Command::Reset, Some(session)) => {
                 let fresh = session.restarted(&self.options);
@@ -197,9 +145,10 @@ impl Worker {
         self.publish();
         let mut status = self.status();
         if let Err(error) = outcome {
-            (status.is_playing, status.mistake) = (false, Some(error.to_string()));
+            status.halt();
+            status.mistake = Some(error.to_string());
         } else if status.is_playing && Some(*status.history.span().end()) == last {
-            status.is_playing = false;
+            status.halt();
             status.announce("That was the scene's last frame. Space goes on, and R starts again.");
         }
         self.context.request_repaint();
@@ -209,15 +158,20 @@ impl Worker {
         if let (true, Some(session)) = (std::mem::take(&mut self.is_stale), &self.session) {
             let snapshot = session.snapshot(self.view);
             self.tell(|status| status.history.push(snapshot));
+            self.is_reported = false;
         }
     }
 
     fn poll(&mut self) {
-        if self.watch.has_changed() {
-            self.reload();
+        match (self.watch.changed(), &self.session) {
+            (Some(file), Some(session)) if session.scene.inputs().contains(&file) => self.reload(),
+            (Some(_), _) => self.open(self.wanted.clone()),
+            (None, _) => {}
         }
-        let report = self.session.as_ref().map(|session| session.simulation.report());
-        if let Some(report) = report.filter(|report| *report != self.status().report) {
+        if let (false, Some(session)) =
+            (std::mem::replace(&mut self.is_reported, true), &self.session)
+        {
+            let report = session.simulation.report();
             self.tell(|status| status.report = report);
         }
     }
@@ -229,7 +183,7 @@ impl Worker {
             outcome = session.simulation.cloth.set_backend(settings.backend);
         }
         match outcome {
-            Ok(()) => self.options.backend = settings.backend,
+            Ok(()) => (self.options.backend, self.is_reported) = (settings.backend, false),
             Err(error) => {
                 let actual = Settings::of(session.setup(), self.options.backend);
                 self.tell(|status| {
@@ -241,20 +195,23 @@ impl Worker {
     }
 
     fn reload(&mut self) {
-        let (path, overrides) = self.wanted.clone();
-        self.open(&path, &overrides);
+        let running = self.session.as_ref().map(|session| request(&session.source));
+        self.open(running.unwrap_or_else(|| self.wanted.clone()));
     }
 
     /// After a mistake the old scene runs on, and the new one opens as soon as it is mended.
-    fn open(&mut self, path: &Path, overrides: &[Override]) {
-        self.wanted = (path.to_owned(), overrides.to_vec());
-        self.watch.add(path);
-        match Source::read(path, overrides).and_then(|source| Ok((source.scene()?, source))) {
+    fn open(&mut self, (path, overrides): Request) {
+        self.wanted = (path.clone(), overrides.clone());
+        self.watch.add(&path);
+        match Source::read(&path, &overrides).and_then(|source| Ok((source.scene()?, source))) {
             Ok((scene, source)) => {
                 self.watch.keep_only(scene.inputs());
                 self.adopt(Session::start(source, scene, &self.options));
             }
-            Err(error) => self.tell(|status| status.mistake = Some(quote(&error))),
+            Err(error) => {
+                self.watch.add(Path::new(error.origin()));
+                self.tell(|status| status.mistake = Some(quote(&error)));
+            }
         }
     }
 
@@ -263,7 +220,7 @@ impl Worker {
             Ok(session) => {
                 let first = session.snapshot(self.view);
                 self.tell(|status| status.begin(&session, first, self.options.backend));
-                (self.session, self.is_stale) = (Some(session), false);
+                (self.session, self.is_stale, self.is_reported) = (Some(session), false, false);
             }
             Err(error) => self.tell(|status| status.mistake = Some(error.to_string())),
         }

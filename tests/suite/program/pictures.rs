@@ -112,7 +112,7 @@ fn each_view_shows_what_it_is_named_for() {
     };
     let is_warm = |[red, green, blue]: Pixel| red > 150 && green > 60 && blue < red / 2;
 
-    let (slack, taut) = (view("strain", 0), view("strain", 30));
+    let (slack, taut) = (view("strain", 0), view("strain --set cloth.0.stretch=50", 30));
     assert!(above(&slack, is_blue) > 1000 && above(&slack, is_warm) == 0);
     assert!(above(&taut, is_warm) > 50);
     assert!(slack.count(is_warm) > 20, "the legend has no colour bar");
