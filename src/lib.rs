@@ -23,6 +23,7 @@ mod render;
 mod simd;
 #[cfg(test)]
 mod testing;
+mod workers;
 
 pub use error::SimulationError;
 pub use glam;
