@@ -57,7 +57,7 @@ fn fabric_color(dye: vec3f, pattern: u32, place: vec3f, step_x: vec3f, step_y: v
         // Gingham: half the threads are dyed each way, so a square has none, half or all.
         share = 0.74 * (dyed.x + dyed.y) - 0.48 * dyed.x * dyed.y;
     } else if pattern == STRIPES {
-        share = square_wave(0.5 * at, 0.5 * width).x;
+        share = dyed.x;
     }
     return mix(UNDYED, dye, min(share, 1.0)) * lightness;
 }

@@ -101,7 +101,7 @@ impl Illustrator {
             let look = self.looks.cloths.get(item).copied().unwrap_or_default();
             surface.paint = Paint { look, weave: Some(weave.clone()), heat: Vec::new(), item };
             let pins = simulation.pinned(item).into_iter().map(|v| surface.positions[v as usize]);
-            frame.decor.marks.extend(pins.map(|at| Mark::Point(at, 8.0, PIN)));
+            frame.decor.marks.extend(pins.map(|at| Mark::Point(at, 7.0, PIN)));
         }
     }
 

@@ -7,7 +7,7 @@ use glam::{Mat3, Vec3};
 use crate::frame::Bounds;
 use crate::geometry::Mesh;
 
-/// Squares along the side of a square cloth. It is odd, so that opposite hems match.
+/// Squares along the side of a square cloth.
 const SQUARES: f32 = 25.0;
 
 /// Where each vertex is in the pattern. The threads of a flat cloth follow its mesh.
@@ -23,8 +23,12 @@ pub(super) fn places(mesh: &Mesh) -> Arc<[Vec3]> {
     let is_flat = bounds.max.z - bounds.min.z < 1e-3 * bounds.radius();
 
     let places = if is_flat { &turned } else { &mesh.positions };
-    let (origin, scale) = (Bounds::of(places).min, SQUARES / area.sqrt().max(1e-9));
-    places.iter().map(|&at| (at - origin) * scale).collect()
+    let (Bounds { min, max }, scale) = (Bounds::of(places), SQUARES / area.sqrt().max(1e-9));
+    // With an odd number of whole squares each way, opposite hems match.
+    let fit =
+        |count: f32| if count < 4.0 { 1.0 } else { (2.0 * (0.5 * count).floor() + 1.0) / count };
+    let scales = scale * (scale * (max - min)).map(fit);
+    places.iter().map(|&at| (at - min) * scales).collect()
 }
 
 /// Along the shortest side of a triangle, across it, and out of it.
