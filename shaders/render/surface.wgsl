@@ -11,7 +11,6 @@ struct Material {
 }
 const FACETED = 8u;
 
-@group(0) @binding(10) var<storage, read> shades: array<Shade>;
 // The place of each vertex in its pattern. With HEAT, x is its heat.
 @group(0) @binding(11) var<storage, read> weaves: array<vec4f>;
 @group(0) @binding(12) var<storage, read> materials: array<Material>;

@@ -12,12 +12,16 @@ struct Shade {
 @group(0) @binding(7) var<storage, read> fan_starts: array<u32>;
 @group(0) @binding(8) var<storage, read> fans: array<u32>;
 @group(0) @binding(9) var<storage, read_write> new_shades: array<Shade>;
+@group(0) @binding(10) var<storage, read> shades: array<Shade>;
+
+// Some drivers end long loops silently, and a few hundred triangles settle any mean.
+fn fan_end(vertex: u32) -> u32 {
+    return min(fan_starts[vertex + 1u], fan_starts[vertex] + 256u);
+}
 
 fn smooth_normal(vertex: u32) -> vec3f {
     var sum = vec3f(0.0);
-    let start = fan_starts[vertex];
-    // Some drivers end long loops silently, and a few hundred triangles settle any normal.
-    for (var at = start; at < min(fan_starts[vertex + 1u], start + 256u); at++) {
+    for (var at = fan_starts[vertex]; at < fan_end(vertex); at++) {
         let first = 3u * fans[at];
         let a = positions[corners[first]].xyz;
         sum += cross(positions[corners[first + 1u]].xyz - a, positions[corners[first + 2u]].xyz - a);
@@ -55,4 +59,22 @@ fn shade_vertices(@builtin(global_invocation_id) id: vec3u) {
     }
     let normal = smooth_normal(id.x);
     new_shades[id.x] = Shade(normal, pack2x16unorm(visible_sky(positions[id.x].xyz, normal)));
+}
+
+// A fold that runs across the mesh zigzags, which would show as a row of beads. The mean over each
+// vertex's triangles evens that out, and leaves alone what lies past a sharp crease.
+@compute @workgroup_size(128)
+fn even_shades(@builtin(global_invocation_id) id: vec3u) {
+    if id.x + 1u >= arrayLength(&fan_starts) {
+        return;
+    }
+    let own = shades[id.x];
+    var normal = 1e-3 * own.normal;
+    var sky = 1e-3 * vec3f(unpack2x16unorm(own.sky), 1.0);
+    for (var at = 3u * fan_starts[id.x]; at < 3u * fan_end(id.x); at++) {
+        let other = shades[corners[3u * fans[at / 3u] + at % 3u]];
+        normal += saturate(0.5 + dot(own.normal, other.normal)) * other.normal;
+        sky += vec3f(unpack2x16unorm(other.sky), 1.0);
+    }
+    new_shades[id.x] = Shade(direction(normal), pack2x16unorm(sky.xy / sky.z));
 }

@@ -64,7 +64,7 @@ impl Framing {
         let now = or_unit(bounds(framed(frame)));
         let earlier = if self.is_new() { frame.decor.reach } else { self.stage };
         self.stage = earlier.union(now).intersection(now.grown(TRAIL * now.radius()));
-        let fitted = Camera::fitted(&self.stage.corners(), BACK, Camera::DEFAULT_FOV, aspect, 1.0);
+        let fitted = Camera::fitted(&self.stage.corners(), BACK, Camera::DEFAULT_FOV, aspect, 0.94);
         Shot { camera: fitted, stage: self.stage }.unless_set_by(frame)
     }
 }

@@ -38,7 +38,8 @@ pub(super) struct Part {
 pub(super) struct Geometry {
     pub(super) parts: Vec<Part>,
     pub(super) positions: wgpu::Buffer,
-    pub(super) shades: wgpu::Buffer,
+    /// Before and after they are evened out.
+    pub(super) shades: [wgpu::Buffer; 2],
     pub(super) weaves: wgpu::Buffer,
     pub(super) materials: wgpu::Buffer,
     pub(super) corners: wgpu::Buffer,
@@ -67,7 +68,7 @@ impl Geometry {
             |items: usize, usage| blank_buffer(device, bytes(items.max(1)), Usage::STORAGE | usage);
         Self {
             positions: blank(count, Usage::VERTEX),
-            shades: blank(count, Usage::empty()),
+            shades: [(); 2].map(|()| blank(count, Usage::empty())),
             weaves: blank(count, Usage::empty()),
             materials: blank(parts.len(), Usage::empty()),
             corners: buffer_of(device, &corners, Usage::STORAGE | Usage::INDEX),

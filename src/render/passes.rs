@@ -22,8 +22,8 @@ enum Binding<'a> {
     Corners,
     FanStarts,
     Fans,
-    NewShades,
-    Shades,
+    NewShades(&'a wgpu::Buffer),
+    Shades(&'a wgpu::Buffer),
     Weaves,
     Materials,
     GroundLight(&'a TextureView),
@@ -109,12 +109,21 @@ impl Passes<'_> {
     }
 
     fn shade_vertices(&self, encoder: &mut CommandEncoder) {
-        let pipeline = &self.pipelines.shade_vertices;
-        let used = [Globals, SkyMap, Comparison, Positions, Corners, FanStarts, Fans, NewShades];
+        let [raw, even] = &self.geometry.shades;
+        let mesh = [Corners, FanStarts, Fans];
         let mut pass = encoder.begin_compute_pass(&Default::default());
-        pass.set_pipeline(pipeline);
-        pass.set_bind_group(0, &self.bind(&pipeline.get_bind_group_layout(0), &used), &[]);
-        pass.dispatch_workgroups(self.geometry.vertex_count().div_ceil(128), 1, 1);
+        for (pipeline, used) in [
+            (
+                &self.pipelines.shade_vertices,
+                &[Globals, SkyMap, Comparison, Positions, NewShades(raw)][..],
+            ),
+            (&self.pipelines.even_shades, &[Shades(raw), NewShades(even)]),
+        ] {
+            let group = self.bind(&pipeline.get_bind_group_layout(0), &[used, &mesh].concat());
+            pass.set_pipeline(pipeline);
+            pass.set_bind_group(0, &group, &[]);
+            pass.dispatch_workgroups(self.geometry.vertex_count().div_ceil(128), 1, 1);
+        }
     }
 
     fn fill_tiles(
@@ -136,7 +145,8 @@ impl Passes<'_> {
     }
 
     fn draw_surfaces(&self, pass: &mut RenderPass, frame: &Frame) {
-        let used = [Globals, SunMap, Comparison, Positions, Shades, Weaves, Materials, Corners];
+        let shades = Shades(&self.geometry.shades[1]);
+        let used = [Globals, SunMap, Comparison, Positions, shades, Weaves, Materials, Corners];
         let parts = |has_edges: bool| {
             let parts = (0..).zip(&self.geometry.parts).zip(&frame.surfaces);
             parts
@@ -183,8 +193,8 @@ impl Passes<'_> {
                 Corners => (6, geometry.corners.as_entire_binding()),
                 FanStarts => (7, geometry.fan_starts.as_entire_binding()),
                 Fans => (8, geometry.fans.as_entire_binding()),
-                NewShades => (9, geometry.shades.as_entire_binding()),
-                Shades => (10, geometry.shades.as_entire_binding()),
+                NewShades(buffer) => (9, buffer.as_entire_binding()),
+                Shades(buffer) => (10, buffer.as_entire_binding()),
                 Weaves => (11, geometry.weaves.as_entire_binding()),
                 Materials => (12, geometry.materials.as_entire_binding()),
                 GroundLight(view) => (13, BindingResource::TextureView(view)),

@@ -37,6 +37,7 @@ pub(super) struct Pipelines {
     pub(super) comparison: wgpu::Sampler,
     pub(super) bilinear: wgpu::Sampler,
     pub(super) shade_vertices: wgpu::ComputePipeline,
+    pub(super) even_shades: wgpu::ComputePipeline,
     pub(super) shadow: wgpu::RenderPipeline,
     pub(super) gather_ground: wgpu::RenderPipeline,
     pub(super) blur_ground: wgpu::RenderPipeline,
@@ -72,6 +73,16 @@ impl Pipelines {
         let make = |kind, vertex, fragment| {
             render_pipeline(device, &module, kind, (vertex, fragment), quality.samples())
         };
+        let compute = |entry| {
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: None,
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
+        };
         let sampler = |compare| {
             device.create_sampler(&wgpu::SamplerDescriptor {
                 mag_filter: wgpu::FilterMode::Linear,
@@ -84,14 +95,8 @@ impl Pipelines {
             globals,
             comparison: sampler(Some(LessEqual)),
             bilinear: sampler(None),
-            shade_vertices: device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("shade_vertices"),
-                layout: None,
-                module: &module,
-                entry_point: Some("shade_vertices"),
-                compilation_options: Default::default(),
-                cache: None,
-            }),
+            shade_vertices: compute("shade_vertices"),
+            even_shades: compute("even_shades"),
             shadow: make(Kind::Shadow, "cast_shadow", None),
             gather_ground: make(Kind::GroundLight, "place_tile", Some("gather_ground_light")),
             blur_ground: make(Kind::GroundLight, "place_tile", Some("blur_ground_light")),
