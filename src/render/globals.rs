@@ -69,6 +69,7 @@ impl Globals {
         let triangles: usize = frame.surfaces.iter().map(|surface| surface.triangles.len()).sum();
         let sky_count = (SKY_TRIANGLES / triangles.max(1)).clamp(6, sky_count) as u32;
         let radius = 1.15 * shot.stage.radius();
+        let scale = if frame.decor.reach.is_empty() { shot.stage } else { frame.decor.reach };
         let mut globals = Self {
             view_projection: shot.camera.view_projection(size.x / size.y),
             eye: shot.camera.position,
@@ -77,7 +78,7 @@ impl Globals {
             radius,
             backdrop: linear(BACKDROP),
             // Half a metre for a scene of everyday size.
-            grid: 0.5 * 10f32.powf(radius.log10().round()),
+            grid: 0.5 * 10f32.powf(scale.radius().log10().round()),
             size,
             sky_count,
             shadow_taps,

@@ -134,8 +134,8 @@ impl App {
                 self.link.send(Command::Show(view));
             }
             Action::CloseIn => self.viewport.close_in(),
-            Action::ResetCamera => self.viewport.camera = None,
-            Action::Save => self.link.send(Command::Save(self.viewport.camera)),
+            Action::ResetCamera => self.viewport.release_camera(),
+            Action::Save => self.link.send(Command::Save(self.viewport.camera())),
             Action::Screenshot => {
                 if let Some(order) = &self.viewport.order {
                     let picture = (order.frame(), order.shot, order.size);

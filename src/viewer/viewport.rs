@@ -57,8 +57,9 @@ impl Order {
 
 #[derive(Default)]
 pub(super) struct Viewport {
-    /// `None` until the user moves the camera or touches the scene.
-    pub(super) camera: Option<Camera>,
+    /// The camera stops following the scene when the user moves it or touches anything.
+    fixed: Option<Shot>,
+    is_moved: bool,
     pub(super) order: Option<Order>,
     framing: Framing,
     gesture: Gesture,
@@ -67,14 +68,25 @@ pub(super) struct Viewport {
 impl Viewport {
     /// For a scene that has started again, in which whatever was held is gone.
     pub(super) fn restart(&mut self, keeps_camera: bool) {
-        *self = Self { camera: self.camera.filter(|_| keeps_camera), ..Self::default() };
+        let is_moved = self.is_moved && keeps_camera;
+        *self = Self { fixed: self.fixed.filter(|_| is_moved), is_moved, ..Self::default() };
+    }
+
+    /// The camera, if the user has moved it.
+    pub(super) fn camera(&self) -> Option<Camera> {
+        self.fixed.filter(|_| self.is_moved).map(|shot| shot.camera)
+    }
+
+    pub(super) fn release_camera(&mut self) {
+        (self.fixed, self.is_moved) = (None, false);
     }
 
     /// Fills the picture with the scene as it is now, seen from the same side.
     pub(super) fn close_in(&mut self) {
         if let Some(Order { snapshot, shot, size, .. }) = &self.order {
             let aspect = size[0] as f32 / size[1] as f32;
-            self.camera = Some(Shot::close_up(&snapshot.frame, Some(shot.camera), aspect).camera);
+            self.fixed = Some(Shot::close_up(&snapshot.frame, Some(shot.camera), aspect));
+            self.is_moved = true;
         }
     }
 
@@ -84,10 +96,16 @@ impl Viewport {
         let is_live = state.cursor.is_none();
         let size = Vec2::new(area.width(), area.height()).max(Vec2::ONE);
         let mut shot = self.framing.follow(&snapshot.frame, size.x / size.y);
-        let mut lens = Lens { camera: self.camera.unwrap_or(shot.camera), size };
+        if let Some(Shot { camera, stage }) = self.fixed {
+            // Cloth that flies out of view must not take the ground and the shadows with it.
+            let near = shot.stage.intersection(stage.grown(stage.radius()));
+            shot = Shot { camera, stage: if near.is_empty() { stage } else { stage.union(near) } };
+        }
+        let mut lens = Lens { camera: shot.camera, size };
         let touches = self.take_input(ui, area, &mut lens, is_live.then_some(&snapshot));
-        if lens.camera != shot.camera || matches!(self.gesture, Gesture::Hold { .. }) {
-            self.camera = Some(lens.camera);
+        self.is_moved |= lens.camera != shot.camera;
+        if self.is_moved || matches!(self.gesture, Gesture::Hold { .. }) {
+            self.fixed.get_or_insert(shot).camera = lens.camera;
         }
         shot.camera = lens.camera;
         let pixels = (size * ui.pixels_per_point()).round().as_uvec2().to_array();
