@@ -9,6 +9,8 @@ use crate::gpu::Device;
 use crate::render::{Quality, Renderer};
 
 const STILL: Duration = Duration::from_millis(700);
+/// A larger draft is drawn smaller, and stretched.
+const DRAFT_PIXELS: f32 = 750_000.0;
 
 pub(super) struct Easel {
     fine: Renderer,
@@ -31,15 +33,20 @@ impl Easel {
 
     /// `None` if the last picture stands.
     pub(super) fn draw(&mut self, order: &Order) -> Result<Option<wgpu::Texture>, SimulationError> {
+        let mut size = order.size;
         let renderer = if self.drawn.as_ref() != Some(order) {
             self.drawn = Some(order.clone());
             self.due = (self.draft.is_some() && order.is_at_rest).then(|| Instant::now() + STILL);
+            if self.draft.is_some() {
+                let shrink = (DRAFT_PIXELS / (size[0] * size[1]) as f32).sqrt().min(1.0);
+                size = size.map(|side| (shrink * side as f32).ceil() as u32);
+            }
             self.draft.as_mut().unwrap_or(&mut self.fine)
         } else if self.due.take_if(|due| *due <= Instant::now()).is_some() {
             &mut self.fine
         } else {
             return Ok(None);
         };
-        renderer.draw(&order.frame(), &order.shot, order.size).map(Some)
+        renderer.draw(&order.frame(), &order.shot, size).map(Some)
     }
 }
