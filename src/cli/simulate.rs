@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ValueEnum, value_parser};
+use nappe::SimulationError;
 use nappe::cloth::{Backend, Options};
 use nappe::formats::InputError;
 use nappe::scene::Override;
@@ -49,5 +50,13 @@ impl Simulate {
         });
         options.threads = self.threads.map(usize::from);
         options
+    }
+
+    /// Makes this thread one of rayon's, so that a frame is not handed over to them and back.
+    /// The options then name no pool of their own.
+    pub(super) fn enlist_this_thread(&mut self) -> Result<(), SimulationError> {
+        let threads = self.threads.take().map_or(0, usize::from);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
+        pool.build_global().map_err(|error| SimulationError::Threads(error.to_string()))
     }
 }

@@ -4,6 +4,7 @@ mod colliders;
 mod continuous;
 mod elasticity;
 mod friction;
+mod live;
 mod motion;
 mod pins;
 mod random_scenes;

@@ -102,7 +102,8 @@ impl Tree {
     }
 }
 
-/// The expected counts are those that the data's README gives.
+/// The expected counts are those that the data's README gives. For the dress it gives 528, in f64;
+/// `peers/judge.py` counts 531 once the positions are rounded to f32, as they are here.
 #[test]
 fn the_checker_finds_the_known_crossings_of_real_meshes() {
     let Some(folder) = super::needs::shared("data/meshes") else { return };
@@ -110,7 +111,7 @@ fn the_checker_finds_the_known_crossings_of_real_meshes() {
         ("garments/tshirt.obj", 0),
         ("obstacles/spot.obj", 0),
         ("bodies/smpl_female_tpose.obj", 114),
-        ("garments/dress_draped.obj", 528),
+        ("garments/dress_draped.obj", 531),
     ] {
         let mesh = nappe::formats::read_mesh(folder.join(file)).unwrap();
         let sheet = Sheet { positions: &mesh.positions, triangles: &mesh.triangles };

@@ -13,7 +13,7 @@ pub const PARAMS_SLOTS: usize = 1024;
 /// Two timestamps follow the arrays in the readback.
 pub const TIMESTAMP_BYTES: u64 = 16;
 /// A table starts with room for this many bytes.
-const LEAST_TABLE: u64 = 1 << 12;
+pub const LEAST_TABLE: u64 = 1 << 12;
 
 /// What all stages share.
 pub struct Arrays {

@@ -1,1 +1,292 @@
+//! Each shader against its CPU twin, and against the Rust structs that it reads.
 
+use std::io::Write;
+use std::mem::offset_of;
+
+use glam::{Vec2, Vec3, Vec4};
+
+use super::*;
+use crate::cloth::model::{Coat, Hinge, Pace, Sail, Spring, Taut, Trio};
+use crate::cloth::solver::cpu::particles::Particles;
+use crate::cloth::solver::cpu::{self, Group};
+use crate::cloth::solver::{Clock, Solid};
+use crate::cloth::{Cloth, Setup};
+use crate::collision::culling::Culling;
+use crate::geometry::Mesh;
+use crate::testing::Random;
+
+/// Twins may differ by this fraction of the greatest change that their stage makes.
+const TOLERANCE: f32 = 2e-3;
+
+macro_rules! layouts {
+    ($($name:ident { $($field:ident),* }),* $(,)?) => {
+        [$((stringify!($name), size_of::<$name>(), vec![$((stringify!($field), offset_of!($name, $field))),*])),*]
+    };
+}
+
+#[test]
+fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
+    let expected = layouts![
+        Params {
+            gravity,
+            usual_substep,
+            wind,
+            extent,
+            solids,
+            recovery_speed,
+            skin_drag,
+            least_lever
+        },
+        Spring { rest, limit, stiffness },
+        Trio { vertices, springs, has_shear },
+        Taut { vertices, limit, mass },
+        Hinge { vertices, stiffness, cos, sin },
+        Sail { vertices, shares, drag, lift },
+        Tether { anchor, length },
+        Coat { thickness, friction },
+        Solid { point, radius, velocity, friction, axis, is_plane, axis_rate, spin },
+        Pair { vertices, gap, core, friction, flags },
+    ];
+    let modules = Stage::ALL.map(|stage| {
+        let module = naga::front::wgsl::parse_str(stage.shader().0).unwrap();
+        let capabilities = naga::valid::Capabilities::empty();
+        naga::valid::Validator::new(Default::default(), capabilities).validate(&module).unwrap();
+        module
+    });
+    for (name, size, fields) in expected {
+        let mut types = modules.iter().flat_map(|module| module.types.iter()).map(|found| found.1);
+        let found = types.find(|found| found.name.as_deref() == Some(name)).expect(name);
+        let naga::TypeInner::Struct { members, span } = &found.inner else { panic!("{name}") };
+        assert_eq!(*span as usize, size, "{name}");
+        for (field, offset) in fields {
+            let member = members.iter().find(|member| member.name.as_deref() == Some(field));
+            assert_eq!(member.map(|member| member.offset as usize), Some(offset), "{name}.{field}");
+        }
+    }
+}
+
+/// A crumpled sheet of several patches in a shortened step, with something for every stage.
+struct Bench {
+    model: Model,
+    culling: Culling,
+    clock: Clock,
+    base: Vec<Vec4>,
+    /// As in `Arrays::state`.
+    state: [Vec<Vec4>; 4],
+    tethers: Vec<Tether>,
+    taut: Vec<Taut>,
+    solids: [Solid; 3],
+    pairs: Vec<Pair>,
+}
+
+impl Bench {
+    fn new() -> Self {
+        let mut cloth = Cloth::new("sheet", Mesh::grid(Vec2::ONE, [48, 48]));
+        (cloth.fabric.bend, cloth.fabric.lift) = (1e-3, 0.6);
+        let setup = Setup::default().with_cloth(cloth);
+        let ((model, surfaces), mut random) = (Model::new(&setup), Random(1));
+        let pace = Pace::new(&setup, &model);
+        let clock = Clock::new(&pace, 3.0 * pace.substep);
+        let count = model.cloth_particles() as u32;
+
+        let mut base = model.rest.clone();
+        for (index, at) in base.iter_mut().enumerate() {
+            *at = (*at + 0.005 * random.vector().extend(0.0)).with_w(if index % 37 == 0 {
+                0.0
+            } else {
+                at.w
+            });
+        }
+        let mut noise = |size: f32, keeps_w: f32| -> Vec<Vec4> {
+            base.iter().map(|at| (size * random.vector()).extend(keeps_w * at.w)).collect()
+        };
+        let (offsets, mut previous) = (noise(5e-4, 1.0), noise(5e-4, 1.0));
+        let (velocities, mut ahead) = (noise(3.0, 0.0), noise(2e-3, 1.0));
+        for index in (0..base.len()).filter(|&index| base[index].w == 0.0) {
+            (previous[index], ahead[index]) =
+                (offsets[index] - clock.substep * velocities[index], Vec4::ZERO);
+        }
+
+        let solid = |point: Vec3, axis: Vec3, radius: f32| Solid {
+            point,
+            radius,
+            velocity: Vec3::new(0.3, 1.0, 0.0),
+            friction: 0.4,
+            axis,
+            is_plane: (radius == 0.0).into(),
+            axis_rate: axis.cross(Vec3::X),
+            spin: Vec3::X,
+            ..Solid::default()
+        };
+        // The corners of a cell make a pair, and no two pairs share one.
+        let pair = |index: u32| Pair {
+            vertices: [0, 25, 1, 24].map(|k| index / 12 * 48 + index % 12 * 2 + k),
+            gap: 0.03,
+            core: 0.002 * (index % 3) as f32,
+            friction: 0.3,
+            flags: index % 2,
+        };
+        let taut = |index: u32| {
+            let vertices = [2 * index, 2 * index + 1];
+            let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
+            Taut { vertices, limit: 0.02, mass }
+        };
+        Self {
+            culling: Culling::new(surfaces),
+            state: [offsets, previous, velocities, ahead],
+            tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
+            taut: (0..count / 2).map(taut).collect(),
+            solids: [
+                solid(Vec3::ZERO, Vec3::new(0.6, 0.8, 0.0), 0.0),
+                solid(Vec3::new(0.2, -0.3, 0.0), Vec3::ZERO, 0.32),
+                solid(Vec3::new(0.4, -0.05, -0.3), 0.5 * Vec3::Z, 0.06),
+            ],
+            pairs: (0..count / 4).map(pair).collect(),
+            model,
+            clock,
+            base,
+        }
+    }
+
+    fn job(&self) -> Job<'_> {
+        Job {
+            base: &self.base,
+            culling: &self.culling,
+            solids: &self.solids,
+            taut: &self.taut,
+            taut_colours: &[],
+            clock: self.clock,
+            gravity: Vec3::new(1.0, -9.0, 0.0),
+            wind: Vec3::new(4.0, 1.0, -2.0),
+            moving: self.model.cloth_particles(),
+        }
+    }
+
+    fn tick(&self) -> Tick {
+        Tick { leg: 4e-3, ..self.clock.tick(&(0..4), 1) }
+    }
+
+    fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 4] {
+        let (mut solver, mut state) =
+            (GpuSolver::new(device, &self.model).unwrap(), self.state.clone());
+        let one_colour = 0..self.taut.len();
+        let job = Job { taut_colours: std::slice::from_ref(&one_colour), ..self.job() };
+        solver.set_tethers(&self.tethers);
+        solver.contacts.clone_from(&self.pairs);
+        let [offsets, previous, velocities, ahead] = &mut state;
+        solver.upload(&job, &State { offsets, velocities });
+        solver.runner.write(&solver.runner.arrays.state[1], previous);
+        solver.runner.write(&solver.runner.arrays.state[3], ahead);
+        solver.queue(stage, &job, self.tick());
+        for (arrays, offsets, velocities) in
+            [([0, 2], offsets, velocities), ([1, 3], previous, ahead)]
+        {
+            solver.runner.finish(arrays, job.moving);
+            solver.runner.read(State { offsets, velocities }, job.moving).unwrap();
+        }
+        state
+    }
+
+    fn on_cpu(&self, stage: Stage) -> [Vec<Vec4>; 4] {
+        let (job, tick, mut state) = (self.job(), self.tick(), self.state.clone());
+        let [offsets, previous, velocities, ahead] = &mut state;
+        let mut whole = Particles { base: &self.base, offsets, previous, velocities, ahead };
+        let [all, _] = &mut whole.split_at(job.moving);
+        match stage {
+            Stage::LookAhead => wide!(cpu::forces::look_ahead(all, tick.leg)),
+            Stage::Hold => wide!(cpu::forces::hold(all, tick.leg, job.gravity)),
+            Stage::Integrate => wide!(cpu::integrate::integrate(all, tick)),
+            Stage::Limits => cpu::limits::hold(job.taut, all.base, all.offsets),
+            Stage::Solids => self.solids.iter().for_each(|solid| {
+                wide!(cpu::solids::repel(
+                    solid,
+                    self.model.coats[0],
+                    all,
+                    [tick.time, tick.substep]
+                ));
+            }),
+            Stage::Tethers => {
+                let mut batches: Vec<_> =
+                    self.tethers.as_chunks().0.iter().map(cpu::tethers::Tethers::new).collect();
+                let leniency = job.clock.leniency();
+                wide!(cpu::tethers::prepare(
+                    &mut batches,
+                    all.base,
+                    all.base,
+                    all.velocities,
+                    leniency
+                ));
+                wide!(cpu::tethers::pull(&batches, all.offsets, tick.time));
+            }
+            Stage::Contacts => {
+                let mut contacts = cpu::contacts::Contacts::default();
+                self.pairs.iter().for_each(|&pair| contacts.awake[1].push(pair));
+                wide!(contacts => open_leg(all.base, all.previous));
+                wide!(contacts => follow(all.offsets));
+                wide!(cpu::contacts::solve(&[contacts], all.previous, all.offsets, tick.substep));
+            }
+            Stage::Springs | Stage::Hinges | Stage::Wind => self.by_patch(stage, all),
+        }
+        state
+    }
+
+    fn by_patch(&self, stage: Stage, all: &mut Particles) {
+        let (job, leg) = (self.job(), self.tick().leg);
+        for index in 0..=self.model.patches.len() {
+            let first = self.model.patches.get(index).map_or(0, |patch| patch.particles.start);
+            let (mut group, [_, own]) = (Group::new(&self.model, index), &mut all.split_at(first));
+            wide!(cpu::springs::prepare(&mut group.springs.all, own.base, &job.clock));
+            match stage {
+                Stage::Springs => wide!(cpu::springs::relax(&group.springs, own.offsets)),
+                Stage::Hinges => wide!(cpu::hinges::bend(&group.hinges, own, leg)),
+                _ => wide!(cpu::wind::blow(&group.sails.all, own, leg, job.wind)),
+            }
+        }
+    }
+}
+
+fn device() -> Option<Device> {
+    let device = Device::open().ok();
+    if device.is_none() {
+        assert!(std::env::var_os("NAPPE_REQUIRE_ALL").is_none_or(|value| value != "1"));
+        writeln!(std::io::stderr(), "skipped a test of the shaders: a GPU adapter is missing")
+            .unwrap();
+    }
+    device
+}
+
+fn distances<'a>(a: &'a [Vec4], b: &'a [Vec4]) -> impl Iterator<Item = f32> {
+    a.iter().zip(b).map(|(a, b)| (a - b).truncate().length())
+}
+
+#[test]
+fn each_shader_agrees_with_its_twin() {
+    let (Some(device), bench) = (device(), Bench::new()) else { return };
+    for stage in Stage::ALL {
+        let (gpu, cpu) = (bench.on_gpu(&device, stage), bench.on_cpu(stage));
+        assert_ne!(cpu, bench.state, "{stage:?} did nothing");
+        for array in 0..4 {
+            let change = distances(&cpu[array], &bench.state[array]).fold(0.0, f32::max);
+            for error in distances(&gpu[array], &cpu[array]) {
+                assert!(
+                    error <= TOLERANCE * change,
+                    "{stage:?}, array {array}: {error} of {change}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_full_contact_list_grows_and_drops_no_pair() {
+    let mut bench = Bench::new();
+    assert!(size_of_val(&bench.pairs[..]) as u64 > 4 * buffers::LEAST_TABLE);
+    // Every pair overlaps and is still, so every pair is pushed apart.
+    bench.state[1] = bench.state[0].clone();
+    bench.pairs.iter_mut().for_each(|pair| pair.gap = 2.0);
+    let on_gpu = device().map(|device| bench.on_gpu(&device, Stage::Contacts));
+    for [offsets, ..] in on_gpu.into_iter().chain([bench.on_cpu(Stage::Contacts)]) {
+        let moved = |&vertex: &u32| offsets[vertex as usize] != bench.state[0][vertex as usize];
+        assert!(bench.pairs.iter().all(|pair| pair.vertices.iter().any(moved)));
+    }
+}
