@@ -110,6 +110,9 @@ fn strip_corner(index: u32) -> vec2f {
 
 // Draws the depth that light number `light` sees.
 @vertex
-fn cast_shadow(@location(0) at: vec4f, @builtin(instance_index) light: u32) -> @builtin(position) vec4f {
+fn cast_shadow(
+    @location(0) at: vec4f,
+    @builtin(instance_index) light: u32,
+) -> @builtin(position) vec4f {
     return vec4f(seen_from(globals.lights[light], at.xyz), 1.0);
 }

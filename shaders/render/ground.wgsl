@@ -32,7 +32,10 @@ fn from_tile(tile: vec2f) -> vec2f {
 }
 
 @vertex
-fn place_tile(@builtin(vertex_index) corner: u32, @builtin(instance_index) plane: u32) -> PlanePoint {
+fn place_tile(
+    @builtin(vertex_index) corner: u32,
+    @builtin(instance_index) plane: u32,
+) -> PlanePoint {
     return PlanePoint(vec4f(strip_corner(corner), 0.0, 1.0), strip_corner(corner), plane);
 }
 
@@ -84,9 +87,10 @@ fn sky_on_plane(at: vec3f, normal: vec3f, phase: f32) -> f32 {
             let near = follow(light, normal, place, aside);
             let far = blocker(sky_map, sky_uv(index, near.xy), near.z);
             let straight = blocker(sky_map, sky_uv(index, place.xy), place.z);
-            let tap = follow(light, normal, place, aside * saturate(SKY_SPREAD * max(far, straight) / PROBE));
-            let is_lit = is_off_map(tap.xy) || blocker(sky_map, sky_uv(index, tap.xy), tap.z) <= 0.0;
-            seen += light.toward.w * facing * vec2f(f32(is_lit), 1.0);
+            let width = saturate(SKY_SPREAD * max(far, straight) / PROBE);
+            let tap = follow(light, normal, place, width * aside);
+            let is_clear = blocker(sky_map, sky_uv(index, tap.xy), tap.z) <= 0.0;
+            seen += light.toward.w * facing * vec2f(f32(is_clear || is_off_map(tap.xy)), 1.0);
         }
     }
     return seen.x / seen.y;
@@ -109,7 +113,8 @@ fn blur_ground_light(point: PlanePoint) -> @location(0) vec4f {
     // Each tap is the mean of four texels. The sky's light is the noisier, so it takes more.
     for (var y = -3.0; y < 4.0; y += 2.0) {
         for (var x = -3.0; x < 4.0; x += 2.0) {
-            let found = textureSampleLevel(ground_light, bilinear, (point.clip.xy + vec2f(x, y) + 0.5) / size, 0.0);
+            let uv = (point.clip.xy + vec2f(x, y) + 0.5) / size;
+            let found = textureSampleLevel(ground_light, bilinear, uv, 0.0);
             sum += found * vec4f(f32(max(abs(x), abs(y)) < 2.0) / 4.0, 1.0 / 16.0, 0.0, 0.0);
         }
     }
@@ -117,7 +122,10 @@ fn blur_ground_light(point: PlanePoint) -> @location(0) vec4f {
 }
 
 @vertex
-fn place_plane(@builtin(vertex_index) corner: u32, @builtin(instance_index) plane: u32) -> PlanePoint {
+fn place_plane(
+    @builtin(vertex_index) corner: u32,
+    @builtin(instance_index) plane: u32,
+) -> PlanePoint {
     let place = 14.0 * strip_corner(corner);
     let at = on_plane(globals.planes[plane], place);
     return PlanePoint(globals.view_projection * vec4f(at, 1.0), place, plane);
@@ -136,9 +144,10 @@ fn paint_plane(point: PlanePoint) -> @location(0) vec4f {
 
     // The grid is fixed in the world, whereas `place` moves with the stage.
     let at = on_plane(plane, point.place) / globals.grid;
-    let cell = vec2f(dot(at, plane.tangent.xyz), dot(at, cross(plane.normal.xyz, plane.tangent.xyz)));
+    let cell = at * mat2x3f(plane.tangent.xyz, cross(plane.normal.xyz, plane.tangent.xyz));
     let width = max(fwidth(cell), vec2f(1e-6));
-    let lines = saturate(globals.line_width - abs(fract(cell + 0.5) - 0.5) / width) * saturate(1.0 - 8.0 * width);
+    let pixels = abs(fract(cell + 0.5) - 0.5) / width;
+    let lines = saturate(globals.line_width - pixels) * saturate(1.0 - 8.0 * width);
 
     let away = dot(point.place, point.place);
     let pool = 1.0 / (1.0 + 0.07 * away);

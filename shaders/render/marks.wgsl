@@ -53,9 +53,14 @@ fn paint_hidden_stroke(point: MarkPoint) -> @location(0) vec4f {
     return stroke_color(point) * vec4f(1.0, 1.0, 1.0, 0.16);
 }
 
-// The quad touches the sphere at its nearest point, and covers its outline. `centre.w` is the radius.
+// The quad touches the sphere at its nearest point, and covers its outline.
+// `centre.w` is the radius.
 @vertex
-fn place_bubble(@builtin(vertex_index) index: u32, @location(0) centre: vec4f, @location(2) color: vec4f) -> MarkPoint {
+fn place_bubble(
+    @builtin(vertex_index) index: u32,
+    @location(0) centre: vec4f,
+    @location(2) color: vec4f,
+) -> MarkPoint {
     let corner = 1.05 * strip_corner(index);
     let away = distance(centre.xyz, globals.eye);
     let radius = centre.w;
@@ -65,7 +70,8 @@ fn place_bubble(@builtin(vertex_index) index: u32, @location(0) centre: vec4f, @
     let to_eye = (globals.eye - centre.xyz) / away;
     let right = direction(cross(vec3f(0.001, 1.0, 0.0), to_eye));
     let outline = radius * sqrt((away - radius) / (away + radius));
-    let at = centre.xyz + radius * to_eye + outline * (corner.x * right + corner.y * cross(to_eye, right));
+    let aside = corner.x * right + corner.y * cross(to_eye, right);
+    let at = centre.xyz + radius * to_eye + outline * aside;
     return MarkPoint(globals.view_projection * vec4f(at, 1.0), corner, color);
 }
 

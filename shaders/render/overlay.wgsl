@@ -35,6 +35,7 @@ fn paint_overlay(point: OverlayPoint) -> @location(0) vec4f {
     let half_size = 0.5 * point.rectangle.zw;
     let past = max(abs(within - half_size) - half_size + point.source.w, vec2f(0.0));
     let cover = saturate(0.5 + point.source.w - length(past));
-    let color = select(heat_color(within.x / point.rectangle.z), point.color.rgb, point.source.z == CARD);
+    let bar = heat_color(within.x / point.rectangle.z);
+    let color = select(bar, point.color.rgb, point.source.z == CARD);
     return vec4f(color, cover * point.color.a);
 }

@@ -32,7 +32,8 @@ fn threads(at: vec2f, width: vec2f) -> f32 {
     let thread = THREADS * at;
     let blur = THREADS * width;
     let over = square_wave(thread, 1.5 * blur) - 0.5;
-    let uneven = streaks(thread) * saturate(1.4 - blur) + 0.6 * streaks(0.31 * thread) * saturate(1.4 - 0.31 * blur);
+    let uneven = streaks(thread) * saturate(1.4 - blur)
+        + 0.6 * streaks(0.31 * thread) * saturate(1.4 - 0.31 * blur);
     return 1.0 + 0.36 * over.x * over.y + 0.14 * (uneven.x + uneven.y);
 }
 

@@ -32,17 +32,24 @@ fn surface_point(vertex: u32, surface: u32, corner: vec2f) -> SurfacePoint {
     let material = materials[surface];
     let clip = globals.view_projection * vec4f(at, 1.0);
     let sky = vec4f(unpack2x16unorm(shade.sky), corner);
-    return SurfacePoint(clip, at, shade.normal, weaves[vertex].xyz, sky, material.color, material.kind);
+    let weave = weaves[vertex].xyz;
+    return SurfacePoint(clip, at, shade.normal, weave, sky, material.color, material.kind);
 }
 
 @vertex
-fn place_surface(@builtin(vertex_index) vertex: u32, @builtin(instance_index) surface: u32) -> SurfacePoint {
+fn place_surface(
+    @builtin(vertex_index) vertex: u32,
+    @builtin(instance_index) surface: u32,
+) -> SurfacePoint {
     return surface_point(vertex, surface, vec2f(0.0));
 }
 
 // With no index buffer, so that each corner knows which of its triangle's it is.
 @vertex
-fn place_wire(@builtin(vertex_index) corner: u32, @builtin(instance_index) surface: u32) -> SurfacePoint {
+fn place_wire(
+    @builtin(vertex_index) corner: u32,
+    @builtin(instance_index) surface: u32,
+) -> SurfacePoint {
     return surface_point(corners[corner], surface, vec2f(vec2u(corner % 3u) == vec2u(1u, 2u)));
 }
 
@@ -73,7 +80,8 @@ fn tone(color: vec3f) -> vec3f {
 fn lit_color(point: SurfacePoint, is_front: bool) -> vec3f {
     let pattern = point.kind % FACETED;
     let facet = direction(cross(dpdy(point.at), dpdx(point.at)));
-    let woven = fabric_color(point.color, pattern, point.weave, dpdx(point.weave), dpdy(point.weave));
+    let weave = point.weave;
+    let woven = fabric_color(point.color, pattern, weave, dpdx(weave), dpdy(weave));
     let rounded = direction(point.normal) * select(-1.0, 1.0, is_front);
     let normal = select(rounded, facet, point.kind >= FACETED);
     // Depth maps miss the nearest blockers, so what they do find counts for more.
@@ -113,7 +121,8 @@ fn paint_surface(point: SurfacePoint, @builtin(front_facing) is_front: bool) -> 
 
 @fragment
 fn paint_wire(point: SurfacePoint, @builtin(front_facing) is_front: bool) -> @location(0) vec4f {
-    let corner = vec3f(point.sky_and_corner.zw, 1.0 - point.sky_and_corner.z - point.sky_and_corner.w);
+    let weights = point.sky_and_corner.zw;
+    let corner = vec3f(weights, 1.0 - weights.x - weights.y);
     let slope = max(sqrt(dpdx(corner) * dpdx(corner) + dpdy(corner) * dpdy(corner)), vec3f(1e-6));
     let pixels = corner / slope;
     let cover = saturate(0.45 * globals.line_width + 0.5 - min(pixels.x, min(pixels.y, pixels.z)));

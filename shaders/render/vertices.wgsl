@@ -24,7 +24,8 @@ fn smooth_normal(vertex: u32) -> vec3f {
     for (var at = fan_starts[vertex]; at < fan_end(vertex); at++) {
         let first = 3u * fans[at];
         let a = positions[corners[first]].xyz;
-        sum += cross(positions[corners[first + 1u]].xyz - a, positions[corners[first + 2u]].xyz - a);
+        let b = positions[corners[first + 1u]].xyz;
+        sum += cross(b - a, positions[corners[first + 2u]].xyz - a);
     }
     return direction(sum);
 }
