@@ -9,7 +9,7 @@ const BACK: Vec3 = Vec3::new(0.5, 0.42, 0.87);
 /// A collider is framed if it lies within this many radii of where the subjects go.
 const NEARBY: f32 = 2.5;
 /// How far behind them, in their own radii, moving subjects leave the stage.
-const TRAIL: f32 = 4.0;
+const TRAIL: f32 = 2.0;
 
 /// A camera, and the part of the world that has shadows.
 #[derive(Debug, Clone, Copy, PartialEq)]
