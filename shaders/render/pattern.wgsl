@@ -32,7 +32,8 @@ fn threads(at: vec2f, width: vec2f) -> f32 {
     let thread = THREADS * at;
     let blur = THREADS * width;
     let over = square_wave(thread, 1.5 * blur) - 0.5;
-    let uneven = streaks(thread) * saturate(1.4 - blur) + 0.6 * streaks(0.31 * thread) * saturate(1.4 - 0.31 * blur);
+    let uneven = streaks(thread) * saturate(1.4 - blur)
+        + 0.6 * streaks(0.31 * thread) * saturate(1.4 - 0.31 * blur);
     return 1.0 + 0.36 * over.x * over.y + 0.14 * (uneven.x + uneven.y);
 }
 
@@ -57,7 +58,7 @@ fn fabric_color(dye: vec3f, pattern: u32, place: vec3f, step_x: vec3f, step_y: v
         // Gingham: half the threads are dyed each way, so a square has none, half or all.
         share = 0.74 * (dyed.x + dyed.y) - 0.48 * dyed.x * dyed.y;
     } else if pattern == STRIPES {
-        share = square_wave(0.5 * at, 0.5 * width).x;
+        share = dyed.x;
     }
     return mix(UNDYED, dye, min(share, 1.0)) * lightness;
 }

@@ -7,7 +7,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 use wgpu::BufferUsages as Usage;
 
-use super::{buffer_of, color};
+use super::{blank_buffer, buffer_of, color};
 use crate::frame::{Frame, Role, Surface};
 use crate::gpu::Device;
 
@@ -38,7 +38,8 @@ pub(super) struct Part {
 pub(super) struct Geometry {
     pub(super) parts: Vec<Part>,
     pub(super) positions: wgpu::Buffer,
-    pub(super) shades: wgpu::Buffer,
+    /// Before and after they are evened out.
+    pub(super) shades: [wgpu::Buffer; 2],
     pub(super) weaves: wgpu::Buffer,
     pub(super) materials: wgpu::Buffer,
     pub(super) corners: wgpu::Buffer,
@@ -48,7 +49,7 @@ pub(super) struct Geometry {
 
 impl Geometry {
     /// Room for frames that have the triangles of `frame`.
-    pub(super) fn new(device: &wgpu::Device, frame: &Frame) -> Self {
+    pub(super) fn new(device: &Device, frame: &Frame) -> Self {
         let (mut parts, mut corners, mut count) = (Vec::new(), Vec::new(), 0);
         for surface in &frame.surfaces {
             let (first, vertices) = (corners.len() as u32, count..count + surface.positions.len());
@@ -63,17 +64,11 @@ impl Geometry {
             });
         }
         let (fan_starts, fans) = fans(&corners, count);
-        let blank = |items: usize, usage| {
-            device.create_buffer(&wgpu::BufferDescriptor {
-                label: None,
-                size: bytes(items.max(1)),
-                usage: Usage::STORAGE | Usage::COPY_DST | usage,
-                mapped_at_creation: false,
-            })
-        };
+        let blank =
+            |items: usize, usage| blank_buffer(device, bytes(items.max(1)), Usage::STORAGE | usage);
         Self {
             positions: blank(count, Usage::VERTEX),
-            shades: blank(count, Usage::empty()),
+            shades: [(); 2].map(|()| blank(count, Usage::empty())),
             weaves: blank(count, Usage::empty()),
             materials: blank(parts.len(), Usage::empty()),
             corners: buffer_of(device, &corners, Usage::STORAGE | Usage::INDEX),

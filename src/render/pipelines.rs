@@ -3,9 +3,10 @@
 use wgpu::CompareFunction::{Always, GreaterEqual, Less, LessEqual};
 use wgpu::PrimitiveTopology::{TriangleList, TriangleStrip};
 
-use super::Quality;
 use super::globals::Globals;
 use super::targets::{DEPTH, GROUND, PICTURE};
+use super::{Quality, blank_buffer};
+use crate::gpu::Device;
 
 pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/common.wgsl"),
@@ -36,6 +37,7 @@ pub(super) struct Pipelines {
     pub(super) comparison: wgpu::Sampler,
     pub(super) bilinear: wgpu::Sampler,
     pub(super) shade_vertices: wgpu::ComputePipeline,
+    pub(super) even_shades: wgpu::ComputePipeline,
     pub(super) shadow: wgpu::RenderPipeline,
     pub(super) gather_ground: wgpu::RenderPipeline,
     pub(super) blur_ground: wgpu::RenderPipeline,
@@ -60,13 +62,26 @@ enum Kind {
 }
 
 impl Pipelines {
-    pub(super) fn new(device: &wgpu::Device, quality: Quality) -> Self {
+    pub(super) fn new(device: &Device, quality: Quality) -> Self {
+        let globals =
+            blank_buffer(device, size_of::<Globals>() as u64, wgpu::BufferUsages::UNIFORM);
+        let device = device.device();
         let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
             label: Some("render"),
             source: wgpu::ShaderSource::Wgsl(SOURCE.into()),
         });
         let make = |kind, vertex, fragment| {
             render_pipeline(device, &module, kind, (vertex, fragment), quality.samples())
+        };
+        let compute = |entry| {
+            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+                label: Some(entry),
+                layout: None,
+                module: &module,
+                entry_point: Some(entry),
+                compilation_options: Default::default(),
+                cache: None,
+            })
         };
         let sampler = |compare| {
             device.create_sampler(&wgpu::SamplerDescriptor {
@@ -77,22 +92,11 @@ impl Pipelines {
             })
         };
         Self {
-            globals: device.create_buffer(&wgpu::BufferDescriptor {
-                label: Some("globals"),
-                size: size_of::<Globals>() as u64,
-                usage: wgpu::BufferUsages::UNIFORM | wgpu::BufferUsages::COPY_DST,
-                mapped_at_creation: false,
-            }),
+            globals,
             comparison: sampler(Some(LessEqual)),
             bilinear: sampler(None),
-            shade_vertices: device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some("shade_vertices"),
-                layout: None,
-                module: &module,
-                entry_point: Some("shade_vertices"),
-                compilation_options: Default::default(),
-                cache: None,
-            }),
+            shade_vertices: compute("shade_vertices"),
+            even_shades: compute("even_shades"),
             shadow: make(Kind::Shadow, "cast_shadow", None),
             gather_ground: make(Kind::GroundLight, "place_tile", Some("gather_ground_light")),
             blur_ground: make(Kind::GroundLight, "place_tile", Some("blur_ground_light")),
