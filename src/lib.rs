@@ -18,6 +18,10 @@ pub mod scene;
 pub mod viewer;
 
 mod error;
+#[cfg(feature = "kernels")]
+#[doc(hidden)]
+#[path = "../benches/kernels/cases.rs"]
+pub mod kernels;
 #[cfg(feature = "render")]
 mod render;
 mod simd;

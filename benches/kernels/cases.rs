@@ -32,7 +32,14 @@ fn time(items: usize, mut work: impl FnMut()) -> f64 {
 /// Measures every kernel. It panics on a wrong result.
 pub fn measure() -> Vec<Row> {
     let mut sheet = Sheet::new();
-    let mut rows = vec![sheet.springs(), sheet.hinges(), sheet.wind(), sheet.integrate(), sheet.tethers(), sheet.solids()];
+    let mut rows = vec![
+        sheet.springs(),
+        sheet.hinges(),
+        sheet.wind(),
+        sheet.integrate(),
+        sheet.tethers(),
+        sheet.solids(),
+    ];
     rows.extend(collisions());
     rows
 }
@@ -56,7 +63,8 @@ impl Sheet {
 
     /// Still particles, each moved by `shift` of its place.
     fn moved(&mut self, shift: impl Fn(Vec3) -> Vec3) -> (&Group, Particles<'_>) {
-        let offsets: Vec<Vec4> = self.model.rest.iter().map(|at| shift(at.truncate()).extend(at.w)).collect();
+        let offsets: Vec<Vec4> =
+            self.model.rest.iter().map(|at| shift(at.truncate()).extend(at.w)).collect();
         self.state = [offsets.clone(), offsets.clone(), vec![Vec4::ZERO; offsets.len()], offsets];
         let [offsets, previous, velocities, ahead] = &mut self.state;
         (&self.group, Particles { base: &self.model.rest, offsets, previous, velocities, ahead })
@@ -65,15 +73,18 @@ impl Sheet {
     fn springs(&mut self) -> Row {
         wide!(cpu::springs::prepare(&mut self.group.springs.all, &self.model.rest, &self.clock));
         let (rest, substep) = (self.model.rest.clone(), f64::from(self.clock.substep));
-        let springs: Vec<_> = self.model.springs.elements.iter().flat_map(|trio| trio.sides(0)).collect();
+        let springs: Vec<_> =
+            self.model.springs.elements.iter().flat_map(|trio| trio.sides(0)).collect();
         let mut plain: Vec<DVec3> = rest.iter().map(|at| 1.1 * at.truncate().as_dvec3()).collect();
         let relax = |places: &mut [DVec3]| {
             for (ends, spring) in &springs {
-                let ([a, b], [wa, wb]) = (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
+                let ([a, b], [wa, wb]) =
+                    (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
                 let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep).min(2.0);
                 let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
                 let elastic = 2.0 * rate / (2.0 + rate) * (length - f64::from(spring.rest));
-                let impulse = span * (elastic.max(length - f64::from(spring.limit)) / (length * (wa + wb)));
+                let impulse =
+                    span * (elastic.max(length - f64::from(spring.limit)) / (length * (wa + wb)));
                 (places[a], places[b]) = (places[a] + wa * impulse, places[b] - wb * impulse);
             }
         };
@@ -98,7 +109,8 @@ impl Sheet {
     fn wind(&mut self) -> Row {
         let count = self.model.sails.elements.len();
         let (group, mut all) = self.moved(|_| Vec3::ZERO);
-        let blow = |all: &mut Particles| wide!(cpu::wind::blow(&group.sails.all, all, 1e-3, Vec3::Y));
+        let blow =
+            |all: &mut Particles| wide!(cpu::wind::blow(&group.sails.all, all, 1e-3, Vec3::Y));
         blow(&mut all);
         // ½·ρ_air·C·v² over the density, times the square of the leg.
         assert!(all.ahead.iter().all(|at| (at.y / 3e-6 - 1.0).abs() < 1e-3));
@@ -110,29 +122,41 @@ impl Sheet {
         all.ahead.fill(Vec4::Y);
         let (mut last, mut steps) = (0.0, 0.0f32);
         let each = time(all.base.len(), || {
-            wide!(cpu::integrate::integrate(&mut all, Tick { substep: 1e-3, last, ..Tick::default() }));
+            wide!(cpu::integrate::integrate(
+                &mut all,
+                Tick { substep: 1e-3, last, ..Tick::default() }
+            ));
             (last, steps) = (1e-3, steps + 1.0);
         });
-        assert!(all.offsets.iter().all(|at| (at.y / (0.5e-6 * steps * (steps + 1.0)) - 1.0).abs() < 1e-3));
+        assert!(
+            all.offsets
+                .iter()
+                .all(|at| (at.y / (0.5e-6 * steps * (steps + 1.0)) - 1.0).abs() < 1e-3)
+        );
         ("particle integrated", each, None)
     }
 
     fn tethers(&mut self) -> Row {
         let (_, all) = self.moved(|_| Vec3::ZERO);
         let tethers = [Tether { anchor: 0, length: 0.5 }; LANES];
-        let mut batches: Vec<_> = (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
+        let mut batches: Vec<_> =
+            (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
         wide!(cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0));
         let each = time(all.base.len(), || wide!(cpu::tethers::pull(&batches, all.offsets, 0.0)));
-        let reach = |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
+        let reach =
+            |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
         assert!(all.base.iter().zip(&*all.offsets).map(reach).all(|reach| reach < 0.50001));
         ("tether", each, None)
     }
 
     fn solids(&mut self) -> Row {
-        let (coat, ball) = (self.model.coats[0], Solid { point: -0.2 * Vec3::Y, radius: 0.4, ..Solid::default() });
+        let (coat, ball) =
+            (self.model.coats[0], Solid { point: -0.2 * Vec3::Y, radius: 0.4, ..Solid::default() });
         let (_, mut all) = self.moved(|_| Vec3::ZERO);
-        let each = time(all.base.len(), || wide!(cpu::solids::repel(&ball, coat, &mut all, [0.0, 10.0])));
-        let height = |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
+        let each =
+            time(all.base.len(), || wide!(cpu::solids::repel(&ball, coat, &mut all, [0.0, 10.0])));
+        let height =
+            |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
         assert!(all.base.iter().zip(&*all.offsets).map(height).all(|height| height > 0.4049));
         ("particle against a sphere", each, None)
     }
@@ -141,8 +165,10 @@ impl Sheet {
 /// Two sheets, turned against each other and 4 mm apart.
 fn collisions() -> Vec<Row> {
     let lower = Mesh::grid(Vec2::ONE, [48, 48]);
-    let upper = lower.clone().transformed(glam::DAffine3::from_rotation_y(0.3)).translated(0.004 * Vec3::Y);
-    let setup = Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
+    let upper =
+        lower.clone().transformed(glam::DAffine3::from_rotation_y(0.3)).translated(0.004 * Vec3::Y);
+    let setup =
+        Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
     let (model, surfaces) = Model::new(&setup);
     let (mut culling, base) = (Culling::new(surfaces), &model.rest);
     let (away, mut is_away): (Vec<Vec4>, _) = (base.iter().map(|at| at + Vec4::X).collect(), false);
@@ -152,11 +178,13 @@ fn collisions() -> Vec<Row> {
     });
     let count = culling.pair_count();
     let (mut wide_sum, mut plain_sum) = (0.0, 0.0);
-    let closest = time(count, || wide_sum = culling.pairs().map(|pairs| wide!(distances(pairs, base))).sum());
+    let closest =
+        time(count, || wide_sum = culling.pairs().map(|pairs| wide!(distances(pairs, base))).sum());
     let plain = time(count, || {
         let place = |vertex: u32| black_box(base)[vertex as usize].truncate().as_dvec3();
         let pairs = culling.pairs().flat_map(Pairs::iter);
-        plain_sum = pairs.map(|pair| pair.features().closest(pair.vertices.map(place)).distance).sum();
+        plain_sum =
+            pairs.map(|pair| pair.features().closest(pair.vertices.map(place)).distance).sum();
     });
     assert!(count > 10_000 && (wide_sum / plain_sum - 1.0f64).abs() < 1e-4);
 
@@ -185,7 +213,11 @@ fn distances<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4]) -> f64 {
     let mut sum = 0.0;
     for (batch, lanes) in pairs.batches() {
         let distance = Polygons::gather(simd, batch, positions).0.nearest(simd).distance;
-        sum += f64::from(mask32x16::from_bitmask(simd, lanes.into()).select(distance, splat(simd, 0.0)).reduce_sum());
+        sum += f64::from(
+            mask32x16::from_bitmask(simd, lanes.into())
+                .select(distance, splat(simd, 0.0))
+                .reduce_sum(),
+        );
     }
     sum
 }

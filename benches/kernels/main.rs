@@ -5,7 +5,8 @@
 fn main() {
     println!("| Kernel | ns each | Plain f64 loop, ns each | Ratio |\n| --- | --: | --: | --: |");
     for (name, wide, plain) in nappe::kernels::measure() {
-        let plain = plain.map_or(" | ".to_owned(), |plain| format!("{plain:.1} | {:.1}×", plain / wide));
+        let plain =
+            plain.map_or(" | ".to_owned(), |plain| format!("{plain:.1} | {:.1}×", plain / wide));
         println!("| {name} | {wide:.2} | {plain} |");
     }
 }

@@ -15,16 +15,23 @@ const JOLT_FETCHER: &str = "\
 pub fn jolt() -> Built {
     let home = home("jolt")?;
     fs::write(home.join("Cargo.toml"), JOLT_FETCHER)?;
-    let metadata = succeed(cargo(&home).args(["metadata", "--format-version=1", "--filter-platform=host-tuple"]))?;
+    let metadata = succeed(cargo(&home).args([
+        "metadata",
+        "--format-version=1",
+        "--filter-platform=host-tuple",
+    ]))?;
     let metadata: serde_json::Value = serde_json::from_slice(&metadata)?;
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let package = packages.find(|package| package["name"] == "oxijolt-sys");
     let manifest = package.and_then(|package| package["manifest_path"].as_str());
-    let source = Path::new(manifest.ok_or("Jolt's sources were not found")?).with_file_name("vendor/JoltPhysics");
+    let source = Path::new(manifest.ok_or("Jolt's sources were not found")?)
+        .with_file_name("vendor/JoltPhysics");
 
     let (build, jobs) = (home.join("build"), std::thread::available_parallelism()?);
     let definition = format!("-DJOLT_SOURCE={}", source.display());
-    succeed(Command::new("cmake").arg("-S").arg(sources("jolt")).arg("-B").arg(&build).arg(definition))?;
+    succeed(
+        Command::new("cmake").arg("-S").arg(sources("jolt")).arg("-B").arg(&build).arg(definition),
+    )?;
     succeed(Command::new("cmake").arg("--build").arg(&build).arg(format!("-j{jobs}")))?;
     Ok(build.join("jolt-driver"))
 }

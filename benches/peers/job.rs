@@ -19,7 +19,12 @@ use crate::support::{FRAMES, Outcome};
 pub type Setting<'a> = &'a [(&'a str, f32)];
 
 /// Gives the rival's version, and how it did.
-pub fn run(driver: &Path, setup: &Setup, setting: Setting, threads: usize) -> Result<(String, Outcome), Box<dyn Error>> {
+pub fn run(
+    driver: &Path,
+    setup: &Setup,
+    setting: Setting,
+    threads: usize,
+) -> Result<(String, Outcome), Box<dyn Error>> {
     let folder = tempfile::tempdir()?;
     let [job, result] = ["job.txt", "result.txt"].map(|name| folder.path().join(name));
     fs::write(&job, describe(setup, setting, threads))?;
@@ -27,7 +32,8 @@ pub fn run(driver: &Path, setup: &Setup, setting: Setting, threads: usize) -> Re
 
     let text = fs::read_to_string(result)?;
     let version = text.split_whitespace().next().unwrap_or_default();
-    let numbers = |line: &str| line.split_whitespace().map(str::parse).collect::<Result<Vec<f32>, _>>();
+    let numbers =
+        |line: &str| line.split_whitespace().map(str::parse).collect::<Result<Vec<f32>, _>>();
     let rows = text.lines().skip(1).map(numbers).collect::<Result<Vec<_>, _>>()?;
     let (times, points) = rows.split_first().ok_or("the driver gave no times")?;
     let positions: Vec<Vec3> = points.iter().map(|point| Vec3::from_slice(point)).collect();
@@ -44,7 +50,8 @@ fn describe(setup: &Setup, setting: Setting, threads: usize) -> String {
         Shape::Sphere { radius } => Some((radius, collider.position.y)),
         _ => None,
     });
-    let has_floor = setup.colliders.iter().any(|collider| matches!(collider.shape, Shape::Plane { .. }));
+    let has_floor =
+        setup.colliders.iter().any(|collider| matches!(collider.shape, Shape::Plane { .. }));
     let scene = [
         ("gravity", -setup.gravity.y),
         ("fps", setup.fps as f32),
@@ -64,10 +71,14 @@ fn describe(setup: &Setup, setting: Setting, threads: usize) -> String {
     lines.extend(scene.iter().chain(setting).map(|(key, value)| format!("{key} {value}")));
 
     let side = |vertex: usize| mesh.positions[0].distance(mesh.positions[vertex]);
-    let share = |index: usize, count: usize| if index == 0 || index == count - 1 { 0.5 } else { 1.0 };
+    let share =
+        |index: usize, count: usize| if index == 0 || index == count - 1 { 0.5 } else { 1.0 };
     lines.push(mesh.positions.len().to_string());
     for (vertex, Vec3 { x, y, z }) in mesh.positions.iter().enumerate() {
-        let area = side(1) * side(columns) * share(vertex % columns, columns) * share(vertex / columns, rows);
+        let area = side(1)
+            * side(columns)
+            * share(vertex % columns, columns)
+            * share(vertex / columns, rows);
         let is_pinned = cloth.pins.iter().any(|pin| pin.vertices.contains(&(vertex as u32)));
         lines.push(format!("{x} {y} {z} {} {}", area * cloth.fabric.density, u8::from(is_pinned)));
     }

@@ -16,7 +16,8 @@ use self::support::{Outcome, built_in, median, run_whole};
 const THREADS: usize = 2;
 
 /// Each rival's setting is the cheapest found with a mean stretch of at most 1%.
-const JOLT: Setting = &[("bend", 1.0), ("bend_compliance", 10.0), ("compliance", 0.0), ("shear_compliance", 0.01)];
+const JOLT: Setting =
+    &[("bend", 1.0), ("bend_compliance", 10.0), ("compliance", 0.0), ("shear_compliance", 0.01)];
 const JOLT_HANG: Setting = &[("substeps", 11.0), ("lra", 1.0)];
 const JOLT_DRAPE: Setting = &[("substeps", 12.0), ("lra", 0.0)];
 const RAPIER: Setting = &[
@@ -36,14 +37,22 @@ fn main() -> Result<(), Box<dyn Error>> {
     // The rival's runs alternate with nappe's. Rapier's take minutes, so it gets one.
     let cases = [
         ("hang", built_in("hang", &[]), "Jolt", &jolt, [JOLT, JOLT_HANG], 9),
-        ("drape, no self-collision", built_in("drape", &apart), "Jolt", &jolt, [JOLT, JOLT_DRAPE], 9),
+        (
+            "drape, no self-collision",
+            built_in("drape", &apart),
+            "Jolt",
+            &jolt,
+            [JOLT, JOLT_DRAPE],
+            9,
+        ),
         ("drape", built_in("drape", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
         ("pile", built_in("pile", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
     ];
     println!("| Scene | Simulator | ms a frame | Stretch, mean / max | Crossings | Ratio |");
     println!("| --- | --- | --: | --: | --: | --: |");
     for (scene, setup, rival, driver, setting, rounds) in cases {
-        let (mut ours, mut theirs, mut version) = (vec![run_whole(&setup, THREADS)], Vec::new(), String::new());
+        let (mut ours, mut theirs, mut version) =
+            (vec![run_whole(&setup, THREADS)], Vec::new(), String::new());
         for _ in 0..rounds {
             let (name, outcome) = job::run(driver, &setup, &setting.concat(), THREADS)?;
             theirs.push(outcome);
@@ -51,7 +60,11 @@ fn main() -> Result<(), Box<dyn Error>> {
             version = name;
         }
         let (ours, theirs) = (median(ours), median(theirs));
-        println!("| {scene} | nappe | {} | **{:.1}×** |", cells(ours), theirs.frame_time / ours.frame_time);
+        println!(
+            "| {scene} | nappe | {} | **{:.1}×** |",
+            cells(ours),
+            theirs.frame_time / ours.frame_time
+        );
         println!("| | {rival} {version} | {} | |", cells(theirs));
     }
     Ok(())

@@ -27,8 +27,10 @@ const EQUAL_SUBSTEPS: &str = "substeps=60";
 const SHORT: u32 = 45;
 
 fn main() {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] = [("mesh", mesh), ("threads", threads), ("size", size), ("million", million)];
+    let wanted: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let parts: [(&str, fn()); 4] =
+        [("mesh", mesh), ("threads", threads), ("size", size), ("million", million)];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             part();
@@ -47,23 +49,32 @@ fn mesh() {
         let grid = built_in("drape", &[&format!("cloth.0.self_collision={self_collision}")]);
         let mut scrambled = grid.clone();
         scrambled.cloths[0].mesh = irregular(&grid.cloths[0].mesh, 64);
-        let [grid, irregular] = in_turn(|| run_whole(&grid, THREADS), || run(&scrambled, support::FRAMES, THREADS));
+        let [grid, irregular] =
+            in_turn(|| run_whole(&grid, THREADS), || run(&scrambled, support::FRAMES, THREADS));
         let ratio = irregular / grid;
-        println!("drape, self_collision = {self_collision}: grid {grid:.2} ms, irregular {irregular:.2} ms, {ratio:.2}×");
+        println!(
+            "drape, self_collision = {self_collision}: grid {grid:.2} ms, irregular {irregular:.2} ms, {ratio:.2}×"
+        );
     }
 }
 
 /// A square `grid` with its vertices moved, its diagonals random, and everything in random order.
 fn irregular(grid: &Mesh, side: usize) -> Mesh {
     let (mut random, cell) = (Random(1), f64::from(grid.positions[0].distance(grid.positions[1])));
-    let (order, mut positions) = (shuffled((0..side * side).collect(), &mut random), grid.positions.clone());
+    let (order, mut positions) =
+        (shuffled((0..side * side).collect(), &mut random), grid.positions.clone());
     for (&place, at) in order.iter().zip(&grid.positions) {
-        positions[place] = at + Vec3::new(random.within(0.24 * cell) as f32, 0.0, random.within(0.24 * cell) as f32);
+        positions[place] = at
+            + Vec3::new(random.within(0.24 * cell) as f32, 0.0, random.within(0.24 * cell) as f32);
     }
     let mut triangles = Vec::new();
     for first in (0..side * (side - 1)).filter(|first| first % side < side - 1) {
         let [a, b, c, d] = [0, side, side + 1, 1].map(|step| order[first + step] as u32);
-        triangles.extend(if random.within(1.0) > 0.0 { [[a, b, c], [a, c, d]] } else { [[a, b, d], [b, c, d]] });
+        triangles.extend(if random.within(1.0) > 0.0 {
+            [[a, b, c], [a, c, d]]
+        } else {
+            [[a, b, d], [b, c, d]]
+        });
     }
     Mesh::new(positions, shuffled(triangles, &mut random))
 }
@@ -79,7 +90,10 @@ fn threads() {
     let pile = built_in("pile", &[]);
     let [one, two] = in_turn(|| run_whole(&pile, 1), || run_whole(&pile, 2));
     let plain = plain_loop(1) / plain_loop(2);
-    println!("pile: one thread {one:.2} ms, two {two:.2} ms, {:.2}×; a plain loop gains {plain:.2}×", one / two);
+    println!(
+        "pile: one thread {one:.2} ms, two {two:.2} ms, {:.2}×; a plain loop gains {plain:.2}×",
+        one / two
+    );
 }
 
 /// The seconds that `threads` take to share some arithmetic that needs no memory.
@@ -106,7 +120,10 @@ fn size() {
             let setup = drape_of(side, self_collision);
             let (outcome, bytes) = heap::peak(|| run(&setup, SHORT, THREADS));
             let (count, time) = (side * side, outcome.frame_time);
-            println!("drape {label}, {count} particles: {time:.2} ms, {} bytes a particle", bytes / count);
+            println!(
+                "drape {label}, {count} particles: {time:.2} ms, {} bytes a particle",
+                bytes / count
+            );
             points.push([count as f64, time]);
         }
         println!("10 times the particles: {:.1}× the time", points[4][1] / points[2][1]);
@@ -121,5 +138,9 @@ fn million() {
     let mut setup = drape_of(1000, true);
     setup.cloths[0].mesh.positions.iter_mut().for_each(|at| at.y = 1.21);
     let (outcome, bytes) = heap::peak(|| run(&setup, 8, THREADS));
-    println!("a million particles on the ball: {:.0} ms, {} bytes a particle", outcome.frame_time, bytes / 1_000_000);
+    println!(
+        "a million particles on the ball: {:.0} ms, {} bytes a particle",
+        outcome.frame_time,
+        bytes / 1_000_000
+    );
 }

@@ -47,7 +47,8 @@ pub fn run(setup: &Setup, frames: u32, threads: usize) -> Outcome {
         (simulation.report(), simulation.positions(0))
     });
     let cloth = &setup.cloths[0];
-    let outcome = Outcome::judge(report["ms_per_frame"]["mean"].as_f64().unwrap(), &cloth.mesh, &positions);
+    let outcome =
+        Outcome::judge(report["ms_per_frame"]["mean"].as_f64().unwrap(), &cloth.mesh, &positions);
     assert!(positions != cloth.mesh.positions && report["unresolved_frames"] == 0, "{report}");
     assert!(outcome.crossings == 0 || !cloth.self_collision, "{outcome:?}");
     outcome

@@ -19,11 +19,16 @@ const CASES: [(&str, &str, &[&str]); 6] = [
     ("drape, no self-collision", "drape", &["cloth.0.self_collision=false"]),
     ("drape", "drape", &[]),
     ("pile", "pile", &[]),
-    ("hang, 256×256", "hang", &["cloth.0.grid.vertices=[256, 256]", "cloth.0.pin.0.vertices=[0, 255]"]),
+    (
+        "hang, 256×256",
+        "hang",
+        &["cloth.0.grid.vertices=[256, 256]", "cloth.0.pin.0.vertices=[0, 255]"],
+    ),
     ("drape, 160×160", "drape", &["cloth.0.grid.vertices=[160, 160]"]),
 ];
 
-const HEADING: &str = "scene                     back end  frames  ms a frame  on device   stretch\n";
+const HEADING: &str =
+    "scene                     back end  frames  ms a frame  on device   stretch\n";
 
 #[derive(clap::Args)]
 pub(super) struct Bench {
@@ -49,7 +54,8 @@ impl Bench {
         let share = Duration::from_secs(self.seconds.into()) / (2 * CASES.len() as u32);
         let (mut runs, mut table, mut missing) = (Vec::new(), HEADING.to_owned(), None);
         for (label, name, changes) in CASES {
-            let overrides: Vec<Override> = changes.iter().map(|text| text.parse()).collect::<Result<_, _>>()?;
+            let overrides: Vec<Override> =
+                changes.iter().map(|text| text.parse()).collect::<Result<_, _>>()?;
             let scene = Scene::load(Path::new(name), &overrides)?;
             // The GPU goes first, so that the CPU can run the same frames if those were fewer.
             let mut frames = scene.frames();
@@ -60,14 +66,19 @@ impl Bench {
                         table += &row(label, &figures);
                         runs.push(figures);
                     }
-                    Err(StartError::Simulation(error @ SimulationError::NoAdapter(_))) => missing = Some(error),
+                    Err(StartError::Simulation(error @ SimulationError::NoAdapter(_))) => {
+                        missing = Some(error)
+                    }
                     Err(error) => return Err(error.into()),
                 }
             }
             console::note(&format!("measured {label}\n"));
         }
         if let Some(run) = runs.iter().find(|run| run["unresolved_frames"] != 0) {
-            return Err(Failure::running(format!("collisions were left unresolved in {}", run["scene"])));
+            return Err(Failure::running(format!(
+                "collisions were left unresolved in {}",
+                run["scene"]
+            )));
         }
         let adapter = runs.iter().find_map(|run| run["adapter"].as_str());
         table.extend(adapter.map(|adapter| format!("The adapter is {adapter}.\n")));
@@ -77,7 +88,12 @@ impl Bench {
 }
 
 /// Runs `frames` frames, or lowers them to those that fit in `time`.
-fn measure(scene: &Scene, backend: Backend, frames: &mut u32, time: Duration) -> Result<Value, StartError> {
+fn measure(
+    scene: &Scene,
+    backend: Backend,
+    frames: &mut u32,
+    time: Duration,
+) -> Result<Value, StartError> {
     let mut simulation = scene.start(&Options::default().with_backend(backend))?;
     let started = Instant::now();
     for frame in 1..=*frames {
@@ -91,7 +107,9 @@ fn measure(scene: &Scene, backend: Backend, frames: &mut u32, time: Duration) ->
 }
 
 fn row(label: &str, figures: &Value) -> String {
-    let number = |value: &Value, scale: f64| value.as_f64().map_or(String::new(), |n| format!("{:.2}", scale * n));
+    let number = |value: &Value, scale: f64| {
+        value.as_f64().map_or(String::new(), |n| format!("{:.2}", scale * n))
+    };
     format!(
         "{label:26}{:8}{:>8}{:>12}{:>11}{:>9}%\n",
         figures["backend"].as_str().unwrap_or_default(),

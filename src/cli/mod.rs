@@ -1,5 +1,6 @@
 //! The command line. It uses only the library's public interface.
 
+mod bench;
 mod console;
 mod failure;
 mod report;
@@ -38,6 +39,8 @@ enum Command {
     View(view::View),
     /// List the built-in scenes, or print one to copy and edit
     Scenes(scenes::Scenes),
+    /// Measure both back ends on this machine
+    Bench(bench::Bench),
 }
 
 pub(crate) fn main() -> ExitCode {
@@ -46,6 +49,7 @@ pub(crate) fn main() -> ExitCode {
         #[cfg(feature = "viewer")]
         Command::View(command) => command.execute(),
         Command::Scenes(command) => command.execute(),
+        Command::Bench(command) => command.execute(),
     };
     match outcome {
         Ok(()) => ExitCode::SUCCESS,

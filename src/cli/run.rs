@@ -52,7 +52,7 @@ pub(super) struct Run {
 
 impl Run {
     pub(super) fn execute(mut self) -> Result<(), Failure> {
-        self.simulate.enlist_this_thread().map_err(Failure::running)?;
+        self.simulate.enlist_this_thread()?;
         let scene = Scene::load(&self.simulate.scene, &self.simulate.overrides()?)?;
         let frames = self.frames.unwrap_or(scene.frames());
         self.check_outputs_differ()?;

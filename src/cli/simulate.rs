@@ -8,6 +8,8 @@ use nappe::cloth::{Backend, Options};
 use nappe::formats::InputError;
 use nappe::scene::Override;
 
+use super::failure::Failure;
+
 #[derive(clap::Args)]
 pub(super) struct Simulate {
     /// A .toml file, or the name of a built-in scene
@@ -52,11 +54,15 @@ impl Simulate {
         options
     }
 
-    /// Makes this thread one of rayon's, so that a frame is not handed over to them and back.
-    /// The options then name no pool of their own.
-    pub(super) fn enlist_this_thread(&mut self) -> Result<(), SimulationError> {
-        let threads = self.threads.take().map_or(0, usize::from);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).use_current_thread();
-        pool.build_global().map_err(|error| SimulationError::Threads(error.to_string()))
+    /// Moves the choice of threads from the options to this thread's pool.
+    pub(super) fn enlist_this_thread(&mut self) -> Result<(), Failure> {
+        enlist_this_thread(self.threads.take())
     }
+}
+
+/// Makes this thread one of rayon's `threads`, so that a frame is not handed over and back.
+pub(super) fn enlist_this_thread(threads: Option<u16>) -> Result<(), Failure> {
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.map_or(0, usize::from));
+    let built = pool.use_current_thread().build_global();
+    built.map_err(|error| Failure::running(SimulationError::Threads(error.to_string())))
 }

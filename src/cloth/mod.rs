@@ -7,12 +7,12 @@ mod inspect;
 mod live;
 #[cfg(feature = "gpu")]
 mod mirror;
-mod model;
+pub(crate) mod model;
 pub(crate) mod picture;
 mod report;
 mod setup;
 mod simulation;
-mod solver;
+pub(crate) mod solver;
 mod world;
 
 pub use backend::{Backend, Options};

@@ -106,6 +106,7 @@ impl ClothSimulation {
             "gpu": self.world.solver.traffic().map(|traffic| json!({
                 "dispatches_per_frame": per_frame(traffic.dispatches as f64),
                 "readbacks_per_frame": per_frame(traffic.readbacks as f64),
+                "tables_grown": traffic.tables_grown,
                 "device_ms_per_frame": traffic.device_time.map(mean),
             })),
         })

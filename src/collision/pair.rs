@@ -116,7 +116,7 @@ impl Pairs {
         used.map(|(index, batch)| (batch, first_lanes((self.len - index * LANES).min(LANES))))
     }
 
-    #[cfg(any(feature = "gpu", test))]
+    #[cfg(any(feature = "gpu", feature = "kernels", test))]
     pub fn iter(&self) -> impl Iterator<Item = Pair> {
         (0..self.len).map(|index| self.batches[index / LANES].get(index % LANES))
     }

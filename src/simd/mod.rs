@@ -29,14 +29,50 @@ pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::
 /// Calls a kernel, with the token of the best instruction set before its arguments.
 /// For a method, write `owner => method(..)`.
 macro_rules! wide {
-    ($($owner:ident).+ => $method:ident($($argument:expr),* $(,)?)) => {
-        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $($owner).+.$method(simd, $($argument),*))
+    ($owner:ident => $method:ident($($argument:expr),* $(,)?)) => {
+        $crate::simd::dispatch!(simd => $owner.$method(simd, $($argument),*))
     };
     ($($kernel:ident)::+($($argument:expr),* $(,)?)) => {
-        fearless_simd::dispatch!(*$crate::simd::LEVEL, simd => $($kernel)::+(simd, $($argument),*))
+        $crate::simd::dispatch!(simd => $($kernel)::+(simd, $($argument),*))
     };
 }
-pub(crate) use wide;
+
+/// Every instruction set is another copy of every kernel, so x86 skips those between SSE2 and AVX2.
+#[cfg(target_arch = "x86_64")]
+macro_rules! dispatch {
+    ($simd:ident => $work:expr) => {{
+        let level = *$crate::simd::LEVEL;
+        if let Some($simd) = level.as_avx512() {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $work,
+            )
+        } else if let Some($simd) = level.as_avx2() {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $work,
+            )
+        } else {
+            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || $work,
+            )
+        }
+    }};
+}
+
+#[cfg(not(target_arch = "x86_64"))]
+macro_rules! dispatch {
+    ($simd:ident => $work:expr) => {
+        fearless_simd::dispatch!(*$crate::simd::LEVEL, $simd => $work)
+    };
+}
+
+pub(crate) use {dispatch, wide};
 
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {

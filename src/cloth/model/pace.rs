@@ -87,11 +87,12 @@ fn spring_rate(model: &Model, (ends, spring): ([u32; 2], Spring)) -> f32 {
     spring.stiffness * ends.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
 }
 
-/// The same for a hinge, roughly.
+/// The same for a hinge, were it flat.
 fn hinge_rate(model: &Model, hinge: &Hinge) -> f32 {
-    let [a, b, c, d] = hinge.vertices.map(|vertex| model.rest[vertex as usize]);
-    let edge = (b - a).truncate().normalize();
-    let height = |wing: glam::Vec4| (wing - a).truncate().cross(edge).length();
-    let (first, second) = (height(c).recip(), height(d).recip());
-    hinge.stiffness * (c.w * first * first + d.w * second * second + a.w * (first + second).powi(2))
+    let corners = hinge.vertices.map(|vertex| model.rest[vertex as usize]);
+    let [_, edge, c, d] = corners.map(|corner| (corner - corners[0]).truncate());
+    let [by_c, by_d] = [c, d].map(|wing| edge.length() / wing.cross(edge).length());
+    let by_b = (by_c * c + by_d * d).dot(edge) / edge.length_squared();
+    let gradients = [by_c + by_d - by_b, by_b, by_c, by_d];
+    hinge.stiffness * corners.iter().zip(gradients).map(|(at, by)| at.w * by * by).sum::<f32>()
 }

@@ -9,7 +9,7 @@
 //! Positions are small offsets from a base that stays put for the step, so f32 keeps the
 //! micrometres that gravity adds in a substep however far the cloth is from the origin.
 
-mod cpu;
+pub mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod waking;
@@ -54,6 +54,8 @@ pub trait Solver: Send + Sync {
 pub struct Traffic {
     pub dispatches: u64,
     pub readbacks: u64,
+    /// How often a table outgrew its buffer. No other buffer or bind group is made after the start.
+    pub tables_grown: u64,
     /// By timestamp queries, where the adapter has them.
     pub device_time: Option<Duration>,
 }
@@ -67,7 +69,6 @@ pub struct Job<'a> {
     pub solids: &'a [Solid],
     pub taut: &'a [Taut],
     /// Ranges of `taut` that share no particle.
-    #[cfg(feature = "gpu")]
     pub taut_colours: &'a [Range<usize>],
     pub clock: Clock,
     pub gravity: Vec3,

@@ -136,7 +136,6 @@ impl World {
         self.tension.measure(&self.positions, clock.leniency());
         let job = Job {
             taut: &self.tension.taut,
-            #[cfg(feature = "gpu")]
             taut_colours: &self.tension.colours,
             base: &self.positions,
             culling: &self.culling,

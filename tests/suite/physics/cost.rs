@@ -14,7 +14,8 @@ fn a_warm_step_allocates_nothing() {
     for name in ["hang", "drape", "pile"] {
         let options = Options::default().with_backend(Backend::Cpu);
         let mut simulation = ClothSimulation::new(built_in(name, &[]).0, &options).unwrap();
-        let mut advance = |frames| pool.install(|| (0..frames).for_each(|_| simulation.advance().unwrap()));
+        let mut advance =
+            |frames| pool.install(|| (0..frames).for_each(|_| simulation.advance().unwrap()));
         advance(150);
         let before = allocations();
         advance(30);
@@ -36,5 +37,7 @@ fn drape_takes_few_dispatches_and_readbacks_and_then_makes_no_buffers() {
     let (busy, end) = (after(120), after(60));
     assert!((1.0..=400.0).contains(&end["dispatches_per_frame"].as_f64().unwrap()), "{end}");
     assert!((1.0..=3.0).contains(&end["readbacks_per_frame"].as_f64().unwrap()), "{end}");
-    assert!(busy["tables_grown"].as_u64().unwrap() > 0 && end["tables_grown"] == busy["tables_grown"]);
+    assert!(
+        busy["tables_grown"].as_u64().unwrap() > 0 && end["tables_grown"] == busy["tables_grown"]
+    );
 }

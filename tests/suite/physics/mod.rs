@@ -2,6 +2,7 @@
 
 mod colliders;
 mod continuous;
+mod cost;
 mod elasticity;
 mod friction;
 mod live;

@@ -19,7 +19,7 @@ on_both_back_ends![
     any_number_of_threads_gives_the_same_bits,
 ];
 
-fn built_in(name: &str, overrides: &[&str]) -> (Setup, u32) {
+pub fn built_in(name: &str, overrides: &[&str]) -> (Setup, u32) {
     let overrides: Vec<_> = overrides.iter().map(|text| text.parse().unwrap()).collect();
     let scene = Scene::load(name, &overrides).unwrap();
     (scene.cloth_setup().unwrap().clone(), scene.frames())

@@ -1,5 +1,6 @@
-//! Finds the edges and triangles that meet without sharing a vertex.
+//! Judges a surface: the edges and triangles that meet without sharing a vertex, and its stretch.
 
+use nappe::geometry::Mesh;
 use nappe::glam::Vec3;
 
 use super::exact::segment_meets_triangle;
@@ -102,19 +103,14 @@ impl Tree {
     }
 }
 
-/// The expected counts are those that the data's README gives. For the dress it gives 528, in f64;
-/// `peers/judge.py` counts 531 once the positions are rounded to f32, as they are here.
-#[test]
-fn the_checker_finds_the_known_crossings_of_real_meshes() {
-    let Some(folder) = super::needs::shared("data/meshes") else { return };
-    for (file, expected) in [
-        ("garments/tshirt.obj", 0),
-        ("obstacles/spot.obj", 0),
-        ("bodies/smpl_female_tpose.obj", 114),
-        ("garments/dress_draped.obj", 531),
-    ] {
-        let mesh = nappe::formats::read_mesh(folder.join(file)).unwrap();
-        let sheet = Sheet { positions: &mesh.positions, triangles: &mesh.triangles };
-        assert_eq!(count(&[sheet], |_, _| true), expected, "{file}");
-    }
+/// The mean and the greatest of max(length / rest − 1, 0), over all edges but diagonals.
+pub fn stretch(rest: &Mesh, now: &[Vec3]) -> [f64; 2] {
+    let mut diagonals: Vec<_> = rest.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+    diagonals.sort_unstable();
+    let length = |at: &[Vec3], [a, b]: [u32; 2]| at[a as usize].distance(at[b as usize]);
+    let threads =
+        edges(&rest.triangles).into_iter().filter(|edge| diagonals.binary_search(edge).is_err());
+    let strain = |edge| f64::from(length(now, edge) / length(&rest.positions, edge) - 1.0).max(0.0);
+    let strains: Vec<f64> = threads.map(strain).collect();
+    [strains.iter().sum::<f64>() / strains.len() as f64, strains.into_iter().fold(0.0, f64::max)]
 }

@@ -32,7 +32,7 @@ fn are_apart_along(axis: usize, [p, q]: [Vec3; 2], [a, b, c]: [Vec3; 3]) -> bool
 }
 
 /// The sign of det(b − a, c − a, d − a).
-fn orientation(a: Vec3, b: Vec3, c: Vec3, d: Vec3) -> i32 {
+pub fn orientation(a: Vec3, b: Vec3, c: Vec3, d: Vec3) -> i32 {
     let rows = [b, c, d].map(|point| (point.as_dvec3() - a.as_dvec3()).to_array());
     let terms = determinant_factors(rows).map(|[x, y, z]| x * y * z);
     let (sum, size) = (terms.iter().sum::<f64>(), terms.iter().map(|t| t.abs()).sum::<f64>());
@@ -71,41 +71,4 @@ fn add_exactly(parts: &mut Vec<f64>, mut carry: f64) {
 
 fn sign(number: f64) -> i32 {
     i32::from(number > 0.0) - i32::from(number < 0.0)
-}
-
-#[test]
-fn orientation_agrees_with_integers_on_nearly_flat_points() {
-    let mut random = super::random::Random(1);
-    let mut signs_seen = [false; 3];
-    for _ in 0..5000 {
-        let mut point = |size| [(); 3].map(|()| random.within(size) as i128);
-        let (a, u, skew, nudge) = (point(2e6), point(2e6), point(1.5), point(1.3));
-        let v = [0, 1, 2].map(|i| u[i] + skew[i]);
-        let w = [0, 1, 2].map(|i| u[i] + v[i] + nudge[i]);
-        let minor = |i: usize, j: usize| v[i] * w[j] - v[j] * w[i];
-        let expected = (u[0] * minor(1, 2) + u[1] * minor(2, 0) + u[2] * minor(0, 1)).signum();
-        let at = |offset: [i128; 3]| Vec3::from_array([0, 1, 2].map(|i| (a[i] + offset[i]) as f32));
-        assert_eq!(i128::from(orientation(at([0; 3]), at(u), at(v), at(w))), expected);
-        signs_seen[(expected + 1) as usize] = true;
-    }
-    assert_eq!(signs_seen, [true; 3]);
-}
-
-#[test]
-fn touching_counts_and_the_least_gap_does_not() {
-    let triangle = [Vec3::ZERO, 4.0 * Vec3::X, 4.0 * Vec3::Y];
-    for (p, q, meets) in [
-        ([1.0, 1.0, -1.0], [1.0, 1.0, 1.0], true),
-        ([1.0, 1.0, 0.0], [1.0, 1.0, 1.0], true),
-        ([1.0, 1.0, -1e-44], [1.0, 1.0, 1.0], true),
-        ([1.0, 1.0, 1e-44], [1.0, 1.0, 1.0], false),
-        ([2.0, 2.0, -1.0], [2.0, 2.0, 1.0], true),
-        ([2.0, 2f32.next_up(), -1.0], [2.0, 2.0, 1.0], false),
-        ([1.0, 1.0, 0.0], [2.0, 1.0, 0.0], true),
-        ([-1.0, 1.0, 0.0], [5.0, 1.0, 0.0], true),
-        ([3.0, 3.0, 0.0], [4.0, 3.0, 0.0], false),
-        ([5.0, 0.0, 0.0], [6.0, 0.0, 0.0], false),
-    ] {
-        assert_eq!(segment_meets_triangle([p, q].map(Vec3::from), triangle), meets, "{p:?} {q:?}");
-    }
 }

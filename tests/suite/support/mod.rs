@@ -1,8 +1,10 @@
 //! What the tests have in common.
 
+mod checker_tests;
 pub mod crossings;
 mod exact;
 pub mod folder;
+pub mod heap;
 #[cfg(all(feature = "cli", feature = "render"))]
 pub mod image;
 pub mod needs;

@@ -99,24 +99,8 @@ impl Run {
         self.positions(cloth).iter().zip(start).map(|(now, start)| now - start).collect()
     }
 
-    /// The mean and the greatest of max(length / rest − 1, 0), over all edges but diagonals.
     pub fn stretch(&self, cloth: usize) -> [f64; 2] {
-        let (mesh, now) = (&self.setup.cloths[cloth].mesh, self.positions(cloth));
-        let mut diagonals: Vec<_> =
-            mesh.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
-        diagonals.sort_unstable();
-        let length = |at: &[Vec3], [a, b]: [u32; 2]| at[a as usize].distance(at[b as usize]);
-        let strains: Vec<f64> = crossings::edges(&mesh.triangles)
-            .into_iter()
-            .filter(|edge| diagonals.binary_search(edge).is_err())
-            .map(|edge| {
-                f64::from(length(&now, edge) / length(&mesh.positions, edge) - 1.0).max(0.0)
-            })
-            .collect();
-        [
-            strains.iter().sum::<f64>() / strains.len() as f64,
-            strains.into_iter().fold(0.0, f64::max),
-        ]
+        crossings::stretch(&self.setup.cloths[cloth].mesh, &self.positions(cloth))
     }
 
     fn check(&self) {

@@ -1,21 +1,57 @@
 //! More passes of Provot's limit, over the few springs that carry a great load.
 
-use glam::{Vec3A, Vec4};
+use glam::Vec4;
 
-use crate::cloth::model::Taut;
-use crate::cloth::solver::LIMIT_PASSES;
+use crate::cloth::solver::{Job, LIMIT_PASSES};
+use crate::geometry::tolerance::TINY;
+use crate::simd::*;
 
-pub fn hold(springs: &[Taut], base: &[Vec4], offsets: &mut [Vec4]) {
-    for _ in 0..LIMIT_PASSES {
-        for spring in springs {
-            let [a, b] = spring.vertices.map(|vertex| vertex as usize);
-            let (from, to) = (offsets[a], offsets[b]);
-            let span = Vec3A::from_vec4((base[b] - base[a]) + (to - from));
-            let square = span.length_squared();
-            if square > spring.limit * spring.limit {
-                let impulse =
-                    span.extend(0.0) * ((1.0 - spring.limit / square.sqrt()) * spring.mass);
-                (offsets[a], offsets[b]) = (from + from.w * impulse, to - to.w * impulse);
+/// The taut springs of one step.
+#[derive(Default)]
+pub struct Limits(Vec<Batch>);
+
+#[repr(align(64))]
+struct Batch {
+    vertices: [Slots; 2],
+    /// From the first base to the second.
+    span: [Lanes; 3],
+    limit: Lanes,
+    mass: Lanes,
+}
+
+impl Limits {
+    #[inline(always)]
+    pub fn prepare<S: Simd>(&mut self, simd: S, job: &Job) {
+        self.0.clear();
+        for springs in
+            job.taut_colours.iter().flat_map(|colour| job.taut[colour.clone()].chunks(LANES))
+        {
+            let vertices =
+                [0, 1].map(|k| Slots::from(padded(springs, |spring| spring.vertices[k])));
+            let span =
+                gather(simd, job.base, &vertices[1]).0 - gather(simd, job.base, &vertices[0]).0;
+            self.0.push(Batch {
+                vertices,
+                span: span.to_arrays(),
+                limit: padded(springs, |spring| spring.limit),
+                mass: padded(springs, |spring| spring.mass),
+            });
+        }
+    }
+
+    #[inline(always)]
+    pub fn hold<S: Simd>(&self, simd: S, offsets: &mut [Vec4]) {
+        for _ in 0..LIMIT_PASSES {
+            for batch in &self.0 {
+                let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
+                let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
+                let span = Vec3x16::load(simd, &batch.span) + (b - a);
+                let (square, limit) = (span.length_squared() + TINY, load(simd, &batch.limit));
+                if square.simd_gt(limit * limit).any_true() {
+                    let pull = (-limit / square.sqrt() + 1.0).max(0.0) * load(simd, &batch.mass);
+                    scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
+                    scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
+                }
             }
         }
     }

@@ -3,17 +3,17 @@
 //! Patches and lists are cut the same way for any number of threads, so the bits are the same.
 
 mod batches;
-pub(super) mod contacts;
-pub(super) mod forces;
-pub(super) mod hinges;
-pub(super) mod integrate;
-pub(super) mod limits;
-pub(super) mod particles;
-pub(super) mod solids;
-pub(super) mod springs;
-pub(super) mod tethers;
-pub(super) mod touch;
-pub(super) mod wind;
+pub mod contacts;
+pub mod forces;
+pub mod hinges;
+pub mod integrate;
+pub mod limits;
+pub mod particles;
+pub mod solids;
+pub mod springs;
+pub mod tethers;
+pub mod touch;
+pub mod wind;
 
 use std::ops::Range;
 
@@ -22,6 +22,7 @@ use rayon::prelude::*;
 
 use self::batches::Batches;
 use self::hinges::Hinges;
+use self::limits::Limits;
 use self::particles::Particles;
 use self::springs::Springs;
 use self::tethers::Tethers;
@@ -37,21 +38,22 @@ pub struct CpuSolver {
     seams: Group,
     previous: Vec<Vec4>,
     ahead: Vec<Vec4>,
+    limits: Limits,
     touch: Touch,
 }
 
 /// The elements inside one patch, or those between patches.
-pub(super) struct Group {
+pub struct Group {
     particles: Range<usize>,
     coat: Option<Coat>,
-    pub(super) springs: Batches<Springs>,
-    pub(super) hinges: Batches<Hinges>,
-    pub(super) sails: Batches<Sails>,
+    pub springs: Batches<Springs>,
+    pub hinges: Batches<Hinges>,
+    pub sails: Batches<Sails>,
     tethers: Vec<Tethers>,
 }
 
 impl Group {
-    pub(super) fn new(model: &Model, index: usize) -> Self {
+    pub fn new(model: &Model, index: usize) -> Self {
         let patch = model.patches.get(index);
         let particles = patch.map_or(0..0, |patch| patch.particles.clone());
         Self {
@@ -77,6 +79,7 @@ impl CpuSolver {
             seams: Group::new(model, model.patches.len()),
             previous: zeros(),
             ahead: zeros(),
+            limits: Limits::default(),
             touch: Touch::default(),
         }
     }
@@ -95,11 +98,12 @@ impl Solver for CpuSolver {
         job: &Job,
         State { offsets, velocities }: State,
     ) -> Result<(), SimulationError> {
-        let Self { patches, seams, previous, ahead, touch } = self;
+        let Self { patches, seams, previous, ahead, limits, touch } = self;
         let moving = patches.partition_point(|patch| patch.particles.start < job.moving);
         let patches = &mut patches[..moving];
-        patches.par_iter_mut().for_each(|patch| wide!(prepare(patch, job, velocities)));
-        wide!(springs::prepare(&mut seams.springs.all, job.base, &job.clock));
+        patches.par_iter_mut().for_each(|patch| patch.prepare(job, velocities));
+        seams.prepare(job, velocities);
+        wide!(limits => prepare(job));
         previous.copy_from_slice(offsets);
         let mut all = Particles { base: job.base, offsets, previous, velocities, ahead };
 
@@ -108,19 +112,20 @@ impl Solver for CpuSolver {
         for leg in job.clock.legs() {
             let opening = job.clock.tick(&leg, leg.start);
             all.each_patch(patches, &Group::size, &|patch, own| {
-                wide!(carry_on(patch, own, job, closing));
-                wide!(open_leg(patch, own, job, opening.leg));
+                patch.carry_on(own, job, closing);
+                wide!(forces::look_ahead(own, opening.leg));
+                patch.slow_forces(own, job, opening.leg);
             });
-            wide!(slow_forces(seams, &mut all, job, opening.leg));
+            seams.slow_forces(&mut all, job, opening.leg);
             if has_pairs {
                 touch.open_leg(job, &all, opening.leg);
             }
             for tick in leg.clone().map(|index| job.clock.tick(&leg, index)) {
                 all.each_patch(patches, &Group::size, &|patch, own| {
-                    wide!(substep(patch, own, job, tick));
+                    patch.substep(own, job, tick);
                 });
-                wide!(springs::relax(&seams.springs, all.offsets));
-                limits::hold(job.taut, job.base, all.offsets);
+                seams.relax(&mut all);
+                wide!(limits => hold(all.offsets));
                 if has_pairs {
                     touch.substep(&mut all, tick.substep);
                 }
@@ -128,49 +133,47 @@ impl Solver for CpuSolver {
             closing = job.clock.tick(&leg, leg.end);
         }
         all.each_patch(patches, &Group::size, &|patch, own| {
-            wide!(carry_on(patch, own, job, closing));
+            patch.carry_on(own, job, closing);
         });
         Ok(())
     }
 }
 
-#[inline(always)]
-fn prepare<S: Simd>(simd: S, patch: &mut Group, job: &Job, velocities: &[Vec4]) {
-    let own = &job.base[patch.particles.clone()];
-    springs::prepare(simd, &mut patch.springs.all, own, &job.clock);
-    tethers::prepare(simd, &mut patch.tethers, own, job.base, velocities, job.clock.leniency());
-}
-
-#[inline(always)]
-fn open_leg<S: Simd>(simd: S, patch: &Group, own: &mut Particles, job: &Job, leg: f32) {
-    forces::look_ahead(simd, own, leg);
-    slow_forces(simd, patch, own, job, leg);
-}
-
-#[inline(always)]
-fn slow_forces<S: Simd>(simd: S, group: &Group, own: &mut Particles, job: &Job, leg: f32) {
-    hinges::bend(simd, &group.hinges, own, leg);
-    wind::blow(simd, &group.sails.all, own, leg, job.wind);
-}
-
-/// The solids of one substep wait for the next, so that a substep forks only once.
-#[inline(always)]
-fn substep<S: Simd>(simd: S, patch: &Group, own: &mut Particles, job: &Job, tick: Tick) {
-    if tick.last == 0.0 {
-        forces::hold(simd, own, tick.leg, job.gravity);
+impl Group {
+    fn prepare(&mut self, job: &Job, velocities: &[Vec4]) {
+        let (own, leniency) = (&job.base[self.particles.start..], job.clock.leniency());
+        wide!(springs::prepare(&mut self.springs.all, own, &job.clock));
+        wide!(tethers::prepare(&mut self.tethers, own, job.base, velocities, leniency));
     }
-    carry_on(simd, patch, own, job, tick);
-    tethers::pull(simd, &patch.tethers, own.offsets, tick.time);
-    springs::relax(simd, &patch.springs, own.offsets);
-}
 
-/// Ends the last substep, if there was one, and integrates.
-#[inline(always)]
-fn carry_on<S: Simd>(simd: S, patch: &Group, own: &mut Particles, job: &Job, tick: Tick) {
-    if let Some(coat) = patch.coat.filter(|_| tick.last > 0.0) {
-        for solid in job.solids {
-            solids::repel(simd, solid, coat, own, [tick.time - tick.substep, tick.last]);
+    fn slow_forces(&self, own: &mut Particles, job: &Job, leg: f32) {
+        wide!(hinges::bend(&self.hinges, own, leg));
+        wide!(wind::blow(&self.sails.all, own, leg, job.wind));
+    }
+
+    /// The solids of one substep wait for the next, so that a substep forks only once.
+    fn substep(&self, own: &mut Particles, job: &Job, tick: Tick) {
+        if tick.last == 0.0 {
+            wide!(forces::hold(own, tick.leg, job.gravity));
+        }
+        self.carry_on(own, job, tick);
+        wide!(tethers::pull(&self.tethers, own.offsets, tick.time));
+        self.relax(own);
+    }
+
+    /// Ends the last substep, if there was one, and integrates.
+    fn carry_on(&self, own: &mut Particles, job: &Job, tick: Tick) {
+        if let Some(coat) = self.coat.filter(|_| tick.last > 0.0) {
+            for solid in job.solids {
+                wide!(solids::repel(solid, coat, own, [tick.time - tick.substep, tick.last]));
+            }
+        }
+        if tick.last + tick.substep > 0.0 {
+            wide!(integrate::integrate(own, tick));
         }
     }
-    integrate::integrate(simd, own, tick);
+
+    fn relax(&self, own: &mut Particles) {
+        wide!(springs::relax(&self.springs, own.offsets));
+    }
 }

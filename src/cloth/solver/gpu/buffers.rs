@@ -64,14 +64,14 @@ impl Tables {
         Self { group: bind(device, &pipelines.tables, resources), buffers }
     }
 
-    /// Replaces the contents of table `index`.
+    /// Replaces the contents of table `index`, and says whether it had to grow.
     pub fn write<T: bytemuck::Pod>(
         &mut self,
         device: &Device,
         pipelines: &Pipelines,
         index: usize,
         items: &[T],
-    ) {
+    ) -> bool {
         let (bytes, room) = (size_of_val(items) as u64, self.buffers[index].size());
         if bytes > room {
             let most = device.device().limits().max_storage_buffer_binding_size;
@@ -80,6 +80,7 @@ impl Tables {
             *self = Self::with(device, pipelines, buffers);
         }
         device.queue().write_buffer(&self.buffers[index], 0, bytemuck::cast_slice(items));
+        bytes > room
     }
 }
 

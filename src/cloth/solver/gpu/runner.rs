@@ -43,7 +43,8 @@ impl Runner {
 
     /// Replaces table `index` of `stage`.
     pub fn write_table<T: bytemuck::Pod>(&mut self, stage: Stage, index: usize, items: &[T]) {
-        self.tables[stage as usize].write(&self.device, &self.pipelines, index, items);
+        let grew = self.tables[stage as usize].write(&self.device, &self.pipelines, index, items);
+        self.traffic.tables_grown += u64::from(grew);
     }
 
     pub fn write(&self, array: &wgpu::Buffer, items: &[Vec4]) {

@@ -75,6 +75,7 @@ struct Bench {
     state: [Vec<Vec4>; 4],
     tethers: Vec<Tether>,
     taut: Vec<Taut>,
+    taut_colour: Range<usize>,
     solids: [Solid; 3],
     pairs: Vec<Pair>,
 }
@@ -136,6 +137,7 @@ impl Bench {
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
             taut: (0..count / 2).map(taut).collect(),
+            taut_colour: 0..count as usize / 2,
             solids: [
                 solid(Vec3::ZERO, Vec3::new(0.6, 0.8, 0.0), 0.0),
                 solid(Vec3::new(0.2, -0.3, 0.0), Vec3::ZERO, 0.32),
@@ -154,7 +156,7 @@ impl Bench {
             culling: &self.culling,
             solids: &self.solids,
             taut: &self.taut,
-            taut_colours: &[],
+            taut_colours: std::slice::from_ref(&self.taut_colour),
             clock: self.clock,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
@@ -169,8 +171,7 @@ impl Bench {
     fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 4] {
         let (mut solver, mut state) =
             (GpuSolver::new(device, &self.model).unwrap(), self.state.clone());
-        let one_colour = 0..self.taut.len();
-        let job = Job { taut_colours: std::slice::from_ref(&one_colour), ..self.job() };
+        let job = self.job();
         solver.set_tethers(&self.tethers);
         solver.contacts.clone_from(&self.pairs);
         let [offsets, previous, velocities, ahead] = &mut state;
@@ -196,7 +197,11 @@ impl Bench {
             Stage::LookAhead => wide!(cpu::forces::look_ahead(all, tick.leg)),
             Stage::Hold => wide!(cpu::forces::hold(all, tick.leg, job.gravity)),
             Stage::Integrate => wide!(cpu::integrate::integrate(all, tick)),
-            Stage::Limits => cpu::limits::hold(job.taut, all.base, all.offsets),
+            Stage::Limits => {
+                let mut limits = cpu::limits::Limits::default();
+                wide!(limits => prepare(&job));
+                wide!(limits => hold(all.offsets));
+            }
             Stage::Solids => self.solids.iter().for_each(|solid| {
                 wide!(cpu::solids::repel(
                     solid,
