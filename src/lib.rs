@@ -1,4 +1,6 @@
 //! Real-time cloth that never passes through itself, on any GPU or none.
+//!
+//! Start at [`cloth::ClothSimulation`], or load a scene file with [`scene::Scene`].
 
 pub mod events;
 pub mod frame;

@@ -132,3 +132,15 @@ fn an_impossible_scene_runs_with_a_warning() {
     let count = printed.report()["unresolved_frames"].as_u64().unwrap();
     assert_mentions(&printed.err, &["warning: ", &format!("unresolved in {count} frame")]);
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn bench_measures_the_cpu_and_says_why_not_the_gpu() {
+    let folder = workplace();
+    let mut bench = super::command(&folder, "bench --seconds 1 --threads 1 --report -");
+    let printed = super::finish(super::without_drivers(&mut bench, &folder), 0);
+    let runs = printed.report()["runs"].as_array().unwrap().clone();
+    assert_eq!((runs.len(), &runs[3]["scene"]), (6, &"pile".into()));
+    assert!(runs.iter().all(|run| run["backend"] == "cpu" && run["frames"].as_u64() > Some(0)));
+    assert!(printed.err.contains("Only the CPU was measured"), "{}", printed.err);
+}
