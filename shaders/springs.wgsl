@@ -12,6 +12,8 @@ struct Trio {
     has_shear: u32,
 }
 
+const STIFFEST = 3.0;
+
 @group(1) @binding(1) var<storage, read> trios: array<Trio>;
 
 // The impulse on end `a`. `start` runs from its base to that of `b`.
@@ -19,7 +21,7 @@ fn pull(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f3
     let span = start + (b - a).xyz;
     let yielding = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
-    let rate = min(spring.stiffness * yielding * usual, 2.0) * params.substep * params.substep / usual;
+    let rate = min(spring.stiffness * yielding * usual, STIFFEST) * params.substep * params.substep / usual;
     let extent = sqrt(square(span) + TINY);
     let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);
     let excess = max(elastic, extent - eased(spring.limit, start));

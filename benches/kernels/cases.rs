@@ -5,7 +5,7 @@ use std::time::Instant;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use crate::cloth::model::{Model, Pace, Tether};
+use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
 use crate::cloth::solver::cpu::particles::Particles;
 use crate::cloth::solver::cpu::{self, Group};
 use crate::cloth::solver::{Clock, Solid, Tick};
@@ -80,7 +80,7 @@ impl Sheet {
             for (ends, spring) in &springs {
                 let ([a, b], [wa, wb]) =
                     (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
-                let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep).min(2.0);
+                let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep).min(STIFFEST.into());
                 let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
                 let elastic = 2.0 * rate / (2.0 + rate) * (length - f64::from(spring.rest));
                 let impulse =
@@ -195,7 +195,7 @@ fn collisions() -> Vec<Row> {
         wide!(awake => push_lanes(batch, lanes));
     }
     let contacts = &mut lists[0];
-    wide!(contacts => open_leg(base, &still));
+    wide!(contacts => open_watch(base, &still));
     let following = time(count, || wide!(contacts => follow(&still)));
     let solving = time(count, || wide!(cpu::contacts::solve(&lists, &still, &mut offsets, 1.0)));
     let middle = |cloth: usize| offsets[model.cloths[cloth][24 * 48 + 24] as usize].y;

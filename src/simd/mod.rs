@@ -5,16 +5,18 @@
 //! `#[inline(always)]`, and must not do vector work in a closure, or it is compiled for the
 //! baseline processor.
 
+mod aligned;
 mod checked;
 mod shuffle;
 mod vector;
 
 use std::sync::LazyLock;
 
-pub use checked::Slots;
+pub use aligned::Aligned;
+pub use checked::{Indices, Slots};
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x16, mask32x16, u32x16};
-pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
+pub use shuffle::{gather, gather_four, scatter_four, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 
 /// The lanes of every kernel.

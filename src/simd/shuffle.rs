@@ -6,7 +6,7 @@
 use fearless_simd::f32x4;
 use glam::Vec4;
 
-use super::checked::{Indices, whole};
+use super::checked::{Checked, Indices, whole};
 use super::*;
 
 type Rows<S> = [f32x16<S>; 4];
@@ -17,11 +17,7 @@ pub fn gather<S: Simd>(simd: S, items: &[Vec4], indices: &impl Indices) -> (Vec3
     let indices = indices.check(simd, items.len());
     let mut rows = [splat(simd, 0.0); 4];
     for (k, row) in rows.iter_mut().enumerate() {
-        let a = f32x4::load_array_ref(simd, indices.get(items, k).as_ref());
-        let b = f32x4::load_array_ref(simd, indices.get(items, k + 4).as_ref());
-        let c = f32x4::load_array_ref(simd, indices.get(items, k + 8).as_ref());
-        let d = f32x4::load_array_ref(simd, indices.get(items, k + 12).as_ref());
-        *row = a.combine(b).combine(c.combine(d));
+        *row = gather_four(simd, items, indices, k);
     }
     let [x, y, z, w] = transpose(simd, rows);
     (Vec3x16 { x, y, z }, w)
@@ -37,9 +33,25 @@ pub fn scatter<S: Simd>(
 ) {
     let indices = indices.check(simd, items.len());
     for (k, row) in transpose(simd, [xyz.x, xyz.y, xyz.z, w]).into_iter().enumerate() {
-        for (block, quad) in quads(whole(simd, row)).into_iter().enumerate() {
-            quad.store_array(indices.get_mut(items, k + 4 * block).as_mut());
-        }
+        scatter_four(simd, items, indices, k, row);
+    }
+}
+
+/// Four whole items side by side: those that lanes `k`, `k + 4`, `k + 8` and `k + 12` name.
+#[inline(always)]
+pub fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize) -> f32x16<S> {
+    let a = f32x4::load_array_ref(simd, indices.get(items, k).as_ref());
+    let b = f32x4::load_array_ref(simd, indices.get(items, k + 4).as_ref());
+    let c = f32x4::load_array_ref(simd, indices.get(items, k + 8).as_ref());
+    let d = f32x4::load_array_ref(simd, indices.get(items, k + 12).as_ref());
+    a.combine(b).combine(c.combine(d))
+}
+
+/// The inverse of [`gather_four`].
+#[inline(always)]
+pub fn scatter_four<S: Simd>(simd: S, items: &mut [Vec4], indices: Checked, k: usize, row: f32x16<S>) {
+    for (block, quad) in quads(whole(simd, row)).into_iter().enumerate() {
+        quad.store_array(indices.get_mut(items, k + 4 * block).as_mut());
     }
 }
 
@@ -189,6 +201,6 @@ mod tests {
         wide!(check());
         fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => check(simd));
         #[cfg(target_arch = "x86_64")]
-        LEVEL.as_avx2().map(check);
+        LEVEL.as_avx2().into_iter().for_each(check);
     }
 }

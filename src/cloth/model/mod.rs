@@ -13,7 +13,7 @@ use std::ops::Range;
 use glam::{DAffine3, Vec3, Vec4};
 
 pub use self::elements::{Coat, Element, Hinge, Sail, Spring, Taut, Tether, Trio};
-pub use self::pace::{LONGEST_STEP, Pace, whole};
+pub use self::pace::{LONGEST_STEP, Pace, STIFFEST, whole};
 pub use self::schedule::{Painter, Schedule};
 use self::weave::{Weave, sound_triangles};
 use super::{Collider, Setup, Shape};

@@ -10,9 +10,12 @@ use super::{Element, Hinge, Model, Schedule, Spring, Trio};
 use crate::cloth::Setup;
 use crate::geometry::split::bounds;
 
+/// The greatest `(ω·substep)²` that a spring is given. A pass then removes 1.2 times its error, and
+/// Verlet is stable up to 4/3.
+pub const STIFFEST: f32 = 3.0;
 /// The longest collision step, in s.
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
-/// Bending and air are evaluated at least this often, in s.
+/// The force of the air is found at least this often, in s.
 const LONGEST_LEG: f64 = 1.0 / 120.0;
 /// The most substeps in the longest step that are chosen unasked, and the fewest.
 const SUBSTEPS: Range<f64> = 4.0..200.0;
@@ -38,7 +41,7 @@ pub struct Pace {
 impl Pace {
     pub fn new(setup: &Setup, model: &Model) -> Self {
         let frame = 1.0 / setup.fps;
-        let (mut substep, mut leg) = (LONGEST_STEP / SUBSTEPS.start, LONGEST_LEG);
+        let (mut substep, mut leg) = (LONGEST_STEP / SUBSTEPS.start, if model.sails.elements.is_empty() { LONGEST_STEP } else { LONGEST_LEG });
         for (index, cloth) in setup.cloths.iter().enumerate() {
             let (low, high) = bounds(cloth.mesh.positions.iter().copied());
             let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
@@ -49,7 +52,7 @@ impl Pace {
             let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
             let strain = load * f64::from(cloth.fabric.density / cloth.fabric.stretch);
             let affordable = LONGEST_STEP * model.cloth_particles() as f64 / CHEAP;
-            let enough = (edge * (SAG / load).sqrt()).min(affordable);
+            let enough = (edge * (SAG * 0.5 * f64::from(STIFFEST) / load).sqrt()).min(affordable);
             substep = substep.min(if strain > VISIBLE_STRAIN { exact } else { exact.max(enough) });
 
             let hinges = of_cloth(model, &model.hinges, index);

@@ -12,7 +12,8 @@ pub struct Fabric {
     pub shear: f32,
     /// Moment per metre of width and per unit curvature, in N·m.
     pub bend: f32,
-    /// The strain at which a spring stops yielding. Tethers stop at the same strain.
+    /// The strain at which a spring stops yielding. Tethers stop there too, or sooner if the
+    /// substeps are too few for `stretch`.
     pub stretch_limit: f32,
     /// The rate at which deformation slows, in 1/s. It never slows a free fall.
     pub damping: f32,

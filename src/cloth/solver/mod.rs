@@ -33,8 +33,6 @@ const RECOVERY_SPEED: f32 = 0.2;
 /// The drag of air that runs along a surface, as a fraction of that face on.
 const SKIN_DRAG: f32 = 0.03;
 
-/// The passes over the taut springs in each substep.
-const LIMIT_PASSES: usize = 3;
 
 /// A back end.
 pub trait Solver: Send + Sync {
@@ -68,7 +66,7 @@ pub struct Job<'a> {
     pub culling: &'a Culling,
     pub solids: &'a [Solid],
     pub taut: &'a [Taut],
-    /// Ranges of `taut` that share no particle.
+    /// Ranges of `taut`, to be solved in turn. The springs of one share no particle.
     pub taut_colours: &'a [Range<usize>],
     pub clock: Clock,
     pub gravity: Vec3,

@@ -1,12 +1,16 @@
 //! Damping that keeps momentum: each piece of cloth is slowed towards its own rigid motion.
 
-use glam::{DMat3, DVec3, Vec3A, Vec4};
+use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
 
 use crate::cloth::Setup;
 use crate::cloth::model::Model;
+use crate::simd::*;
 
 /// A pin weighs this many times as much as a free particle, so the rigid motion follows it.
 const PIN_WEIGHT: f32 = 1e7;
+
+/// Sums in f32 stay short.
+const LONGEST_RUN: usize = 1024;
 
 /// Sums over the particles of a piece, about its first particle.
 #[derive(Debug, Clone, Copy, Default)]
@@ -28,6 +32,36 @@ impl Moments {
         self.angular += weighted.cross(velocity);
         self.squares[0] += weighted * at;
         self.squares[1] += weighted * DVec3::new(at.y, at.z, at.x);
+    }
+
+    /// Free particles go sixteen at a time in f32. Pins weigh too much for that.
+    #[inline(always)]
+    fn add_run<S: Simd>(&mut self, simd: S, origin: Vec3, [positions, velocities]: [&[Vec4]; 2], masses: &[f32]) {
+        let (zero, none) = (splat(simd, 0.0), Vec3x16::splat(simd, Vec3::ZERO));
+        let (mut mass, mut sums) = (zero, [none; 5]);
+        for first in (0..positions.len()).step_by(LANES) {
+            let mut alone = first_lanes(LANES);
+            if let (Some(places), Some(speeds)) = (positions[first..].first_chunk(), velocities[first..].first_chunk()) {
+                let ((at, w), (velocity, _)) = (load_block(simd, places), load_block(simd, speeds));
+                let (at, own) = (at - Vec3x16::splat(simd, origin), w.simd_gt(0.0).select(splat(simd, 1.0) / w, zero));
+                let (weighted @ Vec3x16 { x, y, z }, [a, b, c, d, e]) = (at * own, sums);
+                let squares = Vec3x16 { x: x * at.x, y: y * at.y, z: z * at.z };
+                let mixed = Vec3x16 { x: x * at.y, y: y * at.z, z: z * at.x };
+                sums = [a + weighted, b.plus(velocity, own), c + weighted.cross(velocity), d + squares, e + mixed];
+                (mass, alone) = (mass + own, w.simd_eq(0.0).to_bitmask() as u32);
+            }
+            for index in set_lanes(alone).map(|lane| first + item_of_lane(lane)).filter(|&index| index < masses.len()) {
+                let weight = if positions[index].w > 0.0 { 1.0 } else { PIN_WEIGHT };
+                let at = positions[index].truncate() - origin;
+                self.add((weight * masses[index]).into(), at.into(), velocities[index].truncate().into());
+            }
+        }
+        self.mass += f64::from(mass.reduce_sum());
+        let [squares, mixed] = &mut self.squares;
+        let totals = [&mut self.position, &mut self.momentum, &mut self.angular, squares, mixed];
+        for (total, Vec3x16 { x, y, z }) in totals.into_iter().zip(sums) {
+            *total += Vec3::new(x.reduce_sum(), y.reduce_sum(), z.reduce_sum()).as_dvec3();
+        }
     }
 
     /// The velocity at the origin, and the spin.
@@ -81,7 +115,7 @@ impl Damping {
                 }
                 let piece = pieces.partition_point(|piece| piece.first_particle < first_particle);
                 match runs.last_mut() {
-                    Some(run) if run.piece == piece && run.particles.end == particle => {
+                    Some(run) if run.piece == piece && run.particles.end == particle && run.particles.len() < LONGEST_RUN => {
                         run.particles.end += 1;
                     }
                     _ => runs.push(Run { particles: particle..particle + 1, piece }),
@@ -94,14 +128,9 @@ impl Damping {
     pub fn apply(&mut self, positions: &[Vec4], velocities: &mut [Vec4], duration: f64) {
         for Run { particles, piece } in &self.runs {
             let piece = &mut self.pieces[*piece];
-            let (origin, mut moments) = (positions[piece.first_particle], piece.moments);
-            for particle in particles.clone() {
-                let weight = if positions[particle].w > 0.0 { 1.0 } else { PIN_WEIGHT };
-                let at = (positions[particle] - origin).truncate().as_dvec3();
-                let velocity = velocities[particle].truncate().as_dvec3();
-                moments.add((weight * self.masses[particle]).into(), at, velocity);
-            }
-            piece.moments = moments;
+            let (origin, moments) = (positions[piece.first_particle].truncate(), &mut piece.moments);
+            let run = [positions, &*velocities].map(|all| &all[particles.clone()]);
+            wide!(moments => add_run(origin, run, &self.masses[particles.clone()]));
         }
         for piece in &mut self.pieces {
             piece.motion = std::mem::take(&mut piece.moments).rigid_motion();

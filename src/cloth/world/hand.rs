@@ -5,14 +5,16 @@
 
 use glam::{Vec3, Vec4};
 
-use super::reach::nearest;
-use crate::cloth::model::{Model, Tether};
+use super::reach::Reach;
+use crate::cloth::model::Tether;
 
 /// The hand would close its distance to the target in this time, in s.
 const LAG: f32 = 1.0 / 25.0;
 /// It goes at most this much faster than its vertex did, in m/s, so it strains little at
 /// whatever holds the cloth back.
 const LEAD: f32 = 1.0;
+/// It stops this far along its tether from any pin.
+const LEASH: f32 = 0.97;
 /// In m/s.
 const TOP_SPEED: f32 = 8.0;
 
@@ -28,8 +30,8 @@ impl Hand {
         Self { particle, target, leashes: Vec::new() }
     }
 
-    pub fn measure_leashes(&mut self, model: &Model, pinned: &[u32]) {
-        let reach = nearest(model, std::iter::once(self.particle));
+    pub fn measure_leashes(&mut self, reach: &Reach, pinned: &[u32]) {
+        let reach = reach.nearest(std::iter::once(self.particle));
         let leash = |&anchor: &u32| Tether { anchor, ..reach[anchor as usize] };
         self.leashes = pinned.iter().map(leash).filter(|leash| !leash.is_slack()).collect();
     }
@@ -38,7 +40,7 @@ impl Hand {
     pub fn velocity(&self, positions: &[Vec4], velocities: &[Vec4]) -> Vec3 {
         let mut goal = self.target;
         for leash in self.leashes.iter().cycle().take(4 * self.leashes.len()) {
-            goal = positions[leash.anchor as usize].truncate().move_towards(goal, leash.length);
+            goal = positions[leash.anchor as usize].truncate().move_towards(goal, LEASH * leash.length);
         }
         let wanted = (goal - positions[self.particle as usize].truncate()) / LAG;
         let speed = velocities[self.particle as usize].truncate().dot(wanted.normalize_or_zero());

@@ -12,6 +12,7 @@ use glam::{Vec3, Vec4};
 use self::damping::Damping;
 use self::drivers::Drivers;
 use self::hand::Hand;
+use self::reach::Reach;
 use self::step::Trial;
 pub use self::step::{Fault, Tally};
 use self::tension::Tension;
@@ -23,6 +24,7 @@ use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::collision::response::Response;
 use crate::events::EventQueue;
+use crate::simd::Aligned;
 
 pub struct World {
     pub model: Model,
@@ -33,10 +35,10 @@ pub struct World {
     /// In s.
     pub time: f64,
     /// Verified to be free of crossings, with the inverse mass in w.
-    pub positions: Vec<Vec4>,
-    pub velocities: Vec<Vec4>,
+    pub positions: Aligned,
+    pub velocities: Aligned,
     /// What rounding took from `positions`. The next step gives it back.
-    residuals: Vec<Vec4>,
+    residuals: Aligned,
     hand: Option<Hand>,
     /// When pins let go. The subject of an event is its cloth.
     releases: EventQueue<(), 1>,
@@ -51,14 +53,14 @@ pub struct World {
 impl World {
     pub fn new(setup: &Setup, engine: &Engine) -> Result<Self, SimulationError> {
         let (model, surfaces) = Model::new(setup);
-        let zeros = vec![Vec4::ZERO; model.rest.len()];
+        let zeros = Aligned::zeros(model.rest.len());
         let mut world = Self {
             pace: Pace::new(setup, &model),
             solver: engine.solver(&model)?,
             culling: Culling::new(surfaces),
             drivers: Drivers::new(setup, &model),
             time: 0.0,
-            positions: model.rest.clone(),
+            positions: model.rest[..].into(),
             velocities: zeros.clone(),
             residuals: zeros,
             hand: None,
@@ -66,7 +68,7 @@ impl World {
             response: Response::default(),
             damping: Damping::new(setup, &model),
             tension: Tension::new(&model),
-            trial: Trial::default(),
+            trial: Trial::new(model.rest.len()),
             stride: LONGEST_STEP,
             model,
         };
@@ -142,10 +144,18 @@ impl World {
             *velocity = if rest.w > 0.0 { *velocity } else { Vec4::ZERO };
         }
         let hand = self.hand.as_mut().filter(|hand| self.positions[hand.particle as usize].w > 0.0);
+        if pinned.is_empty() && hand.is_none() {
+            return self.solver.set_tethers(&[]);
+        }
+        let reach = Reach::new(setup, &self.model, &self.pace);
         let grabbed = hand.map(|hand| {
-            hand.measure_leashes(&self.model, &pinned);
+            hand.measure_leashes(&reach, &pinned);
             hand.particle
         });
-        self.solver.set_tethers(&reach::tethers(setup, &self.model, &pinned, grabbed));
+        let mut tethers = reach.nearest(pinned.iter().copied().chain(grabbed));
+        for tether in tethers.iter_mut().filter(|tether| Some(tether.anchor) == grabbed) {
+            tether.anchor = self.model.hand;
+        }
+        self.solver.set_tethers(&tethers);
     }
 }

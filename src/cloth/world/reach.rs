@@ -4,48 +4,58 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::cloth::Setup;
-use crate::cloth::model::{Model, Tether};
+use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
 use crate::geometry::Incidence;
 
-/// For each particle of the cloths, the nearest of `sources` along the springs, and how far it is.
-pub fn nearest(model: &Model, sources: impl Iterator<Item = u32>) -> Vec<Tether> {
-    let sides = model.springs.elements.iter().flat_map(|trio| trio.sides(0));
-    let (ends, rests): (Vec<_>, Vec<_>) = sides.map(|(ends, spring)| (ends, spring.rest)).unzip();
-    let mut found = vec![Tether::SLACK; model.cloth_particles()];
-    let incidence = Incidence::new(0..found.len(), &ends);
-    // The bits of floats that are not negative sort as the floats do.
-    let mut heap: BinaryHeap<_> = sources.map(|source| Reverse((0, source, source))).collect();
-    while let Some(Reverse((bits, particle, anchor))) = heap.pop() {
-        let length = f32::from_bits(bits);
-        if length >= found[particle as usize].length {
-            continue;
-        }
-        found[particle as usize] = Tether { anchor, length };
-        for spring in incidence.at(particle as usize).iter().map(|&spring| spring as usize) {
-            let (other, length) =
-                (ends[spring][0] ^ ends[spring][1] ^ particle, length + rests[spring]);
-            if length < found[other as usize].length {
-                heap.push(Reverse((length.to_bits(), other, anchor)));
-            }
-        }
-    }
-    found
+/// A tether allows a thread at least this fraction of the stretch that its limit does.
+const LEAST_SLACK: f32 = 0.2;
+
+/// The springs of all cloths, each with the length that a tether allows it.
+pub struct Reach {
+    ends: Vec<[u32; 2]>,
+    lengths: Vec<f32>,
+    incidence: Incidence,
+    particles: usize,
 }
 
-/// Ties each particle to the nearest of `pinned`, or to the hand if that holds a nearer one.
-/// It is empty if nothing holds any cloth.
-pub fn tethers(setup: &Setup, model: &Model, pinned: &[u32], grabbed: Option<u32>) -> Vec<Tether> {
-    if pinned.is_empty() && grabbed.is_none() {
-        return Vec::new();
-    }
-    let mut tethers = nearest(model, pinned.iter().copied().chain(grabbed));
-    for patch in &model.patches {
-        let Some(cloth) = patch.cloth else { break };
-        let slack = 1.0 + setup.cloths[cloth].fabric.stretch_limit;
-        for tether in tethers[patch.particles.clone()].iter_mut().filter(|t| !t.is_slack()) {
-            tether.length *= slack;
-            tether.anchor = if Some(tether.anchor) == grabbed { model.hand } else { tether.anchor };
+impl Reach {
+    /// A thread that is stiffer than the solver can make it stretches too easily, so a tether
+    /// allows it less. Soft cloth is left all of its limit.
+    pub fn new(setup: &Setup, model: &Model, pace: &Pace) -> Self {
+        let (mut ends, mut lengths) = (Vec::new(), Vec::new());
+        for trio in &model.springs.elements {
+            let patch = model.patches.partition_point(|p| p.particles.end <= trio.vertices[0] as usize);
+            let limit = model.patches[patch].cloth.map_or(0.0, |c| setup.cloths[c].fabric.stretch_limit);
+            for (pair, spring) in trio.sides(0) {
+                let yielding: f32 = pair.iter().map(|&end| model.rest[end as usize].w).sum();
+                let realized = STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);
+                ends.push(pair);
+                lengths.push(spring.rest * (1.0 + limit * realized.clamp(LEAST_SLACK, 1.0)));
+            }
         }
+        let particles = model.cloth_particles();
+        Self { incidence: Incidence::new(0..particles, &ends), ends, lengths, particles }
     }
-    tethers
+
+    /// For each particle, the nearest of `sources` along the springs, and how far it may be.
+    pub fn nearest(&self, sources: impl Iterator<Item = u32>) -> Vec<Tether> {
+        let mut found = vec![Tether::SLACK; self.particles];
+        // The bits of floats that are not negative sort as the floats do.
+        let mut heap: BinaryHeap<_> = sources.map(|source| Reverse((0, source, source))).collect();
+        while let Some(Reverse((bits, particle, anchor))) = heap.pop() {
+            let length = f32::from_bits(bits);
+            if length >= found[particle as usize].length {
+                continue;
+            }
+            found[particle as usize] = Tether { anchor, length };
+            for spring in self.incidence.at(particle as usize).iter().map(|&spring| spring as usize) {
+                let [a, b] = self.ends[spring];
+                let (other, length) = (a ^ b ^ particle, length + self.lengths[spring]);
+                if length < found[other as usize].length {
+                    heap.push(Reverse((length.to_bits(), other, anchor)));
+                }
+            }
+        }
+        found
+    }
 }

@@ -11,6 +11,7 @@ use crate::cloth::model::{LONGEST_STEP, whole};
 use crate::cloth::solver::{Clock, Job, State};
 use crate::collision::culling::{Need, TooFast};
 use crate::collision::response::Motion;
+use crate::simd::Aligned;
 
 /// A step this short, in s, is never refused.
 const SHORTEST_STEP: f64 = 1e-4;
@@ -51,11 +52,17 @@ impl From<TooFast> for Refusal {
 }
 
 /// The state that a step proposes. The world's own stays as it is until the step is accepted.
-#[derive(Default)]
 pub struct Trial {
-    end: Vec<Vec4>,
-    offsets: Vec<Vec4>,
-    velocities: Vec<Vec4>,
+    end: Aligned,
+    offsets: Aligned,
+    velocities: Aligned,
+}
+
+impl Trial {
+    pub fn new(particles: usize) -> Self {
+        let [end, offsets, velocities] = [particles; 3].map(Aligned::zeros);
+        Self { end, offsets, velocities }
+    }
 }
 
 impl World {
@@ -116,11 +123,11 @@ impl World {
             self.velocities[self.model.hand as usize] = velocity.extend(0.0);
         }
         let Trial { end, offsets, velocities } = &mut self.trial;
-        velocities.clone_from(&self.velocities);
-        end.clear();
-        end.extend(self.positions.iter().zip(&*velocities).map(|(at, v)| at + duration as f32 * v));
-        offsets.clear();
-        offsets.extend(self.residuals.iter().zip(&self.positions).map(|(r, at)| r.with_w(at.w)));
+        velocities.copy_from_slice(&self.velocities);
+        let now = self.positions.iter().zip(&*self.velocities).zip(&*self.residuals);
+        for ((end, offset), ((at, velocity), residual)) in end.iter_mut().zip(&mut **offsets).zip(now) {
+            (*end, *offset) = (at + duration as f32 * velocity, residual + at * Vec4::W);
+        }
         self.drivers.plan(
             &setup.colliders,
             [self.time, duration],
@@ -147,7 +154,7 @@ impl World {
         };
         let Trial { end, offsets, velocities } = &mut self.trial;
         self.solver.solve(&job, State { offsets, velocities }).map_err(Fault::Solver)?;
-        for ((end, &start), &offset) in end[..cloth].iter_mut().zip(&self.positions).zip(&*offsets)
+        for ((end, &start), &offset) in end[..cloth].iter_mut().zip(&*self.positions).zip(&**offsets)
         {
             *end = if start.w > 0.0 { start + offset.with_w(0.0) } else { *end };
         }
@@ -155,7 +162,7 @@ impl World {
         let is_lost = |(end, velocity): (&Vec4, &Vec4)| {
             !(end.with_w(0.0).abs() + velocity.abs()).cmplt(Vec4::splat(1e15)).all()
         };
-        end.iter().zip(&*velocities).position(is_lost).map_or(Ok(()), |p| Err(Fault::NotFinite(p)))
+        end.iter().zip(&**velocities).position(is_lost).map_or(Ok(()), |p| Err(Fault::NotFinite(p)))
     }
 
     /// Makes the trial the state. What the response moved, it also sped up or slowed.

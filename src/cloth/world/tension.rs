@@ -14,6 +14,8 @@ use crate::simd::*;
 const TAUT: f32 = 0.6;
 /// At most one spring for this many particles is taken, the most stretched first.
 const PARTICLES_A_SPRING: usize = 8;
+/// The passes over them in each substep.
+const PASSES: usize = 3;
 
 pub struct Tension {
     threads: Vec<Threads>,
@@ -21,8 +23,8 @@ pub struct Tension {
     found: Vec<(f32, Taut)>,
     most: usize,
     painter: Painter<Taut>,
-    /// By colour.
     pub taut: Vec<Taut>,
+    /// Ranges of `taut`, in the order to solve them.
     pub colours: Vec<Range<usize>>,
 }
 
@@ -67,6 +69,8 @@ impl Tension {
         }));
         self.colours.clear();
         self.painter.sort(&mut self.taut, 0, &mut self.colours, |_| true);
+        let pass = 0..self.colours.len();
+        (1..PASSES).for_each(|_| self.colours.extend_from_within(pass.clone()));
     }
 }
 

@@ -14,7 +14,7 @@ mod tree;
 
 use std::ops::{Add, Mul};
 
-use glam::{Vec3, Vec3A, Vec4};
+use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 use self::listing::{Listing, Search, list};
@@ -158,9 +158,7 @@ impl Culling {
     /// Marks the vertices that strayed, and says whether there are any.
     fn find_stale(&mut self, start: &[Vec4], end: &[Vec4]) -> bool {
         for (paths, positions) in self.paths.iter().zip([start, end]) {
-            for ((&path, &position), stale) in paths.iter().zip(positions).zip(&mut self.stale) {
-                *stale |= Vec3A::from_vec4(position - path).length_squared() > path.w * path.w;
-            }
+            wide!(mark_strays(paths, positions, &mut self.stale));
         }
         if !self.stale.contains(&true) {
             return false;
@@ -177,8 +175,10 @@ impl Culling {
 
     fn mark_leaves(&mut self) {
         for (leaf, sweep) in self.surfaces.leaves.iter().zip(&mut self.sweeps) {
-            let lanes = leaf.vertices.iter().rev();
-            sweep.stale = lanes.fold(0, |mask, &v| mask << 1 | u32::from(self.stale[v as usize]));
+            // The product moves the low bit of each of eight bytes into the top byte.
+            let pack = |bytes: u64| (bytes.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32;
+            let bytes = u128::from_le_bytes(leaf.vertices.map(|v| self.stale[v as usize].into()));
+            sweep.stale = pack(bytes as u64) | pack((bytes >> 64) as u64) << 8;
         }
     }
 
@@ -208,5 +208,23 @@ fn refit<S: Simd>(
         let share =
             if let Kind::Cloth { thickness, .. } = body.kind { thickness } else { thickest };
         sweep.refit(simd, leaf, paths, 0.5 * share + body.core() + leaf.skin);
+    }
+}
+
+#[inline(always)]
+fn mark_strays<S: Simd>(simd: S, paths: &[Vec4], positions: &[Vec4], stale: &mut [bool]) {
+    let ((paths, last_paths), (positions, last)) = (paths.as_chunks(), positions.as_chunks());
+    let (stale, last_stale) = stale.as_chunks_mut::<LANES>();
+    for ((paths, positions), stale) in paths.iter().zip(positions).zip(stale) {
+        let (path, skin) = load_block(simd, paths);
+        let strays = (load_block(simd, positions).0 - path).length_squared().simd_gt(skin * skin);
+        if strays.all_true() {
+            stale.fill(true);
+        } else {
+            set_lanes(strays.to_bitmask() as u32).for_each(|lane| stale[item_of_lane(lane)] = true);
+        }
+    }
+    for ((path, position), stale) in last_paths.iter().zip(last).zip(last_stale) {
+        *stale |= (position - path).truncate().length_squared() > path.w * path.w;
     }
 }

@@ -1,5 +1,8 @@
 //! What a frame costs, in things that can be counted.
 
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
 use nappe::cloth::{Backend, ClothSimulation, Options};
 use nappe::frame::Simulation;
 
@@ -10,16 +13,21 @@ use crate::support::{heap, needs};
 #[test]
 fn a_warm_step_allocates_nothing() {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
-    let allocations = || pool.broadcast(|_| heap::allocations());
     for name in ["hang", "drape", "pile"] {
         let options = Options::default().with_backend(Backend::Cpu);
         let mut simulation = ClothSimulation::new(built_in(name, &[]).0, &options).unwrap();
-        let mut advance =
-            |frames| pool.install(|| (0..frames).for_each(|_| simulation.advance().unwrap()));
-        advance(150);
-        let before = allocations();
-        advance(30);
-        assert_eq!(allocations(), before, "{name}");
+        let (mut counts, readings) = ([0; 2], [(); 2].map(|()| AtomicUsize::new(0)));
+        // Asking the threads allocates too, so a round with no frames is the measure.
+        pool.install(|| {
+            let mut after = |frames| {
+                (0..frames).for_each(|_| simulation.advance().unwrap());
+                rayon::broadcast(|thread| readings[thread.index()].store(heap::allocations(), Relaxed));
+                readings.iter().map(|reading| reading.load(Relaxed)).sum::<usize>()
+            };
+            let totals = [150, 0, 0, 30].map(&mut after);
+            counts = [totals[2] - totals[1], totals[3] - totals[2]];
+        });
+        assert_eq!(counts[0], counts[1], "{name}");
     }
 }
 

@@ -21,13 +21,15 @@ const SHEET: &str = "[[collider]]
     drag = 0\n";
 
 fn a_grabbed_corner_lifts_the_sheet_to_its_target(backend: Backend) {
-    let (mut run, target) = (Run::start(setup(SHEET), backend, ""), Vec3::new(1.0, 1.5, 0.0));
+    // With no air, it would whirl round the hand for good.
+    let mut run = Run::start(setup(&SHEET.replace("drag = 0", "drag = 1")), backend, "");
+    let target = Vec3::new(1.0, 1.5, 0.0);
     run.simulation.grab(0, 0, target);
     run.advance(50);
     assert!(run.positions(0)[0].distance(target) < 0.03, "it is at {}", run.positions(0)[0]);
     assert!(run.stretch(0)[1] < 0.1 && run.heights(0)[0] > 0.6);
     run.simulation.let_go();
-    run.advance(40);
+    run.advance(90);
     assert!(run.heights(0)[0] < 0.01);
 }
 

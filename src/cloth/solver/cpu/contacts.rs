@@ -1,35 +1,19 @@
 //! Inelastic contacts with Coulomb friction between vertices and faces, and between edges.
 //!
-//! Closest points are found sixteen pairs at a time and on all threads: once a leg for pairs that
+//! Closest points are found sixteen pairs at a time and on all threads: once a watch for pairs that
 //! barely move, and every substep for the rest. Those that touch are solved one after another.
 
-use glam::{Vec3A, Vec4};
+use glam::Vec4;
 
+use super::impulses::{Contact, push_apart};
 use crate::cloth::solver::RECOVERY_SPEED;
 use crate::collision::pair::{Batch, Pairs};
 use crate::collision::polygon::{Nearest, Polygons, faces};
-use crate::geometry::tolerance::{LEAST_LEVER, TINY};
+use crate::geometry::tolerance::LEAST_LEVER;
 use crate::simd::*;
 
 /// A pair within this many gaps is solved, since its neighbours may push it closer.
 pub const REACH: f32 = 1.02;
-/// Contacts are taken from this many parts of a list in turn. Neighbours in the list share
-/// particles, and would wait for each other.
-const STRANDS: usize = 4;
-
-/// A pair that touches, as a linear constraint on the offsets.
-#[derive(Debug, Clone, Copy)]
-#[repr(align(64))]
-struct Contact {
-    vertices: [u32; 4],
-    /// The sum of the vertices with these weights runs from the second feature to the first.
-    weights: [f32; 4],
-    /// The normal, and in w the height along it at which the features are one gap apart.
-    plane: Vec4,
-    friction: f32,
-    /// The reduced mass.
-    mass: f32,
-}
 
 /// A free vertex on a driven face comes first: stopping it moves nothing else, and then the
 /// edges round it have nothing left to lever up.
@@ -39,7 +23,7 @@ struct Touching {
     others: Vec<Contact>,
 }
 
-/// What is kept of a batch of fast pairs through a leg.
+/// What is kept of a batch of fast pairs through a watch.
 #[repr(align(64))]
 struct Track {
     /// The polygons of the bases.
@@ -51,7 +35,7 @@ struct Track {
 /// The contacts of one list of pairs.
 #[derive(Default)]
 pub struct Contacts {
-    /// The slow pairs and the fast pairs of this leg.
+    /// The slow pairs and the fast pairs of this watch.
     pub awake: [Pairs; 2],
     tracks: Vec<Track>,
     slow: Touching,
@@ -64,7 +48,7 @@ impl Contacts {
     }
 
     #[inline(always)]
-    pub fn open_leg<S: Simd>(&mut self, simd: S, base: &[Vec4], offsets: &[Vec4]) {
+    pub fn open_watch<S: Simd>(&mut self, simd: S, base: &[Vec4], offsets: &[Vec4]) {
         let ([slow, fast], one) = (&self.awake, splat(simd, 1.0));
         self.slow.clear();
         for (batch, lanes) in slow.batches() {
@@ -84,7 +68,7 @@ impl Contacts {
         self.fast.clear();
     }
 
-    /// Finds which of the fast pairs of this leg touch now.
+    /// Finds which of the fast pairs of this watch touch now.
     #[inline(always)]
     pub fn follow<S: Simd>(&mut self, simd: S, offsets: &[Vec4]) {
         let one = splat(simd, 1.0);
@@ -149,54 +133,17 @@ impl Touching {
                     vertices: [va[lane], vb[lane], vc[lane], vd[lane]],
                     weights: weights[item_of_lane(lane)].to_array(),
                     plane: planes[item_of_lane(lane)],
-                    friction: batch.friction[lane],
-                    mass: mass[lane],
+                    material: [batch.friction[lane], mass[lane], 0.0, 0.0],
                 });
             }
         }
     }
 }
 
-/// The token only gives this the processor's best scalar instructions.
 #[inline(always)]
-pub fn solve<S: Simd>(
-    _: S,
-    lists: &[Contacts],
-    previous: &[Vec4],
-    offsets: &mut [Vec4],
-    substep: f32,
-) {
-    let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
+pub fn solve<S: Simd>(simd: S, lists: &[Contacts], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
     let all = || lists.iter().flat_map(|list| [&list.slow, &list.fast]);
     for contacts in all().map(|all| &all.direct).chain(all().map(|all| &all.others)) {
-        let length = contacts.len().div_ceil(STRANDS);
-        for first in 0..length {
-            for strand in 0..STRANDS {
-                if let Some(contact) = contacts.get(first + strand * length) {
-                    contact.solve(previous, offsets, recovery);
-                }
-            }
-        }
-    }
-}
-
-impl Contact {
-    /// It has no branch, because none could be foreseen.
-    #[inline(always)]
-    fn solve(&self, previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
-        let ([a, b, c, d], [wa, wb, wc, wd]) = (self.vertices.map(|v| v as usize), self.weights);
-        let now = [offsets[a], offsets[b], offsets[c], offsets[d]];
-        let place = (wa * now[0] + wb * now[1]) + (wc * now[2] + wd * now[3]);
-        let before = (wa * previous[a] + wb * previous[b]) + (wc * previous[c] + wd * previous[d]);
-        let (travel, normal) = (Vec3A::from_vec4(place - before), Vec3A::from_vec4(self.plane));
-        let rise = travel.dot(normal);
-        let lack = self.plane.w - Vec3A::from_vec4(place).dot(normal);
-        let depth = Vec3A::splat(lack).min(Vec3A::splat(recovery - rise)).max(Vec3A::ZERO);
-        let slip = travel - rise * normal;
-        let grip = depth * (self.friction / (slip.length_squared() + TINY).sqrt());
-        let impulse = (depth * normal - grip.min(Vec3A::ONE) * slip).extend(0.0) * self.mass;
-        for (k, vertex) in [a, b, c, d].into_iter().enumerate() {
-            offsets[vertex] = now[k] + self.weights[k] * now[k].w * impulse;
-        }
+        push_apart(simd, contacts, previous, offsets, RECOVERY_SPEED * substep);
     }
 }

@@ -2,7 +2,7 @@
 
 use glam::Vec4;
 
-use crate::cloth::solver::{Job, LIMIT_PASSES};
+use crate::cloth::solver::Job;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
@@ -41,7 +41,6 @@ impl Limits {
 
     #[inline(always)]
     pub fn hold<S: Simd>(&self, simd: S, offsets: &mut [Vec4]) {
-        for _ in 0..LIMIT_PASSES {
             for batch in &self.0 {
                 let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
                 let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
@@ -53,6 +52,5 @@ impl Limits {
                     scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
                 }
             }
-        }
     }
 }

@@ -6,6 +6,7 @@ mod batches;
 pub mod contacts;
 pub mod forces;
 pub mod hinges;
+mod impulses;
 pub mod integrate;
 pub mod limits;
 pub mod particles;
@@ -30,14 +31,17 @@ use self::touch::Touch;
 use self::wind::Sails;
 use super::{Job, Solver, State, Tick};
 use crate::SimulationError;
-use crate::cloth::model::{Coat, Model, Tether};
+use crate::cloth::model::{Coat, Model, Tether, whole};
 use crate::simd::*;
+
+/// Pairs are woken for a *watch* of at most this long, in s.
+const LONGEST_WATCH: f32 = 1.0 / 120.0;
 
 pub struct CpuSolver {
     patches: Vec<Group>,
     seams: Group,
-    previous: Vec<Vec4>,
-    ahead: Vec<Vec4>,
+    previous: Aligned,
+    ahead: Aligned,
     limits: Limits,
     touch: Touch,
 }
@@ -73,7 +77,7 @@ impl Group {
 
 impl CpuSolver {
     pub fn new(model: &Model) -> Self {
-        let zeros = || vec![Vec4::ZERO; model.rest.len()];
+        let zeros = || Aligned::zeros(model.rest.len());
         Self {
             patches: (0..model.patches.len()).map(|index| Group::new(model, index)).collect(),
             seams: Group::new(model, model.patches.len()),
@@ -117,10 +121,11 @@ impl Solver for CpuSolver {
                 patch.slow_forces(own, job, opening.leg);
             });
             seams.slow_forces(&mut all, job, opening.leg);
-            if has_pairs {
-                touch.open_leg(job, &all, opening.leg);
-            }
-            for tick in leg.clone().map(|index| job.clock.tick(&leg, index)) {
+            let watch = leg.len().div_ceil(whole((opening.leg / LONGEST_WATCH - 1e-3).into()) as usize);
+            for (done, tick) in leg.clone().map(|index| job.clock.tick(&leg, index)).enumerate() {
+                if has_pairs && done % watch == 0 {
+                    touch.open_watch(job, &all, tick.substep * watch as f32);
+                }
                 all.each_patch(patches, &Group::size, &|patch, own| {
                     patch.substep(own, job, tick);
                 });

@@ -3,7 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::batches::{Batches, FLIGHT};
-use crate::cloth::model::Trio;
+use crate::cloth::model::{STIFFEST, Trio};
 use crate::cloth::solver::Clock;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
@@ -46,7 +46,7 @@ impl Springs {
 /// Works out what stays the same through a step.
 ///
 /// A spring of angular frequency ω gives up `2a / (2 + a)` of its error, where `a = (ω·h)²`. That
-/// makes its force at rest Hooke's to second order. Past `a = 2` it can be no stiffer.
+/// makes its force at rest Hooke's to second order.
 #[inline(always)]
 pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: &Clock) {
     let usual = clock.usual_substep * clock.usual_substep;
@@ -60,7 +60,7 @@ pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: 
             let limit = load(simd, &batch.limits[k]);
             let excess = (span.length_squared().sqrt() - limit).max(0.0);
             batch.sides[k].limit = (limit + excess * clock.leniency()).to_array();
-            let rate = (load(simd, &batch.stiffness[k]) * yielding * usual).min(2.0) * shortening;
+            let rate = (load(simd, &batch.stiffness[k]) * yielding * usual).min(STIFFEST) * shortening;
             let mass = yielding.simd_gt(0.0).select(splat(simd, 1.0) / yielding, splat(simd, 0.0));
             batch.sides[k].mass = mass.to_array();
             batch.sides[k].give = (mass * rate * 2.0 / (rate + 2.0)).to_array();
@@ -72,25 +72,25 @@ pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: 
 pub fn relax<S: Simd>(simd: S, batches: &Batches<Springs>, offsets: &mut [Vec4]) {
     let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
     for flight in batches.flights() {
-        for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
-            *a = gather(simd, offsets, &batch.vertices[0]);
-            *b = gather(simd, offsets, &batch.vertices[1]);
-            *c = gather(simd, offsets, &batch.vertices[2]);
-        }
         for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
-            (a.0, b.0) = batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), *a, *b);
+            let from = gather(simd, offsets, &batch.vertices[0]);
+            let to = gather(simd, offsets, &batch.vertices[1]);
+            (a.0, b.0) = batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), from, to);
+            (a.1, b.1) = (from.1, to.1);
         }
         for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
-            (b.0, c.0) = batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, *c);
+            let to = gather(simd, offsets, &batch.vertices[2]);
+            (b.0, c.0) = batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, to);
+            c.1 = to.1;
         }
-        for (batch, [a, _, c]) in flight.iter().zip(&mut corners) {
+        for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
             let span = Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
             (a.0, c.0) = batch.sides[2].pull(simd, span, *a, *c);
+            scatter(simd, offsets, &batch.vertices[1], *b);
         }
-        for (batch, corners) in flight.iter().zip(&corners) {
-            for (vertices, &corner) in batch.vertices.iter().zip(corners) {
-                scatter(simd, offsets, vertices, corner);
-            }
+        for (batch, [a, _, c]) in flight.iter().zip(&corners) {
+            scatter(simd, offsets, &batch.vertices[0], *a);
+            scatter(simd, offsets, &batch.vertices[2], *c);
         }
     }
 }

@@ -20,14 +20,14 @@ pub struct Touch {
 }
 
 impl Touch {
-    pub fn open_leg(&mut self, job: &Job, all: &Particles, leg: f32) {
-        self.way.foresee(job, all.offsets, all.velocities, leg);
+    pub fn open_watch(&mut self, job: &Job, all: &Particles, watch: f32) {
+        self.way.foresee(job, all.offsets, all.velocities, watch);
         self.lists.resize_with(job.culling.par_pairs().len(), Contacts::default);
         let way = &self.way;
         let lists = job.culling.par_pairs().zip(&mut self.lists).with_max_len(1);
         lists.for_each(|(pairs, contacts)| {
             wide!(way => wake( pairs, RULE, &mut contacts.awake));
-            wide!(contacts => open_leg( all.base, all.offsets));
+            wide!(contacts => open_watch( all.base, all.offsets));
         });
     }
 

@@ -15,7 +15,7 @@ use self::plan::Plan;
 use self::runner::Runner;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
-use super::{Job, LIMIT_PASSES, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
+use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
 use crate::SimulationError;
 use crate::cloth::model::{Model, Painter, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
@@ -93,7 +93,7 @@ impl GpuSolver {
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
         self.colours.clear();
-        (0..LIMIT_PASSES).for_each(|_| self.colours.extend_from_slice(job.taut_colours));
+        self.colours.extend_from_slice(job.taut_colours);
         self.plan_in_turn(Stage::Limits);
         self.runner.write_table(Stage::Limits, 1, job.taut);
 
