@@ -12,7 +12,7 @@ struct Trio {
     has_shear: u32,
 }
 
-const STIFFEST = 3.0;
+const STIFFEST = 2.0;
 
 @group(1) @binding(1) var<storage, read> trios: array<Trio>;
 

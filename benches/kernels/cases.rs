@@ -80,7 +80,8 @@ impl Sheet {
             for (ends, spring) in &springs {
                 let ([a, b], [wa, wb]) =
                     (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
-                let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep).min(STIFFEST.into());
+                let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep)
+                    .min(STIFFEST.into());
                 let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
                 let elastic = 2.0 * rate / (2.0 + rate) * (length - f64::from(spring.rest));
                 let impulse =

@@ -49,7 +49,13 @@ pub fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize)
 
 /// The inverse of [`gather_four`].
 #[inline(always)]
-pub fn scatter_four<S: Simd>(simd: S, items: &mut [Vec4], indices: Checked, k: usize, row: f32x16<S>) {
+pub fn scatter_four<S: Simd>(
+    simd: S,
+    items: &mut [Vec4],
+    indices: Checked,
+    k: usize,
+    row: f32x16<S>,
+) {
     for (block, quad) in quads(whole(simd, row)).into_iter().enumerate() {
         quad.store_array(indices.get_mut(items, k + 4 * block).as_mut());
     }

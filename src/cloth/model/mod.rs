@@ -65,7 +65,7 @@ impl Model {
             let kind = Kind::Cloth { thickness: fabric.thickness, self_collision };
             let triangles = sound_triangles(&cloth.mesh);
             let weave = Weave::new(&cloth.mesh, &triangles, fabric);
-            let particles = layout.add(&cloth.mesh.positions, Some(index));
+            let particles = layout.add(&cloth.mesh.positions, &triangles, Some(index));
             layout.add_body(&particles, triangles, kind, fabric.friction);
             for (&particle, mass) in particles.iter().zip(weave.masses) {
                 layout.rest[particle as usize].w =
@@ -77,7 +77,7 @@ impl Model {
             cloths.push(particles);
         }
         let colliders = setup.colliders.iter().map(|c| layout.add_collider(c)).collect();
-        let hand = layout.add(&[Vec3::ZERO], None)[0];
+        let hand = layout.add(&[Vec3::ZERO], &[], None)[0];
 
         let Layout { rest, patches, bodies } = layout;
         let pieces = pieces(rest.len(), &springs);
@@ -120,7 +120,12 @@ struct Layout {
 
 impl Layout {
     /// Adds patches for `positions`, and gives the particle of each.
-    fn add(&mut self, positions: &[Vec3], cloth: Option<usize>) -> Vec<u32> {
+    fn add(
+        &mut self,
+        positions: &[Vec3],
+        triangles: &[[u32; 3]],
+        cloth: Option<usize>,
+    ) -> Vec<u32> {
         let first = self.rest.len();
         // An even number of equal patches keeps two threads equally busy.
         let count = positions.len().div_ceil(PATCH);
@@ -128,7 +133,17 @@ impl Layout {
         let size = positions.len().div_ceil(count).next_multiple_of(LANES);
         let mut order: Vec<u32> = (0..positions.len() as u32).collect();
         sort_into_runs(&mut order, size, &|vertex| positions[vertex as usize]);
-        order.chunks_mut(size).for_each(<[u32]>::sort_unstable);
+        // Another thread solves the seams, so their particles lie together, in few cache lines.
+        let (mut patch_of, mut is_on_seam) = (vec![0; order.len()], vec![false; order.len()]);
+        order
+            .iter()
+            .enumerate()
+            .for_each(|(place, &vertex)| patch_of[vertex as usize] = place / size);
+        for corners in triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize)) {
+            let is_seam = corners.iter().any(|&corner| patch_of[corner] != patch_of[corners[0]]);
+            corners.iter().for_each(|&corner| is_on_seam[corner] |= is_seam);
+        }
+        order.sort_unstable_by_key(|&v| (patch_of[v as usize], is_on_seam[v as usize], v));
 
         let mut particles = vec![0; positions.len()];
         for vertex in order {
@@ -172,7 +187,7 @@ impl Layout {
         };
         let triangles = sound_triangles(&mesh);
         let mesh = mesh.transformed(placement(collider));
-        let particles = self.add(&mesh.positions, None);
+        let particles = self.add(&mesh.positions, &[], None);
         self.add_body(&particles, triangles, kind, collider.friction);
         particles
     }

@@ -10,9 +10,8 @@ use super::{Element, Hinge, Model, Schedule, Spring, Trio};
 use crate::cloth::Setup;
 use crate::geometry::split::bounds;
 
-/// The greatest `(ω·substep)²` that a spring is given. A pass then removes 1.2 times its error, and
-/// Verlet is stable up to 4/3.
-pub const STIFFEST: f32 = 3.0;
+/// The greatest `(ω·substep)²` that a spring is given. A pass then removes all of its error.
+pub const STIFFEST: f32 = 2.0;
 /// The longest collision step, in s.
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
 /// The force of the air is found at least this often, in s.
@@ -25,6 +24,8 @@ const CHEAP: f64 = 32_000.0;
 const VISIBLE_STRAIN: f64 = 0.002;
 /// The strain at the top of a cloth that hangs by its whole length, at most.
 const SAG: f64 = 0.03;
+/// Cloth with no pin hangs over something, and so bears only this much of that load.
+const DRAPED: f64 = 0.75;
 /// Cloth is at least as stiff as it must be on Earth.
 const LEAST_GRAVITY: f64 = 9.81;
 
@@ -41,7 +42,10 @@ pub struct Pace {
 impl Pace {
     pub fn new(setup: &Setup, model: &Model) -> Self {
         let frame = 1.0 / setup.fps;
-        let (mut substep, mut leg) = (LONGEST_STEP / SUBSTEPS.start, if model.sails.elements.is_empty() { LONGEST_STEP } else { LONGEST_LEG });
+        let (mut substep, mut leg) = (
+            LONGEST_STEP / SUBSTEPS.start,
+            if model.sails.elements.is_empty() { LONGEST_STEP } else { LONGEST_LEG },
+        );
         for (index, cloth) in setup.cloths.iter().enumerate() {
             let (low, high) = bounds(cloth.mesh.positions.iter().copied());
             let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
@@ -52,7 +56,9 @@ impl Pace {
             let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
             let strain = load * f64::from(cloth.fabric.density / cloth.fabric.stretch);
             let affordable = LONGEST_STEP * model.cloth_particles() as f64 / CHEAP;
-            let enough = (edge * (SAG * 0.5 * f64::from(STIFFEST) / load).sqrt()).min(affordable);
+            let enough = (edge
+                * (SAG / load / if cloth.pins.is_empty() { DRAPED } else { 1.0 }).sqrt())
+            .min(affordable);
             substep = substep.min(if strain > VISIBLE_STRAIN { exact } else { exact.max(enough) });
 
             let hinges = of_cloth(model, &model.hinges, index);

@@ -33,7 +33,6 @@ const RECOVERY_SPEED: f32 = 0.2;
 /// The drag of air that runs along a surface, as a fraction of that face on.
 const SKIN_DRAG: f32 = 0.03;
 
-
 /// A back end.
 pub trait Solver: Send + Sync {
     /// Takes one tether for each particle of the cloths, or none at all.

@@ -1,16 +1,17 @@
 //! Damping that keeps momentum: each piece of cloth is slowed towards its own rigid motion.
 
-use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
+use std::ops::Range;
 
+use glam::{DMat3, DVec3, Vec3, Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::trial::SHARE;
 use crate::cloth::Setup;
 use crate::cloth::model::Model;
 use crate::simd::*;
 
 /// A pin weighs this many times as much as a free particle, so the rigid motion follows it.
 const PIN_WEIGHT: f32 = 1e7;
-
-/// Sums in f32 stay short.
-const LONGEST_RUN: usize = 1024;
 
 /// Sums over the particles of a piece, about its first particle.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,36 +25,64 @@ struct Moments {
 }
 
 impl Moments {
+    fn merge(&mut self, other: Self) {
+        self.mass += other.mass;
+        self.position += other.position;
+        self.momentum += other.momentum;
+        self.angular += other.angular;
+        self.squares = [0, 1].map(|k| self.squares[k] + other.squares[k]);
+    }
+
     fn add(&mut self, mass: f64, at: DVec3, velocity: DVec3) {
-        let weighted = mass * at;
-        self.mass += mass;
-        self.position += weighted;
-        self.momentum += mass * velocity;
-        self.angular += weighted.cross(velocity);
-        self.squares[0] += weighted * at;
-        self.squares[1] += weighted * DVec3::new(at.y, at.z, at.x);
+        let (position, momentum) = (mass * at, mass * velocity);
+        let squares = [position * at, position * DVec3::new(at.y, at.z, at.x)];
+        self.merge(Self { mass, position, momentum, angular: position.cross(velocity), squares });
     }
 
     /// Free particles go sixteen at a time in f32. Pins weigh too much for that.
     #[inline(always)]
-    fn add_run<S: Simd>(&mut self, simd: S, origin: Vec3, [positions, velocities]: [&[Vec4]; 2], masses: &[f32]) {
+    fn add_run<S: Simd>(
+        &mut self,
+        simd: S,
+        origin: Vec3,
+        [positions, velocities]: [&[Vec4]; 2],
+        masses: &[f32],
+    ) {
         let (zero, none) = (splat(simd, 0.0), Vec3x16::splat(simd, Vec3::ZERO));
         let (mut mass, mut sums) = (zero, [none; 5]);
         for first in (0..positions.len()).step_by(LANES) {
             let mut alone = first_lanes(LANES);
-            if let (Some(places), Some(speeds)) = (positions[first..].first_chunk(), velocities[first..].first_chunk()) {
+            if let (Some(places), Some(speeds)) =
+                (positions[first..].first_chunk(), velocities[first..].first_chunk())
+            {
                 let ((at, w), (velocity, _)) = (load_block(simd, places), load_block(simd, speeds));
-                let (at, own) = (at - Vec3x16::splat(simd, origin), w.simd_gt(0.0).select(splat(simd, 1.0) / w, zero));
+                let (at, own) = (
+                    at - Vec3x16::splat(simd, origin),
+                    w.simd_gt(0.0).select(splat(simd, 1.0) / w, zero),
+                );
                 let (weighted @ Vec3x16 { x, y, z }, [a, b, c, d, e]) = (at * own, sums);
                 let squares = Vec3x16 { x: x * at.x, y: y * at.y, z: z * at.z };
                 let mixed = Vec3x16 { x: x * at.y, y: y * at.z, z: z * at.x };
-                sums = [a + weighted, b.plus(velocity, own), c + weighted.cross(velocity), d + squares, e + mixed];
+                sums = [
+                    a + weighted,
+                    b.plus(velocity, own),
+                    c + weighted.cross(velocity),
+                    d + squares,
+                    e + mixed,
+                ];
                 (mass, alone) = (mass + own, w.simd_eq(0.0).to_bitmask() as u32);
             }
-            for index in set_lanes(alone).map(|lane| first + item_of_lane(lane)).filter(|&index| index < masses.len()) {
+            for index in set_lanes(alone)
+                .map(|lane| first + item_of_lane(lane))
+                .filter(|&index| index < masses.len())
+            {
                 let weight = if positions[index].w > 0.0 { 1.0 } else { PIN_WEIGHT };
                 let at = positions[index].truncate() - origin;
-                self.add((weight * masses[index]).into(), at.into(), velocities[index].truncate().into());
+                self.add(
+                    (weight * masses[index]).into(),
+                    at.into(),
+                    velocities[index].truncate().into(),
+                );
             }
         }
         self.mass += f64::from(mass.reduce_sum());
@@ -82,17 +111,20 @@ impl Moments {
 }
 
 pub struct Damping {
-    /// Consecutive particles of one piece.
-    runs: Vec<Run>,
+    /// For each share of the particles.
+    runs: Vec<Vec<Run>>,
     pieces: Vec<Piece>,
     masses: Vec<f32>,
 }
 
+/// Consecutive particles of one piece.
 struct Run {
-    particles: std::ops::Range<usize>,
+    particles: Range<usize>,
     piece: usize,
+    moments: Moments,
 }
 
+#[derive(Default)]
 struct Piece {
     first_particle: usize,
     /// In 1/s.
@@ -103,22 +135,28 @@ struct Piece {
 
 impl Damping {
     pub fn new(setup: &Setup, model: &Model) -> Self {
-        let (mut runs, mut pieces) = (Vec::<Run>::new(), Vec::<Piece>::new());
+        let (mut runs, mut pieces) = (Vec::<Vec<Run>>::new(), Vec::<Piece>::new());
+        runs.resize_with(model.cloth_particles().div_ceil(SHARE), Vec::new);
         for patch in &model.patches {
             let rate = patch.cloth.map_or(0.0, |cloth| setup.cloths[cloth].fabric.damping.into());
             for particle in patch.particles.clone().filter(|&p| rate > 0.0 && model.rest[p].w > 0.0)
             {
-                let first_particle = model.pieces[particle] as usize;
+                let (first_particle, runs) =
+                    (model.pieces[particle] as usize, &mut runs[particle / SHARE]);
                 if first_particle == particle {
-                    let (moments, motion) = Default::default();
-                    pieces.push(Piece { first_particle, rate, moments, motion });
+                    pieces.push(Piece { first_particle, rate, ..Piece::default() });
                 }
                 let piece = pieces.partition_point(|piece| piece.first_particle < first_particle);
-                match runs.last_mut() {
-                    Some(run) if run.piece == piece && run.particles.end == particle && run.particles.len() < LONGEST_RUN => {
-                        run.particles.end += 1;
-                    }
-                    _ => runs.push(Run { particles: particle..particle + 1, piece }),
+                match runs
+                    .last_mut()
+                    .filter(|run| run.piece == piece && run.particles.end == particle)
+                {
+                    Some(run) => run.particles.end += 1,
+                    None => runs.push(Run {
+                        particles: particle..particle + 1,
+                        piece,
+                        moments: Moments::default(),
+                    }),
                 }
             }
         }
@@ -126,23 +164,35 @@ impl Damping {
     }
 
     pub fn apply(&mut self, positions: &[Vec4], velocities: &mut [Vec4], duration: f64) {
-        for Run { particles, piece } in &self.runs {
-            let piece = &mut self.pieces[*piece];
-            let (origin, moments) = (positions[piece.first_particle].truncate(), &mut piece.moments);
-            let run = [positions, &*velocities].map(|all| &all[particles.clone()]);
-            wide!(moments => add_run(origin, run, &self.masses[particles.clone()]));
+        self.runs.par_iter_mut().for_each(|runs| {
+            for Run { particles, piece, moments } in runs {
+                let origin = positions[self.pieces[*piece].first_particle].truncate();
+                let run = [positions, &*velocities].map(|all| &all[particles.clone()]);
+                wide!(moments => add_run(origin, run, &self.masses[particles.clone()]));
+            }
+        });
+        for run in self.runs.iter_mut().flatten() {
+            self.pieces[run.piece].moments.merge(std::mem::take(&mut run.moments));
         }
         for piece in &mut self.pieces {
             piece.motion = std::mem::take(&mut piece.moments).rigid_motion();
         }
-        for Run { particles, piece } in &self.runs {
-            let Piece { first_particle, rate, motion: [drift, spin], .. } = self.pieces[*piece];
-            let (origin, loss) = (positions[first_particle], -(-rate * duration).exp_m1() as f32);
-            let rows = positions[particles.clone()].iter().zip(&mut velocities[particles.clone()]);
-            for (position, velocity) in rows.filter(|(position, _)| position.w > 0.0) {
-                let rigid = drift + spin.cross(Vec3A::from_vec4(position - origin));
-                *velocity += loss * (rigid.extend(0.0) - *velocity);
-            }
-        }
+        self.runs.par_iter().zip(velocities.par_chunks_mut(SHARE)).for_each(
+            |(runs, velocities)| {
+                for Run { particles, piece, .. } in runs {
+                    let Piece { first_particle, rate, motion: [drift, spin], .. } =
+                        self.pieces[*piece];
+                    let (origin, loss) =
+                        (positions[first_particle], -(-rate * duration).exp_m1() as f32);
+                    let rows = positions[particles.clone()]
+                        .iter()
+                        .zip(&mut velocities[particles.start % SHARE..]);
+                    for (position, velocity) in rows.filter(|(position, _)| position.w > 0.0) {
+                        let rigid = drift + spin.cross(Vec3A::from_vec4(position - origin));
+                        *velocity += loss * (rigid.extend(0.0) - *velocity);
+                    }
+                }
+            },
+        );
     }
 }

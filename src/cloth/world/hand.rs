@@ -40,7 +40,9 @@ impl Hand {
     pub fn velocity(&self, positions: &[Vec4], velocities: &[Vec4]) -> Vec3 {
         let mut goal = self.target;
         for leash in self.leashes.iter().cycle().take(4 * self.leashes.len()) {
-            goal = positions[leash.anchor as usize].truncate().move_towards(goal, LEASH * leash.length);
+            goal = positions[leash.anchor as usize]
+                .truncate()
+                .move_towards(goal, LEASH * leash.length);
         }
         let wanted = (goal - positions[self.particle as usize].truncate()) / LAG;
         let speed = velocities[self.particle as usize].truncate().dot(wanted.normalize_or_zero());

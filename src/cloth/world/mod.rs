@@ -6,6 +6,7 @@ mod hand;
 mod reach;
 mod step;
 mod tension;
+mod trial;
 
 use glam::{Vec3, Vec4};
 
@@ -13,9 +14,9 @@ use self::damping::Damping;
 use self::drivers::Drivers;
 use self::hand::Hand;
 use self::reach::Reach;
-use self::step::Trial;
 pub use self::step::{Fault, Tally};
 use self::tension::Tension;
+use self::trial::Trial;
 use super::Setup;
 use super::backend::Engine;
 use super::model::{LONGEST_STEP, Model, Pace};

@@ -8,7 +8,7 @@ use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
 use crate::geometry::Incidence;
 
 /// A tether allows a thread at least this fraction of the stretch that its limit does.
-const LEAST_SLACK: f32 = 0.2;
+const LEAST_SLACK: f32 = 0.1;
 
 /// The springs of all cloths, each with the length that a tether allows it.
 pub struct Reach {
@@ -24,11 +24,14 @@ impl Reach {
     pub fn new(setup: &Setup, model: &Model, pace: &Pace) -> Self {
         let (mut ends, mut lengths) = (Vec::new(), Vec::new());
         for trio in &model.springs.elements {
-            let patch = model.patches.partition_point(|p| p.particles.end <= trio.vertices[0] as usize);
-            let limit = model.patches[patch].cloth.map_or(0.0, |c| setup.cloths[c].fabric.stretch_limit);
+            let patch =
+                model.patches.partition_point(|p| p.particles.end <= trio.vertices[0] as usize);
+            let limit =
+                model.patches[patch].cloth.map_or(0.0, |c| setup.cloths[c].fabric.stretch_limit);
             for (pair, spring) in trio.sides(0) {
                 let yielding: f32 = pair.iter().map(|&end| model.rest[end as usize].w).sum();
-                let realized = STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);
+                let realized =
+                    STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);
                 ends.push(pair);
                 lengths.push(spring.rest * (1.0 + limit * realized.clamp(LEAST_SLACK, 1.0)));
             }
@@ -48,7 +51,8 @@ impl Reach {
                 continue;
             }
             found[particle as usize] = Tether { anchor, length };
-            for spring in self.incidence.at(particle as usize).iter().map(|&spring| spring as usize) {
+            for spring in self.incidence.at(particle as usize).iter().map(|&spring| spring as usize)
+            {
                 let [a, b] = self.ends[spring];
                 let (other, length) = (a ^ b ^ particle, length + self.lengths[spring]);
                 if length < found[other as usize].length {

@@ -2,16 +2,14 @@
 
 use std::time::{Duration, Instant};
 
-use glam::Vec4;
-
 use super::World;
+use super::trial::Trial;
 use crate::SimulationError;
 use crate::cloth::Setup;
 use crate::cloth::model::{LONGEST_STEP, whole};
 use crate::cloth::solver::{Clock, Job, State};
 use crate::collision::culling::{Need, TooFast};
 use crate::collision::response::Motion;
-use crate::simd::Aligned;
 
 /// A step this short, in s, is never refused.
 const SHORTEST_STEP: f64 = 1e-4;
@@ -51,20 +49,6 @@ impl From<TooFast> for Refusal {
     }
 }
 
-/// The state that a step proposes. The world's own stays as it is until the step is accepted.
-pub struct Trial {
-    end: Aligned,
-    offsets: Aligned,
-    velocities: Aligned,
-}
-
-impl Trial {
-    pub fn new(particles: usize) -> Self {
-        let [end, offsets, velocities] = [particles; 3].map(Aligned::zeros);
-        Self { end, offsets, velocities }
-    }
-}
-
 impl World {
     /// Advances to `time`. Surfaces that were apart stay apart.
     pub fn advance_to(&mut self, setup: &Setup, time: f64, tally: &mut Tally) -> Result<(), Fault> {
@@ -97,7 +81,7 @@ impl World {
             self.culling.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
         })?;
         timed(&mut tally.solver, || self.solve(setup, duration)).map_err(Refusal::Fault)?;
-        let outcome = timed(&mut tally.response, || {
+        let is_unresolved = timed(&mut tally.response, || {
             let mut motion = Motion {
                 start: &self.positions,
                 end: &mut self.trial.end,
@@ -107,10 +91,10 @@ impl World {
             };
             self.response.resolve(&mut self.culling, &mut motion, max_travel)
         })?;
-        timed(&mut tally.solver, || self.accept(duration, outcome.changed));
+        timed(&mut tally.solver, || self.accept(duration));
         tally.steps += 1;
         tally.failsafe_vertices += self.response.zoned().len() as u64;
-        tally.unresolved |= outcome.unresolved;
+        tally.unresolved |= is_unresolved;
         Ok(())
     }
 
@@ -122,12 +106,8 @@ impl World {
             self.positions[self.model.hand as usize] = place;
             self.velocities[self.model.hand as usize] = velocity.extend(0.0);
         }
-        let Trial { end, offsets, velocities } = &mut self.trial;
-        velocities.copy_from_slice(&self.velocities);
-        let now = self.positions.iter().zip(&*self.velocities).zip(&*self.residuals);
-        for ((end, offset), ((at, velocity), residual)) in end.iter_mut().zip(&mut **offsets).zip(now) {
-            (*end, *offset) = (at + duration as f32 * velocity, residual + at * Vec4::W);
-        }
+        self.trial.coast([&self.positions, &self.velocities, &self.residuals], duration as f32);
+        let Trial { end, velocities, .. } = &mut self.trial;
         self.drivers.plan(
             &setup.colliders,
             [self.time, duration],
@@ -152,36 +132,17 @@ impl World {
             wind: setup.wind,
             moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
         };
-        let Trial { end, offsets, velocities } = &mut self.trial;
+        let Trial { offsets, velocities, .. } = &mut self.trial;
         self.solver.solve(&job, State { offsets, velocities }).map_err(Fault::Solver)?;
-        for ((end, &start), &offset) in end[..cloth].iter_mut().zip(&*self.positions).zip(&**offsets)
-        {
-            *end = if start.w > 0.0 { start + offset.with_w(0.0) } else { *end };
-        }
-        // The squares of lengths must be finite too.
-        let is_lost = |(end, velocity): (&Vec4, &Vec4)| {
-            !(end.with_w(0.0).abs() + velocity.abs()).cmplt(Vec4::splat(1e15)).all()
-        };
-        end.iter().zip(&**velocities).position(is_lost).map_or(Ok(()), |p| Err(Fault::NotFinite(p)))
+        self.trial.conclude(&self.positions).map_err(Fault::NotFinite)
     }
 
     /// Makes the trial the state. What the response moved, it also sped up or slowed.
-    fn accept(&mut self, duration: f64, is_changed: bool) {
-        let Trial { end, offsets, velocities } = &mut self.trial;
-        let rate = (1.0 / duration) as f32;
+    fn accept(&mut self, duration: f64) {
         // A correction also opens a gap, which must not become a great speed in a short step.
         let gentle = (1.0 / duration.max(GENTLEST_STEP)) as f32;
-        for (index, residual) in
-            self.residuals[..self.model.cloth_particles()].iter_mut().enumerate()
-        {
-            let (start, offset) = (self.positions[index], offsets[index].with_w(0.0));
-            let correction = end[index] - (start + offset);
-            *residual = if start.w > 0.0 { offset - (end[index] - start) } else { Vec4::ZERO };
-            if is_changed && start.w > 0.0 && correction != Vec4::ZERO {
-                velocities[index] += correction * gentle;
-                *residual = Vec4::ZERO;
-            }
-        }
+        self.trial.settle(&self.positions, &mut self.residuals, gentle);
+        let (Trial { end, velocities, .. }, rate) = (&mut self.trial, (1.0 / duration) as f32);
         for index in self.response.zoned().iter().map(|&particle| particle as usize) {
             velocities[index] = (end[index] - self.positions[index]) * rate;
         }

@@ -48,15 +48,6 @@ impl Motion<'_> {
     }
 }
 
-/// How a step was made safe.
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Outcome {
-    /// Whether any path was changed.
-    pub changed: bool,
-    /// Whether pins or colliders forced a crossing.
-    pub unresolved: bool,
-}
-
 /// The scratch space of the response.
 #[derive(Default)]
 pub struct Response {
@@ -72,18 +63,19 @@ pub struct Response {
 
 impl Response {
     /// Changes `motion.end` so that no pair crosses on the way there. With a finite `max_travel`,
-    /// it refuses a motion that a shorter step would handle better.
+    /// it refuses a motion that a shorter step would handle better. It says whether pins or
+    /// colliders forced a crossing all the same.
     pub fn resolve(
         &mut self,
         culling: &mut Culling,
         motion: &mut Motion,
         max_travel: f32,
-    ) -> Result<Outcome, TooFast> {
+    ) -> Result<bool, TooFast> {
         self.zones.clear();
         self.suspects.clear();
         self.suspects.resize(motion.start.len(), true);
         if !self.detect(culling, motion, max_travel)? {
-            return Ok(Outcome::default());
+            return Ok(false);
         }
         let may_refuse = max_travel.is_finite();
         for round in 0.. {
@@ -103,7 +95,7 @@ impl Response {
                 break;
             }
         }
-        Ok(Outcome { changed: true, unresolved: self.any_crossing(motion) })
+        Ok(self.any_crossing(motion))
     }
 
     /// The vertices that the last step moved in zones.

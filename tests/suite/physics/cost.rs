@@ -21,7 +21,9 @@ fn a_warm_step_allocates_nothing() {
         pool.install(|| {
             let mut after = |frames| {
                 (0..frames).for_each(|_| simulation.advance().unwrap());
-                rayon::broadcast(|thread| readings[thread.index()].store(heap::allocations(), Relaxed));
+                rayon::broadcast(|thread| {
+                    readings[thread.index()].store(heap::allocations(), Relaxed)
+                });
                 readings.iter().map(|reading| reading.load(Relaxed)).sum::<usize>()
             };
             let totals = [150, 0, 0, 30].map(&mut after);

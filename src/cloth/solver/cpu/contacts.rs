@@ -141,7 +141,13 @@ impl Touching {
 }
 
 #[inline(always)]
-pub fn solve<S: Simd>(simd: S, lists: &[Contacts], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+pub fn solve<S: Simd>(
+    simd: S,
+    lists: &[Contacts],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    substep: f32,
+) {
     let all = || lists.iter().flat_map(|list| [&list.slow, &list.fast]);
     for contacts in all().map(|all| &all.direct).chain(all().map(|all| &all.others)) {
         push_apart(simd, contacts, previous, offsets, RECOVERY_SPEED * substep);

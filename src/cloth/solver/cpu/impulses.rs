@@ -21,7 +21,13 @@ pub struct Contact {
 
 /// Features that overlap part by at most `recovery`.
 #[inline(always)]
-pub fn push_apart<S: Simd>(simd: S, contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+pub fn push_apart<S: Simd>(
+    simd: S,
+    contacts: &[Contact],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    recovery: f32,
+) {
     // Neighbours in the list share particles, so the four come from its four quarters.
     let quarter = contacts.len().div_ceil(4);
     // For the same reason, each batch would wait for the one before unless they leap about too.
@@ -67,7 +73,13 @@ fn are_apart<S: Simd>(simd: S, own: u32x16<S>) -> bool {
 
 /// Each four lanes are one contact's x, y, z and w.
 #[inline(always)]
-fn solve<S: Simd>(simd: S, contacts: [&Contact; 4], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+fn solve<S: Simd>(
+    simd: S,
+    contacts: [&Contact; 4],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    recovery: f32,
+) {
     let vertices = vertices(simd, contacts).to_array();
     let indices = vertices.check(simd, offsets.len());
     let weights = side_by_side(simd, contacts.map(|contact| &contact.weights));

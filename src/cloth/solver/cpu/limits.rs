@@ -41,16 +41,16 @@ impl Limits {
 
     #[inline(always)]
     pub fn hold<S: Simd>(&self, simd: S, offsets: &mut [Vec4]) {
-            for batch in &self.0 {
-                let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
-                let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
-                let span = Vec3x16::load(simd, &batch.span) + (b - a);
-                let (square, limit) = (span.length_squared() + TINY, load(simd, &batch.limit));
-                if square.simd_gt(limit * limit).any_true() {
-                    let pull = (-limit / square.sqrt() + 1.0).max(0.0) * load(simd, &batch.mass);
-                    scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
-                    scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
-                }
+        for batch in &self.0 {
+            let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
+            let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
+            let span = Vec3x16::load(simd, &batch.span) + (b - a);
+            let (square, limit) = (span.length_squared() + TINY, load(simd, &batch.limit));
+            if square.simd_gt(limit * limit).any_true() {
+                let pull = (-limit / square.sqrt() + 1.0).max(0.0) * load(simd, &batch.mass);
+                scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
+                scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
             }
+        }
     }
 }

@@ -108,7 +108,7 @@ impl Solver for CpuSolver {
         patches.par_iter_mut().for_each(|patch| patch.prepare(job, velocities));
         seams.prepare(job, velocities);
         wide!(limits => prepare(job));
-        previous.copy_from_slice(offsets);
+        previous[job.moving..].copy_from_slice(&offsets[job.moving..]);
         let mut all = Particles { base: job.base, offsets, previous, velocities, ahead };
 
         let has_pairs = job.culling.pair_count() > 0;
@@ -121,7 +121,8 @@ impl Solver for CpuSolver {
                 patch.slow_forces(own, job, opening.leg);
             });
             seams.slow_forces(&mut all, job, opening.leg);
-            let watch = leg.len().div_ceil(whole((opening.leg / LONGEST_WATCH - 1e-3).into()) as usize);
+            let watch =
+                leg.len().div_ceil(whole((opening.leg / LONGEST_WATCH - 1e-3).into()) as usize);
             for (done, tick) in leg.clone().map(|index| job.clock.tick(&leg, index)).enumerate() {
                 if has_pairs && done % watch == 0 {
                     touch.open_watch(job, &all, tick.substep * watch as f32);

@@ -60,7 +60,8 @@ pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: 
             let limit = load(simd, &batch.limits[k]);
             let excess = (span.length_squared().sqrt() - limit).max(0.0);
             batch.sides[k].limit = (limit + excess * clock.leniency()).to_array();
-            let rate = (load(simd, &batch.stiffness[k]) * yielding * usual).min(STIFFEST) * shortening;
+            let rate =
+                (load(simd, &batch.stiffness[k]) * yielding * usual).min(STIFFEST) * shortening;
             let mass = yielding.simd_gt(0.0).select(splat(simd, 1.0) / yielding, splat(simd, 0.0));
             batch.sides[k].mass = mass.to_array();
             batch.sides[k].give = (mass * rate * 2.0 / (rate + 2.0)).to_array();
