@@ -61,6 +61,15 @@ impl Batch {
     }
 }
 
+/// Makes room for `more` items. Thousands of lists each keep their greatest size, so they grow by
+/// a quarter instead of doubling.
+#[inline(always)]
+pub fn make_room<T>(list: &mut Vec<T>, more: usize) {
+    if list.capacity() - list.len() < more {
+        list.reserve_exact(more.max(4).max(list.len() / 4));
+    }
+}
+
 /// A list that grows as needed and keeps its memory.
 #[derive(Debug, Clone, Default)]
 pub struct Pairs {
@@ -139,6 +148,7 @@ impl Pairs {
 
     #[cold]
     fn add_batch(&mut self) {
+        make_room(&mut self.batches, 1);
         self.batches.push(Batch::default());
     }
 }

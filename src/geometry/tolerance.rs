@@ -42,6 +42,9 @@ pub const RIGHT_ANGLE: f32 = 5e-3;
 /// keep all of it, so on a large ball the cheap vertex test does the work.
 pub const GAP_OF_ROD: f32 = 0.75;
 
+/// A sphere or a capsule is as coarse as a mesh with edges of this fraction of its radius.
+pub const EDGE_OF_CORE: f32 = 0.1;
+
 /// An impulse leaves a pair at this fraction of its gap, or as far apart as it started.
 pub const GAP_AFTER_IMPACT: f64 = 0.5;
 

@@ -12,12 +12,12 @@ use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::polygon::{Polygons, flagged};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::{
-    GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
+    EDGE_OF_CORE, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
 };
 use crate::simd::*;
 
 /// Candidates are filtered once there are this many, while they are still in the cache.
-const FLUSH: usize = 256;
+const FLUSH: usize = 128;
 
 /// What a listing reads.
 #[derive(Clone, Copy)]
@@ -61,8 +61,8 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
             continue;
         }
         let probe = Probe::new(simd, leaf, sweep);
-        for &number in &listing.neighbours {
-            let number = number as usize;
+        for place in 0..listing.neighbours.len() {
+            let number = listing.neighbours[place] as usize;
             let (leaves, is_self) = (&surfaces.leaves, number == index);
             let other = Other { leaf: &leaves[number], sweep: &sweeps[number], is_self };
             let model = model_pair(surfaces, leaf, other.leaf);
@@ -74,7 +74,8 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
                 + leaf.skin
                 + other.leaf.skin
                 + 4.0 * rounding;
-            let edges = travel / (leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE).max(model.gap);
+            let edge = leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE;
+            let edges = travel / edge.max(model.gap).max(EDGE_OF_CORE * model.core);
             if edges > search.max_travel {
                 if probe.may_meet(other, reach) {
                     listing.excess = listing.excess.max(edges);
@@ -82,9 +83,9 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
             } else if listing.excess == 0.0 {
                 probe.test(other, reach, model, &mut hits, &mut listing.candidates);
             }
-        }
-        if listing.candidates.len() >= FLUSH {
-            filter(simd, listing, search);
+            if listing.candidates.len() >= FLUSH {
+                filter(simd, listing, search);
+            }
         }
     }
     filter(simd, listing, search);

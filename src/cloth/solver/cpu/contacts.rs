@@ -7,7 +7,7 @@ use glam::Vec4;
 
 use super::impulses::{Contact, push_apart};
 use crate::cloth::solver::RECOVERY_SPEED;
-use crate::collision::pair::{Batch, Pairs};
+use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::collision::polygon::{Nearest, Polygons, faces};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::simd::*;
@@ -60,6 +60,7 @@ impl Contacts {
         for (batch, _) in fast.batches() {
             let base = Polygons::gather(simd, batch, base).0;
             let now = base.plus(&Polygons::gather(simd, batch, offsets).0, one);
+            make_room(&mut self.tracks, 1);
             self.tracks.push(Track {
                 base: [base.origin.to_arrays(), base.along.to_arrays(), base.across.to_arrays()],
                 normal: now.nearest(simd).normal.to_arrays(),
@@ -123,17 +124,26 @@ impl Touching {
         let (mut planes, mut weights) = ([Vec4::ZERO; LANES], [Vec4::ZERO; LANES]);
         store_block(simd, &mut planes, (normal, normal.dot(moved.at(s, t)) + lack));
         store_block(simd, &mut weights, (Vec3x16 { x: a, y: b, z: c }, d));
+        let mut free = u32x16::splat(simd, 0);
+        for (k, w) in [wa, wb, wc, wd].into_iter().enumerate() {
+            free = w.simd_gt(0.0).select(free | 1 << k, free);
+        }
+        let free = free.to_array();
         let direct = (is_face & (wb + wc + wd).simd_eq(0.0)).to_bitmask() as u32;
         for (list, lanes) in
             [(&mut self.direct, lanes & direct), (&mut self.others, lanes & !direct)]
         {
+            make_room(list, lanes.count_ones() as usize);
             for lane in set_lanes(lanes).map(|lane| lane % LANES) {
                 let [va, vb, vc, vd] = &batch.vertices;
                 list.push(Contact {
                     vertices: [va[lane], vb[lane], vc[lane], vd[lane]],
                     weights: weights[item_of_lane(lane)].to_array(),
                     plane: planes[item_of_lane(lane)],
-                    material: [batch.friction[lane], mass[lane], 0.0, 0.0],
+                    friction: batch.friction[lane],
+                    mass: mass[lane],
+                    free: free[lane],
+                    padding: 0,
                 });
             }
         }

@@ -7,7 +7,7 @@ use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
 /// A pair that touches, as a linear constraint on the offsets.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C, align(64))]
 pub struct Contact {
     pub vertices: [u32; 4],
@@ -15,8 +15,12 @@ pub struct Contact {
     pub weights: [f32; 4],
     /// The normal, and in w the height along it at which the features are one gap apart.
     pub plane: Vec4,
-    /// The friction, the reduced mass, and two zeros.
-    pub material: [f32; 4],
+    pub friction: f32,
+    /// The reduced mass.
+    pub mass: f32,
+    /// A bit for each vertex that is free. Contacts may share the others.
+    pub free: u32,
+    pub padding: u32,
 }
 
 /// Features that overlap part by at most `recovery`.
@@ -36,7 +40,9 @@ pub fn push_apart<S: Simd>(
         let four = [0, 1, 2, 3].map(|k| contacts.get(first + k * quarter));
         let (mut batch, mut waiting) = ([&contacts[first]; 4], 0..4);
         if let [Some(a), Some(b), Some(c), Some(d)] = four
-            && are_apart(simd, vertices(simd, [a, b, c, d]))
+            && clashes(simd, vertices(simd, [a, b, c, d]))
+                & (a.free | b.free << 4 | c.free << 8 | d.free << 12)
+                == 0
         {
             (batch, waiting) = ([a, b, c, d], 0..1);
         }
@@ -60,15 +66,16 @@ fn vertices<S: Simd>(simd: S, contacts: [&Contact; 4]) -> u32x16<S> {
     side_by_side(simd, contacts.map(|contact| bytemuck::cast_ref(&contact.vertices))).to_bits()
 }
 
+/// Of any two lanes that are equal, at least one.
 #[inline(always)]
-fn are_apart<S: Simd>(simd: S, own: u32x16<S>) -> bool {
+fn clashes<S: Simd>(simd: S, own: u32x16<S>) -> u32 {
     let lanes = lane_numbers(simd);
     let mut clashes = mask32x16::splat(simd, false);
     // Two lanes of different contacts are at most eight apart, one way round or the other.
     for distance in 1..=8 {
         clashes |= own.simd_eq(permute(simd, own, (lanes + distance) & 15));
     }
-    !clashes.any_true()
+    clashes.to_bitmask() as u32
 }
 
 /// Each four lanes are one contact's x, y, z and w.
@@ -84,7 +91,10 @@ fn solve<S: Simd>(
     let indices = vertices.check(simd, offsets.len());
     let weights = side_by_side(simd, contacts.map(|contact| &contact.weights));
     let plane = side_by_side(simd, contacts.map(|contact| contact.plane.as_ref()));
-    let material = side_by_side(simd, contacts.map(|contact| &contact.material));
+    let material = side_by_side(
+        simd,
+        contacts.map(|contact| &bytemuck::cast_ref::<_, [[f32; 4]; 4]>(contact)[3]),
+    );
     let (is_xyz, zero) = ((lane_numbers(simd) & 3).simd_lt(3), splat(simd, 0.0));
 
     let (mut now, mut place, mut before) = ([zero; 4], zero, zero);
