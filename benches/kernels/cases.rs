@@ -192,7 +192,7 @@ fn collisions() -> Vec<Row> {
     let still: Vec<Vec4> = base.iter().map(|at| at * Vec4::W).collect();
     let (mut offsets, mut lists) = (still.clone(), [cpu::contacts::Contacts::default()]);
     for (batch, lanes) in culling.pairs().flat_map(Pairs::batches) {
-        let awake = &mut lists[0].awake[1];
+        let awake = &mut lists[0].fast_pairs;
         wide!(awake => push_lanes(batch, lanes));
     }
     let contacts = &mut lists[0];

@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::Job;
-use crate::collision::pair::Pairs;
+use crate::collision::pair::Batch;
 use crate::collision::polygon::Polygons;
 use crate::simd::*;
 
@@ -29,24 +29,18 @@ impl Way {
         end.extend(start.iter().zip(velocities).map(|(at, velocity)| at + duration * velocity));
     }
 
-    /// Makes `awake` the slow and the fast ones of `pairs` that wake.
+    /// The lanes of `batch` that wake: the slow, and the fast.
     #[inline(always)]
-    pub fn wake<S: Simd>(&self, simd: S, pairs: &Pairs, rule: Rule, awake: &mut [Pairs; 2]) {
-        awake.iter_mut().for_each(Pairs::clear);
-        for (batch, lanes) in pairs.batches() {
-            let (from, [a, b, c, d]) = Polygons::gather(simd, batch, &self.0[0]);
-            let (to, _) = Polygons::gather(simd, batch, &self.0[1]);
-            let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
-            let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
-            let (room, gap) = (room - load(simd, &batch.core), load(simd, &batch.gap));
-            let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
-            let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
-            let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
-            let wakes =
-                lanes & (room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0)).to_bitmask() as u32;
-            let slow = is_slow.to_bitmask() as u32;
-            awake[0].push_lanes(simd, batch, wakes & slow);
-            awake[1].push_lanes(simd, batch, wakes & !slow);
-        }
+    pub fn wake<S: Simd>(&self, simd: S, batch: &Batch, rule: Rule) -> [u32; 2] {
+        let (from, [a, b, c, d]) = Polygons::gather(simd, batch, &self.0[0]);
+        let (to, _) = Polygons::gather(simd, batch, &self.0[1]);
+        let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
+        let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
+        let (room, gap) = (room - load(simd, &batch.core), load(simd, &batch.gap));
+        let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
+        let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
+        let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
+        let wakes = room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0);
+        [(wakes & is_slow).to_bitmask() as u32, (wakes & !is_slow).to_bitmask() as u32]
     }
 }

@@ -16,7 +16,7 @@ const SHORTEST_STEP: f64 = 1e-4;
 /// Corrections change velocities as if their step were at least this long, in s.
 const GENTLEST_STEP: f64 = 2e-3;
 /// How far surfaces that meet may travel past each other in a step, in edge lengths.
-const MOST_TRAVEL: f32 = 3.0;
+const MOST_TRAVEL: f32 = 2.5;
 /// After a step that went well, the next may be this much longer.
 const GROWTH: f64 = 1.5;
 

@@ -7,13 +7,17 @@ use glam::Vec4;
 
 use super::impulses::{Contact, push_apart};
 use crate::cloth::solver::RECOVERY_SPEED;
+use crate::cloth::solver::waking::{Rule, Way};
 use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::collision::polygon::{Nearest, Polygons, faces};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::simd::*;
 
 /// A pair within this many gaps is solved, since its neighbours may push it closer.
-pub const REACH: f32 = 1.02;
+const REACH: f32 = 1.02;
+const RULE: Rule = Rule { slow_travel: 0.25, reach: [REACH + 0.01, 1.1] };
+/// Slow pairs are gathered from this many batches at a time, which keeps their list short.
+const BATCHES_AT_ONCE: usize = 24;
 
 /// A free vertex on a driven face comes first: stopping it moves nothing else, and then the
 /// edges round it have nothing left to lever up.
@@ -35,29 +39,47 @@ struct Track {
 /// The contacts of one list of pairs.
 #[derive(Default)]
 pub struct Contacts {
-    /// The slow pairs and the fast pairs of this watch.
-    pub awake: [Pairs; 2],
+    pub fast_pairs: Pairs,
+    slow_pairs: Pairs,
     tracks: Vec<Track>,
     slow: Touching,
     fast: Touching,
 }
 
 impl Contacts {
-    pub fn fast_pairs(&self) -> usize {
-        self.awake[1].len()
+    /// Makes contacts of the slow ones of `pairs` that wake, and keeps the fast ones.
+    #[inline(always)]
+    pub fn wake<S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: &Pairs,
+        way: &Way,
+        [base, offsets]: [&[Vec4]; 2],
+    ) {
+        self.slow.clear();
+        self.fast_pairs.clear();
+        let mut batches = pairs.batches().peekable();
+        while batches.peek().is_some() {
+            self.slow_pairs.clear();
+            for (batch, lanes) in batches.by_ref().take(BATCHES_AT_ONCE) {
+                let [slow, fast] = way.wake(simd, batch, RULE);
+                self.slow_pairs.push_lanes(simd, batch, lanes & slow);
+                self.fast_pairs.push_lanes(simd, batch, lanes & fast);
+            }
+            for (batch, lanes) in self.slow_pairs.batches() {
+                let (moved, inverse_masses) = Polygons::gather(simd, batch, offsets);
+                let now = Polygons::gather(simd, batch, base).0.plus(&moved, splat(simd, 1.0));
+                self.slow.add(simd, batch, lanes, &now.nearest(simd), &moved, inverse_masses);
+            }
+        }
     }
 
+    /// Starts to follow the fast pairs.
     #[inline(always)]
     pub fn open_watch<S: Simd>(&mut self, simd: S, base: &[Vec4], offsets: &[Vec4]) {
-        let ([slow, fast], one) = (&self.awake, splat(simd, 1.0));
-        self.slow.clear();
-        for (batch, lanes) in slow.batches() {
-            let (moved, inverse_masses) = Polygons::gather(simd, batch, offsets);
-            let nearest = Polygons::gather(simd, batch, base).0.plus(&moved, one).nearest(simd);
-            self.slow.add(simd, batch, lanes, &nearest, &moved, inverse_masses);
-        }
+        let one = splat(simd, 1.0);
         self.tracks.clear();
-        for (batch, _) in fast.batches() {
+        for (batch, _) in self.fast_pairs.batches() {
             let base = Polygons::gather(simd, batch, base).0;
             let now = base.plus(&Polygons::gather(simd, batch, offsets).0, one);
             make_room(&mut self.tracks, 1);
@@ -74,7 +96,7 @@ impl Contacts {
     pub fn follow<S: Simd>(&mut self, simd: S, offsets: &[Vec4]) {
         let one = splat(simd, 1.0);
         self.fast.clear();
-        for ((batch, lanes), track) in self.awake[1].batches().zip(&mut self.tracks) {
+        for ((batch, lanes), track) in self.fast_pairs.batches().zip(&mut self.tracks) {
             let (moved, inverse_masses) = Polygons::gather(simd, batch, offsets);
             let base = Polygons {
                 origin: Vec3x16::load(simd, &track.base[0]),

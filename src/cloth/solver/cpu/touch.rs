@@ -5,10 +5,9 @@ use rayon::prelude::*;
 use super::contacts::{self, Contacts};
 use super::particles::Particles;
 use crate::cloth::solver::Job;
-use crate::cloth::solver::waking::{Rule, Way};
+use crate::cloth::solver::waking::Way;
 use crate::simd::*;
 
-const RULE: Rule = Rule { slow_travel: 0.25, reach: [contacts::REACH + 0.01, 1.1] };
 /// Fewer fast pairs than this are not worth a second thread.
 const LEAST_SHARE: usize = 512;
 
@@ -26,18 +25,19 @@ impl Touch {
         let way = &self.way;
         let lists = job.culling.par_pairs().zip(&mut self.lists).with_max_len(1);
         lists.for_each(|(pairs, contacts)| {
-            wide!(way => wake( pairs, RULE, &mut contacts.awake));
-            wide!(contacts => open_watch( all.base, all.offsets));
+            wide!(contacts => wake(pairs, way, [all.base, all.offsets]));
+            wide!(contacts => open_watch(all.base, all.offsets));
         });
     }
 
     pub fn substep(&mut self, all: &mut Particles, substep: f32) {
         let follow = |contacts: &mut Contacts| {
-            if contacts.fast_pairs() > 0 {
-                wide!(contacts => follow( all.offsets));
+            if contacts.fast_pairs.len() > 0 {
+                wide!(contacts => follow(all.offsets));
             }
         };
-        if self.lists.iter().map(Contacts::fast_pairs).sum::<usize>() < LEAST_SHARE {
+        if self.lists.iter().map(|contacts| contacts.fast_pairs.len()).sum::<usize>() < LEAST_SHARE
+        {
             self.lists.iter_mut().for_each(follow);
         } else {
             self.lists.par_iter_mut().with_max_len(1).for_each(follow);

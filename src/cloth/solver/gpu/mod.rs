@@ -21,7 +21,7 @@ use crate::cloth::model::{Model, Painter, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
-use crate::simd::{LANES, wide};
+use crate::simd::{LANES, Simd, wide};
 
 /// The pairs that are sent must serve a whole step, so they reach further than on the CPU.
 const RULE: Rule = Rule { slow_travel: 0.25, reach: [1.3, 1.5] };
@@ -37,7 +37,7 @@ pub struct GpuSolver {
     new_tethers: Vec<Tether>,
     is_tethered: bool,
     way: Way,
-    awake: Vec<[Pairs; 2]>,
+    awake: Vec<Pairs>,
     painter: Painter<Pair>,
     contacts: Vec<Pair>,
     direct_contacts: usize,
@@ -119,13 +119,13 @@ impl GpuSolver {
         self.awake.resize_with(job.culling.par_pairs().len(), Default::default);
         let way = &self.way;
         job.culling.par_pairs().zip(&mut self.awake).for_each(|(pairs, awake)| {
-            wide!(way => wake(pairs, RULE, awake));
+            wide!(keep_awake(way, pairs, awake));
         });
         let is_direct = |pair: &Pair| {
             let is_driven = |&vertex: &u32| job.base[vertex as usize].w == 0.0;
             pair.flags & Pair::FACE != 0 && pair.vertices[1..].iter().all(is_driven)
         };
-        let pairs = || self.awake.iter().flatten().flat_map(Pairs::iter);
+        let pairs = || self.awake.iter().flat_map(Pairs::iter);
         self.contacts.clear();
         self.contacts.extend(pairs().filter(is_direct));
         self.direct_contacts = self.contacts.len();
@@ -173,6 +173,15 @@ impl GpuSolver {
             params.extent = workgroups.start as u32;
             self.runner.dispatch(stage, &params, workgroups.len());
         }
+    }
+}
+
+#[inline(always)]
+fn keep_awake<S: Simd>(simd: S, way: &Way, pairs: &Pairs, awake: &mut Pairs) {
+    awake.clear();
+    for (batch, lanes) in pairs.batches() {
+        let [slow, fast] = way.wake(simd, batch, RULE);
+        awake.push_lanes(simd, batch, lanes & (slow | fast));
     }
 }
 

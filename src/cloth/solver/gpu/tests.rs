@@ -225,7 +225,7 @@ impl Bench {
             }
             Stage::Contacts => {
                 let mut contacts = cpu::contacts::Contacts::default();
-                self.pairs.iter().for_each(|&pair| contacts.awake[1].push(pair));
+                self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
                 wide!(contacts => open_watch(all.base, all.previous));
                 wide!(contacts => follow(all.offsets));
                 wide!(cpu::contacts::solve(&[contacts], all.previous, all.offsets, tick.substep));
