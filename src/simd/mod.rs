@@ -13,12 +13,10 @@ mod vector;
 use std::sync::LazyLock;
 
 pub use aligned::Aligned;
-pub use checked::{Indices, Slots};
+pub use checked::Slots;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x16, mask32x16, u32x16};
-pub use shuffle::{
-    gather, gather_four, item_of_lane, load_block, permute, scatter, scatter_four, store_block,
-};
+pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 
 /// The lanes of every kernel.

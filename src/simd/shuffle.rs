@@ -39,7 +39,7 @@ pub fn scatter<S: Simd>(
 
 /// Four whole items side by side: those that lanes `k`, `k + 4`, `k + 8` and `k + 12` name.
 #[inline(always)]
-pub fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize) -> f32x16<S> {
+fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize) -> f32x16<S> {
     let a = f32x4::load_array_ref(simd, indices.get(items, k).as_ref());
     let b = f32x4::load_array_ref(simd, indices.get(items, k + 4).as_ref());
     let c = f32x4::load_array_ref(simd, indices.get(items, k + 8).as_ref());
@@ -49,13 +49,7 @@ pub fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize)
 
 /// The inverse of [`gather_four`].
 #[inline(always)]
-pub fn scatter_four<S: Simd>(
-    simd: S,
-    items: &mut [Vec4],
-    indices: Checked,
-    k: usize,
-    row: f32x16<S>,
-) {
+fn scatter_four<S: Simd>(simd: S, items: &mut [Vec4], indices: Checked, k: usize, row: f32x16<S>) {
     for (block, quad) in quads(whole(simd, row)).into_iter().enumerate() {
         quad.store_array(indices.get_mut(items, k + 4 * block).as_mut());
     }

@@ -5,7 +5,7 @@
 
 use glam::Vec4;
 
-use super::impulses::{Contact, push_apart};
+use super::impulses::{Contact, in_order, in_strands};
 use crate::cloth::solver::RECOVERY_SPEED;
 use crate::cloth::solver::waking::{Rule, Way};
 use crate::collision::pair::{Batch, Pairs, make_room};
@@ -146,11 +146,6 @@ impl Touching {
         let (mut planes, mut weights) = ([Vec4::ZERO; LANES], [Vec4::ZERO; LANES]);
         store_block(simd, &mut planes, (normal, normal.dot(moved.at(s, t)) + lack));
         store_block(simd, &mut weights, (Vec3x16 { x: a, y: b, z: c }, d));
-        let mut free = u32x16::splat(simd, 0);
-        for (k, w) in [wa, wb, wc, wd].into_iter().enumerate() {
-            free = w.simd_gt(0.0).select(free | 1 << k, free);
-        }
-        let free = free.to_array();
         let direct = (is_face & (wb + wc + wd).simd_eq(0.0)).to_bitmask() as u32;
         for (list, lanes) in
             [(&mut self.direct, lanes & direct), (&mut self.others, lanes & !direct)]
@@ -164,24 +159,28 @@ impl Touching {
                     plane: planes[item_of_lane(lane)],
                     friction: batch.friction[lane],
                     mass: mass[lane],
-                    free: free[lane],
-                    padding: 0,
                 });
             }
         }
     }
 }
 
+/// The token only gives this the processor's best scalar instructions.
 #[inline(always)]
 pub fn solve<S: Simd>(
-    simd: S,
+    _: S,
     lists: &[Contacts],
     previous: &[Vec4],
     offsets: &mut [Vec4],
     substep: f32,
 ) {
-    let all = || lists.iter().flat_map(|list| [&list.slow, &list.fast]);
-    for contacts in all().map(|all| &all.direct).chain(all().map(|all| &all.others)) {
-        push_apart(simd, contacts, previous, offsets, RECOVERY_SPEED * substep);
+    let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
+    for is_direct in [true, false] {
+        for list in lists {
+            let [slow, fast] = [&list.slow, &list.fast]
+                .map(|all| if is_direct { &all.direct } else { &all.others });
+            in_order(slow, previous, offsets, recovery);
+            in_strands(fast, previous, offsets, recovery);
+        }
     }
 }

@@ -1,14 +1,15 @@
-//! Solves contacts one after another, or four at once where they share no particle.
+//! Solves contacts one after another.
 
-use fearless_simd::f32x4;
-use glam::Vec4;
+use glam::{Vec3A, Vec4};
 
 use crate::geometry::tolerance::TINY;
-use crate::simd::*;
+
+/// The parts of a list that [`in_strands`] takes from in turn.
+const STRANDS: usize = 4;
 
 /// A pair that touches, as a linear constraint on the offsets.
-#[derive(Debug, Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(C, align(64))]
+#[derive(Debug, Clone, Copy)]
+#[repr(align(64))]
 pub struct Contact {
     pub vertices: [u32; 4],
     /// The sum of the vertices with these weights runs from the second feature to the first.
@@ -18,113 +19,51 @@ pub struct Contact {
     pub friction: f32,
     /// The reduced mass.
     pub mass: f32,
-    /// A bit for each vertex that is free. Contacts may share the others.
-    pub free: u32,
-    pub padding: u32,
 }
 
-/// Features that overlap part by at most `recovery`.
+/// For contacts at rest. An order that changes as others come and go makes a pile creep.
 #[inline(always)]
-pub fn push_apart<S: Simd>(
-    simd: S,
-    contacts: &[Contact],
-    previous: &[Vec4],
-    offsets: &mut [Vec4],
-    recovery: f32,
-) {
-    // Neighbours in the list share particles, so the four come from its four quarters.
-    let quarter = contacts.len().div_ceil(4);
-    // For the same reason, each batch would wait for the one before unless they leap about too.
-    let leap = quarter.div_ceil(4);
-    for first in (0..4 * leap).map(|turn| turn / 4 + turn % 4 * leap).filter(|&at| at < quarter) {
-        let four = [0, 1, 2, 3].map(|k| contacts.get(first + k * quarter));
-        let (mut batch, mut waiting) = ([&contacts[first]; 4], 0..4);
-        if let [Some(a), Some(b), Some(c), Some(d)] = four
-            && clashes(simd, vertices(simd, [a, b, c, d]))
-                & (a.free | b.free << 4 | c.free << 8 | d.free << 12)
-                == 0
-        {
-            (batch, waiting) = ([a, b, c, d], 0..1);
-        }
-        // A contact that goes alone fills all four places, and writes the same values four times.
-        for k in waiting {
-            let Some(contact) = four[k] else { break };
-            batch = if k == 0 { batch } else { [contact; 4] };
-            solve(simd, batch, previous, offsets, recovery);
+pub fn in_order(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+    for contact in contacts {
+        contact.solve::<true>(previous, offsets, recovery);
+    }
+}
+
+/// Faster, because neighbours in the list share particles and would wait for each other.
+#[inline(always)]
+pub fn in_strands(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+    let length = contacts.len().div_ceil(STRANDS);
+    for first in 0..length {
+        for strand in 0..STRANDS {
+            if let Some(contact) = contacts.get(first + strand * length) {
+                contact.solve::<false>(previous, offsets, recovery);
+            }
         }
     }
 }
 
-#[inline(always)]
-fn side_by_side<S: Simd>(simd: S, [a, b, c, d]: [&[f32; 4]; 4]) -> f32x16<S> {
-    let low = f32x4::load_array_ref(simd, a).combine(f32x4::load_array_ref(simd, b));
-    low.combine(f32x4::load_array_ref(simd, c).combine(f32x4::load_array_ref(simd, d)))
-}
-
-#[inline(always)]
-fn vertices<S: Simd>(simd: S, contacts: [&Contact; 4]) -> u32x16<S> {
-    side_by_side(simd, contacts.map(|contact| bytemuck::cast_ref(&contact.vertices))).to_bits()
-}
-
-/// Of any two lanes that are equal, at least one.
-#[inline(always)]
-fn clashes<S: Simd>(simd: S, own: u32x16<S>) -> u32 {
-    let lanes = lane_numbers(simd);
-    let mut clashes = mask32x16::splat(simd, false);
-    // Two lanes of different contacts are at most eight apart, one way round or the other.
-    for distance in 1..=8 {
-        clashes |= own.simd_eq(permute(simd, own, (lanes + distance) & 15));
+impl Contact {
+    /// Features that overlap part by at most `recovery`. To skip an idle contact pays only where
+    /// the same ones are idle each time.
+    #[inline(always)]
+    fn solve<const SKIPS: bool>(&self, previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+        let ([a, b, c, d], [wa, wb, wc, wd]) = (self.vertices.map(|v| v as usize), self.weights);
+        let now = [offsets[a], offsets[b], offsets[c], offsets[d]];
+        let place = (wa * now[0] + wb * now[1]) + (wc * now[2] + wd * now[3]);
+        let normal = Vec3A::from_vec4(self.plane);
+        let lack = self.plane.w - Vec3A::from_vec4(place).dot(normal);
+        if SKIPS && lack <= 0.0 {
+            return;
+        }
+        let before = (wa * previous[a] + wb * previous[b]) + (wc * previous[c] + wd * previous[d]);
+        let travel = Vec3A::from_vec4(place - before);
+        let rise = travel.dot(normal);
+        let depth = Vec3A::splat(lack).min(Vec3A::splat(recovery - rise)).max(Vec3A::ZERO);
+        let slip = travel - rise * normal;
+        let grip = depth * (self.friction / (slip.length_squared() + TINY).sqrt());
+        let impulse = (depth * normal - grip.min(Vec3A::ONE) * slip).extend(0.0) * self.mass;
+        for (k, vertex) in [a, b, c, d].into_iter().enumerate() {
+            offsets[vertex] = now[k] + self.weights[k] * now[k].w * impulse;
+        }
     }
-    clashes.to_bitmask() as u32
-}
-
-/// Each four lanes are one contact's x, y, z and w.
-#[inline(always)]
-fn solve<S: Simd>(
-    simd: S,
-    contacts: [&Contact; 4],
-    previous: &[Vec4],
-    offsets: &mut [Vec4],
-    recovery: f32,
-) {
-    let vertices = vertices(simd, contacts).to_array();
-    let indices = vertices.check(simd, offsets.len());
-    let weights = side_by_side(simd, contacts.map(|contact| &contact.weights));
-    let plane = side_by_side(simd, contacts.map(|contact| contact.plane.as_ref()));
-    let material = side_by_side(
-        simd,
-        contacts.map(|contact| &bytemuck::cast_ref::<_, [[f32; 4]; 4]>(contact)[3]),
-    );
-    let (is_xyz, zero) = ((lane_numbers(simd) & 3).simd_lt(3), splat(simd, 0.0));
-
-    let (mut now, mut place, mut before) = ([zero; 4], zero, zero);
-    for (k, row) in now.iter_mut().enumerate() {
-        *row = gather_four(simd, offsets, indices, k);
-        place = row.mul_add(spread(simd, weights, k), place);
-        before = gather_four(simd, previous, indices, k).mul_add(spread(simd, weights, k), before);
-    }
-    let (normal, travel) = (is_xyz.select(plane, zero), is_xyz.select(place - before, zero));
-    let rise = sums(simd, travel * normal);
-    let lack = spread(simd, plane, 3) - sums(simd, place * normal);
-    let depth = lack.min(-rise + recovery).max(0.0);
-    let slip = travel - rise * normal;
-    let square = sums(simd, slip * slip) + TINY;
-    let grip = (depth * spread(simd, material, 0) / square.sqrt()).min(1.0);
-    let impulse = (depth * normal - grip * slip) * spread(simd, material, 1);
-    for (k, row) in now.into_iter().enumerate() {
-        let share = spread(simd, weights, k) * spread(simd, row, 3);
-        scatter_four(simd, offsets, indices, k, impulse.mul_add(share, row));
-    }
-}
-
-/// In each four lanes, the one at `place` in all four.
-#[inline(always)]
-fn spread<S: Simd>(simd: S, values: f32x16<S>, place: usize) -> f32x16<S> {
-    f32x16::from_bits(permute(simd, values.to_bits(), (lane_numbers(simd) & 12) + place as u32))
-}
-
-/// In each four lanes, the sum of the first three in all four.
-#[inline(always)]
-fn sums<S: Simd>(simd: S, values: f32x16<S>) -> f32x16<S> {
-    spread(simd, values, 0) + spread(simd, values, 1) + spread(simd, values, 2)
 }
