@@ -35,12 +35,6 @@ pub fn flagged<S: Simd>(simd: S, batch: &Batch, flag: u32) -> mask32x16<S> {
     (u32x16::load_array_ref(simd, &batch.flags) & flag).simd_eq(flag)
 }
 
-/// The lanes of `batch` that hold a vertex and a triangle.
-#[inline(always)]
-pub fn faces<S: Simd>(simd: S, batch: &Batch) -> mask32x16<S> {
-    flagged(simd, batch, Pair::FACE)
-}
-
 impl<S: Simd> Polygons<S> {
     /// The polygons of `batch` at `positions`, and the w of each of the four vertices.
     #[inline(always)]
@@ -49,7 +43,7 @@ impl<S: Simd> Polygons<S> {
         let (b, wb) = gather(simd, positions, &batch.vertices[1]);
         let (c, wc) = gather(simd, positions, &batch.vertices[2]);
         let (d, wd) = gather(simd, positions, &batch.vertices[3]);
-        let is_face = faces(simd, batch);
+        let is_face = flagged(simd, batch, Pair::FACE);
         let along = Vec3x16::select(is_face, c - b, b - a);
         (Self { origin: a - c, along, across: c - d, is_face }, [wa, wb, wc, wd])
     }

@@ -9,7 +9,7 @@ use super::impulses::{Contact, in_order, in_strands};
 use crate::cloth::solver::RECOVERY_SPEED;
 use crate::cloth::solver::waking::{Rule, Way};
 use crate::collision::pair::{Batch, Pairs, make_room};
-use crate::collision::polygon::{Nearest, Polygons, faces};
+use crate::collision::polygon::{Nearest, Polygons};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::simd::*;
 
@@ -136,7 +136,7 @@ impl Touching {
         [wa, wb, wc, wd]: [f32x16<S>; 4],
     ) {
         let (Nearest { s, t, normal, distance, .. }, one) = (*nearest, splat(simd, 1.0));
-        let is_face = faces(simd, batch);
+        let is_face = moved.is_face;
         let (a, b) = (is_face.select(one, one - s), is_face.select(-s, s));
         let (c, d) = (is_face.select(t - (one - s), t - one), -t);
         let yielding = (a * a * wa + b * b * wb) + (c * c * wc + d * d * wd);
