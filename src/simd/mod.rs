@@ -39,12 +39,19 @@ macro_rules! wide {
     };
 }
 
+/// Whether the kernels are built for AVX-512, and for SSE2. To leave both out, with the `--cfg`
+/// flags that `fearless_simd` takes, makes a build that needs AVX2 and compiles much sooner.
+#[cfg(target_arch = "x86_64")]
+pub const BUILT: (bool, bool) = (!cfg!(disable_dispatch_avx512), !cfg!(disable_dispatch_sse2));
+
 /// Every instruction set is another copy of every kernel, so x86 skips those between SSE2 and AVX2.
 #[cfg(target_arch = "x86_64")]
 macro_rules! dispatch {
     ($simd:ident => $work:expr) => {{
         let level = *$crate::simd::LEVEL;
-        if let Some($simd) = level.as_avx512() {
+        if const { $crate::simd::BUILT.0 }
+            && let Some($simd) = level.as_avx512()
+        {
             fearless_simd::Simd::vectorize(
                 $simd,
                 #[inline(always)]
@@ -56,6 +63,8 @@ macro_rules! dispatch {
                 #[inline(always)]
                 || $work,
             )
+        } else if const { !$crate::simd::BUILT.1 } {
+            panic!("this build needs AVX2")
         } else {
             let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
             fearless_simd::Simd::vectorize(
