@@ -190,15 +190,14 @@ fn collisions() -> Vec<Row> {
     assert!(count > 10_000 && (wide_sum / plain_sum - 1.0f64).abs() < 1e-4);
 
     let still: Vec<Vec4> = base.iter().map(|at| at * Vec4::W).collect();
-    let (mut offsets, mut lists) = (still.clone(), [cpu::contacts::Contacts::default()]);
+    let (mut offsets, mut contacts) = (still.clone(), cpu::contacts::Contacts::default());
     for (batch, lanes) in culling.pairs().flat_map(Pairs::batches) {
-        let awake = &mut lists[0].fast_pairs;
+        let awake = &mut contacts.fast_pairs;
         wide!(awake => push_lanes(batch, lanes));
     }
-    let contacts = &mut lists[0];
     wide!(contacts => open_watch(base, &still));
-    let following = time(count, || wide!(contacts => follow(&still)));
-    let solving = time(count, || wide!(cpu::contacts::solve(&lists, &still, &mut offsets, 1.0)));
+    let following = time(count, || contacts.follow(&still, true));
+    let solving = time(count, || wide!(contacts => solve(&still, &mut offsets, 1.0)));
     let middle = |cloth: usize| offsets[model.cloths[cloth][24 * 48 + 24] as usize].y;
     assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
     vec![

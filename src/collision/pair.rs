@@ -118,11 +118,21 @@ impl Pairs {
         }
     }
 
+    pub fn batch(&self, index: usize) -> &Batch {
+        &self.batches[index]
+    }
+
+    /// The mask of the lanes in use in a batch.
+    #[inline(always)]
+    pub fn lanes(&self, index: usize) -> u32 {
+        first_lanes((self.len - index * LANES).min(LANES))
+    }
+
     /// Each batch, with the mask of its lanes in use.
     #[inline(always)]
     pub fn batches(&self) -> impl Iterator<Item = (&Batch, u32)> {
         let used = self.batches[..self.len.div_ceil(LANES)].iter().enumerate();
-        used.map(|(index, batch)| (batch, first_lanes((self.len - index * LANES).min(LANES))))
+        used.map(|(index, batch)| (batch, self.lanes(index)))
     }
 
     #[cfg(any(feature = "gpu", feature = "kernels", test))]

@@ -5,6 +5,7 @@
 
 mod elements;
 mod pace;
+mod regions;
 mod schedule;
 mod weave;
 
@@ -14,6 +15,8 @@ use glam::{DAffine3, Vec3, Vec4};
 
 pub use self::elements::{Coat, Element, Hinge, Sail, Spring, Taut, Tether, Trio};
 pub use self::pace::{LONGEST_STEP, Pace, STIFFEST, whole};
+pub use self::regions::Regions;
+use self::regions::patches_round;
 pub use self::schedule::{Painter, Schedule};
 use self::weave::{Weave, sound_triangles};
 use super::{Collider, Setup, Shape};
@@ -41,6 +44,7 @@ pub struct Model {
     pub pieces: Vec<u32>,
     /// Those of the cloths come first.
     pub patches: Vec<Patch>,
+    pub regions: Regions,
     /// For each cloth, the particle of each vertex.
     pub cloths: Vec<Vec<u32>>,
     /// The same for each collider. A sphere has one vertex, a capsule two and a plane none.
@@ -89,14 +93,16 @@ impl Model {
             thickness: cloth.fabric.thickness,
             friction: cloth.fabric.friction,
         };
+        let regions = Regions::new(&patches);
         let model = Self {
-            springs: Schedule::new(springs, &patches),
-            hinges: Schedule::new(hinges, &patches),
-            sails: Schedule::new(sails, &patches),
+            springs: Schedule::new(springs, &regions),
+            hinges: Schedule::new(hinges, &regions),
+            sails: Schedule::new(sails, &regions),
             coats: setup.cloths.iter().map(coat).collect(),
             rest,
             pieces,
             patches,
+            regions,
             cloths,
             colliders,
             hand,
@@ -133,17 +139,18 @@ impl Layout {
         let size = positions.len().div_ceil(count).next_multiple_of(LANES);
         let mut order: Vec<u32> = (0..positions.len() as u32).collect();
         sort_into_runs(&mut order, size, &|vertex| positions[vertex as usize]);
-        // Another thread solves the seams, so their particles lie together, in few cache lines.
-        let (mut patch_of, mut is_on_seam) = (vec![0; order.len()], vec![false; order.len()]);
-        order
-            .iter()
-            .enumerate()
-            .for_each(|(place, &vertex)| patch_of[vertex as usize] = place / size);
-        for corners in triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize)) {
-            let is_seam = corners.iter().any(|&corner| patch_of[corner] != patch_of[corners[0]]);
-            corners.iter().for_each(|&corner| is_on_seam[corner] |= is_seam);
+        // Another thread may solve a seam, so its particles lie together, in few cache lines.
+        let (mut patch_of, mut seam_of) = (vec![0; order.len()], vec![0; order.len()]);
+        for (place, &vertex) in order.iter().enumerate() {
+            patch_of[vertex as usize] = place / size;
         }
-        order.sort_unstable_by_key(|&v| (patch_of[v as usize], is_on_seam[v as usize], v));
+        for corners in triangles.iter().map(|triangle| triangle.map(|vertex| vertex as usize)) {
+            let [a, b, c] = corners.map(|corner| patch_of[corner]);
+            let seam =
+                patches_round(order.len().div_ceil(size), [a.min(b).min(c), a.max(b).max(c)]);
+            corners.iter().for_each(|&corner| seam_of[corner] = seam.max(seam_of[corner]));
+        }
+        order.sort_unstable_by_key(|&v| (patch_of[v as usize], seam_of[v as usize], v));
 
         let mut particles = vec![0; positions.len()];
         for vertex in order {

@@ -81,7 +81,8 @@ fn of_cloth<'a, T: Element>(
     schedule: &'a Schedule<T>,
     cloth: usize,
 ) -> impl Iterator<Item = &'a T> {
-    let patches = (0..model.patches.len()).filter(move |&p| model.patches[p].cloth == Some(cloth));
+    let regions = &model.regions.all;
+    let patches = (0..regions.len()).filter(move |&region| regions[region].cloth == Some(cloth));
     patches.flat_map(|patch| schedule.group(patch).flatten())
 }
 

@@ -2,48 +2,62 @@
 
 use std::ops::Range;
 
-use super::Patch;
+use super::Regions;
 use super::elements::Element;
-use crate::simd::LANES;
 
-/// Elements by patch, then by colour. Two of one colour share no particle.
+/// Elements by region, then by colour. Two of one colour share no particle.
 #[derive(Debug, Clone)]
 pub struct Schedule<T> {
     pub elements: Vec<T>,
     /// Ranges of `elements`.
     pub colours: Vec<Range<usize>>,
-    /// Ranges of `colours`: what lies inside each patch, and last the seams between patches.
+    /// For each region, a range of `colours`.
     pub groups: Vec<Range<usize>>,
 }
 
-impl<T: Element> Schedule<T> {
-    pub fn new(mut elements: Vec<T>, patches: &[Patch]) -> Self {
-        let mut patch_of_block = Vec::new();
-        for (index, patch) in patches.iter().enumerate() {
-            patch_of_block.resize(patch.particles.end / LANES, index);
-        }
-        let group = |element: &T| {
-            let mut owners = element.vertices().iter().map(|&v| patch_of_block[v as usize / LANES]);
-            let first = owners.next().filter(|&first| owners.all(|owner| owner == first));
-            first.unwrap_or(patches.len())
-        };
-        elements.sort_by_cached_key(group);
+impl<T> Default for Schedule<T> {
+    fn default() -> Self {
+        Self { elements: Vec::new(), colours: Vec::new(), groups: Vec::new() }
+    }
+}
 
-        let mut painter = Painter::new(LANES * patch_of_block.len());
-        let (mut colours, mut groups, mut first) = (Vec::new(), Vec::new(), 0);
-        for index in 0..=patches.len() {
-            let first_colour = colours.len();
-            let end = elements.partition_point(|element| group(element) <= index);
-            painter.sort(&mut elements[first..end], first, &mut colours, |_| true);
+impl<T: Element> Schedule<T> {
+    pub fn new(mut elements: Vec<T>, regions: &Regions) -> Self {
+        elements.sort_by_cached_key(|element| regions.round(element.vertices()) as u32);
+        let particles = regions.all.last().map_or(0, |all| all.particles.end);
+        let mut schedule = Self { elements, ..Self::default() };
+        let elements = &schedule.elements;
+        let end = |region| elements.partition_point(|e| regions.round(e.vertices()) <= region);
+        let ends: Vec<_> = (0..regions.all.len()).map(end).collect();
+        schedule.paint(ends.into_iter(), &mut Painter::new(particles), 1);
+        schedule
+    }
+
+    /// Colours the elements, given where those of each region end. A region runs through its
+    /// colours `passes` times.
+    pub fn paint(
+        &mut self,
+        ends: impl Iterator<Item = usize>,
+        painter: &mut Painter<T>,
+        passes: usize,
+    ) {
+        let Self { elements, colours, groups } = self;
+        colours.clear();
+        groups.clear();
+        let mut first = 0;
+        for end in ends {
+            let start = colours.len();
+            painter.sort(&mut elements[first..end], first, colours, |_| true);
+            let pass = start..colours.len();
+            (1..passes).for_each(|_| colours.extend_from_within(pass.clone()));
+            groups.push(start..colours.len());
             first = end;
-            groups.push(first_colour..colours.len());
         }
-        Self { elements, colours, groups }
     }
 }
 
 impl<T> Schedule<T> {
-    /// The elements of one group, a colour at a time.
+    /// The elements of one region, a colour at a time.
     pub fn group(&self, index: usize) -> impl Iterator<Item = &[T]> {
         let colours = &self.colours[self.groups[index].clone()];
         colours.iter().map(|colour| &self.elements[colour.clone()])
@@ -101,14 +115,14 @@ impl<T: Element> Painter<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cloth::model::Trio;
+    use crate::cloth::model::{Patch, Trio};
 
     #[test]
     fn no_colour_names_a_particle_twice_even_in_a_fan() {
         let spring = |vertices| Trio { vertices, ..bytemuck::Zeroable::zeroed() };
         let springs = (1..319).map(|k| spring([0, k, k + 1])).collect();
         let patches = [0..160, 160..320].map(|particles| Patch { particles, cloth: Some(0) });
-        let schedule = Schedule::new(springs, &patches);
+        let schedule = Schedule::new(springs, &Regions::new(&patches));
         let mut seen = std::collections::HashSet::new();
         for group in 0..3 {
             for colour in schedule.group(group) {

@@ -23,7 +23,7 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Pace, Taut, Tether, whole};
+use super::model::{Pace, Schedule, Taut, Tether, whole};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::geometry::tolerance::TINY;
@@ -64,9 +64,7 @@ pub struct Job<'a> {
     /// Holds the pairs that may touch.
     pub culling: &'a Culling,
     pub solids: &'a [Solid],
-    pub taut: &'a [Taut],
-    /// Ranges of `taut`, to be solved in turn. The springs of one share no particle.
-    pub taut_colours: &'a [Range<usize>],
+    pub taut: &'a Schedule<Taut>,
     pub clock: Clock,
     pub gravity: Vec3,
     pub wind: Vec3,
@@ -152,7 +150,6 @@ impl Clock {
         }
     }
 
-    #[cfg(feature = "gpu")]
     pub fn duration(&self) -> f32 {
         self.substep * self.substeps as f32
     }

@@ -1,11 +1,15 @@
 //! Picks, from the pairs that may touch during a step, those that are about to.
 
 use glam::Vec4;
+use rayon::prelude::*;
 
 use super::Job;
 use crate::collision::pair::Batch;
 use crate::collision::polygon::Polygons;
 use crate::simd::*;
+
+/// The particles of one task.
+const SHARE: usize = 1024;
 
 /// Both ends of each particle's way, if it coasts.
 #[derive(Default)]
@@ -23,10 +27,16 @@ pub struct Rule {
 impl Way {
     pub fn foresee(&mut self, job: &Job, offsets: &[Vec4], velocities: &[Vec4], duration: f32) {
         let [start, end] = &mut self.0;
-        start.clear();
-        start.extend(job.base.iter().zip(offsets).map(|(base, offset)| base + offset));
-        end.clear();
-        end.extend(start.iter().zip(velocities).map(|(at, velocity)| at + duration * velocity));
+        start.resize(offsets.len(), Vec4::ZERO);
+        end.resize(offsets.len(), Vec4::ZERO);
+        let shares = start.par_chunks_mut(SHARE).zip(end.par_chunks_mut(SHARE)).enumerate();
+        shares.for_each(|(share, (start, end))| {
+            let first = share * SHARE;
+            let now = job.base[first..].iter().zip(&offsets[first..]).zip(&velocities[first..]);
+            for ((start, end), ((base, offset), velocity)) in start.iter_mut().zip(end).zip(now) {
+                (*start, *end) = (base + offset, base + offset + duration * velocity);
+            }
+        });
     }
 
     /// The lanes of `batch` that wake: the slow, and the fast.

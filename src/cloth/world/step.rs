@@ -123,7 +123,6 @@ impl World {
         self.tension.measure(&self.positions, clock.leniency());
         let job = Job {
             taut: &self.tension.taut,
-            taut_colours: &self.tension.colours,
             base: &self.positions,
             culling: &self.culling,
             solids: &self.drivers.solids,

@@ -3,11 +3,10 @@
 //! The whole weight of a cloth can hang on the few springs at a pin. More passes over those few
 //! hold them, at a fraction of the cost of more substeps for all.
 
-use std::ops::Range;
-
 use glam::Vec4;
+use rayon::prelude::*;
 
-use crate::cloth::model::{Model, Painter, Spring, Taut, Trio};
+use crate::cloth::model::{Model, Painter, Schedule, Spring, Taut, Trio};
 use crate::simd::*;
 
 /// A spring is taut beyond this fraction of the stretch at which it stops yielding.
@@ -16,16 +15,29 @@ const TAUT: f32 = 0.6;
 const PARTICLES_A_SPRING: usize = 8;
 /// The passes over them in each substep.
 const PASSES: usize = 3;
+/// Passes inside a patch heap their error up at its edge, so a seam also takes the springs within
+/// this many edges of it.
+const SEAM_WIDTH: usize = 4;
+/// The batches of one task.
+const SHARE: usize = 128;
+
+#[derive(Clone, Copy)]
+struct Found {
+    spring: Taut,
+    /// Its length over its limit.
+    ratio: f32,
+    region: u32,
+}
 
 pub struct Tension {
     threads: Vec<Threads>,
-    /// Each taut spring, and its length over its limit.
-    found: Vec<(f32, Taut)>,
+    /// What each task found.
+    shares: Vec<Vec<Found>>,
+    found: Vec<Found>,
     most: usize,
+    regions: u32,
     painter: Painter<Taut>,
-    pub taut: Vec<Taut>,
-    /// Ranges of `taut`, in the order to solve them.
-    pub colours: Vec<Range<usize>>,
+    pub taut: Schedule<Taut>,
 }
 
 struct Threads {
@@ -33,49 +45,73 @@ struct Threads {
     /// The square of the length beyond which each is taut.
     bound: Lanes,
     limit: Lanes,
+    regions: Lanes<u32>,
 }
 
 impl Tension {
     pub fn new(model: &Model) -> Self {
         let threads: Vec<_> = model.springs.elements.iter().flat_map(Trio::threads).collect();
-        let batch = |threads: &[_]| {
+        let regions = regions_of(model, &threads);
+        let batch = |(threads, regions): (&[_], &[u32])| {
             let mut bound = [f32::MAX; LANES];
             for (bound, &(_, Spring { rest, limit, .. })) in bound.iter_mut().zip(threads) {
                 *bound = (rest + TAUT * (limit - rest)).powi(2);
             }
             let vertices = [0, 1].map(|k| padded(threads, |(ends, _): &([u32; 2], _)| ends[k]));
-            Threads { vertices, bound, limit: padded(threads, |(_, spring)| spring.limit) }
+            let limit = padded(threads, |(_, spring)| spring.limit);
+            Threads { vertices, bound, limit, regions: padded(regions, |&region| region) }
         };
         Self {
-            threads: threads.chunks(LANES).map(batch).collect(),
+            threads: threads.chunks(LANES).zip(regions.chunks(LANES)).map(batch).collect(),
+            shares: vec![Vec::new(); threads.len().div_ceil(LANES * SHARE)],
             found: Vec::new(),
             most: (model.cloth_particles() / PARTICLES_A_SPRING).max(256),
+            regions: model.regions.all.len() as u32,
             painter: Painter::new(model.cloth_particles()),
-            taut: Vec::new(),
-            colours: Vec::new(),
+            taut: Schedule::default(),
         }
     }
 
     pub fn measure(&mut self, positions: &[Vec4], leniency: f32) {
+        let shares = self.threads.par_chunks(SHARE).zip(&mut self.shares);
+        shares.for_each(|(threads, found)| wide!(find(threads, positions, found)));
         self.found.clear();
-        wide!(find(&self.threads, positions, &mut self.found));
+        self.found.extend(self.shares.iter().flatten());
         if self.found.len() > self.most {
-            self.found.select_nth_unstable_by(self.most, |a, b| b.0.total_cmp(&a.0));
+            self.found.select_nth_unstable_by(self.most, |a, b| b.ratio.total_cmp(&a.ratio));
+            self.found.truncate(self.most);
         }
-        self.taut.clear();
-        self.taut.extend(self.found.iter().take(self.most).map(|&(ratio, taut)| Taut {
-            limit: taut.limit * (1.0 + leniency * (ratio - 1.0).max(0.0)),
-            ..taut
+        self.found.sort_unstable_by_key(|found| (found.region, found.spring.vertices));
+        self.taut.elements.clear();
+        self.taut.elements.extend(self.found.iter().map(|&Found { spring, ratio, .. }| Taut {
+            limit: spring.limit * (1.0 + leniency * (ratio - 1.0).max(0.0)),
+            ..spring
         }));
-        self.colours.clear();
-        self.painter.sort(&mut self.taut, 0, &mut self.colours, |_| true);
-        let pass = 0..self.colours.len();
-        (1..PASSES).for_each(|_| self.colours.extend_from_within(pass.clone()));
+        let end = |region| self.found.partition_point(|found| found.region <= region);
+        self.taut.paint((0..self.regions).map(end), &mut self.painter, PASSES);
     }
 }
 
+/// The region that holds each of `threads` when it is taut. Of two that share a particle, the
+/// later contains the earlier.
+fn regions_of(model: &Model, threads: &[([u32; 2], Spring)]) -> Vec<u32> {
+    let mut regions: Vec<_> =
+        threads.iter().map(|(ends, _)| model.regions.round(ends) as u32).collect();
+    let mut highest = vec![0; model.cloth_particles()];
+    for _ in 0..SEAM_WIDTH {
+        for ((ends, _), &region) in threads.iter().zip(&regions) {
+            ends.iter().for_each(|&end| highest[end as usize] = region.max(highest[end as usize]));
+        }
+        for (([a, b], _), region) in threads.iter().zip(&mut regions) {
+            *region = highest[*a as usize].max(highest[*b as usize]);
+        }
+    }
+    regions
+}
+
 #[inline(always)]
-fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut Vec<(f32, Taut)>) {
+fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut Vec<Found>) {
+    found.clear();
     for batch in threads {
         let (a, wa) = gather(simd, positions, &batch.vertices[0]);
         let (b, wb) = gather(simd, positions, &batch.vertices[1]);
@@ -84,8 +120,11 @@ fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut V
         for lane in set_lanes(is_taut.to_bitmask() as u32) {
             let (vertices, limit) =
                 ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
-            let taut = Taut { vertices, limit, mass: yielding[lane].recip() };
-            found.push((square[lane].sqrt() / limit, taut));
+            found.push(Found {
+                spring: Taut { vertices, limit, mass: yielding[lane].recip() },
+                ratio: square[lane].sqrt() / limit,
+                region: batch.regions[lane],
+            });
         }
     }
 }

@@ -89,6 +89,11 @@ impl Culling {
         self.listings.iter().map(|listing| &listing.pairs)
     }
 
+    /// One of those lists.
+    pub fn list(&self, index: usize) -> &Pairs {
+        &self.listings[index].pairs
+    }
+
     /// The same lists, for threads.
     pub fn par_pairs(&self) -> impl IndexedParallelIterator<Item = &Pairs> {
         self.listings.par_iter().map(|listing| &listing.pairs)

@@ -1,13 +1,14 @@
 //! Inelastic contacts with Coulomb friction between vertices and faces, and between edges.
 //!
-//! Closest points are found sixteen pairs at a time and on all threads: once a watch for pairs that
+//! Closest points are found sixteen pairs at a time: once a watch for pairs that
 //! barely move, and every substep for the rest. Those that touch are solved one after another.
 
 use glam::Vec4;
+use rayon::prelude::*;
 
 use super::impulses::{Contact, in_order, in_strands};
 use crate::cloth::solver::RECOVERY_SPEED;
-use crate::cloth::solver::waking::{Rule, Way};
+use crate::cloth::solver::waking::Rule;
 use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::collision::polygon::{Nearest, Polygons};
 use crate::geometry::tolerance::LEAST_LEVER;
@@ -15,17 +16,21 @@ use crate::simd::*;
 
 /// A pair within this many gaps is solved, since its neighbours may push it closer.
 const REACH: f32 = 1.02;
-const RULE: Rule = Rule { slow_travel: 0.25, reach: [REACH + 0.01, 1.1] };
+pub const RULE: Rule = Rule { slow_travel: 0.25, reach: [REACH + 0.01, 1.1] };
 /// Slow pairs are gathered from this many batches at a time, which keeps their list short.
 const BATCHES_AT_ONCE: usize = 24;
+/// The batches of fast pairs that are worth a thread.
+const SHARE: usize = 32;
 
 /// A free vertex on a driven face comes first: stopping it moves nothing else, and then the
 /// edges round it have nothing left to lever up.
+const DIRECT: usize = 0;
+const OTHER: usize = 1;
+
+/// Contacts of each kind.
 #[derive(Default)]
-struct Touching {
-    direct: Vec<Contact>,
-    others: Vec<Contact>,
-}
+#[repr(align(64))]
+struct Touching([Vec<Contact>; 2]);
 
 /// What is kept of a batch of fast pairs through a watch.
 #[repr(align(64))]
@@ -36,35 +41,42 @@ struct Track {
     normal: [Lanes; 3],
 }
 
-/// The contacts of one list of pairs.
+/// The contacts of one region. Their vertices count from its first particle.
 #[derive(Default)]
 pub struct Contacts {
     pub fast_pairs: Pairs,
     slow_pairs: Pairs,
     tracks: Vec<Track>,
     slow: Touching,
-    fast: Touching,
+    /// For each share of the fast pairs.
+    fast: Vec<Touching>,
 }
 
 impl Contacts {
-    /// Makes contacts of the slow ones of `pairs` that wake, and keeps the fast ones.
+    /// Makes contacts of the slow lanes of the batches that are `awake`, and keeps the fast ones.
     #[inline(always)]
-    pub fn wake<S: Simd>(
+    pub fn wake<'a, S: Simd>(
         &mut self,
         simd: S,
-        pairs: &Pairs,
-        way: &Way,
+        awake: impl Iterator<Item = (&'a Batch, [u32; 2])>,
         [base, offsets]: [&[Vec4]; 2],
+        first: u32,
     ) {
         self.slow.clear();
         self.fast_pairs.clear();
-        let mut batches = pairs.batches().peekable();
-        while batches.peek().is_some() {
+        let mut awake = awake.peekable();
+        while awake.peek().is_some() {
             self.slow_pairs.clear();
-            for (batch, lanes) in batches.by_ref().take(BATCHES_AT_ONCE) {
-                let [slow, fast] = way.wake(simd, batch, RULE);
-                self.slow_pairs.push_lanes(simd, batch, lanes & slow);
-                self.fast_pairs.push_lanes(simd, batch, lanes & fast);
+            for (batch, [slow, fast]) in awake.by_ref().take(BATCHES_AT_ONCE) {
+                // The other lanes may be of another region, and must still name a particle.
+                let (mut own, none) = (*batch, u32x16::splat(simd, 0));
+                let is_own = mask32x16::from_bitmask(simd, (slow | fast).into());
+                for vertices in &mut own.vertices {
+                    let counted = u32x16::load_array_ref(simd, vertices) - first;
+                    is_own.select(counted, none).store_array(vertices);
+                }
+                self.slow_pairs.push_lanes(simd, &own, slow);
+                self.fast_pairs.push_lanes(simd, &own, fast);
             }
             for (batch, lanes) in self.slow_pairs.batches() {
                 let (moved, inverse_masses) = Polygons::gather(simd, batch, offsets);
@@ -88,15 +100,57 @@ impl Contacts {
                 normal: now.nearest(simd).normal.to_arrays(),
             });
         }
-        self.fast.clear();
+        let shares = self.tracks.len().div_ceil(SHARE);
+        self.fast.resize_with(shares.max(self.fast.len()), Touching::default);
+        self.fast.iter_mut().for_each(Touching::clear);
     }
 
-    /// Finds which of the fast pairs of this watch touch now.
+    /// Finds which of the fast pairs of this watch touch now. A patch does so on one thread, since
+    /// the others have patches of their own.
+    pub fn follow(&mut self, offsets: &[Vec4], is_patch: bool) {
+        let pairs = &self.fast_pairs;
+        let work = |(share, (tracks, touching)): (usize, (&mut [Track], &mut Touching))| {
+            wide!(touching => follow(pairs, share * SHARE, tracks, offsets));
+        };
+        if is_patch || self.tracks.len() <= SHARE {
+            self.tracks.chunks_mut(SHARE).zip(&mut self.fast).enumerate().for_each(work);
+        } else {
+            self.tracks.par_chunks_mut(SHARE).zip(&mut self.fast).enumerate().for_each(work);
+        }
+    }
+
+    /// The token only gives this the processor's best scalar instructions.
     #[inline(always)]
-    pub fn follow<S: Simd>(&mut self, simd: S, offsets: &[Vec4]) {
+    pub fn solve<S: Simd>(&self, _: S, previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+        let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
+        for kind in [DIRECT, OTHER] {
+            in_order(&self.slow.0[kind], previous, offsets, recovery);
+            for fast in &self.fast {
+                in_strands(&fast.0[kind], previous, offsets, recovery);
+            }
+        }
+    }
+}
+
+impl Touching {
+    fn clear(&mut self) {
+        self.0.iter_mut().for_each(Vec::clear);
+    }
+
+    /// Takes those that touch of the batches of `pairs` from `first` on, one for each track.
+    #[inline(always)]
+    fn follow<S: Simd>(
+        &mut self,
+        simd: S,
+        pairs: &Pairs,
+        first: usize,
+        tracks: &mut [Track],
+        offsets: &[Vec4],
+    ) {
         let one = splat(simd, 1.0);
-        self.fast.clear();
-        for ((batch, lanes), track) in self.fast_pairs.batches().zip(&mut self.tracks) {
+        self.clear();
+        for (index, track) in (first..).zip(tracks) {
+            let (batch, lanes) = (pairs.batch(index), pairs.lanes(index));
             let (moved, inverse_masses) = Polygons::gather(simd, batch, offsets);
             let base = Polygons {
                 origin: Vec3x16::load(simd, &track.base[0]),
@@ -113,16 +167,9 @@ impl Contacts {
             let reach = load(simd, &batch.gap) * REACH + load(simd, &batch.core);
             let touching = lanes & nearest.distance.simd_lt(reach).to_bitmask() as u32;
             if touching != 0 {
-                self.fast.add(simd, batch, touching, &nearest, &moved, inverse_masses);
+                self.add(simd, batch, touching, &nearest, &moved, inverse_masses);
             }
         }
-    }
-}
-
-impl Touching {
-    fn clear(&mut self) {
-        self.direct.clear();
-        self.others.clear();
     }
 
     #[inline(always)]
@@ -147,9 +194,7 @@ impl Touching {
         store_block(simd, &mut planes, (normal, normal.dot(moved.at(s, t)) + lack));
         store_block(simd, &mut weights, (Vec3x16 { x: a, y: b, z: c }, d));
         let direct = (is_face & (wb + wc + wd).simd_eq(0.0)).to_bitmask() as u32;
-        for (list, lanes) in
-            [(&mut self.direct, lanes & direct), (&mut self.others, lanes & !direct)]
-        {
+        for (list, lanes) in self.0.iter_mut().zip([lanes & direct, lanes & !direct]) {
             make_room(list, lanes.count_ones() as usize);
             for lane in set_lanes(lanes).map(|lane| lane % LANES) {
                 let [va, vb, vc, vd] = &batch.vertices;
@@ -161,26 +206,6 @@ impl Touching {
                     mass: mass[lane],
                 });
             }
-        }
-    }
-}
-
-/// The token only gives this the processor's best scalar instructions.
-#[inline(always)]
-pub fn solve<S: Simd>(
-    _: S,
-    lists: &[Contacts],
-    previous: &[Vec4],
-    offsets: &mut [Vec4],
-    substep: f32,
-) {
-    let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
-    for is_direct in [true, false] {
-        for list in lists {
-            let [slow, fast] = [&list.slow, &list.fast]
-                .map(|all| if is_direct { &all.direct } else { &all.others });
-            in_order(slow, previous, offsets, recovery);
-            in_strands(fast, previous, offsets, recovery);
         }
     }
 }

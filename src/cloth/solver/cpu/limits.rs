@@ -2,11 +2,11 @@
 
 use glam::Vec4;
 
-use crate::cloth::solver::Job;
+use crate::cloth::model::{Schedule, Taut};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
-/// The taut springs of one step.
+/// The taut springs of one region in one step.
 #[derive(Default)]
 pub struct Limits(Vec<Batch>);
 
@@ -20,16 +20,20 @@ struct Batch {
 }
 
 impl Limits {
+    /// `base` is that of the region, whose particles start at `first`.
     #[inline(always)]
-    pub fn prepare<S: Simd>(&mut self, simd: S, job: &Job) {
+    pub fn prepare<S: Simd>(
+        &mut self,
+        simd: S,
+        (taut, region): (&Schedule<Taut>, usize),
+        base: &[Vec4],
+        first: u32,
+    ) {
         self.0.clear();
-        for springs in
-            job.taut_colours.iter().flat_map(|colour| job.taut[colour.clone()].chunks(LANES))
-        {
+        for springs in taut.group(region).flat_map(|colour| colour.chunks(LANES)) {
             let vertices =
-                [0, 1].map(|k| Slots::from(padded(springs, |spring| spring.vertices[k])));
-            let span =
-                gather(simd, job.base, &vertices[1]).0 - gather(simd, job.base, &vertices[0]).0;
+                [0, 1].map(|k| Slots::from(padded(springs, |spring| spring.vertices[k] - first)));
+            let span = gather(simd, base, &vertices[1]).0 - gather(simd, base, &vertices[0]).0;
             self.0.push(Batch {
                 vertices,
                 span: span.to_arrays(),

@@ -1,10 +1,14 @@
-//! The CPU back end: sixteen elements at a time, and a patch to a thread.
+//! The CPU back end: sixteen elements at a time, and a region to a thread.
 //!
-//! Patches and lists are cut the same way for any number of threads, so the bits are the same.
+//! A substep is one walk of the tree of regions. The way down solves the contacts of the substep
+//! before, and the way up the springs of this one, so the threads meet only once.
+//!
+//! Regions and lists are cut the same way for any number of threads, so the bits are the same.
 
 mod batches;
 pub mod contacts;
 pub mod forces;
+mod group;
 pub mod hinges;
 mod impulses;
 pub mod integrate;
@@ -13,88 +17,68 @@ pub mod particles;
 pub mod solids;
 pub mod springs;
 pub mod tethers;
-pub mod touch;
+mod touch;
 pub mod wind;
 
-use std::ops::Range;
-
-use glam::Vec4;
-use rayon::prelude::*;
-
-use self::batches::Batches;
-use self::hinges::Hinges;
-use self::limits::Limits;
+pub use self::group::Group;
+use self::group::{Work, walk};
 use self::particles::Particles;
-use self::springs::Springs;
-use self::tethers::Tethers;
 use self::touch::Touch;
-use self::wind::Sails;
 use super::{Job, Solver, State, Tick};
 use crate::SimulationError;
-use crate::cloth::model::{Coat, Model, Tether, whole};
-use crate::simd::*;
+use crate::cloth::model::{Model, Regions, Tether, whole};
+use crate::simd::Aligned;
 
 /// Pairs are woken for a *watch* of at most this long, in s.
 const LONGEST_WATCH: f32 = 1.0 / 120.0;
 
 pub struct CpuSolver {
-    patches: Vec<Group>,
-    seams: Group,
+    regions: Regions,
+    /// One for each region.
+    groups: Vec<Group>,
     previous: Aligned,
     ahead: Aligned,
-    limits: Limits,
     touch: Touch,
 }
 
-/// The elements inside one patch, or those between patches.
-pub struct Group {
-    particles: Range<usize>,
-    coat: Option<Coat>,
-    pub springs: Batches<Springs>,
-    pub hinges: Batches<Hinges>,
-    pub sails: Batches<Sails>,
-    tethers: Vec<Tethers>,
-}
-
-impl Group {
-    pub fn new(model: &Model, index: usize) -> Self {
-        let patch = model.patches.get(index);
-        let particles = patch.map_or(0..0, |patch| patch.particles.clone());
-        Self {
-            coat: patch.and_then(|patch| Some(model.coats[patch.cloth?])),
-            springs: Batches::new(&model.springs, index, particles.start, Springs::new),
-            hinges: Batches::new(&model.hinges, index, particles.start, Hinges::new),
-            sails: Batches::new(&model.sails, index, particles.start, Sails::new),
-            tethers: Vec::new(),
-            particles,
-        }
-    }
-
-    fn size(&self) -> usize {
-        self.particles.len()
-    }
+/// The contacts that the last substep left to the next walk.
+#[derive(Clone, Copy, PartialEq)]
+enum Owed {
+    Nothing,
+    Contacts,
+    /// Those of pairs that have just woken.
+    NewContacts,
 }
 
 impl CpuSolver {
     pub fn new(model: &Model) -> Self {
         let zeros = || Aligned::zeros(model.rest.len());
         Self {
-            patches: (0..model.patches.len()).map(|index| Group::new(model, index)).collect(),
-            seams: Group::new(model, model.patches.len()),
+            regions: model.regions.clone(),
+            groups: (0..model.regions.all.len()).map(|index| Group::new(model, index)).collect(),
             previous: zeros(),
             ahead: zeros(),
-            limits: Limits::default(),
             touch: Touch::default(),
         }
+    }
+
+    fn run(groups: &mut [Group], all: &mut Particles, job: &Job, owed: (Owed, &Touch), work: Work) {
+        let (owed, touch) = owed;
+        let settle = |group: &mut Group, own: &mut Particles| {
+            if owed == Owed::NewContacts {
+                group.open_watch(own, job, touch);
+            }
+            if owed != Owed::Nothing {
+                group.solve_contacts(own, job.clock.substep);
+            }
+        };
+        walk(groups, all, job.moving, [&settle, work]);
     }
 }
 
 impl Solver for CpuSolver {
     fn set_tethers(&mut self, tethers: &[Tether]) {
-        for patch in &mut self.patches {
-            let own = tethers.get(patch.particles.clone()).unwrap_or_default();
-            patch.tethers = own.as_chunks().0.iter().map(Tethers::new).collect();
-        }
+        self.groups.iter_mut().for_each(|group| group.set_tethers(tethers));
     }
 
     fn solve(
@@ -102,84 +86,36 @@ impl Solver for CpuSolver {
         job: &Job,
         State { offsets, velocities }: State,
     ) -> Result<(), SimulationError> {
-        let Self { patches, seams, previous, ahead, limits, touch } = self;
-        let moving = patches.partition_point(|patch| patch.particles.start < job.moving);
-        let patches = &mut patches[..moving];
-        patches.par_iter_mut().for_each(|patch| patch.prepare(job, velocities));
-        seams.prepare(job, velocities);
-        wide!(limits => prepare(job));
+        let (Self { regions, groups, previous, ahead, touch }, clock) = (self, job.clock);
+        group::prepare(groups, job, velocities);
         previous[job.moving..].copy_from_slice(&offsets[job.moving..]);
-        let mut all = Particles { base: job.base, offsets, previous, velocities, ahead };
+        let all = &mut Particles { base: job.base, offsets, previous, velocities, ahead };
 
         let has_pairs = job.culling.pair_count() > 0;
-        let mut closing = Tick::default();
-        for leg in job.clock.legs() {
-            let opening = job.clock.tick(&leg, leg.start);
-            all.each_patch(patches, &Group::size, &|patch, own| {
-                patch.carry_on(own, job, closing);
-                wide!(forces::look_ahead(own, opening.leg));
-                patch.slow_forces(own, job, opening.leg);
+        let watch =
+            clock.substeps.div_ceil(whole((clock.duration() / LONGEST_WATCH - 1e-3).into()));
+        let (mut closing, mut owed) = (Tick::default(), Owed::Nothing);
+        for leg in clock.legs() {
+            let length = clock.tick(&leg, leg.start).leg;
+            Self::run(groups, all, job, (owed, touch), &move |group, own| {
+                group.open_leg(own, job, closing, length);
             });
-            seams.slow_forces(&mut all, job, opening.leg);
-            let watch =
-                leg.len().div_ceil(whole((opening.leg / LONGEST_WATCH - 1e-3).into()) as usize);
-            for (done, tick) in leg.clone().map(|index| job.clock.tick(&leg, index)).enumerate() {
-                if has_pairs && done % watch == 0 {
-                    touch.open_watch(job, &all, tick.substep * watch as f32);
-                }
-                all.each_patch(patches, &Group::size, &|patch, own| {
-                    patch.substep(own, job, tick);
+            owed = Owed::Nothing;
+            for index in leg.clone() {
+                let tick = clock.tick(&leg, index);
+                Self::run(groups, all, job, (owed, touch), &move |group, own| {
+                    group.substep(own, job, tick);
                 });
-                seams.relax(&mut all);
-                wide!(limits => hold(all.offsets));
-                if has_pairs {
-                    touch.substep(&mut all, tick.substep);
+                if has_pairs && index % watch == 0 {
+                    touch.open_watch(job, regions, all, clock.substep * watch as f32);
+                    owed = Owed::NewContacts;
+                } else if has_pairs {
+                    owed = Owed::Contacts;
                 }
             }
-            closing = job.clock.tick(&leg, leg.end);
+            closing = clock.tick(&leg, leg.end);
         }
-        all.each_patch(patches, &Group::size, &|patch, own| {
-            patch.carry_on(own, job, closing);
-        });
+        Self::run(groups, all, job, (owed, touch), &|group, own| group.carry_on(own, job, closing));
         Ok(())
-    }
-}
-
-impl Group {
-    fn prepare(&mut self, job: &Job, velocities: &[Vec4]) {
-        let (own, leniency) = (&job.base[self.particles.start..], job.clock.leniency());
-        wide!(springs::prepare(&mut self.springs.all, own, &job.clock));
-        wide!(tethers::prepare(&mut self.tethers, own, job.base, velocities, leniency));
-    }
-
-    fn slow_forces(&self, own: &mut Particles, job: &Job, leg: f32) {
-        wide!(hinges::bend(&self.hinges, own, leg));
-        wide!(wind::blow(&self.sails.all, own, leg, job.wind));
-    }
-
-    /// The solids of one substep wait for the next, so that a substep forks only once.
-    fn substep(&self, own: &mut Particles, job: &Job, tick: Tick) {
-        if tick.last == 0.0 {
-            wide!(forces::hold(own, tick.leg, job.gravity));
-        }
-        self.carry_on(own, job, tick);
-        wide!(tethers::pull(&self.tethers, own.offsets, tick.time));
-        self.relax(own);
-    }
-
-    /// Ends the last substep, if there was one, and integrates.
-    fn carry_on(&self, own: &mut Particles, job: &Job, tick: Tick) {
-        if let Some(coat) = self.coat.filter(|_| tick.last > 0.0) {
-            for solid in job.solids {
-                wide!(solids::repel(solid, coat, own, [tick.time - tick.substep, tick.last]));
-            }
-        }
-        if tick.last + tick.substep > 0.0 {
-            wide!(integrate::integrate(own, tick));
-        }
-    }
-
-    fn relax(&self, own: &mut Particles) {
-        wide!(springs::relax(&self.springs, own.offsets));
     }
 }

@@ -1,11 +1,8 @@
-//! The arrays that the stages work on, and how threads share them.
+//! The arrays that the stages work on.
 
 use glam::Vec4;
 
 use crate::simd::Lanes;
-
-/// Fewer particles than this are not worth a second thread.
-const LEAST_SHARE: usize = 512;
 
 /// A run of particles. Elements that act on it count from its first.
 pub struct Particles<'a> {
@@ -36,32 +33,6 @@ impl Particles<'_> {
             velocities,
             ahead,
         })
-    }
-
-    /// Calls `work` for each of `patches`, which lie end to end from the first particle.
-    pub fn each_patch<P: Send>(
-        &mut self,
-        patches: &mut [P],
-        size: &(impl Fn(&P) -> usize + Sync),
-        work: &(impl Fn(&mut P, &mut Particles) + Sync),
-    ) {
-        let total: usize = patches.iter().map(size).sum();
-        if let [patch] = patches {
-            return work(patch, &mut self.split_at(total)[0]);
-        }
-        let (mut count, mut middle) = (1, size(&patches[0]));
-        while count + 1 < patches.len() && 2 * middle + size(&patches[count]) <= total {
-            (count, middle) = (count + 1, middle + size(&patches[count]));
-        }
-        let (first, second) = patches.split_at_mut(count);
-        let [mut low, mut high] = self.split_at(middle);
-        let mut left = || low.each_patch(first, size, work);
-        let mut right = || high.each_patch(second, size, work);
-        if middle.min(total - middle) < LEAST_SHARE {
-            (left(), right())
-        } else {
-            rayon::join(left, right)
-        };
     }
 }
 

@@ -17,7 +17,7 @@ use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
 use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
 use crate::SimulationError;
-use crate::cloth::model::{Model, Painter, Schedule, Tether};
+use crate::cloth::model::{Model, Painter, Regions, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
@@ -32,6 +32,7 @@ pub struct GpuSolver {
     runner: Runner,
     /// In the order of [`Stage::ALL`]. Those of the stages that work on particles are empty.
     plans: [Plan; STAGES],
+    regions: Regions,
     cloth_particles: usize,
     /// Tethers that the device does not have yet.
     new_tethers: Vec<Tether>,
@@ -50,6 +51,7 @@ impl GpuSolver {
             let mut solver = Self {
                 runner: Runner::new(device, model.rest.len()),
                 plans: Default::default(),
+                regions: model.regions.clone(),
                 cloth_particles: model.cloth_particles(),
                 new_tethers: Vec::new(),
                 is_tethered: false,
@@ -74,10 +76,10 @@ impl GpuSolver {
     }
 
     fn schedule<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
-        let plan = Plan::of(schedule);
+        let plan = &mut self.plans[stage as usize];
+        plan.follow(schedule, &self.regions);
         self.runner.write_table(stage, 0, &plan.table);
         self.runner.write_table(stage, 1, &schedule.elements);
-        self.plans[stage as usize] = plan;
     }
 
     fn upload(&mut self, job: &Job, state: &State) {
@@ -92,25 +94,18 @@ impl GpuSolver {
         self.runner.write_table(Stage::Solids, 1, job.solids);
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
-        self.colours.clear();
-        self.colours.extend_from_slice(job.taut_colours);
-        self.plan_in_turn(Stage::Limits);
-        self.runner.write_table(Stage::Limits, 1, job.taut);
+        self.schedule(Stage::Limits, job.taut);
 
         self.colours.clear();
         let is_free = |vertex: u32| job.base[vertex as usize].w > 0.0;
         let (direct, others) = self.contacts.split_at_mut(self.direct_contacts);
         self.painter.sort(direct, 0, &mut self.colours, is_free);
         self.painter.sort(others, direct.len(), &mut self.colours, is_free);
-        self.plan_in_turn(Stage::Contacts);
-        self.runner.write_table(Stage::Contacts, 1, &self.contacts);
-    }
-
-    fn plan_in_turn(&mut self, stage: Stage) {
-        let plan = &mut self.plans[stage as usize];
+        let plan = &mut self.plans[Stage::Contacts as usize];
         plan.clear();
         plan.add_in_turn(&self.colours);
-        self.runner.write_table(stage, 0, &plan.table);
+        self.runner.write_table(Stage::Contacts, 0, &plan.table);
+        self.runner.write_table(Stage::Contacts, 1, &self.contacts);
     }
 
     /// Lists the pairs to send, with the free vertices on driven faces first, as on the CPU.

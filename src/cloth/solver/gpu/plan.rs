@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::stages::WORKGROUP;
-use crate::cloth::model::Schedule;
+use crate::cloth::model::{Regions, Schedule};
 use crate::geometry::split::runs;
 
 /// A colour with more elements than this gets a dispatch of its own, over many workgroups.
@@ -17,17 +17,34 @@ pub struct Plan {
     pub table: Vec<[u32; 2]>,
     /// For each dispatch, the entries of `table` for its workgroups.
     pub dispatches: Vec<Range<usize>>,
+    /// Colours that wait to be added in turn.
+    waiting: Vec<Range<usize>>,
 }
 
 impl Plan {
-    /// All patches at once, then the seams.
-    pub fn of<T>(schedule: &Schedule<T>) -> Self {
-        let mut plan = Self::default();
-        let (seams, patches) = schedule.groups.split_last().expect("the seams are always a group");
-        plan.table.extend(schedule.colours[..seams.start].iter().cloned().map(entry));
-        plan.dispatch(patches.iter().filter(|colours| !colours.is_empty()).cloned());
-        plan.add_in_turn(&schedule.colours[seams.clone()]);
-        plan
+    /// Regions of one height at once, from the patches up. Seams with little work share a dispatch.
+    pub fn follow<T>(&mut self, schedule: &Schedule<T>, regions: &Regions) {
+        self.clear();
+        self.table.extend(schedule.colours.iter().cloned().map(entry));
+        let mut waiting = std::mem::take(&mut self.waiting);
+        for height in 0..=regions.all.last().map_or(0, |all| all.height) {
+            let groups = schedule.groups.iter().zip(&regions.all);
+            let groups =
+                groups.filter(|(group, region)| region.height == height && !group.is_empty());
+            let groups = groups.map(|(group, _)| group.clone());
+            let colours = groups.clone().flat_map(|group| schedule.colours[group].iter().cloned());
+            let work: usize = colours.clone().map(|colour| colour.len()).sum();
+            if work <= LARGE || groups.clone().any(|group| group.len() > MOST_COLOURS) {
+                waiting.extend(colours);
+            } else {
+                self.add_in_turn(&waiting);
+                waiting.clear();
+                self.dispatch(groups);
+            }
+        }
+        self.add_in_turn(&waiting);
+        waiting.clear();
+        self.waiting = waiting;
     }
 
     pub fn clear(&mut self) {

@@ -74,8 +74,7 @@ struct Bench {
     /// As in `Arrays::state`.
     state: [Vec<Vec4>; 4],
     tethers: Vec<Tether>,
-    taut: Vec<Taut>,
-    taut_colour: Range<usize>,
+    taut: Schedule<Taut>,
     solids: [Solid; 3],
     pairs: Vec<Pair>,
 }
@@ -128,7 +127,7 @@ impl Bench {
             flags: index % 2,
         };
         let taut = |index: u32| {
-            let vertices = [2 * index, 2 * index + 1];
+            let vertices = [index, index + 1];
             let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
             Taut { vertices, limit: 0.02, mass }
         };
@@ -136,8 +135,7 @@ impl Bench {
             culling: Culling::new(surfaces),
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
-            taut: (0..count / 2).map(taut).collect(),
-            taut_colour: 0..count as usize / 2,
+            taut: Schedule::new((0..count - 1).map(taut).collect(), &model.regions),
             solids: [
                 solid(Vec3::ZERO, Vec3::new(0.6, 0.8, 0.0), 0.0),
                 solid(Vec3::new(0.2, -0.3, 0.0), Vec3::ZERO, 0.32),
@@ -156,7 +154,6 @@ impl Bench {
             culling: &self.culling,
             solids: &self.solids,
             taut: &self.taut,
-            taut_colours: std::slice::from_ref(&self.taut_colour),
             clock: self.clock,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
@@ -197,11 +194,6 @@ impl Bench {
             Stage::LookAhead => wide!(cpu::forces::look_ahead(all, tick.leg)),
             Stage::Hold => wide!(cpu::forces::hold(all, tick.leg, job.gravity)),
             Stage::Integrate => wide!(cpu::integrate::integrate(all, tick)),
-            Stage::Limits => {
-                let mut limits = cpu::limits::Limits::default();
-                wide!(limits => prepare(&job));
-                wide!(limits => hold(all.offsets));
-            }
             Stage::Solids => self.solids.iter().for_each(|solid| {
                 wide!(cpu::solids::repel(
                     solid,
@@ -227,22 +219,25 @@ impl Bench {
                 let mut contacts = cpu::contacts::Contacts::default();
                 self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
                 wide!(contacts => open_watch(all.base, all.previous));
-                wide!(contacts => follow(all.offsets));
-                wide!(cpu::contacts::solve(&[contacts], all.previous, all.offsets, tick.substep));
+                contacts.follow(all.offsets, false);
+                wide!(contacts => solve(all.previous, all.offsets, tick.substep));
             }
-            Stage::Springs | Stage::Hinges | Stage::Wind => self.by_patch(stage, all),
+            Stage::Springs | Stage::Limits | Stage::Hinges | Stage::Wind => {
+                self.by_region(stage, all)
+            }
         }
         state
     }
 
-    fn by_patch(&self, stage: Stage, all: &mut Particles) {
+    fn by_region(&self, stage: Stage, all: &mut Particles) {
         let (job, leg) = (self.job(), self.tick().leg);
-        for index in 0..=self.model.patches.len() {
-            let first = self.model.patches.get(index).map_or(0, |patch| patch.particles.start);
-            let (mut group, [_, own]) = (Group::new(&self.model, index), &mut all.split_at(first));
-            wide!(cpu::springs::prepare(&mut group.springs.all, own.base, &job.clock));
+        for (index, region) in self.model.regions.all.iter().enumerate() {
+            let mut group = Group::new(&self.model, index);
+            group.prepare(&job, all.velocities);
+            let ([_, own], limits) = (&mut all.split_at(region.particles.start), &group.limits);
             match stage {
                 Stage::Springs => wide!(cpu::springs::relax(&group.springs, own.offsets)),
+                Stage::Limits => wide!(limits => hold(own.offsets)),
                 Stage::Hinges => wide!(cpu::hinges::bend(&group.hinges, own, leg)),
                 _ => wide!(cpu::wind::blow(&group.sails.all, own, leg, job.wind)),
             }

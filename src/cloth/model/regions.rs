@@ -1,0 +1,113 @@
+//! A binary tree over the patches.
+//!
+//! Whatever acts on particles belongs to the smallest region that holds them all. The halves of a
+//! region then share nothing, so only the one seam between them waits for both.
+
+use std::ops::Range;
+
+use super::Patch;
+use crate::simd::LANES;
+
+#[derive(Debug, Clone)]
+pub struct Region {
+    pub particles: Range<usize>,
+    /// The cloth of a region that is one patch of it.
+    pub cloth: Option<usize>,
+    /// How many regions its first half has; 0 for a patch.
+    pub first_half: usize,
+    /// 0 for a patch.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
+    pub height: u32,
+    parent: usize,
+}
+
+#[derive(Debug, Clone)]
+pub struct Regions {
+    /// Each follows those of its halves, so the last holds every particle.
+    pub all: Vec<Region>,
+    /// The patch of each block of particles, as a region.
+    of_block: Vec<u32>,
+}
+
+impl Regions {
+    pub fn new(patches: &[Patch]) -> Self {
+        let mut regions = Self { all: Vec::new(), of_block: Vec::new() };
+        regions.grow(patches);
+        regions
+    }
+
+    /// The smallest that holds all of `particles`.
+    #[inline(always)]
+    pub fn round(&self, particles: &[u32]) -> usize {
+        let (first, last) =
+            particles.iter().fold((u32::MAX, 0), |(low, high), &p| (low.min(p), high.max(p)));
+        let mut region = self.of_block[first as usize / LANES] as usize;
+        while self.all[region].particles.end <= last as usize {
+            region = self.all[region].parent;
+        }
+        region
+    }
+
+    fn grow(&mut self, patches: &[Patch]) -> usize {
+        let particles = patches[0].particles.start..patches[patches.len() - 1].particles.end;
+        let mut region = Region { particles, cloth: None, first_half: 0, height: 0, parent: 0 };
+        if let [patch] = patches {
+            region.cloth = patch.cloth;
+            self.of_block.resize(patch.particles.end / LANES, self.all.len() as u32);
+        } else {
+            let (first, (low, high)) = (self.all.len(), patches.split_at(cut(patches)));
+            let halves = [self.grow(low), self.grow(high)];
+            region.first_half = halves[0] + 1 - first;
+            for half in halves {
+                self.all[half].parent = self.all.len();
+                region.height = region.height.max(self.all[half].height + 1);
+            }
+        }
+        self.all.push(region);
+        self.all.len() - 1
+    }
+}
+
+/// Cloths part from colliders first, then from each other, and then as they were cut in space.
+fn cut(patches: &[Patch]) -> usize {
+    let middle = patches[0].particles.start.midpoint(patches[patches.len() - 1].particles.end);
+    let borders = (1..patches.len()).filter(|&k| patches[k - 1].cloth != patches[k].cloth);
+    let rank =
+        |&k: &usize| (patches[k].cloth.is_some(), patches[k].particles.start.abs_diff(middle));
+    borders.min_by_key(rank).unwrap_or(patches.len() / 2)
+}
+
+/// How many of a cloth's `count` patches the smallest region has that holds `first` and `last`.
+pub fn patches_round(count: usize, [first, last]: [usize; 2]) -> usize {
+    let half = count / 2;
+    if first == last {
+        1
+    } else if last < half {
+        patches_round(half, [first, last])
+    } else if first >= half {
+        patches_round(count - half, [first - half, last - half])
+    } else {
+        count
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_particles_belong_to_the_smallest_region_that_holds_both() {
+        let cloths = [[Some(0); 7].as_slice(), &[Some(1); 2], &[None; 3]].concat();
+        let patch = |(k, cloth)| Patch { particles: k * LANES..(k + 1) * LANES, cloth };
+        let regions = Regions::new(&cloths.into_iter().enumerate().map(patch).collect::<Vec<_>>());
+        for (first, last) in (0..12).flat_map(|last| (0..=last).map(move |first| (first, last))) {
+            let ends = [first * LANES, last * LANES];
+            let holders =
+                regions.all.iter().filter(|r| ends.iter().all(|end| r.particles.contains(end)));
+            let smallest = holders.map(|region| region.particles.len()).min().unwrap();
+            let found = &regions.all[regions.round(&ends.map(|end| end as u32))];
+            assert_eq!(found.particles.len(), smallest);
+            assert!(last >= 7 || patches_round(7, [first, last]) * LANES == smallest);
+        }
+    }
+}
