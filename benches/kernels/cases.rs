@@ -154,8 +154,9 @@ impl Sheet {
         let (coat, ball) =
             (self.model.coats[0], Solid { point: -0.2 * Vec3::Y, radius: 0.4, ..Solid::default() });
         let (_, mut all) = self.moved(|_| Vec3::ZERO);
-        let each =
-            time(all.base.len(), || wide!(cpu::solids::repel(&ball, coat, &mut all, [0.0, 10.0])));
+        let each = time(all.base.len(), || {
+            wide!(cpu::solids::repel(&[ball], coat, &mut all, [0.0, 10.0]))
+        });
         let height =
             |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
         assert!(all.base.iter().zip(&*all.offsets).map(height).all(|height| height > 0.4049));

@@ -1,7 +1,7 @@
 //! Installs Jolt and Rapier, runs them beside nappe on two threads each, and prints the table.
 //!
 //! `cargo bench --bench peers` needs Linux on x86-64, g++ and cmake. It builds the rivals under
-//! `target/`, which takes some minutes the first time.
+//! `target/`, which takes some minutes the first time. `-- jolt` or `-- rapier` takes one rival.
 
 mod install;
 mod job;
@@ -32,7 +32,8 @@ const RAPIER: Setting = &[
 ];
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let (jolt, rapier) = (install::jolt()?, install::rapier()?);
+    let wanted = std::env::args().skip(1).find(|word| !word.starts_with('-'));
+    let (jolt, rapier): (fn() -> _, fn() -> _) = (install::jolt, install::rapier);
     let apart = ["cloth.0.self_collision=false"];
     // The rival's runs alternate with nappe's. Rapier's take minutes, so it gets one.
     let cases = [
@@ -51,6 +52,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("| Scene | Simulator | ms a frame | Stretch, mean / max | Crossings | Ratio |");
     println!("| --- | --- | --: | --: | --: | --: |");
     for (scene, setup, rival, driver, setting, rounds) in cases {
+        if wanted.as_ref().is_some_and(|wanted| !wanted.eq_ignore_ascii_case(rival)) {
+            continue;
+        }
+        let driver = &driver()?;
         let (mut ours, mut theirs, mut version) =
             (vec![run_whole(&setup, THREADS)], Vec::new(), String::new());
         for _ in 0..rounds {

@@ -57,7 +57,8 @@ pub struct Traffic {
     pub device_time: Option<Duration>,
 }
 
-/// One collision step.
+/// One collision step. All threads read it, so it shares no cache line with what one writes.
+#[repr(align(128))]
 pub struct Job<'a> {
     /// With each particle's inverse mass in w, 0 for one that is driven.
     pub base: &'a [Vec4],

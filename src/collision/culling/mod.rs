@@ -28,12 +28,16 @@ use crate::simd::*;
 
 /// The leaves of one task. The runs are fixed, so the lists do not depend on the threads.
 const RUN: usize = 32;
+/// The vertices of one task.
+const SHARE: usize = 1024;
 
 pub struct Culling {
     surfaces: Surfaces,
     /// Both ends of the path that each vertex's pairs were listed for, with its skin in w.
     paths: [Vec<Vec4>; 2],
     stale: Vec<bool>,
+    /// Those of them that strayed themselves.
+    strays: Vec<bool>,
     /// The vertices whose pairs are listed for the guard alone.
     guarded: Vec<bool>,
     sweeps: Vec<Sweep>,
@@ -68,6 +72,7 @@ impl Culling {
         let rest: Vec<Vec4> = rest.collect();
         let mut culling = Self {
             stale: vec![true; rest.len()],
+            strays: vec![false; rest.len()],
             guarded: vec![false; rest.len()],
             paths: [rest.clone(), rest],
             sweeps: vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()],
@@ -130,11 +135,7 @@ impl Culling {
         if !self.surfaces.can_collide() || !self.find_stale(start, end) {
             return Ok(());
         }
-        for (paths, positions) in self.paths.iter_mut().zip([start, end]) {
-            for ((path, position), &stale) in paths.iter_mut().zip(positions).zip(&self.stale) {
-                *path = if stale { position.with_w(path.w) } else { *path };
-            }
-        }
+        self.renew_paths(start, end);
         self.refit_leaves();
         let leaves = Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps };
         self.tree.refit(leaves);
@@ -162,37 +163,52 @@ impl Culling {
 
     /// Marks the vertices that strayed, and says whether there are any.
     fn find_stale(&mut self, start: &[Vec4], end: &[Vec4]) -> bool {
-        for (paths, positions) in self.paths.iter().zip([start, end]) {
-            wide!(mark_strays(paths, positions, &mut self.stale));
-        }
-        if !self.stale.contains(&true) {
+        let shares = self.stale.par_chunks_mut(SHARE).enumerate().map(|(share, stale)| {
+            let own = share * SHARE..share * SHARE + stale.len();
+            for (paths, positions) in self.paths.iter().zip([start, end]) {
+                wide!(mark_strays(&paths[own.clone()], &positions[own.clone()], stale));
+            }
+            stale.contains(&true)
+        });
+        if !shares.reduce(|| false, |a, b| a | b) {
             return false;
         }
         // A vertex whose leaves are all searched anyway takes its new path at no cost.
-        self.mark_leaves();
+        std::mem::swap(&mut self.stale, &mut self.strays);
         self.stale.fill(true);
-        for (leaf, _) in self.surfaces.leaves.iter().zip(&self.sweeps).filter(|x| x.1.stale == 0) {
-            leaf.vertices.iter().for_each(|&vertex| self.stale[vertex as usize] = false);
+        for leaf in &self.surfaces.leaves {
+            if !leaf.vertices.iter().any(|&vertex| self.strays[vertex as usize]) {
+                leaf.vertices.iter().for_each(|&vertex| self.stale[vertex as usize] = false);
+            }
         }
-        self.mark_leaves();
         true
     }
 
-    fn mark_leaves(&mut self) {
-        for (leaf, sweep) in self.surfaces.leaves.iter().zip(&mut self.sweeps) {
-            // The product moves the low bit of each of eight bytes into the top byte.
-            let pack = |bytes: u64| (bytes.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32;
-            let bytes = u128::from_le_bytes(leaf.vertices.map(|v| self.stale[v as usize].into()));
-            sweep.stale = pack(bytes as u64) | pack((bytes >> 64) as u64) << 8;
-        }
+    fn renew_paths(&mut self, start: &[Vec4], end: &[Vec4]) {
+        let [starts, ends] = self.paths.each_mut().map(|paths| paths.par_chunks_mut(SHARE));
+        starts.zip(ends).enumerate().for_each(|(share, (starts, ends))| {
+            let first = share * SHARE;
+            for (paths, positions) in [(starts, start), (ends, end)] {
+                let now = positions[first..].iter().zip(&self.stale[first..]);
+                for (path, (position, &stale)) in paths.iter_mut().zip(now) {
+                    *path = if stale { position.with_w(path.w) } else { *path };
+                }
+            }
+        });
     }
 
     fn refit_leaves(&mut self) {
         let bodies = &self.surfaces.bodies;
         let thickest = bodies.iter().map(Body::thickness).fold(0.0, f32::max);
-        let runs =
-            self.sweeps.par_chunks_mut(8 * RUN).zip(self.surfaces.leaves.par_chunks(8 * RUN));
+        let runs = self.sweeps.par_chunks_mut(RUN).zip(self.surfaces.leaves.par_chunks(RUN));
         runs.for_each(|(sweeps, leaves)| {
+            for (leaf, sweep) in leaves.iter().zip(&mut *sweeps) {
+                // The product moves the low bit of each of eight bytes into the top byte.
+                let pack = |bytes: u64| (bytes.wrapping_mul(0x0102_0408_1020_4080) >> 56) as u32;
+                let bytes =
+                    u128::from_le_bytes(leaf.vertices.map(|v| self.stale[v as usize].into()));
+                sweep.stale = pack(bytes as u64) | pack((bytes >> 64) as u64) << 8;
+            }
             wide!(refit(sweeps, leaves, bodies, thickest, &self.paths))
         });
     }

@@ -1,12 +1,16 @@
 //! Planes. All behind one is solid, so testing the vertices at the end of a step is enough.
 
 use glam::{DVec3, Vec4};
+use rayon::prelude::*;
 
 use super::detect::guard;
 use super::impulse::{correction, target};
 use super::{Motion, Response};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::TOUCH;
+
+/// The fewest vertices of one task.
+const SHARE: usize = 1024;
 
 /// A plane at the start and at the end of a step.
 #[derive(Debug, Clone, Copy)]
@@ -47,7 +51,10 @@ impl Response {
                     wall.breach(motion, vertex, body.thickness()).is_some()
                         && surfaces.skins[vertex] > 0.0
                 };
-                let vertices = body.vertices.clone().filter(is_breach);
+                // There is hardly ever one, and each thread looks among the vertices that it has.
+                let all = body.vertices.clone().into_par_iter().with_min_len(SHARE);
+                let count = all.filter(is_breach).count();
+                let vertices = body.vertices.clone().filter(is_breach).take(count);
                 self.breaches.extend(vertices.map(|vertex| (vertex as u32, index)));
             }
         }

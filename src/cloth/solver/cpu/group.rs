@@ -28,6 +28,8 @@ pub struct Group {
     particles: Range<usize>,
     /// How many groups its first half has; 0 for a patch.
     first_half: usize,
+    /// The first particle of its second half.
+    middle: usize,
     coat: Option<Coat>,
     pub springs: Batches<Springs>,
     pub hinges: Batches<Hinges>,
@@ -37,27 +39,53 @@ pub struct Group {
     contacts: Contacts,
 }
 
-/// What is done to a group and its particles.
-pub type Work<'a> = &'a (dyn Fn(&mut Group, &mut Particles) + Sync);
+/// What one walk does. It is copied to each thread whole, because every reference that a thread
+/// follows into another core's cache costs as much as two hundred springs.
+#[derive(Clone, Copy)]
+pub struct Pass<'a> {
+    pub job: &'a Job<'a>,
+    /// On the way down: whether the last substep left contacts to solve.
+    pub has_contacts: bool,
+    /// The pairs that woke for them, if they just did.
+    pub woken: Option<&'a Touch>,
+    /// On the way up.
+    pub work: Work,
+}
 
-/// Does `before` to the last of `groups`, then walks both of its halves at once, then does `after`.
-/// What starts at particle `moving` or later is left out.
-pub fn walk(groups: &mut [Group], own: &mut Particles, moving: usize, [before, after]: [Work; 2]) {
-    let Some((group, below)) = groups.split_last_mut() else { return };
-    if group.particles.start >= moving {
+#[derive(Clone, Copy)]
+pub enum Work {
+    /// Ends the last leg with this tick, and finds the forces of a leg this long.
+    Forces(Tick, f32),
+    Substep(Tick),
+    Close(Tick),
+}
+
+/// Takes the last of `groups` down, then both of its halves at once, and then takes it up.
+pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
+    let (Some((group, below)), job) = (groups.split_last_mut(), pass.job) else { return };
+    if group.particles.start >= job.moving {
         return;
     }
-    before(group, own);
+    if let Some(touch) = pass.woken {
+        group.open_watch(&own, job, touch);
+    }
+    if pass.has_contacts {
+        group.solve_contacts(&mut own, job.clock.substep);
+    }
     if !group.is_patch() {
         let (first, second) = below.split_at_mut(group.first_half);
-        let [mut low, mut high] = own.split_at(size(first));
+        let [low, high] = own.split_at(group.middle - group.particles.start);
         both(
-            is_worth_a_thread(first, second, moving),
-            || walk(first, &mut low, moving, [before, after]),
-            || walk(second, &mut high, moving, [before, after]),
+            group.is_worth_a_thread(job),
+            move || walk(first, low, pass),
+            move || walk(second, high, pass),
         );
     }
-    after(group, own);
+    match pass.work {
+        Work::Forces(closing, leg) => group.open_leg(&mut own, job, closing, leg),
+        Work::Substep(tick) => group.substep(&mut own, job, tick),
+        Work::Close(tick) => group.carry_on(&mut own, job, tick),
+    }
 }
 
 /// Readies `groups` for a step, each on the thread that will most likely solve it.
@@ -66,20 +94,12 @@ pub fn prepare(groups: &mut [Group], job: &Job, velocities: &[Vec4]) {
     if !group.is_patch() {
         let (first, second) = below.split_at_mut(group.first_half);
         both(
-            is_worth_a_thread(first, second, job.moving),
+            group.is_worth_a_thread(job),
             || prepare(first, job, velocities),
             || prepare(second, job, velocities),
         );
     }
     group.prepare(job, velocities);
-}
-
-fn size(groups: &[Group]) -> usize {
-    groups[groups.len() - 1].particles.len()
-}
-
-fn is_worth_a_thread(first: &[Group], second: &[Group], moving: usize) -> bool {
-    second[0].particles.start < moving && size(first).min(size(second)) >= LEAST_SHARE
 }
 
 fn both(at_once: bool, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
@@ -98,6 +118,7 @@ impl Group {
             region: index,
             particles: region.particles.clone(),
             first_half: region.first_half,
+            middle: model.regions.all[index.saturating_sub(1)].particles.start,
             coat: region.cloth.map(|cloth| model.coats[cloth]),
             springs: Batches::new(&model.springs, index, first, Springs::new),
             hinges: Batches::new(&model.hinges, index, first, Hinges::new),
@@ -110,6 +131,11 @@ impl Group {
 
     fn is_patch(&self) -> bool {
         self.first_half == 0
+    }
+
+    fn is_worth_a_thread(&self, job: &Job) -> bool {
+        let Range { start, end } = self.particles;
+        (self.middle - start).min(end.min(job.moving).saturating_sub(self.middle)) >= LEAST_SHARE
     }
 
     pub fn set_tethers(&mut self, tethers: &[Tether]) {
@@ -126,21 +152,20 @@ impl Group {
     }
 
     /// Takes its share of the pairs that woke, as they were before this substep.
-    pub fn open_watch(&mut self, own: &Particles, job: &Job, touch: &Touch) {
+    fn open_watch(&mut self, own: &Particles, job: &Job, touch: &Touch) {
         let (contacts, first) = (&mut self.contacts, self.particles.start as u32);
         let start = [own.base, own.previous];
         wide!(contacts => wake(touch.awake(job.culling, self.region), start, first));
         wide!(contacts => open_watch(own.base, own.previous));
     }
 
-    pub fn solve_contacts(&mut self, own: &mut Particles, substep: f32) {
+    fn solve_contacts(&mut self, own: &mut Particles, substep: f32) {
         let (is_patch, contacts) = (self.is_patch(), &mut self.contacts);
         contacts.follow(own.offsets, is_patch);
         wide!(contacts => solve(own.previous, own.offsets, substep));
     }
 
-    /// Ends the last leg, if there was one, and finds the forces of the next.
-    pub fn open_leg(&self, own: &mut Particles, job: &Job, closing: Tick, leg: f32) {
+    fn open_leg(&self, own: &mut Particles, job: &Job, closing: Tick, leg: f32) {
         if self.is_patch() {
             self.carry_on(own, job, closing);
             wide!(forces::look_ahead(own, leg));
@@ -152,7 +177,7 @@ impl Group {
     }
 
     /// All of a substep but its contacts and solids.
-    pub fn substep(&self, own: &mut Particles, job: &Job, tick: Tick) {
+    fn substep(&self, own: &mut Particles, job: &Job, tick: Tick) {
         if self.is_patch() {
             if tick.last == 0.0 {
                 wide!(forces::hold(own, tick.leg, job.gravity));
@@ -168,11 +193,9 @@ impl Group {
     }
 
     /// Ends the last substep of a patch, if there was one, and integrates.
-    pub fn carry_on(&self, own: &mut Particles, job: &Job, tick: Tick) {
+    fn carry_on(&self, own: &mut Particles, job: &Job, tick: Tick) {
         if let Some(coat) = self.coat.filter(|_| tick.last > 0.0) {
-            for solid in job.solids {
-                wide!(solids::repel(solid, coat, own, [tick.time - tick.substep, tick.last]));
-            }
+            wide!(solids::repel(job.solids, coat, own, [tick.time - tick.substep, tick.last]));
         }
         if self.is_patch() && tick.last + tick.substep > 0.0 {
             wide!(integrate::integrate(own, tick));

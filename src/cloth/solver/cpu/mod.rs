@@ -21,7 +21,7 @@ mod touch;
 pub mod wind;
 
 pub use self::group::Group;
-use self::group::{Work, walk};
+use self::group::{Pass, Work, walk};
 use self::particles::Particles;
 use self::touch::Touch;
 use super::{Job, Solver, State, Tick};
@@ -41,15 +41,6 @@ pub struct CpuSolver {
     touch: Touch,
 }
 
-/// The contacts that the last substep left to the next walk.
-#[derive(Clone, Copy, PartialEq)]
-enum Owed {
-    Nothing,
-    Contacts,
-    /// Those of pairs that have just woken.
-    NewContacts,
-}
-
 impl CpuSolver {
     pub fn new(model: &Model) -> Self {
         let zeros = || Aligned::zeros(model.rest.len());
@@ -60,19 +51,6 @@ impl CpuSolver {
             ahead: zeros(),
             touch: Touch::default(),
         }
-    }
-
-    fn run(groups: &mut [Group], all: &mut Particles, job: &Job, owed: (Owed, &Touch), work: Work) {
-        let (owed, touch) = owed;
-        let settle = |group: &mut Group, own: &mut Particles| {
-            if owed == Owed::NewContacts {
-                group.open_watch(own, job, touch);
-            }
-            if owed != Owed::Nothing {
-                group.solve_contacts(own, job.clock.substep);
-            }
-        };
-        walk(groups, all, job.moving, [&settle, work]);
     }
 }
 
@@ -94,28 +72,22 @@ impl Solver for CpuSolver {
         let has_pairs = job.culling.pair_count() > 0;
         let watch =
             clock.substeps.div_ceil(whole((clock.duration() / LONGEST_WATCH - 1e-3).into()));
-        let (mut closing, mut owed) = (Tick::default(), Owed::Nothing);
-        for leg in clock.legs() {
-            let length = clock.tick(&leg, leg.start).leg;
-            Self::run(groups, all, job, (owed, touch), &move |group, own| {
-                group.open_leg(own, job, closing, length);
-            });
-            owed = Owed::Nothing;
-            for index in leg.clone() {
-                let tick = clock.tick(&leg, index);
-                Self::run(groups, all, job, (owed, touch), &move |group, own| {
-                    group.substep(own, job, tick);
-                });
-                if has_pairs && index % watch == 0 {
-                    touch.open_watch(job, regions, all, clock.substep * watch as f32);
-                    owed = Owed::NewContacts;
-                } else if has_pairs {
-                    owed = Owed::Contacts;
-                }
+        let (mut closing, mut has_contacts, mut has_woken) = (Tick::default(), false, false);
+        let mut run = |work: Work, index: u32| {
+            let woken = has_woken.then_some(&*touch);
+            walk(groups, all.borrowed(), Pass { job, has_contacts, woken, work });
+            has_contacts = has_pairs && matches!(work, Work::Substep(_));
+            has_woken = has_contacts && index.is_multiple_of(watch);
+            if has_woken {
+                touch.open_watch(job, regions, all, clock.substep * watch as f32);
             }
+        };
+        for leg in clock.legs() {
+            run(Work::Forces(closing, clock.tick(&leg, leg.start).leg), leg.start);
+            leg.clone().for_each(|index| run(Work::Substep(clock.tick(&leg, index)), index));
             closing = clock.tick(&leg, leg.end);
         }
-        Self::run(groups, all, job, (owed, touch), &|group, own| group.carry_on(own, job, closing));
+        run(Work::Close(closing), clock.substeps);
         Ok(())
     }
 }

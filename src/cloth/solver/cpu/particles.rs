@@ -16,6 +16,11 @@ pub struct Particles<'a> {
 }
 
 impl Particles<'_> {
+    pub fn borrowed(&mut self) -> Particles<'_> {
+        let Self { base, offsets, previous, velocities, ahead } = self;
+        Particles { base, offsets, previous, velocities, ahead }
+    }
+
     pub fn split_at(&mut self, middle: usize) -> [Particles<'_>; 2] {
         let base = self.base.split_at(middle);
         let offsets = self.offsets.split_at_mut(middle);

@@ -8,50 +8,90 @@ use crate::cloth::solver::{RECOVERY_SPEED, Solid};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
+/// A block of particles is read once for this many solids.
+const AT_ONCE: usize = 4;
+
+/// A solid at one time, as one cloth meets it.
+#[derive(Clone, Copy, Default)]
+struct Posed {
+    moved: Vec3,
+    axis: Vec3,
+    over_square: f32,
+    reach: f32,
+    friction: f32,
+}
+
 /// Acts at `time`, which ends a substep of length `substep`.
 #[inline(always)]
 pub fn repel<S: Simd>(
     simd: S,
-    solid: &Solid,
+    solids: &[Solid],
     coat: Coat,
     particles: &mut Particles,
     [time, substep]: [f32; 2],
 ) {
-    let (zero, one) = (splat(simd, 0.0), splat(simd, 1.0));
-    let axis = solid.axis + time * solid.axis_rate;
-    let is_plane = solid.is_plane == 1;
-    let reciprocal = 1.0 / (axis.length_squared() + TINY);
-    let axis = Vec3x16::splat(simd, if is_plane { axis.normalize_or(Vec3::Y) } else { axis });
-    let (point, moved) = (solid.point, Vec3x16::splat(simd, time * solid.velocity));
-    let (reach, friction) =
-        (solid.radius + coat.thickness, (solid.friction * coat.friction).sqrt());
-
-    let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
-    for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {
-        let (offset, w) = load_block(simd, block);
-        let place = (load_block(simd, base).0 - Vec3x16::splat(simd, point)) + (offset - moved);
-        let (mut normal, mut height) = (axis, place.dot(axis));
-        if !is_plane {
-            normal = place.plus(axis, -(height * reciprocal).max(0.0).min(1.0));
-            let square = normal.length_squared() + TINY;
-            if !square.simd_lt(reach * reach).any_true() {
-                continue;
+    for solids in solids.chunks(AT_ONCE) {
+        let mut poses = [Posed::default(); AT_ONCE];
+        poses
+            .iter_mut()
+            .zip(solids)
+            .for_each(|(pose, solid)| *pose = Posed::new(solid, coat, time));
+        let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
+        for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {
+            let ((mut offset, w), base) = (load_block(simd, block), load_block(simd, base).0);
+            for (solid, pose) in solids.iter().zip(&poses) {
+                let place = (base - Vec3x16::splat(simd, solid.point))
+                    + (offset - Vec3x16::splat(simd, pose.moved));
+                let Some((normal, height)) = pose.meet(simd, solid, place) else { continue };
+                let spun = Vec3x16::splat(simd, solid.spin).cross(place);
+                let surface = Vec3x16::splat(simd, solid.velocity) + spun;
+                let travel = offset - load_block(simd, previous).0;
+                let travel = travel.plus(surface, splat(simd, -substep));
+                let rise = travel.dot(normal);
+                let depth = (-height + pose.reach).min(-rise + RECOVERY_SPEED * substep).max(0.0);
+                let depth = w.simd_gt(0.0).select(depth, splat(simd, 0.0));
+                let slip = travel.plus(normal, -rise);
+                let grip = (depth * pose.friction / (slip.length_squared() + TINY).sqrt()).min(1.0);
+                offset = offset.plus(normal, depth).plus(slip, -grip);
+                store_block(simd, block, (offset, w));
             }
-            height = square.sqrt();
-            normal = normal * (one / height);
         }
-        let touches = height.simd_lt(reach) & w.simd_gt(0.0);
-        if !touches.any_true() {
-            continue;
+    }
+}
+
+impl Posed {
+    fn new(solid: &Solid, coat: Coat, time: f32) -> Self {
+        let axis = solid.axis + time * solid.axis_rate;
+        Self {
+            moved: time * solid.velocity,
+            axis: if solid.is_plane == 1 { axis.normalize_or(Vec3::Y) } else { axis },
+            over_square: 1.0 / (axis.length_squared() + TINY),
+            reach: solid.radius + coat.thickness,
+            friction: (solid.friction * coat.friction).sqrt(),
         }
-        let spun = Vec3x16::splat(simd, solid.spin).cross(place);
-        let surface = Vec3x16::splat(simd, solid.velocity) + spun;
-        let travel = (offset - load_block(simd, previous).0).plus(surface, splat(simd, -substep));
-        let rise = travel.dot(normal);
-        let depth = (-height + reach).min(-rise + RECOVERY_SPEED * substep).max(0.0);
-        let depth = touches.select(depth, zero);
-        let slip = travel.plus(normal, -rise);
-        let grip = (depth * friction / (slip.length_squared() + TINY).sqrt()).min(1.0);
-        store_block(simd, block, (offset.plus(normal, depth).plus(slip, -grip), w));
+    }
+
+    /// The normal and the height of each of `place`, if any is within reach.
+    #[inline(always)]
+    fn meet<S: Simd>(
+        &self,
+        simd: S,
+        solid: &Solid,
+        place: Vec3x16<S>,
+    ) -> Option<(Vec3x16<S>, f32x16<S>)> {
+        let (axis, mut away) = (Vec3x16::splat(simd, self.axis), place);
+        if solid.is_plane == 1 {
+            let height = place.dot(axis);
+            return height.simd_lt(self.reach).any_true().then_some((axis, height));
+        }
+        if self.axis != Vec3::ZERO {
+            away = place.plus(axis, -(place.dot(axis) * self.over_square).max(0.0).min(1.0));
+        }
+        let square = away.length_squared() + TINY;
+        if !square.simd_lt(self.reach * self.reach).any_true() {
+            return None;
+        }
+        let height = square.sqrt();
+        Some((away * (splat(simd, 1.0) / height), height))
     }
 }

@@ -194,14 +194,10 @@ impl Bench {
             Stage::LookAhead => wide!(cpu::forces::look_ahead(all, tick.leg)),
             Stage::Hold => wide!(cpu::forces::hold(all, tick.leg, job.gravity)),
             Stage::Integrate => wide!(cpu::integrate::integrate(all, tick)),
-            Stage::Solids => self.solids.iter().for_each(|solid| {
-                wide!(cpu::solids::repel(
-                    solid,
-                    self.model.coats[0],
-                    all,
-                    [tick.time, tick.substep]
-                ));
-            }),
+            Stage::Solids => {
+                let (coat, times) = (self.model.coats[0], [tick.time, tick.substep]);
+                wide!(cpu::solids::repel(&self.solids, coat, all, times));
+            }
             Stage::Tethers => {
                 let mut batches: Vec<_> =
                     self.tethers.as_chunks().0.iter().map(cpu::tethers::Tethers::new).collect();
