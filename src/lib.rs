@@ -2,6 +2,7 @@
 //!
 //! Start at [`cloth::ClothSimulation`], or load a scene file with [`scene::Scene`].
 
+pub mod animation;
 pub mod events;
 pub mod frame;
 pub mod geometry;

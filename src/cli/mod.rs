@@ -3,6 +3,7 @@
 mod bench;
 mod console;
 mod failure;
+mod inspect;
 mod report;
 mod run;
 mod scenes;
@@ -39,6 +40,8 @@ enum Command {
     View(view::View),
     /// List the built-in scenes, or print one to copy and edit
     Scenes(scenes::Scenes),
+    /// Describe a mesh file as the simulator would read it
+    Inspect(inspect::Inspect),
     /// Measure both back ends on this machine
     Bench(bench::Bench),
 }
@@ -49,6 +52,7 @@ pub(crate) fn main() -> ExitCode {
         #[cfg(feature = "viewer")]
         Command::View(command) => command.execute(),
         Command::Scenes(command) => command.execute(),
+        Command::Inspect(command) => command.execute(),
         Command::Bench(command) => command.execute(),
     };
     match outcome {

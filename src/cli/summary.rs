@@ -61,6 +61,6 @@ fn stretch(report: &Value) -> Option<String> {
     Some(format!("{:.2}% mean, {:.2}% max", percent("mean")?, percent("max")?))
 }
 
-fn counted(count: u64, noun: &str) -> String {
+pub(super) fn counted(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -62,7 +62,10 @@ impl ClothSimulation {
     pub fn set_pinned(&mut self, cloth: usize, vertex: u32, pinned: bool) {
         let own = &mut self.setup.cloths[cloth];
         assert!((vertex as usize) < own.mesh.positions.len(), "there is no vertex {vertex}");
-        own.pins.iter_mut().for_each(|pin| pin.vertices.retain(|&held| held != vertex));
+        let particle = |vertex: u32| self.world.model.cloths[cloth][vertex as usize];
+        for pin in &mut own.pins {
+            pin.vertices.retain(|&held| particle(held) != particle(vertex));
+        }
         own.pins.retain(|pin| !pin.vertices.is_empty());
         own.pins.extend(pinned.then(|| Pin::new([vertex])));
         self.world.repin(&self.setup, cloth);

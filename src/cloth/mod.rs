@@ -9,6 +9,7 @@ mod live;
 mod mirror;
 pub(crate) mod model;
 pub(crate) mod picture;
+mod prepare;
 mod report;
 mod setup;
 mod simulation;

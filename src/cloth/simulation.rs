@@ -57,8 +57,8 @@ pub struct ClothSimulation {
     pub(super) history: History,
     #[cfg(feature = "gpu")]
     pub(super) mirror: Option<super::mirror::Mirror>,
-    /// Those of each cloth, then those of each mesh collider.
-    triangles: Vec<Arc<[[u32; 3]]>>,
+    /// Each cloth, then each mesh collider, with no positions.
+    blanks: Vec<Surface>,
 }
 
 impl ClothSimulation {
@@ -74,13 +74,8 @@ impl ClothSimulation {
             }
             built => built?,
         };
-        let cloths = setup.cloths.iter().map(|cloth| &cloth.mesh);
-        let meshes = setup.colliders.iter().filter_map(|collider| match &collider.shape {
-            Shape::Mesh(mesh) => Some(mesh),
-            _ => None,
-        });
         let mut simulation = Self {
-            triangles: cloths.chain(meshes).map(|mesh| mesh.triangles[..].into()).collect(),
+            blanks: blanks(&setup),
             history: History::new(workers.run(|| world.count_crossings())),
             options: options.clone(),
             #[cfg(feature = "gpu")]
@@ -101,6 +96,10 @@ impl ClothSimulation {
 
     /// Where the vertices of a cloth are, in the order of its mesh.
     pub fn positions(&self, cloth: usize) -> Vec<Vec3> {
+        // Welding moves some vertices a little, and the start is shown as it was given.
+        if self.world.time == 0.0 {
+            return self.setup.cloths[cloth].mesh.positions.clone();
+        }
         picked(&self.world.positions, &self.world.model.cloths[cloth])
     }
 
@@ -163,15 +162,12 @@ impl Simulation for ClothSimulation {
 
     fn frame(&self) -> Frame {
         let model = &self.world.model;
-        let cloths = self.setup.cloths.iter().zip(&model.cloths);
-        let cloths = cloths.map(|(cloth, particles)| (&cloth.name, Role::Subject, particles));
         let colliders = self.setup.colliders.iter().zip(&model.colliders);
         let meshes = colliders.filter(|(collider, _)| matches!(collider.shape, Shape::Mesh(_)));
-        let meshes = meshes.map(|(mesh, particles)| (&mesh.name, Role::MeshCollider, particles));
-        let surfaces = cloths.chain(meshes).zip(&self.triangles).map(|(body, triangles)| {
-            let (name, role, particles) = body;
-            Surface::new(name, role, picked(&self.world.positions, particles), triangles.clone())
-        });
+        let meshes = meshes.map(|(_, particles)| picked(&self.world.positions, particles));
+        let places = (0..model.cloths.len()).map(|cloth| self.positions(cloth)).chain(meshes);
+        let placed = |(blank, positions): (&Surface, _)| Surface { positions, ..blank.clone() };
+        let surfaces = self.blanks.iter().zip(places).map(placed);
         Frame::new(self.history.frames, self.world.time, surfaces.collect())
     }
 
@@ -182,6 +178,19 @@ impl Simulation for ClothSimulation {
     fn report(&self) -> serde_json::Value {
         self.figures()
     }
+}
+
+fn blanks(setup: &Setup) -> Vec<Surface> {
+    let cloths = setup.cloths.iter().map(|cloth| (&cloth.name, Role::Subject, &cloth.mesh));
+    let meshes = setup.colliders.iter().filter_map(|collider| match &collider.shape {
+        Shape::Mesh(mesh) => Some((&collider.name, Role::MeshCollider, mesh)),
+        _ => None,
+    });
+    let blanks = cloths.chain(meshes).map(|(name, role, mesh)| Surface {
+        uvs: mesh.uvs.clone().map(Arc::new),
+        ..Surface::new(name, role, Vec::new(), mesh.triangles[..].into())
+    });
+    blanks.collect()
 }
 
 fn picked(all: &[Vec4], particles: &[u32]) -> Vec<Vec3> {

@@ -2,34 +2,45 @@
 
 use earcut::Earcut;
 use earcut::utils3d::project3d_to_2d;
-use glam::DVec3;
+use glam::{DVec3, Vec2};
 
 use crate::geometry::Mesh;
 
 /// The most corners that a face may have. Ear clipping is quadratic at worst.
 pub(super) const MAX_CORNERS: usize = 10_000;
 
-/// Adds the triangles of a polygon, convex or not, whose `corners` index `mesh.positions`.
-pub(super) fn add_polygon(mesh: &mut Mesh, corners: &[u32]) {
-    let at = |vertex: u32| mesh.positions[vertex as usize].as_dvec3();
-    match *corners {
-        [a, b, c] => mesh.triangles.push([a, b, c]),
-        [a, b, c, d] => {
-            let inside = agreement([a, b, c, d].map(at)) > 0.0;
-            let turn = !inside && agreement([b, c, d, a].map(at)) > 0.0;
-            let [a, b, c, d] = if turn { [b, c, d, a] } else { [a, b, c, d] };
-            mesh.triangles.extend([[a, b, c], [a, c, d]]);
+/// Adds the triangles of a polygon, convex or not, whose `corners` index `mesh.positions`. If the
+/// mesh has texture coordinates, `uv_corners` index those.
+pub(super) fn add_polygon(mesh: &mut Mesh, corners: &[u32], uv_corners: &[u32]) {
+    let Mesh { positions, triangles, diagonals, uvs } = mesh;
+    let at = |corner: usize| positions[corners[corner] as usize].as_dvec3();
+    let mut add = |triangle: [usize; 3]| {
+        triangles.push(triangle.map(|corner| corners[corner]));
+        if let Some(uvs) = uvs {
+            uvs.triangles.push(triangle.map(|corner| uv_corners[corner]));
+        }
+    };
+    match corners.len() {
+        3 => add([0, 1, 2]),
+        4 => {
+            let inside = agreement([0, 1, 2, 3].map(at)) > 0.0;
+            let turn = !inside && agreement([1, 2, 3, 0].map(at)) > 0.0;
+            let order @ [a, b, c, d] = if turn { [1, 2, 3, 0] } else { [0, 1, 2, 3] };
+            add([a, b, c]);
+            add([a, c, d]);
             // With a repeated corner the face is a triangle, and all its edges are sides.
+            let [a, b, c, d] = order.map(|corner| corners[corner]);
             if a != b && b != c && c != d && d != a && a != c {
-                mesh.diagonals.push([a, c]);
+                diagonals.push([a, c]);
             }
         }
-        _ => {
-            let points: Vec<DVec3> = corners.iter().map(|&vertex| at(vertex)).collect();
-            let triangles = clip_ears(&points).into_iter();
-            mesh.triangles.extend(triangles.map(|triangle| triangle.map(|corner| corners[corner])));
-        }
+        count => clip_ears(&Vec::from_iter((0..count).map(at))).into_iter().for_each(add),
     }
+}
+
+/// Exporters leave texture coordinates that are not finite on faces that they failed to unwrap.
+pub(super) fn uv(point: Vec2) -> Vec2 {
+    if point.is_finite() { point } else { Vec2::ZERO }
 }
 
 /// Positive if both halves of a quad cut along `a`–`c` face the same way.

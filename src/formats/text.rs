@@ -10,16 +10,20 @@ use super::InputError;
 
 /// The text of a file of at most `limit` bytes, with `\n` ending its lines.
 pub(crate) fn read(path: &Path, limit: u64) -> Result<String, InputError> {
-    let refuse = |cause: String| InputError::new(path.display().to_string(), cause);
-    let bytes =
-        read_bytes(path, limit).map_err(|error| refuse(format!("cannot be read: {error}")))?;
-    decode(&bytes).ok_or_else(|| {
-        refuse("is not text in UTF-8, UTF-16 or Windows-1252".to_owned())
+    decode(&read_file(path, limit)?).ok_or_else(|| {
+        InputError::new(path.display().to_string(), "is not text in UTF-8, UTF-16 or Windows-1252")
             .with_help("save it as plain text in UTF-8")
     })
 }
 
-fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
+/// The bytes of a file that has at most `limit`.
+pub(super) fn read_file(path: &Path, limit: u64) -> Result<Vec<u8>, InputError> {
+    read_bytes(path, limit).map_err(|error| {
+        InputError::new(path.display().to_string(), format!("cannot be read: {error}"))
+    })
+}
+
+pub(super) fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other(format!("it is over the limit of {} MiB", limit >> 20));
     let file = File::open(path)?;
     if file.metadata()?.len() > limit {
@@ -34,7 +38,7 @@ fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
 }
 
 /// `None` for binary data, and for text that breaks the encoding that it declares.
-fn decode(bytes: &[u8]) -> Option<String> {
+pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (unmarked(bytes), 0));
     let text = encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..])?;
     (!text.contains('\0')).then(|| normalize(&text))

@@ -13,6 +13,7 @@ pub(crate) use decor::*;
 pub use view::{UnknownView, View};
 
 use crate::SimulationError;
+use crate::geometry::Uvs;
 
 /// Anything that advances frame by frame. Writers and viewers need nothing else.
 pub trait Simulation: Send {
@@ -66,6 +67,8 @@ pub struct Surface {
     pub positions: Vec<Vec3>,
     /// Shared between frames for as long as the topology stays the same.
     pub triangles: Arc<[[u32; 3]]>,
+    /// The texture coordinates of the input, if it had any.
+    pub uvs: Option<Arc<Uvs>>,
     pub(crate) paint: Paint,
 }
 
@@ -77,7 +80,7 @@ impl Surface {
         positions: Vec<Vec3>,
         triangles: Arc<[[u32; 3]]>,
     ) -> Self {
-        Self { name: name.into(), role, positions, triangles, paint: Paint::default() }
+        Self { name: name.into(), role, positions, triangles, uvs: None, paint: Paint::default() }
     }
 }
 

@@ -12,12 +12,39 @@ pub struct Mesh {
     pub triangles: Vec<[u32; 3]>,
     /// The edges that only cut a quad in two. Cloth makes them shear springs.
     pub diagonals: Vec<[u32; 2]>,
+    /// Its texture coordinates, if it has any.
+    pub uvs: Option<Uvs>,
+}
+
+/// Texture coordinates. They have their own numbering, since a vertex on a seam has several.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Uvs {
+    /// With v running up the picture, as in OBJ.
+    pub points: Vec<Vec2>,
+    /// For each triangle of the mesh, the indices into `points` of its corners.
+    pub triangles: Vec<[u32; 3]>,
+}
+
+impl Uvs {
+    /// Coordinates whose `triangles` index `points`.
+    pub fn new(points: Vec<Vec2>, triangles: Vec<[u32; 3]>) -> Self {
+        Self { points, triangles }
+    }
+
+    /// Whether they give a finite point to each corner of that many `triangles`.
+    pub(crate) fn fit(&self, triangles: usize) -> bool {
+        let is_sound = |&corner: &u32| (corner as usize) < self.points.len();
+        self.triangles.len() == triangles
+            && self.triangles.as_flattened().iter().all(is_sound)
+            && self.points.iter().all(|point| point.is_finite())
+    }
 }
 
 impl Mesh {
     /// A mesh of triangles.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
-        Self { positions, triangles, diagonals: Vec::new() }
+        Self { positions, triangles, diagonals: Vec::new(), uvs: None }
     }
 
     /// A rectangle in the xz plane, centred on the origin and facing up, with alternating
@@ -61,7 +88,15 @@ impl Mesh {
             positions: positions.collect(),
             triangles: quads.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
             diagonals: quads.iter().map(|&[a, _, c, _]| [a, c]).collect(),
+            uvs: None,
         }
+    }
+
+    /// For each vertex, whether a triangle names it.
+    pub(crate) fn used_vertices(&self) -> Vec<bool> {
+        let mut is_used = vec![false; self.positions.len()];
+        self.triangles.as_flattened().iter().for_each(|&vertex| is_used[vertex as usize] = true);
+        is_used
     }
 
     /// The mesh with every vertex moved by `transform`.

@@ -8,7 +8,8 @@ mod sets;
 pub(crate) mod sphere;
 pub(crate) mod split;
 pub(crate) mod tolerance;
+pub(crate) mod weld;
 
 pub(crate) use incidence::Incidence;
-pub use mesh::Mesh;
+pub use mesh::{Mesh, Uvs};
 pub(crate) use sets::DisjointSets;

@@ -53,3 +53,12 @@ pub const LEAST_LEVER: f32 = 0.25;
 
 /// A triangle whose height squared is below this fraction of its edge squared has no normal.
 pub const FLAT_TRIANGLE: f32 = 1e-7;
+
+/// A triangle has no area if twice that is at most this, in m².
+pub const NO_AREA: f32 = 1e-14;
+
+/// Vertices within this fraction of their mesh's size are copies of one,
+pub const WELD_OF_SIZE: f32 = 1e-5;
+
+/// unless that is more than this fraction of its median edge.
+pub const WELD_OF_EDGE: f32 = 1e-2;

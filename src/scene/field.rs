@@ -114,6 +114,13 @@ impl<'a> Field<'a> {
         }
     }
 
+    /// What the word in this field stands for.
+    pub(super) fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Read<T> {
+        let word = self.text()?;
+        let found = choices.iter().find(|(name, _)| *name == word).map(|(_, value)| *value);
+        found.ok_or_else(|| self.unknown_word(word, &Vec::from_iter(choices.iter().map(|it| it.0))))
+    }
+
     /// The error for a word that is none of `known`.
     pub(super) fn unknown_word(&self, word: &str, known: &[&str]) -> InputError {
         self.must_be(quoted(known)).with_help(suggest(word, known))
@@ -185,6 +192,12 @@ impl<'a> Table<'a> {
             *setting = value;
         }
         Ok(())
+    }
+
+    /// Refuses any of `keys`, which mean nothing without `needed`.
+    pub(super) fn forbid(&self, keys: &[&str], needed: &str) -> Read<()> {
+        let found = keys.iter().find_map(|key| self.child(key));
+        found.map_or(Ok(()), |field| Err(field.refuse(format!("needs {needed}"))))
     }
 
     pub(super) fn require(&self, key: &str) -> Read<Field<'a>> {

@@ -35,7 +35,7 @@ pub(super) fn list(root: &Table, key: &str) -> Read<Vec<Look>> {
     let look = |item: &Field| {
         Ok(Look {
             color: item.child("color").as_ref().map(color).transpose()?,
-            pattern: item.child("pattern").as_ref().map(pattern).transpose()?.unwrap_or_default(),
+            pattern: item.child("pattern").as_ref().map(|it| it.choice(&PATTERNS)).transpose()?.unwrap_or_default(),
         })
     };
     Ok(root.read(key, |items| items.list(look))?.unwrap_or_default())
@@ -48,10 +48,4 @@ fn color(field: &Field) -> Read<Color> {
     let number = number.ok_or_else(|| field.must_be("a colour such as \"#c4242e\""))?;
     let [_, red, green, blue] = number.to_be_bytes();
     Ok([red, green, blue])
-}
-
-fn pattern(field: &Field) -> Read<Pattern> {
-    let word = field.text()?;
-    let found = PATTERNS.iter().find(|(name, _)| *name == word).map(|(_, pattern)| *pattern);
-    found.ok_or_else(|| field.unknown_word(word, &PATTERNS.map(|(name, _)| name)))
 }

@@ -80,6 +80,9 @@ pub struct Cloth {
     pub name: String,
     /// Where it starts, which is also its rest shape.
     pub mesh: Mesh,
+    /// Vertices on borders that are within rounding plus this many metres of each other move as
+    /// one, which closes the seams where files repeat them. `None` welds nothing.
+    pub weld: Option<f32>,
     /// At the start, in m/s.
     pub velocity: Vec3,
     /// What it is made of.
@@ -91,11 +94,12 @@ pub struct Cloth {
 }
 
 impl Cloth {
-    /// Cotton at rest, with self-collision.
+    /// Cotton at rest, welded, with self-collision.
     pub fn new(name: impl Into<String>, mesh: Mesh) -> Self {
         Self {
             name: name.into(),
             mesh,
+            weld: Some(0.0),
             velocity: Vec3::ZERO,
             fabric: Fabric::default(),
             self_collision: true,

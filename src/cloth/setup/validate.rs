@@ -7,6 +7,7 @@ use glam::Vec3;
 
 use super::{Cloth, Collider, Fabric, Motion, Setup, Shape};
 use crate::geometry::Mesh;
+use crate::geometry::tolerance::NO_AREA;
 
 const REACH: f32 = Setup::REACH;
 /// The greatest speed that may be asked for, in m/s.
@@ -48,6 +49,7 @@ impl Setup {
 
 fn check_cloth(cloth: &Cloth, particles: &mut usize) -> Checked {
     check_mesh(&cloth.mesh, particles)?;
+    within("weld", cloth.weld.unwrap_or(0.0), 0.0..=1.0)?;
     at_most("velocity", cloth.velocity, SPEED)?;
     cloth.fabric.validate()?;
     let count = cloth.mesh.positions.len();
@@ -112,6 +114,9 @@ fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
     if let Some(vertex) = corners.copied().find(|&vertex| vertex as usize >= count) {
         return refuse("mesh", format!("names vertex {vertex}, but has only {count}"));
     }
+    if mesh.uvs.as_ref().is_some_and(|uvs| !uvs.fit(mesh.triangles.len())) {
+        return refuse("mesh", "has texture coordinates that do not fit its triangles");
+    }
     let is_far = |position: &Vec3| !position.is_finite() || position.length() > REACH;
     if let Some(vertex) = mesh.positions.iter().position(is_far) {
         let at = mesh.positions[vertex];
@@ -120,7 +125,7 @@ fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
     }
     let has_area = |triangle: &[u32; 3]| {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize]);
-        (b - a).cross(c - a).length() > 1e-14
+        (b - a).cross(c - a).length() > NO_AREA
     };
     if !mesh.triangles.iter().any(has_area) {
         return refuse("mesh", "has no triangle with any area");

@@ -17,10 +17,10 @@ use self::reach::Reach;
 pub use self::step::{Fault, Tally};
 use self::tension::Tension;
 use self::trial::Trial;
-use super::Setup;
 use super::backend::Engine;
 use super::model::{LONGEST_STEP, Model, Pace};
 use super::solver::Solver;
+use super::{Setup, prepare};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::collision::response::Response;
@@ -53,7 +53,7 @@ pub struct World {
 
 impl World {
     pub fn new(setup: &Setup, engine: &Engine) -> Result<Self, SimulationError> {
-        let (model, surfaces) = Model::new(setup);
+        let (model, surfaces) = prepare::model(setup);
         let zeros = Aligned::zeros(model.rest.len());
         let mut world = Self {
             pace: Pace::new(setup, &model),
@@ -93,7 +93,7 @@ impl World {
 
     /// Takes up new settings for the same meshes, and keeps the state. An error changes nothing.
     pub fn rebuild(&mut self, setup: &Setup, engine: &Engine) -> Result<(), SimulationError> {
-        let (model, surfaces) = Model::new(setup);
+        let (model, surfaces) = prepare::model(setup);
         self.solver = engine.solver(&model)?;
         self.pace = Pace::new(setup, &model);
         self.culling = Culling::new(surfaces);

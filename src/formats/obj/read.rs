@@ -1,51 +1,125 @@
-//! Reads the `v` and `f` statements of an OBJ file, and passes over all others.
+//! Reads the vertices, texture coordinates, faces and names of an OBJ file.
 //!
 //! The OBJ crates renumber vertices or give no line with an error, and pins need the numbering.
 
-use glam::Vec3;
+use glam::Vec2;
 
 use crate::formats::InputError;
-use crate::formats::polygon::{MAX_CORNERS, add_polygon};
-use crate::geometry::Mesh;
+use crate::formats::objects::Object;
+use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
+use crate::formats::words::Text;
+use crate::geometry::{Mesh, Uvs};
 
-/// The mesh in `text`, all objects and groups together. Errors name `origin`.
-pub(crate) fn parse(text: &str, origin: &str) -> Result<Mesh, InputError> {
-    let file = File { text, origin };
-    let mut mesh = Mesh::default();
-    // Vertices go first, because a face may name one that comes later.
-    file.for_each_statement(&["v"], |keyword, words| {
-        mesh.positions.push(file.position(keyword, words)?);
+/// The mesh in `text`, with all its objects and groups. Errors name `origin`.
+pub(in crate::formats) fn parse(text: &str, origin: &str) -> Result<(Mesh, Vec<Object>), InputError> {
+    let file = Text { text, origin };
+    let mut reader = Reader::default();
+    // Points go first, because a face may name one that comes later.
+    file.for_each_statement(&["v", "vt"], |keyword, words| reader.add_point(file, keyword, words))?;
+    file.for_each_statement(&["v", "vt", "f", "o", "g"], |keyword, words| {
+        match keyword {
+            "v" | "V" => reader.vertices.before += 1,
+            "f" | "F" => reader.add_face(file, keyword, words)?,
+            "o" | "O" => reader.open(0, words),
+            "g" | "G" => reader.open(1, words),
+            _ => reader.uvs.before += 1,
+        }
+        for &open in reader.open.iter().flatten() {
+            reader.objects[open].triangles.end = reader.mesh.triangles.len();
+            reader.objects[open].vertices.end = reader.vertices.before;
+        }
         Ok(())
     })?;
-    let (mut before, mut corners) = (0, Vec::new());
-    file.for_each_statement(&["v", "f"], |keyword, words| {
+    Ok((reader.mesh, reader.objects))
+}
+
+#[derive(Default)]
+struct Reader {
+    mesh: Mesh,
+    objects: Vec<Object>,
+    /// The object and the group that statements now belong to.
+    open: [Option<usize>; 2],
+    vertices: Count,
+    uvs: Count,
+    corners: [Vec<u32>; 2],
+}
+
+/// Of one kind of point: how many precede the statement being read, and how many the file has.
+#[derive(Default, Clone, Copy)]
+struct Count {
+    before: usize,
+    total: usize,
+}
+
+impl Reader {
+    fn add_point(&mut self, file: Text, keyword: &str, words: &[&str]) -> Result<(), InputError> {
         if keyword.eq_ignore_ascii_case("v") {
-            before += 1;
-            return Ok(());
+            self.mesh.positions.push(file.position(keyword, words)?);
+            self.vertices.total += 1;
+        } else {
+            let part = |index: usize| words.get(index).map_or(Ok(0.0), |word| file.number(word));
+            let point = uv(Vec2::new(part(0)?, part(1)?));
+            self.mesh.uvs.get_or_insert_default().points.push(point);
+            self.uvs.total += 1;
         }
+        Ok(())
+    }
+
+    /// Starts an object, at `level` 0, or a group within it.
+    fn open(&mut self, level: usize, name: &[&str]) {
+        self.open[level..].fill(None);
+        self.open[level] = Some(self.objects.len());
+        let triangles = self.mesh.triangles.len();
+        self.objects.push(Object::open(name.join(" "), triangles, self.vertices.before));
+    }
+
+    /// Each of `words` is a corner such as `7/2/3`.
+    fn add_face(&mut self, file: Text, keyword: &str, words: &[&str]) -> Result<(), InputError> {
         if words.len() < 3 {
             let cause = format!("a face needs at least 3 corners, but has {}", words.len());
             return Err(file.error(keyword, cause));
         }
+        let [corners, uv_corners] = &mut self.corners;
         corners.clear();
+        uv_corners.clear();
         for word in words {
-            corners.push(file.corner(word, before, mesh.positions.len())?);
+            let mut parts = word.split('/');
+            let vertex = self.vertices.index(parts.next().unwrap_or(word), "vertex");
+            corners.push(vertex.map_err(|cause| file.error(word, cause))?);
+            let Some(Uvs { points, .. }) = &mut self.mesh.uvs else { continue };
+            uv_corners.push(match parts.next() {
+                // Corners with no texture coordinate share one more, at the origin.
+                None | Some("" | "0") => {
+                    points.resize(self.uvs.total + 1, Vec2::ZERO);
+                    self.uvs.total as u32
+                }
+                Some(part) => self.uvs.index(part, "UV").map_err(|it| file.error(word, it))?,
+            });
         }
-        add_polygon(&mut mesh, &corners);
+        add_polygon(&mut self.mesh, corners, uv_corners);
         Ok(())
-    })?;
-    if mesh.triangles.is_empty() {
-        return Err(InputError::new(origin, "has no faces (`f` lines)"));
     }
-    Ok(mesh)
 }
 
-struct File<'a> {
-    text: &'a str,
-    origin: &'a str,
+impl Count {
+    /// From 0. A negative number counts back from the face.
+    fn index(self, word: &str, kind: &str) -> Result<u32, String> {
+        let Self { before, total } = self;
+        let number: i64 = word.parse().map_err(|_| format!("`{word}` is not a {kind} number"))?;
+        let index = if number < 0 { before as i64 + number } else { number - 1 };
+        if (0..total as i64).contains(&index) {
+            return Ok(index as u32);
+        }
+        let reason = match number {
+            0 => "OBJ numbers vertices from 1".to_owned(),
+            ..0 => format!("only {before} come before it"),
+            _ => format!("the file has only {total}"),
+        };
+        Err(format!("a face names {kind} {number}, but {reason}"))
+    }
 }
 
-impl<'a> File<'a> {
+impl<'a> Text<'a> {
     /// Visits the statements that start with one of `keywords`, without comments, and with the
     /// lines that a final backslash joins to them.
     fn for_each_statement(
@@ -76,56 +150,5 @@ impl<'a> File<'a> {
             visit(keyword, &words)?;
         }
         Ok(())
-    }
-
-    /// A weight or a colour may follow the coordinates.
-    fn position(&self, keyword: &str, words: &[&str]) -> Result<Vec3, InputError> {
-        let [x, y, z, rest @ ..] = words else {
-            let cause = format!("a vertex needs 3 coordinates, but has {}", words.len());
-            return Err(self.error(keyword, cause));
-        };
-        let position = Vec3::new(self.number(x)?, self.number(y)?, self.number(z)?);
-        // Two statements run together would shift the number of every later vertex.
-        match rest.iter().find(|word| word.parse::<f32>().is_err()) {
-            Some(word) => Err(self.error(word, format!("`{word}` is not a number"))),
-            None => Ok(position),
-        }
-    }
-
-    fn number(&self, word: &str) -> Result<f32, InputError> {
-        match word.parse::<f32>() {
-            Ok(number) if number.is_finite() => Ok(number),
-            Ok(_) => Err(self.error(word, format!("`{word}` is not a finite coordinate"))),
-            Err(_) => {
-                let error = self.error(word, format!("`{word}` is not a number"));
-                let help = "write decimals with a point, and put spaces between numbers";
-                Err(if word.contains(',') { error.with_help(help) } else { error })
-            }
-        }
-    }
-
-    /// The vertex of a corner such as `7/2/3`, from 0. A negative number counts back from the
-    /// `before` vertices that precede the face.
-    fn corner(&self, word: &str, before: usize, total: usize) -> Result<u32, InputError> {
-        let vertex = word.split_once('/').map_or(word, |(vertex, _)| vertex);
-        let Ok(number) = vertex.parse::<i64>() else {
-            return Err(self.error(word, format!("`{word}` is not a vertex number")));
-        };
-        let index = if number < 0 { before as i64 + number } else { number - 1 };
-        if (0..total as i64).contains(&index) {
-            return Ok(index as u32);
-        }
-        let reason = match number {
-            0 => "OBJ numbers vertices from 1".to_owned(),
-            ..0 => format!("only {before} come before it"),
-            _ => format!("the file has only {total}"),
-        };
-        Err(self.error(word, format!("a face names vertex {number}, but {reason}")))
-    }
-
-    /// `word` is a slice of the text, so its address gives its place.
-    fn error(&self, word: &str, cause: String) -> InputError {
-        let start = word.as_ptr().addr() - self.text.as_ptr().addr();
-        InputError::new(self.origin, cause).at(self.text, start..start + word.len())
     }
 }

@@ -6,7 +6,7 @@ use crate::frame::Surface;
 
 /// One object for each surface, with its vertices in their own order.
 pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()> {
-    let mut first = 1;
+    let (mut first, mut first_uv) = (1, 1);
     for surface in surfaces {
         writeln!(out, "o {}", object_name(&surface.name))?;
         for position in &surface.positions {
@@ -14,11 +14,22 @@ pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()
             let [x, y, z] = position.as_dvec3().to_array();
             writeln!(out, "v {x} {y} {z}")?;
         }
-        for triangle in surface.triangles.iter() {
+        let points = surface.uvs.as_ref().map_or(&[][..], |uvs| &uvs.points);
+        for point in points {
+            writeln!(out, "vt {} {}", point.x, point.y)?;
+        }
+        for (index, triangle) in surface.triangles.iter().enumerate() {
             let [a, b, c] = triangle.map(|vertex| first + vertex as usize);
-            writeln!(out, "f {a} {b} {c}")?;
+            match &surface.uvs {
+                Some(uvs) => {
+                    let [s, t, u] = uvs.triangles[index].map(|point| first_uv + point as usize);
+                    writeln!(out, "f {a}/{s} {b}/{t} {c}/{u}")?;
+                }
+                None => writeln!(out, "f {a} {b} {c}")?,
+            }
         }
         first += surface.positions.len();
+        first_uv += points.len();
     }
     Ok(())
 }

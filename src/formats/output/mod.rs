@@ -158,11 +158,13 @@ impl OutputOptions {
 
 /// A frame can come from a host, so no writer trusts it.
 pub(super) fn check(surface: &Surface, frame: &Frame) -> io::Result<()> {
-    let Surface { name, positions, triangles, .. } = surface;
+    let Surface { name, positions, triangles, uvs, .. } = surface;
     let fault = if !positions.iter().all(|position| position.is_finite()) {
         "a position that is not finite"
     } else if triangles.as_flattened().iter().any(|&v| v as usize >= positions.len()) {
         "a triangle that names a missing vertex"
+    } else if uvs.as_ref().is_some_and(|uvs| !uvs.fit(triangles.len())) {
+        "texture coordinates that do not fit its triangles"
     } else {
         return Ok(());
     };

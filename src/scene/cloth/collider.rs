@@ -2,7 +2,7 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::meshes::Meshes;
+use super::meshes::{FILE_KEYS, Meshes, conversion};
 use super::placement::{MOTION_KEYS, PLACEMENT_KEYS, Placement, motion};
 use crate::cloth::{Collider, Shape};
 use crate::scene::field::{Field, Read, Table};
@@ -11,7 +11,7 @@ const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "mesh"];
 
 pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Collider> {
     let table = field
-        .table(&[SHAPES, &["name", "friction", "color"], PLACEMENT_KEYS, MOTION_KEYS].concat())?;
+        .table(&[SHAPES, &["name", "friction", "color"], FILE_KEYS, PLACEMENT_KEYS, MOTION_KEYS].concat())?;
     let placement = Placement::read(&table)?;
     let shape = scaled_shape(&table, placement.scale, meshes)?;
     let mut collider = Collider::new(shape, placement.translation.as_vec3());
@@ -24,6 +24,9 @@ pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> 
 
 fn scaled_shape(table: &Table, scale: DVec3, meshes: &mut Meshes) -> Read<Shape> {
     let (kind, field) = table.one_of(SHAPES)?;
+    if kind != "mesh" {
+        table.forbid(FILE_KEYS, "a `mesh`")?;
+    }
     let round_length = |shape: &Table, key: &str| {
         if scale.min_element() != scale.max_element() {
             return Err(table.nearest("scale").must_be(format!("one number for a {kind}")));
@@ -47,6 +50,9 @@ fn scaled_shape(table: &Table, scale: DVec3, meshes: &mut Meshes) -> Read<Shape>
             let size = field.table(&["size"])?.require("size")?.precise_vector()?;
             Shape::Box { size: (size * scale).as_vec3() }
         }
-        _ => Shape::Mesh(meshes.file(&field)?.transformed(DAffine3::from_scale(scale))),
+        _ => {
+            let transform = DAffine3::from_scale(scale) * conversion(table)?;
+            Shape::Mesh(meshes.file(table, &field)?.mesh.transformed(transform))
+        }
     })
 }

@@ -2,14 +2,14 @@
 
 use glam::Vec3;
 
-use super::meshes::Meshes;
+use super::meshes::{FILE_KEYS, Meshes, conversion};
 use super::placement::{MOTION_KEYS, PLACEMENT_KEYS, Placement, motion};
 use crate::cloth::{Cloth, Fabric, Pin};
 use crate::geometry::Mesh;
 use crate::scene::field::{Field, Read, Table};
 
 const KEYS: &[&str] =
-    &["name", "grid", "mesh", "velocity", "fabric", "self_collision", "levels", "refine", "pin"];
+    &["name", "grid", "mesh", "weld", "velocity", "fabric", "self_collision", "levels", "refine", "pin"];
 const LOOK_KEYS: &[&str] = &["color", "pattern"];
 const REFINEMENTS: &[&str] = &["adaptive", "always", "never"];
 
@@ -31,19 +31,29 @@ pub(crate) const FABRIC: [(&str, Setting); 10] = [
 
 pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Cloth> {
     let table =
-        field.table(&[KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
+        field.table(&[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
     check_levels(&table)?;
     let mesh = match table.one_of(&["grid", "mesh"])? {
-        ("grid", grid) => meshes.grid(&grid)?,
-        (_, file) => meshes.file(&file)?,
+        ("grid", grid) => {
+            table.forbid(FILE_KEYS, "a `mesh`")?;
+            meshes.grid(&grid)?
+        }
+        (_, file) => meshes.file(&table, &file)?.mesh,
     };
     let name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
-    let mut cloth = Cloth::new(name, mesh.transformed(Placement::read(&table)?.transform()));
+    let transform = Placement::read(&table)?.transform() * conversion(&table)?;
+    let mut cloth = Cloth::new(name, mesh.transformed(transform));
+    table.update("weld", &mut cloth.weld, weld)?;
     cloth.fabric = fabric(&table)?;
     table.update("velocity", &mut cloth.velocity, Field::vector)?;
     table.update("self_collision", &mut cloth.self_collision, Field::flag)?;
     table.update("pin", &mut cloth.pins, |pins| pins.list(|item| pin(item, &cloth.mesh)))?;
     Ok(cloth)
+}
+
+fn weld(field: &Field) -> Read<Option<f32>> {
+    let flag = field.flag().map(|welds| welds.then_some(0.0));
+    flag.or_else(|_| field.float().map(Some)).map_err(|_| field.must_be("true, false or a distance"))
 }
 
 fn fabric(table: &Table) -> Read<Fabric> {

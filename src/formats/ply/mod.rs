@@ -1,0 +1,7 @@
+//! Stanford PLY.
+
+mod header;
+mod read;
+mod values;
+
+pub(super) use read::parse;
