@@ -5,7 +5,7 @@ pub(crate) mod rig;
 
 use std::sync::Arc;
 
-use glam::DAffine3;
+use glam::{DAffine3, Vec3};
 
 use curve::hermite;
 use rig::{Pose, Rig, Stance};
@@ -65,6 +65,21 @@ impl Animation {
         self.rig.pose(&self.stance(time), self.transform, pose);
     }
 
+    /// The map out of the frame of `joint`, at `time` into the scene.
+    pub(crate) fn joint_map(&self, joint: usize, time: f64) -> DAffine3 {
+        let stance = self.stance(time);
+        let chain = std::iter::successors(Some(joint), |&joint| self.rig.joints[joint].parent);
+        self.transform
+            * chain.fold(DAffine3::IDENTITY, |map, joint| stance.places[joint].map() * map)
+    }
+
+    /// The vertices of the mesh at `time` into the scene.
+    pub(crate) fn positions(&self, time: f64) -> Vec<Vec3> {
+        let mut pose = Pose::default();
+        self.pose(time, &mut pose);
+        pose.positions
+    }
+
     /// Whether it has come to its last pose by `time`.
     pub(crate) fn has_ended(&self, time: f64) -> bool {
         !self.looping && time >= self.lead_in && (time - self.lead_in) * self.speed >= self.duration
@@ -98,7 +113,7 @@ fn seam(rig: &Rig, clip: usize, duration: f64) -> f64 {
         rig.pose(&rig.stance(clip, time), DAffine3::IDENTITY, &mut pose);
         pose.positions
     };
-    let apart = |a: &[glam::Vec3], b: &[glam::Vec3]| {
+    let apart = |a: &[Vec3], b: &[Vec3]| {
         a.iter().zip(b).map(|(a, b)| f64::from(a.distance(*b))).fold(0.0, f64::max)
     };
     let (start, mut stride) = (at(0), f64::MIN_POSITIVE);

@@ -71,7 +71,10 @@ fn lines(report: &Value) -> [(&'static str, String); 10] {
     let (size, area) = (list("size", &number).join(" × "), number(&report["area"]));
     [
         ("vertices", format!("{}, {welded} to weld, {unused} unused", count("vertices"))),
-        ("triangles", format!("{}, {}, {uvs}", count("triangles"), counted(count("quads"), "quad"))),
+        (
+            "triangles",
+            format!("{}, {}, {uvs}", count("triangles"), counted(count("quads"), "quad")),
+        ),
         ("size", format!("{size}, from [{min}] to [{max}], area {area}")),
         ("units", format!("probably {}, if it is a garment or a body", name(&report["units"]))),
         ("pieces", count("pieces").to_string()),

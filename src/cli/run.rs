@@ -20,8 +20,8 @@ type Writers = Vec<Box<dyn FrameWriter>>;
 
 #[derive(clap::Args)]
 pub(super) struct Run {
-    /// Write the last frame as .png or .obj, or every frame as .gif, .mp4 or .glb; with %04d in
-    /// the name, a file for each frame. Repeatable
+    /// Write the last frame as .png, .obj or .ply, or every frame as .gif, .mp4, .glb, .gltf,
+    /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 

@@ -1,9 +1,9 @@
 //! Looks inside a running simulation.
 
-use glam::{Affine3A, DAffine3, Vec3};
+use glam::{Affine3A, Vec3};
 
 use super::ClothSimulation;
-use super::model::{Trio, placement};
+use super::model::Trio;
 use super::report::{milliseconds, percentile};
 use crate::collision::polygon::touching;
 
@@ -95,12 +95,9 @@ impl ClothSimulation {
         }
     }
 
-    /// The map from a collider's own frame to where it is now.
+    /// The map from a collider's own frame to where it is now. Its animation acts in that frame.
     pub fn collider_pose(&self, collider: usize) -> Affine3A {
-        let own = &self.setup.colliders[collider];
-        let behind = DAffine3::from_translation(-self.world.drivers.lag(collider));
-        let moved = own.motion.at(self.world.time, own.position.into());
-        (behind * moved * placement(own)).as_affine3a()
+        self.world.drivers.collider_pose(collider, self.world.time).as_affine3a()
     }
 
     fn threads(&self) -> impl Iterator<Item = ([u32; 2], f32)> {

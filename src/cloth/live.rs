@@ -91,9 +91,9 @@ impl ClothSimulation {
         if position.length() <= Setup::REACH {
             self.world.drivers.drag(collider, position.as_dvec3() - own.position.as_dvec3());
             own.position = position;
-            if let Some(origin) = own.motion.spin.as_mut().and_then(|spin| spin.origin.as_mut()) {
-                *origin += shift;
-            }
+            let origin = own.motion.spin.as_mut().and_then(|spin| spin.origin.as_mut());
+            let pivot = own.motion.keyframes.as_mut().and_then(|keys| keys.pivot.as_mut());
+            origin.into_iter().chain(pivot).for_each(|point| *point += shift);
         }
     }
 

@@ -18,5 +18,8 @@ mod world;
 
 pub use backend::{Backend, Options};
 pub use inspect::{FrameStats, Stretch};
-pub use setup::{Cloth, Collider, Fabric, Motion, Pin, Setup, SetupError, Shape, Spin};
+pub use setup::{
+    Cloth, Collider, Fabric, Follow, Gusts, Key, Keyframes, Motion, Pin, Setup, SetupError, Shape,
+    Spin,
+};
 pub use simulation::{ClothSimulation, StartError};

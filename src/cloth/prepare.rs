@@ -21,7 +21,13 @@ pub(super) fn model(setup: &Setup) -> (Model, Surfaces) {
     }
     for collider in &mut welded.colliders {
         maps.push(match &mut collider.shape {
-            Shape::Mesh(mesh) => Some(weld_in_place(mesh, 0.0, |_, _| true)),
+            Shape::Mesh(mesh) => Some(match &collider.animation {
+                Some(animation) => {
+                    mesh.positions = animation.positions(0.0);
+                    weld_in_place(mesh, 0.0, |a, b| animation.rig.move_alike(a, b))
+                }
+                None => weld_in_place(mesh, 0.0, |_, _| true),
+            }),
             _ => None,
         });
     }

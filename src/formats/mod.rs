@@ -3,6 +3,7 @@
 mod glb;
 mod gltf;
 mod input_error;
+mod material;
 mod mesh_file;
 mod obj;
 mod objects;
@@ -10,10 +11,14 @@ mod output;
 #[cfg(feature = "render")]
 pub(crate) mod picture;
 mod ply;
+mod point_cache;
 mod polygon;
+mod reel;
+mod split;
 mod stl;
 mod survey;
 pub(crate) mod text;
+mod usda;
 mod words;
 
 use std::path::Path;

@@ -121,6 +121,14 @@ impl<'a> Field<'a> {
         found.ok_or_else(|| self.unknown_word(word, &Vec::from_iter(choices.iter().map(|it| it.0))))
     }
 
+    /// The index of one of `names`, which are at least one, given by name or by number.
+    pub(super) fn pick(&self, names: &[&str]) -> Read<usize> {
+        let Ok(word) = self.text() else {
+            return Ok(self.whole(0..=names.len() as u32 - 1)? as usize);
+        };
+        names.iter().position(|name| *name == word).ok_or_else(|| self.unknown_word(word, names))
+    }
+
     /// The error for a word that is none of `known`.
     pub(super) fn unknown_word(&self, word: &str, known: &[&str]) -> InputError {
         self.must_be(quoted(known)).with_help(suggest(word, known))

@@ -35,7 +35,12 @@ pub(super) fn list(root: &Table, key: &str) -> Read<Vec<Look>> {
     let look = |item: &Field| {
         Ok(Look {
             color: item.child("color").as_ref().map(color).transpose()?,
-            pattern: item.child("pattern").as_ref().map(|it| it.choice(&PATTERNS)).transpose()?.unwrap_or_default(),
+            pattern: item
+                .child("pattern")
+                .as_ref()
+                .map(|it| it.choice(&PATTERNS))
+                .transpose()?
+                .unwrap_or_default(),
         })
     };
     Ok(root.read(key, |items| items.list(look))?.unwrap_or_default())

@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::cloth::FABRIC;
 use super::document::Document;
 use super::{Source, write};
-use crate::cloth::{Cloth, Collider, Pin, Setup, Spin};
+use crate::cloth::{Cloth, Collider, Key, Keyframes, Pin, Setup, Spin};
 use crate::formats::InputError;
 use crate::frame::Camera;
 
@@ -69,6 +69,10 @@ impl Changes {
         if let Some((start, now)) = start.motion.spin.zip(now.motion.spin) {
             self.note(&format!("{path}.spin"), start, now, spin);
         }
+        let pivot = |collider: &Collider| collider.motion.keyframes.as_ref()?.pivot;
+        if let Some((start, now)) = pivot(start).zip(pivot(now)) {
+            self.note(&format!("{path}.pivot"), start, now, vector);
+        }
     }
 }
 
@@ -85,11 +89,23 @@ fn spin(Spin { axis, origin, rate }: Spin) -> String {
     format!("{{ axis = {}, {origin}rate = {rate:?} }}", vector(axis))
 }
 
+fn keyframes(Keyframes { keys, pivot, smooth, looping }: &Keyframes) -> String {
+    let key = |&Key { time, shift, turn }: &Key| {
+        format!("{{ time = {time:?}, move = {}, turn = {} }}", vector(shift), vector(turn))
+    };
+    let keys = keys.iter().map(key).collect::<Vec<_>>().join(", ");
+    let pivot = pivot.map(|pivot| format!("pivot = {}, ", vector(pivot))).unwrap_or_default();
+    format!("keyframes = [{keys}], {pivot}smooth = {smooth}, loop = {looping}")
+}
+
 fn pin(Pin { vertices, motion, until }: &Pin) -> String {
     let keys = [
         Some(format!("vertices = {vertices:?}")),
         (motion.velocity != Vec3::ZERO).then(|| format!("velocity = {}", vector(motion.velocity))),
         motion.spin.map(|turn| format!("spin = {}", spin(turn))),
+        motion.keyframes.as_ref().map(keyframes),
+        motion.follow.map(|follow| format!("follow = {}", follow.collider)),
+        motion.follow.and_then(|follow| follow.joint).map(|joint| format!("joint = {joint}")),
         until.map(|until| format!("until = {until:?}")),
     ];
     format!("{{ {} }}", keys.into_iter().flatten().collect::<Vec<_>>().join(", "))
@@ -123,7 +139,9 @@ mod tests {
     #[test]
     fn every_live_change_is_saved() {
         let spinning = "collider.0={ sphere.radius = 1, spin = { origin = [0, 0, 1], rate = 9 } }";
-        let (source, start) = read("twist", &[spinning, "cloth.0.pin.1.until=0.7"]);
+        let keyed = "cloth.0.pin.1.keyframes=[{ time = 1, move = [0, 0.1, 0] }]";
+        let (source, start) =
+            read("twist", &[spinning, keyed, "cloth.0.pin.0.follow=0", "cloth.0.pin.1.until=0.7"]);
         let mut now = start.clone();
         (now.wind, now.gravity) = (Vec3::new(0.1, 1e-7, 3.0), Vec3::ZERO);
         now.cloths[0].fabric = Fabric::preset("silk").unwrap();

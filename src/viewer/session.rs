@@ -61,9 +61,10 @@ impl Session {
 
     /// Whether a pin or a collider moves. Such a scene makes little sense past its last frame.
     pub(super) fn is_driven(&self) -> bool {
-        let pins = self.setup().cloths.iter().flat_map(|cloth| &cloth.pins).map(|pin| pin.motion);
-        let colliders = self.setup().colliders.iter().map(|collider| collider.motion);
-        pins.chain(colliders).any(|motion| motion != Motion::default())
+        let pins = self.setup().cloths.iter().flat_map(|cloth| &cloth.pins).map(|pin| &pin.motion);
+        let colliders = self.setup().colliders.iter().map(|collider| &collider.motion);
+        pins.chain(colliders).any(|motion| *motion != Motion::default())
+            || self.setup().colliders.iter().any(|collider| collider.animation.is_some())
     }
 
     pub(super) fn touch(&mut self, touch: Touch) {

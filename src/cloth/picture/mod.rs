@@ -44,7 +44,12 @@ impl Simulation for Illustrated {
     }
 
     fn frame(&self) -> Frame {
-        self.cloth.frame()
+        let (mut frame, looks) = (self.cloth.frame(), &self.illustrator.looks);
+        let colliders = self.cloth.setup().colliders.iter().zip(&looks.colliders);
+        let meshes = colliders.filter(|(collider, _)| matches!(collider.shape, Shape::Mesh(_)));
+        let looks = looks.cloths.iter().chain(meshes.map(|(_, look)| look));
+        frame.surfaces.iter_mut().zip(looks).for_each(|(surface, look)| surface.paint.look = *look);
+        frame
     }
 
     fn picture(&self, view: View) -> Frame {

@@ -3,6 +3,7 @@
 use glam::{Quat, Vec3};
 
 use super::Motion;
+use crate::animation::Animation;
 use crate::geometry::Mesh;
 
 /// An obstacle that follows its own motion, whatever the cloth does.
@@ -19,6 +20,8 @@ pub struct Collider {
     pub position: Vec3,
     /// A spin with no origin turns about `position`.
     pub motion: Motion,
+    /// For a mesh, what moves its vertices in its own frame, from the start on.
+    pub animation: Option<Animation>,
     /// Coulomb's coefficient. A pair of surfaces uses the geometric mean.
     pub friction: f32,
 }
@@ -62,6 +65,7 @@ impl Collider {
             rotation: Quat::IDENTITY,
             position,
             motion: Motion::default(),
+            animation: None,
             friction: 0.5,
         }
     }

@@ -2,6 +2,8 @@
 
 mod collider;
 mod fabric;
+mod gusts;
+mod keyframes;
 mod motion;
 mod validate;
 
@@ -9,7 +11,9 @@ use glam::Vec3;
 
 pub use collider::{Collider, Shape};
 pub use fabric::Fabric;
-pub use motion::{Motion, Spin};
+pub use gusts::Gusts;
+pub use keyframes::{Key, Keyframes};
+pub use motion::{Follow, Motion, Spin};
 pub use validate::SetupError;
 
 use crate::geometry::Mesh;
@@ -22,8 +26,10 @@ pub struct Setup {
     pub fps: f64,
     /// In m/s².
     pub gravity: Vec3,
-    /// The velocity of the air, in m/s.
+    /// The mean velocity of the air, in m/s.
     pub wind: Vec3,
+    /// How the wind varies. By default it is steady.
+    pub gusts: Gusts,
     /// Substeps a frame. `None` chooses from the fabrics and the meshes.
     pub substeps: Option<u32>,
     /// At least one.
@@ -38,6 +44,7 @@ impl Default for Setup {
             fps: 60.0,
             gravity: Vec3::new(0.0, -9.81, 0.0),
             wind: Vec3::ZERO,
+            gusts: Gusts::default(),
             substeps: None,
             cloths: Vec::new(),
             colliders: Vec::new(),
@@ -64,6 +71,11 @@ impl Setup {
     pub fn with_collider(mut self, collider: Collider) -> Self {
         self.colliders.push(collider);
         self
+    }
+
+    /// The velocity of the air at `time`, in m/s.
+    pub(crate) fn wind_at(&self, time: f64) -> Vec3 {
+        self.gusts.blow(self.wind, time)
     }
 
     /// The vertices of all cloths.

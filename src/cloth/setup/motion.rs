@@ -2,14 +2,39 @@
 
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
-/// A steady translation and a steady turn. The default stays still.
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+use super::Keyframes;
+
+/// Keyframes, then a steady turn, then a steady translation, all carried by what is followed.
+/// The default stays still.
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Motion {
     /// In m/s. It carries the axis of `spin` along.
     pub velocity: Vec3,
     /// The turn, if any.
     pub spin: Option<Spin>,
+    /// The poses to pass through, if any.
+    pub keyframes: Option<Keyframes>,
+    /// The collider that carries it, if any.
+    pub follow: Option<Follow>,
+}
+
+/// A collider, or one of its joints, as the carrier of a pin or of a later collider.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Follow {
+    /// Its index in the scene.
+    pub collider: usize,
+    /// From [`Animation::joint`](crate::animation::Animation::joint). With none, each vertex of a
+    /// pin rides on the nearest point of an animated surface.
+    pub joint: Option<usize>,
+}
+
+impl Follow {
+    /// Follows the collider as a whole.
+    pub fn new(collider: usize) -> Self {
+        Self { collider, joint: None }
+    }
 }
 
 /// A steady turn about an axis, anticlockwise seen from the axis's tip.
@@ -32,8 +57,19 @@ impl Spin {
 }
 
 impl Motion {
-    /// The map from where things start to where they are at `time`.
+    /// The map from where things start to where they are at `time`, if nothing carries them.
     pub(crate) fn at(&self, time: f64, centre: DVec3) -> DAffine3 {
+        let steady = self.steady(time, centre);
+        self.keyframes.as_ref().map_or(steady, |keyframes| steady * keyframes.at(time, centre))
+    }
+
+    /// The fastest that it turns by itself, in degrees a second.
+    pub(crate) fn turn_rate(&self) -> f64 {
+        let spin = self.spin.map_or(0.0, |spin| f64::from(spin.rate.abs()));
+        spin + self.keyframes.as_ref().map_or(0.0, Keyframes::turn_rate)
+    }
+
+    fn steady(&self, time: f64, centre: DVec3) -> DAffine3 {
         let shift = self.velocity.as_dvec3() * time;
         let Some(spin) = self.spin else { return DAffine3::from_translation(shift) };
         let origin = spin.origin.map_or(centre, Vec3::as_dvec3);

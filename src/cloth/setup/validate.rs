@@ -5,13 +5,20 @@ use std::ops::RangeInclusive;
 
 use glam::Vec3;
 
-use super::{Cloth, Collider, Fabric, Motion, Setup, Shape};
+use super::{Cloth, Collider, Fabric, Follow, Key, Keyframes, Motion, Setup, Shape};
+use crate::animation::Animation;
 use crate::geometry::Mesh;
 use crate::geometry::tolerance::NO_AREA;
 
 const REACH: f32 = Setup::REACH;
 /// The greatest speed that may be asked for, in m/s.
 const SPEED: f32 = 1e4;
+/// The same for turns, in degrees a second.
+const TURN_RATE: f32 = 1e5;
+/// The most colliders in a chain of which each follows the next.
+const CHAIN: usize = 64;
+/// An animation is checked at this many times.
+const POSES: u32 = 8;
 
 /// A setting that cannot be simulated.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -32,22 +39,25 @@ impl Setup {
         within("fps", self.fps, 0.1..=1e5)?;
         at_most("gravity", self.gravity, 1e4)?;
         at_most("wind", self.wind, SPEED)?;
+        within("gusts.strength", self.gusts.strength, 0.0..=10.0)?;
+        within("gusts.period", self.gusts.period, 0.01..=1e6)?;
         within("substeps", self.substeps.unwrap_or(1), 1..=100_000)?;
         if self.cloths.is_empty() {
             return refuse("cloth", "is missing: a scene needs at least one cloth");
         }
         let mut particles = 0;
         for (index, cloth) in self.cloths.iter().enumerate() {
-            under("cloth", index, check_cloth(cloth, &mut particles))?;
+            under("cloth", index, check_cloth(cloth, &self.colliders, &mut particles))?;
         }
         for (index, collider) in self.colliders.iter().enumerate() {
             under("collider", index, check_collider(collider, &mut particles))?;
+            under("collider", index, check_motion(&collider.motion, &self.colliders[..index]))?;
         }
         Ok(())
     }
 }
 
-fn check_cloth(cloth: &Cloth, particles: &mut usize) -> Checked {
+fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> Checked {
     check_mesh(&cloth.mesh, particles)?;
     within("weld", cloth.weld.unwrap_or(0.0), 0.0..=1.0)?;
     at_most("velocity", cloth.velocity, SPEED)?;
@@ -59,7 +69,7 @@ fn check_cloth(cloth: &Cloth, particles: &mut usize) -> Checked {
             let problem = format!("is {vertex}, but the cloth's vertices are 0 to {last}");
             return refuse(&format!("pin.{index}.vertices.{at}"), problem);
         }
-        under("pin", index, check_motion(&pin.motion))?;
+        under("pin", index, check_motion(&pin.motion, colliders))?;
         under("pin", index, within("until", pin.until.unwrap_or(0.0), 0.0..=1e9))?;
     }
     Ok(())
@@ -100,7 +110,23 @@ fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
     }
     at_most("translate", collider.position, REACH)?;
     within("friction", collider.friction, 0.0..=100.0)?;
-    check_motion(&collider.motion)
+    collider.animation.as_ref().map_or(Ok(()), |it| check_animation(it, &collider.shape))
+}
+
+fn check_animation(animation: &Animation, shape: &Shape) -> Checked {
+    let count = animation.rig.vertices.len();
+    if !matches!(shape, Shape::Mesh(mesh) if mesh.positions.len() == count) {
+        return refuse("animation", format!("needs the mesh of its file, of {count} vertices"));
+    }
+    within("lead_in", animation.lead_in, 0.0..=1e6)?;
+    within("speed", animation.speed, 1e-3..=1e3)?;
+    let length = animation.lead_in + animation.duration / animation.speed;
+    for time in (0..=POSES).map(|pose| length * f64::from(pose) / f64::from(POSES)) {
+        if !animation.positions(time).iter().all(|position| position.length() <= REACH) {
+            return refuse("mesh", format!("is not within {REACH} m of the origin at {time:.3} s"));
+        }
+    }
+    Ok(())
 }
 
 fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
@@ -133,12 +159,53 @@ fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
     Ok(())
 }
 
-fn check_motion(motion: &Motion) -> Checked {
+/// It may follow any of `colliders`.
+fn check_motion(motion: &Motion, colliders: &[Collider]) -> Checked {
+    motion.keyframes.as_ref().map_or(Ok(()), check_keyframes)?;
+    motion.follow.map_or(Ok(()), |follow| check_follow(follow, colliders))?;
     at_most("velocity", motion.velocity, SPEED)?;
     let Some(spin) = motion.spin else { return Ok(()) };
     direction("spin.axis", spin.axis)?;
     at_most("spin.origin", spin.origin.unwrap_or_default(), REACH)?;
-    within("spin.rate", spin.rate, -1e5..=1e5)
+    within("spin.rate", spin.rate, -TURN_RATE..=TURN_RATE)
+}
+
+fn check_keyframes(keyframes: &Keyframes) -> Checked {
+    at_most("pivot", keyframes.pivot.unwrap_or_default(), REACH)?;
+    let mut before = Key::default();
+    for (index, key) in keyframes.keys.iter().enumerate() {
+        let span = key.time - before.time;
+        let is_within =
+            |change: Vec3, rate: f32| f64::from(change.length()) <= span * f64::from(rate);
+        let problem = if index == 0 && key.time == 0.0 {
+            (*key != before).then(|| "is at time 0, so it must not move or turn".to_owned())
+        } else if !(1e-6..=1e9).contains(&span) {
+            Some(format!("is at {} s, but must come after {} s", key.time, before.time))
+        } else if !is_within(key.shift - before.shift, SPEED) {
+            Some(format!("must be reached at no more than {SPEED} m/s"))
+        } else {
+            let is_fast = !is_within(key.turn - before.turn, TURN_RATE);
+            is_fast.then(|| format!("must be reached at no more than {TURN_RATE} degrees a second"))
+        };
+        problem.map_or(Ok(()), |problem| refuse(&format!("keyframes.{index}"), problem))?;
+        before = *key;
+    }
+    Ok(())
+}
+
+fn check_follow(Follow { collider, joint }: Follow, colliders: &[Collider]) -> Checked {
+    let Some(leader) = colliders.get(collider) else {
+        return refuse("follow", format!("is {collider}, but there is no such earlier collider"));
+    };
+    let joints = leader.animation.as_ref().map_or(0, |animation| animation.rig.joints.len());
+    if let Some(joint) = joint.filter(|&joint| joint >= joints) {
+        return refuse("joint", format!("is {joint}, but `{}` has {joints}", leader.name));
+    }
+    let next = |own: &&Collider| colliders.get(own.motion.follow?.collider);
+    if std::iter::successors(Some(leader), next).nth(CHAIN).is_some() {
+        return refuse("follow", format!("makes a chain of more than {CHAIN} colliders"));
+    }
+    Ok(())
 }
 
 fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {

@@ -2,9 +2,11 @@
 
 use glam::{DAffine3, DVec3, Vec3, Vec4};
 
+use super::skin::{Anchor, Skin};
+use crate::animation::rig::Place;
 use crate::cloth::model::{Model, placement};
 use crate::cloth::solver::Solid;
-use crate::cloth::{Collider, Motion, Setup, Shape};
+use crate::cloth::{Collider, Follow, Motion, Setup, Shape};
 use crate::collision::response::Wall;
 
 /// Driven vertices move on chords, so nothing turns by more than this in a step, in degrees.
@@ -15,27 +17,43 @@ const DRAG_SPEED: f64 = 4.0;
 #[derive(Default)]
 struct Driver {
     motion: Motion,
+    /// In degrees a second, at most.
+    turn_rate: f64,
     centre: DVec3,
     /// How far it has been dragged, and how far it is to be.
     shift: DVec3,
     goal: DVec3,
-    /// Each particle that it moves, and where that was at time 0.
+    /// Each particle that it moves, and the point that its pose takes there.
     members: Vec<(u32, DVec3)>,
+    /// The collider whose skin moves those points, and how it holds each.
+    skin: Option<(usize, Vec<Grip>)>,
+    /// Its poses at the start and the end of the step being tried.
+    poses: [DAffine3; 2],
+    is_moving: bool,
+}
+
+enum Grip {
+    Vertex(u32),
+    Anchor(Anchor),
 }
 
 impl Driver {
+    fn new(motion: &Motion, centre: DVec3) -> Self {
+        Self { motion: motion.clone(), turn_rate: motion.turn_rate(), centre, ..Self::default() }
+    }
+
     fn shift_after(&self, duration: f64) -> DVec3 {
         self.shift.move_towards(self.goal, DRAG_SPEED * duration)
     }
 
-    /// The map from time 0 to `duration` after `now`.
-    fn pose(&self, now: f64, duration: f64) -> DAffine3 {
-        let dragged = DAffine3::from_translation(self.shift_after(duration));
-        dragged * self.motion.at(now + duration, self.centre)
-    }
-
-    fn is_still(&self) -> bool {
-        self.motion == Motion::default() && self.shift == self.goal
+    /// In radians a second, through the step being tried.
+    fn spin(&self, duration: f64) -> Vec3 {
+        if self.motion.keyframes.is_none() && self.motion.follow.is_none() {
+            let steady = self.motion.spin;
+            return steady.map_or(Vec3::ZERO, |it| it.axis.normalize() * it.rate.to_radians());
+        }
+        let turn = Place::of(self.poses[1] * self.poses[0].inverse()).rotation;
+        (2.0 * turn.w.signum() * turn.xyz() / duration).as_vec3()
     }
 }
 
@@ -44,10 +62,15 @@ pub struct Drivers {
     list: Vec<Driver>,
     /// Each collider as it was at time 0, if it is a plane, a sphere or a capsule.
     outlines: Vec<Option<Outline>>,
-    /// The index in `list` for each driven particle.
+    /// The surface of each collider that is animated.
+    skins: Vec<Option<Skin>>,
+    /// The map from the frame of each collider to where it was at time 0.
+    placements: Vec<DAffine3>,
+    /// The index in `moves` for each driven particle.
     pub driver_of: Vec<u32>,
     /// The rest are for the step being tried.
     pub duration: f32,
+    /// That of each driver, then that of each particle that a skin moves in its own way.
     pub moves: Vec<DAffine3>,
     pub walls: Vec<Wall>,
     pub solids: Vec<Solid>,
@@ -80,20 +103,47 @@ impl Drivers {
     /// The colliders, and no pin yet.
     pub fn new(setup: &Setup, model: &Model) -> Self {
         let mut driver_of = vec![setup.colliders.len() as u32; model.rest.len()];
+        let skins: Vec<_> = setup.colliders.iter().map(Skin::of).collect();
         let mut list = Vec::new();
         for (collider, particles) in setup.colliders.iter().zip(&model.colliders) {
-            particles.iter().for_each(|&particle| driver_of[particle as usize] = list.len() as u32);
-            let member = |&p: &u32| (p, model.rest[p as usize].truncate().as_dvec3());
+            let (index, skin) = (list.len(), skins[list.len()].as_ref());
+            particles.iter().for_each(|&particle| driver_of[particle as usize] = index as u32);
+            let start = |particle: u32| model.rest[particle as usize].truncate().as_dvec3();
+            // Of the vertices that were welded into a particle, the one at its place moves it.
+            let miss = |&(particle, vertex): &(u32, u32)| {
+                skin.map_or(0, |skin| skin.vertex(vertex).distance(start(particle)).to_bits())
+            };
+            let mut own: Vec<(u32, u32)> = particles.iter().copied().zip(0..).collect();
+            own.sort_by_key(|member| (member.0, miss(member)));
+            own.dedup_by_key(|member| member.0);
             list.push(Driver {
-                motion: collider.motion,
-                centre: collider.position.into(),
-                members: particles.iter().map(member).collect(),
-                ..Driver::default()
+                members: own.iter().map(|&(particle, _)| (particle, start(particle))).collect(),
+                skin: skin.map(|_| (index, own.iter().map(|it| Grip::Vertex(it.1)).collect())),
+                ..Driver::new(&collider.motion, collider.position.into())
             });
         }
         let outlines = setup.colliders.iter().map(Outline::of).collect();
+        let placements = setup.colliders.iter().map(placement).collect();
         let (duration, moves, walls, solids) = Default::default();
-        Self { list, outlines, driver_of, duration, moves, walls, solids }
+        Self { list, outlines, skins, placements, driver_of, duration, moves, walls, solids }
+    }
+
+    /// The map from the frame of `collider` to where it is at `now`, its animation aside.
+    pub fn collider_pose(&self, collider: usize, now: f64) -> DAffine3 {
+        self.pose(collider, now, 0.0) * self.placements[collider]
+    }
+
+    /// The map from time 0 to `duration` after `now`, for the driver at `index`.
+    fn pose(&self, index: usize, now: f64, duration: f64) -> DAffine3 {
+        let (driver, time) = (&self.list[index], now + duration);
+        let mut pose = driver.motion.at(time, driver.centre);
+        if let Some(Follow { collider, joint }) = driver.motion.follow {
+            if let Some((skin, joint)) = self.skins[collider].as_ref().zip(joint) {
+                pose = skin.joint_move(joint, time) * pose;
+            }
+            pose = self.pose(collider, now, duration) * pose;
+        }
+        DAffine3::from_translation(driver.shift_after(duration)) * pose
     }
 
     /// Gives each vertex of the cloths to the last of its pins that holds at `now`, and sets the
@@ -111,16 +161,27 @@ impl Drivers {
                     centre += cloth.mesh.positions[vertex as usize].as_dvec3();
                 }
                 centre /= pin.vertices.len().max(1) as f64;
-                self.list.push(Driver { motion: pin.motion, centre, ..Driver::default() });
+                self.list.push(Driver::new(&pin.motion, centre));
             }
         }
+        let undo = |index| Some(self.pose(index, now, 0.0).inverse()).filter(DAffine3::is_finite);
+        let backs: Vec<_> =
+            (still..self.list.len()).map(|it| undo(it).unwrap_or_default()).collect();
         for (particle, position) in positions[..count].iter_mut().enumerate() {
             let index = self.driver_of[particle] as usize;
             position.w = if index == still { model.rest[particle].w } else { 0.0 };
             if index != still {
-                let back = self.list[index].pose(now, 0.0).inverse();
-                let start = back.transform_point3(position.truncate().into());
+                let start = backs[index - still].transform_point3(position.truncate().into());
                 self.list[index].members.push((particle as u32, start));
+            }
+        }
+        for pin in &mut self.list[still..] {
+            if let Some(Follow { collider, joint: None }) = pin.motion.follow
+                && let Some(skin) = &mut self.skins[collider]
+            {
+                skin.seek(now);
+                let grips = pin.members.iter().map(|&(_, at)| Grip::Anchor(skin.anchor(at)));
+                pin.skin = Some((collider, grips.collect()));
             }
         }
     }
@@ -131,14 +192,14 @@ impl Drivers {
         pins.iter().flat_map(|pin| &pin.members).map(|member| member.0)
     }
 
+    /// In the step being tried.
     pub fn any_collider_moves(&self) -> bool {
-        !self.list[..self.outlines.len()].iter().all(Driver::is_still)
+        self.list[..self.outlines.len()].iter().any(|driver| driver.is_moving)
     }
 
-    /// The longest step that follows every spin closely, in s.
+    /// The longest step that follows every turn closely, in s.
     pub fn longest_step(&self) -> f64 {
-        let rates = self.list.iter().filter_map(|driver| Some(driver.motion.spin?.rate.abs()));
-        MOST_TURN / f64::from(rates.fold(0.0, f32::max))
+        MOST_TURN / self.list.iter().map(|driver| driver.turn_rate).fold(0.0, f64::max)
     }
 
     /// Drags `collider` further by `shift`.
@@ -162,36 +223,61 @@ impl Drivers {
         velocities: &mut [Vec4],
     ) {
         self.duration = duration as f32;
-        self.moves.clear();
-        for driver in &self.list {
-            let (pose, is_still) = (driver.pose(now, duration), driver.is_still());
-            let moved = pose * driver.pose(now, 0.0).inverse();
-            self.moves.push(if is_still { DAffine3::IDENTITY } else { moved });
+        self.plan_poses(now, duration);
+        for (index, driver) in self.list.iter().enumerate() {
             for &(particle, origin) in &driver.members {
-                let from = start[particle as usize];
-                let to = if is_still {
-                    from
+                let (particle, from) = (particle as usize, start[particle as usize]);
+                let to = if driver.is_moving {
+                    driver.poses[1].transform_point3(origin).as_vec3().extend(0.0)
                 } else {
-                    pose.transform_point3(origin).as_vec3().extend(0.0)
+                    from
                 };
-                end[particle as usize] = to;
-                velocities[particle as usize] = (to - from) / duration as f32;
+                end[particle] = to;
+                velocities[particle] = (to - from) / duration as f32;
+                self.driver_of[particle] = index as u32;
+                if driver.is_moving && driver.skin.is_some() {
+                    self.driver_of[particle] = self.moves.len() as u32;
+                    let travel = to.as_dvec4() - from.as_dvec4();
+                    self.moves.push(DAffine3::from_translation(travel.truncate()));
+                }
             }
         }
-        self.plan_solids(colliders, now, duration);
+        self.plan_solids(colliders, duration);
     }
 
-    fn plan_solids(&mut self, colliders: &[Collider], now: f64, duration: f64) {
+    /// Finds the poses and the move of each driver, and where skins take its members.
+    fn plan_poses(&mut self, now: f64, duration: f64) {
+        self.moves.clear();
+        for index in 0..self.list.len() {
+            let poses @ [from, to] = [0.0, duration].map(|after| self.pose(index, now, after));
+            let driver = &mut self.list[index];
+            (driver.poses, driver.is_moving) = (poses, from != to);
+            let moved = Some(to * from.inverse()).filter(|it| driver.is_moving && it.is_finite());
+            self.moves.push(moved.unwrap_or_default());
+            if let Some((collider, grips)) = &driver.skin
+                && let Some(skin) = &mut self.skins[*collider]
+                && !skin.has_stopped(now)
+            {
+                skin.seek(now + duration);
+                driver.is_moving = true;
+                for ((_, origin), grip) in driver.members.iter_mut().zip(grips) {
+                    *origin = match grip {
+                        Grip::Vertex(vertex) => skin.vertex(*vertex),
+                        Grip::Anchor(anchor) => skin.place(anchor),
+                    };
+                }
+            }
+        }
+    }
+
+    fn plan_solids(&mut self, colliders: &[Collider], duration: f64) {
         self.walls.clear();
         self.solids.clear();
         for (index, outline) in self.outlines.iter().enumerate() {
             let Some(outline) = outline else { continue };
             let (driver, friction) = (&self.list[index], colliders[index].friction);
-            let poses = [driver.pose(now, 0.0), driver.pose(now, duration)];
-            let points = poses.map(|pose| pose.transform_point3(outline.point));
-            let axes = poses.map(|pose| pose.transform_vector3(outline.axis));
-            let spin =
-                driver.motion.spin.map(|spin| spin.axis.normalize() * spin.rate.to_radians());
+            let points = driver.poses.map(|pose| pose.transform_point3(outline.point));
+            let axes = driver.poses.map(|pose| pose.transform_vector3(outline.axis));
             self.solids.push(Solid {
                 point: points[0].as_vec3(),
                 radius: outline.radius.unwrap_or(0.0),
@@ -200,7 +286,7 @@ impl Drivers {
                 axis: axes[0].as_vec3(),
                 is_plane: outline.radius.is_none().into(),
                 axis_rate: ((axes[1] - axes[0]) / duration).as_vec3(),
-                spin: spin.unwrap_or_default(),
+                spin: driver.spin(duration),
                 ..Solid::default()
             });
             if outline.radius.is_none() {

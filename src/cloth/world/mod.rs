@@ -4,6 +4,7 @@ mod damping;
 mod drivers;
 mod hand;
 mod reach;
+mod skin;
 mod step;
 mod tension;
 mod trial;

@@ -128,7 +128,7 @@ impl World {
             solids: &self.drivers.solids,
             clock,
             gravity: setup.gravity,
-            wind: setup.wind,
+            wind: setup.wind_at(self.time + 0.5 * duration),
             moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
         };
         let Trial { offsets, velocities, .. } = &mut self.trial;

@@ -3,6 +3,8 @@
 use std::fs::File;
 use std::io::{self, Seek, Write};
 
+use base64::engine::general_purpose::STANDARD;
+use base64::write::EncoderWriter;
 use glam::Vec3;
 use serde::Serialize;
 use serde_json::{Value, json};
@@ -10,7 +12,16 @@ use serde_json::{Value, json};
 pub(super) const FLOAT: u32 = 5126;
 pub(super) const UNSIGNED_INT: u32 = 5125;
 pub(super) const ELEMENT_ARRAY_BUFFER: u32 = 34963;
-const ARRAY_BUFFER: u32 = 34962;
+pub(super) const ARRAY_BUFFER: u32 = 34962;
+
+/// How the document and its data make one file.
+#[derive(Clone, Copy)]
+pub(crate) enum Packing {
+    /// A `.glb`.
+    Binary,
+    /// A `.gltf`, with its buffer inside it in base64.
+    Text,
+}
 
 /// View 0 is all vertex data, which is on disk. The other views are small, and follow it.
 pub(super) struct Binary {
@@ -45,7 +56,6 @@ struct Root<'a, D> {
     document: &'a D,
     accessors: &'a [Accessor],
     buffer_views: Vec<Value>,
-    buffers: Value,
 }
 
 impl Binary {
@@ -94,11 +104,12 @@ impl Binary {
         self.accessors.len() - 1
     }
 
-    /// Writes the header, then `document` with the buffer's description added, then the data.
+    /// Writes `document` with the buffer's description added, then the data.
     pub(super) fn write_container(
         mut self,
         out: &mut dyn Write,
         document: &impl Serialize,
+        packing: Packing,
     ) -> io::Result<()> {
         let data_length = self.spooled + self.tail.len() as u64;
         let mut buffer_views = vec![json!({
@@ -108,9 +119,19 @@ impl Binary {
             "target": ARRAY_BUFFER,
         })];
         buffer_views.append(&mut self.tail_views);
-        let buffers = json!([{ "byteLength": data_length }]);
-        let root = Root { document, accessors: &self.accessors, buffer_views, buffers };
+        let root = Root { document, accessors: &self.accessors, buffer_views };
         let mut text = serde_json::to_vec(&root)?;
+        // The buffer goes last, in place of the closing brace, so that its data can be streamed.
+        text.pop();
+        write!(text, r#","buffers":[{{"byteLength":{data_length}"#)?;
+        if let Packing::Text = packing {
+            out.write_all(&text)?;
+            out.write_all(br#","uri":"data:application/octet-stream;base64,"#)?;
+            let mut encoder = EncoderWriter::new(out, &STANDARD);
+            self.write_data(&mut encoder)?;
+            return encoder.finish()?.write_all(b"\"}]}\n");
+        }
+        text.extend(b"}]}");
         text.resize(text.len().next_multiple_of(4), b' ');
 
         let total = checked_length(12 + 8 + text.len() as u64 + 8 + data_length)?;
@@ -118,6 +139,10 @@ impl Binary {
         out.write_all([(text.len() as u32).to_le_bytes(), *b"JSON"].as_flattened())?;
         out.write_all(&text)?;
         out.write_all([(data_length as u32).to_le_bytes(), *b"BIN\0"].as_flattened())?;
+        self.write_data(out)
+    }
+
+    fn write_data(&mut self, out: &mut dyn Write) -> io::Result<()> {
         self.spool.rewind()?;
         io::copy(&mut self.spool, out)?;
         out.write_all(&self.tail)
@@ -131,7 +156,7 @@ pub(super) fn checked_length(bytes: u64) -> io::Result<u32> {
 
 pub(super) fn too_large(limit: &str) -> io::Error {
     let cause = format!(
-        "a .glb holds at most {limit}; write fewer frames, or a file for each with `%04d` in the name"
+        "a .glb or .gltf holds at most {limit}; write fewer frames, or a file for each with `%04d` in the name"
     );
     io::Error::new(io::ErrorKind::FileTooLarge, cause)
 }

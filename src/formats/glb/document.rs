@@ -8,13 +8,9 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Track;
-use super::binary::{Binary, ELEMENT_ARRAY_BUFFER, FLOAT, UNSIGNED_INT};
-use crate::frame::Role;
-
-/// Linear RGB, taken in turn.
-const SUBJECT_COLOURS: [[f64; 3]; 5] =
-    [[0.6, 0.08, 0.07], [0.07, 0.22, 0.55], [0.8, 0.5, 0.08], [0.1, 0.38, 0.2], [0.35, 0.14, 0.45]];
-const COLLIDER_COLOUR: [f64; 3] = [0.5; 3];
+use super::binary::{ARRAY_BUFFER, Binary, ELEMENT_ARRAY_BUFFER, FLOAT, UNSIGNED_INT};
+use crate::formats::material::{ROUGHNESS, base_color};
+use crate::formats::split::Split;
 
 /// The accessors of a mesh or of a morph target.
 #[derive(Clone, Copy, Serialize)]
@@ -27,10 +23,12 @@ pub(super) struct Attributes {
 impl Attributes {
     pub(super) fn add(
         binary: &mut Binary,
+        split: &Split,
         positions: &[Vec3],
         normals: &[Vec3],
     ) -> io::Result<Self> {
-        Ok(Self { position: binary.add_vectors(positions)?, normal: binary.add_vectors(normals)? })
+        let mut add = |vectors| binary.add_vectors(&split.spread(vectors));
+        Ok(Self { position: add(positions)?, normal: add(normals)? })
     }
 }
 
@@ -53,29 +51,35 @@ pub(super) fn describe(binary: &mut Binary, tracks: &[Track], times: &[f32]) -> 
 }
 
 fn material(index: usize, track: &Track) -> Value {
-    let [red, green, blue] = match track.first.role {
-        Role::Subject => SUBJECT_COLOURS[index % SUBJECT_COLOURS.len()],
-        _ => COLLIDER_COLOUR,
-    };
+    let [red, green, blue] = base_color(index, &track.first);
     json!({
         "name": track.first.name,
         "doubleSided": true,
         "pbrMetallicRoughness": {
             "baseColorFactor": [red, green, blue, 1],
             "metallicFactor": 0,
-            "roughnessFactor": 0.85,
+            "roughnessFactor": ROUGHNESS,
         },
     })
 }
 
 fn mesh(binary: &mut Binary, material: usize, track: &Track) -> Value {
-    let corners = track.first.triangles.as_flattened();
+    let corners = track.split.triangles.as_flattened();
     let view = binary.add_view(corners.iter().copied(), Some(ELEMENT_ARRAY_BUFFER));
     let indices = binary.add_accessor(json!({
         "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": corners.len(),
     }));
     let mut primitive =
         json!({ "attributes": track.base, "indices": indices, "material": material });
+    if !track.split.uvs.is_empty() {
+        // In glTF, v runs down the picture.
+        let numbers = track.split.uvs.iter().flat_map(|point| [point.x, 1.0 - point.y]);
+        let view = binary.add_view(numbers.map(f32::to_bits), Some(ARRAY_BUFFER));
+        let count = track.split.uvs.len();
+        let uvs =
+            json!({ "bufferView": view, "componentType": FLOAT, "type": "VEC2", "count": count });
+        primitive["attributes"]["TEXCOORD_0"] = binary.add_accessor(uvs).into();
+    }
     if !track.targets.is_empty() {
         primitive["targets"] = json!(track.targets);
     }

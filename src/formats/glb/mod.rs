@@ -1,16 +1,20 @@
-//! Writes binary glTF: the first frame as meshes, and each later one as a morph target.
+//! Writes glTF: the first frame as meshes, and each later one as a morph target.
 
 mod binary;
 mod document;
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::sync::Arc;
 
 use glam::Vec3;
 
-use crate::frame::Surface;
+use super::reel::check_unchanged;
+use super::split::Split;
+use crate::frame::{Role, Surface};
+use crate::geometry::Mesh;
+use crate::geometry::weld::weld;
 use binary::Binary;
+pub(super) use binary::Packing;
 use document::Attributes;
 
 /// The weights of n frames are n·(n − 1) numbers, which glTF indexes with 32 bits.
@@ -27,6 +31,9 @@ pub(super) struct Glb {
 /// One surface through time.
 struct Track {
     first: Surface,
+    split: Split,
+    /// For each vertex, the one that it shares its normal with.
+    smoothing: Vec<u32>,
     first_normals: Vec<Vec3>,
     latest_positions: Vec<Vec3>,
     base: Attributes,
@@ -38,15 +45,24 @@ impl Glb {
     /// Starts from the `surfaces` of the first frame. `spool` is an empty scratch file.
     pub(super) fn new(spool: File, time: f64, surfaces: &[&Surface]) -> io::Result<Self> {
         if surfaces.is_empty() || surfaces.iter().any(|surface| surface.triangles.is_empty()) {
-            return Err(io::Error::other("a .glb cannot hold a mesh with no triangles"));
+            return Err(io::Error::other("glTF cannot hold a mesh with no triangles"));
         }
         let mut binary = Binary::new(spool);
         let mut tracks = Vec::new();
         for &surface in surfaces {
-            let first_normals = normals(surface);
-            let base = Attributes::add(&mut binary, &surface.positions, &first_normals)?;
+            let (split, smoothing) = (Split::new(surface), smoothing(surface));
+            let first_normals = normals(surface, &smoothing);
+            let base = Attributes::add(&mut binary, &split, &surface.positions, &first_normals)?;
             let (first, latest_positions) = (surface.clone(), surface.positions.clone());
-            tracks.push(Track { first, first_normals, latest_positions, base, targets: vec![] });
+            tracks.push(Track {
+                first,
+                split,
+                smoothing,
+                first_normals,
+                latest_positions,
+                base,
+                targets: vec![],
+            });
         }
         Ok(Self { binary, tracks, times: vec![time as f32] })
     }
@@ -62,11 +78,7 @@ impl Glb {
     /// Adds a frame.
     pub(super) fn push(&mut self, time: f64, surfaces: &[&Surface]) -> io::Result<()> {
         Self::check_fits(self.times.len() as u64 + 1, 0)?;
-        if surfaces.len() != self.tracks.len()
-            || !self.tracks.iter().zip(surfaces).all(|(track, surface)| track.matches(surface))
-        {
-            return Err(io::Error::other("an animated .glb needs the same mesh in every frame"));
-        }
+        check_unchanged(self.tracks.iter().map(|track| &track.first), surfaces)?;
         if self.times.last().is_some_and(|&last| time as f32 <= last) {
             return Err(io::Error::other("each frame must come later than the one before"));
         }
@@ -78,19 +90,13 @@ impl Glb {
     }
 
     /// Writes the whole file.
-    pub(super) fn finish(mut self, out: &mut dyn Write) -> io::Result<()> {
+    pub(super) fn finish(mut self, out: &mut dyn Write, packing: Packing) -> io::Result<()> {
         let document = document::describe(&mut self.binary, &self.tracks, &self.times);
-        self.binary.write_container(out, &document)
+        self.binary.write_container(out, &document, packing)
     }
 }
 
 impl Track {
-    fn matches(&self, surface: &Surface) -> bool {
-        let (ours, theirs) = (&self.first.triangles, &surface.triangles);
-        surface.positions.len() == self.first.positions.len()
-            && (Arc::ptr_eq(ours, theirs) || ours == theirs)
-    }
-
     fn push(&mut self, binary: &mut Binary, surface: &Surface) -> io::Result<()> {
         let change = |now: &[Vec3], first: &[Vec3]| -> Vec<Vec3> {
             now.iter().zip(first).map(|(now, first)| now - first).collect()
@@ -100,8 +106,9 @@ impl Track {
             Some(&latest) if surface.positions == self.latest_positions => latest,
             _ => Attributes::add(
                 binary,
+                &self.split,
                 &change(&surface.positions, &self.first.positions),
-                &change(&normals(surface), &self.first_normals),
+                &change(&normals(surface, &self.smoothing), &self.first_normals),
             )?,
         };
         self.targets.push(target);
@@ -110,15 +117,25 @@ impl Track {
     }
 }
 
+/// Cloth is smooth across the seams that were welded. A collider keeps its sharp edges.
+fn smoothing(surface: &Surface) -> Vec<u32> {
+    if surface.role != Role::Subject {
+        return (0..surface.positions.len() as u32).collect();
+    }
+    let mesh = Mesh::new(surface.positions.clone(), surface.triangles.to_vec());
+    weld(&mesh, 0.0, |_, _| true).vertices
+}
+
 /// Unit normals, weighted by area. Without them viewers shade each triangle flat.
-fn normals(surface: &Surface) -> Vec<Vec3> {
+fn normals(surface: &Surface, smoothing: &[u32]) -> Vec<Vec3> {
     let mut sums = vec![Vec3::ZERO; surface.positions.len()];
     for triangle in surface.triangles.iter() {
         let [a, b, c] = triangle.map(|vertex| surface.positions[vertex as usize]);
         let area = (b - a).cross(c - a);
         for &vertex in triangle {
-            sums[vertex as usize] += area;
+            sums[smoothing[vertex as usize] as usize] += area;
         }
     }
-    sums.iter().map(|sum| sum.as_dvec3().normalize_or(glam::DVec3::Y).as_vec3()).collect()
+    let sums = smoothing.iter().map(|&shared| sums[shared as usize]);
+    sums.map(|sum| sum.as_dvec3().normalize_or(glam::DVec3::Y).as_vec3()).collect()
 }

@@ -11,7 +11,10 @@ use crate::formats::words::Text;
 use crate::geometry::{Mesh, Uvs};
 
 /// The mesh in `text`, with all its objects and groups. Errors name `origin`.
-pub(in crate::formats) fn parse(text: &str, origin: &str) -> Result<(Mesh, Vec<Object>), InputError> {
+pub(in crate::formats) fn parse(
+    text: &str,
+    origin: &str,
+) -> Result<(Mesh, Vec<Object>), InputError> {
     let file = Text { text, origin };
     let mut reader = Reader::default();
     // Points go first, because a face may name one that comes later.

@@ -14,7 +14,6 @@ use super::extension;
 #[cfg(feature = "render")]
 use super::picture::{self, Format};
 use crate::frame::{Frame, Role, Surface};
-use writers::{AnimatedGlb, EveryFrame, LastFrame, Still};
 
 /// Takes the frames of a run, in order.
 pub trait FrameWriter: Send {
@@ -45,7 +44,7 @@ pub struct OutputOptions {
     /// The width and height of pictures, each at most 8192. `None` is 1280×720, or 640×360 for
     /// a GIF.
     pub size: Option<[u32; 2]>,
-    /// The frames in a second of film. `None` is 60.
+    /// The frames in a second of film or of USD. `None` is 60.
     pub fps: Option<f64>,
     /// What draws pictures. `None` opens the best adapter. Given the solver's device, pictures
     /// are drawn from its buffer.
@@ -78,20 +77,23 @@ impl OutputError {
     }
 }
 
-/// A writer for `path`, whose extension picks the format: `.obj`, `.glb`, `.png`, `.gif` or `.mp4`.
+/// A writer for `path`, whose extension picks the format: `.obj`, `.ply`, `.glb`, `.gltf`,
+/// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`.
 ///
-/// `%04d` in the file's name gives a file for each frame. Without it, an `.obj` or a `.png` gets
-/// the last frame and the others get them all. Missing folders are created now, and a path that
-/// cannot be written fails now.
+/// `%04d` in the file's name gives a file for each frame. Without it, an `.obj`, a `.ply` or a
+/// `.png` gets the last frame and the others get them all. Missing folders are created now, and a
+/// path that cannot be written fails now.
 pub fn create_writer(
     path: impl AsRef<Path>,
     options: &OutputOptions,
 ) -> Result<Box<dyn FrameWriter>, OutputError> {
     let path = path.as_ref();
     let destination = || Destination::prepare(path, options);
-    match extension(path).as_str() {
-        "obj" => Ok(mesh_writer(destination()?, Still::Obj, options.clone())),
-        "glb" => Ok(mesh_writer(destination()?, Still::Glb, options.clone())),
+    let extension = extension(path);
+    if let Some(format) = writers::Format::of(&extension) {
+        return Ok(format.writer(destination()?, options.clone()));
+    }
+    match extension.as_str() {
         #[cfg(feature = "render")]
         "png" => picture::create(destination()?, Format::Png, options),
         #[cfg(feature = "render")]
@@ -103,19 +105,10 @@ pub fn create_writer(
             Err(OutputError::lack(path, "this build lacks the `render` feature"))
         }
         _ => {
-            let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.obj` or `.glb`";
+            let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.pc2`, `.mdd`, `.usda`, \
+                         `.ply`, `.gltf`, `.obj` or `.glb`";
             Err(OutputError::refusal(path, cause))
         }
-    }
-}
-
-fn mesh_writer(to: Destination, still: Still, options: OutputOptions) -> Box<dyn FrameWriter> {
-    match (to, still) {
-        (Destination::Series(series), _) => Box::new(EveryFrame { series, still, options }),
-        (Destination::File(file), Still::Obj) => {
-            Box::new(LastFrame { file, still, options, latest: None })
-        }
-        (Destination::File(file), Still::Glb) => Box::new(AnimatedGlb { file, options, glb: None }),
     }
 }
 

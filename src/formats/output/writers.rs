@@ -1,42 +1,111 @@
 //! The three ways to keep a run: its last frame, a file for each frame, or one animation.
 
-use std::io;
+use std::io::{self, Write};
 
 use super::series::Series;
-use super::{FrameWriter, OutputError, OutputFile, OutputOptions};
-use crate::formats::glb::Glb;
-use crate::formats::obj;
-use crate::frame::{Frame, Role};
+use super::{Destination, FrameWriter, OutputError, OutputFile, OutputOptions};
+use crate::formats::glb::{Glb, Packing};
+use crate::formats::reel::Reel;
+use crate::formats::{obj, ply, point_cache, usda};
+use crate::frame::{Frame, Role, Surface};
 
-/// A format for one frame.
 #[derive(Clone, Copy)]
-pub(super) enum Still {
-    Obj,
-    Glb,
+pub(super) enum Format {
+    Still(fn(&mut dyn Write, &[&Surface]) -> io::Result<()>),
+    Animated(Animated),
 }
 
-impl Still {
+#[derive(Clone, Copy)]
+pub(super) enum Animated {
+    Gltf(Packing),
+    Pc2,
+    Mdd,
+    Usda,
+}
+
+impl Format {
+    pub(super) fn of(extension: &str) -> Option<Self> {
+        Some(match extension {
+            "obj" => Self::Still(obj::write),
+            "ply" => Self::Still(ply::write),
+            "glb" => Self::Animated(Animated::Gltf(Packing::Binary)),
+            "gltf" => Self::Animated(Animated::Gltf(Packing::Text)),
+            "pc2" => Self::Animated(Animated::Pc2),
+            "mdd" => Self::Animated(Animated::Mdd),
+            "usda" | "usd" => Self::Animated(Animated::Usda),
+            _ => return None,
+        })
+    }
+
+    pub(super) fn writer(self, to: Destination, options: OutputOptions) -> Box<dyn FrameWriter> {
+        match (to, self) {
+            (Destination::Series(series), format) => {
+                Box::new(EveryFrame { series, format, options })
+            }
+            (Destination::File(file), Self::Animated(format)) => {
+                Box::new(AllFrames { file, format, options, draft: None })
+            }
+            (Destination::File(file), format) => {
+                Box::new(LastFrame { file, format, options, latest: None })
+            }
+        }
+    }
+
+    /// Writes a file of one frame.
     fn write(
         self,
         file: &OutputFile,
         frame: &Frame,
         options: &OutputOptions,
     ) -> Result<(), OutputError> {
-        file.write(|out| {
-            let surfaces = options.select(frame)?;
-            match self {
-                Self::Obj => obj::write(out, &surfaces),
-                Self::Glb => Glb::new(file.spool()?, frame.time, &surfaces)?.finish(out),
+        file.write(|out| match self {
+            Self::Still(write) => write(out, &options.select(frame)?),
+            Self::Animated(format) => {
+                Draft::new(format, file, frame, &options.select(frame)?)?.finish(out, options)
             }
         })
     }
 }
 
-pub(super) struct LastFrame {
-    pub(super) file: OutputFile,
-    pub(super) still: Still,
-    pub(super) options: OutputOptions,
-    pub(super) latest: Option<Frame>,
+/// An animation in the making.
+enum Draft {
+    Gltf(Glb, Packing),
+    /// With the index of its first frame.
+    Reel(Reel, Animated, u32),
+}
+
+impl Draft {
+    fn new(
+        format: Animated,
+        file: &OutputFile,
+        frame: &Frame,
+        surfaces: &[&Surface],
+    ) -> io::Result<Self> {
+        if let Animated::Gltf(packing) = format {
+            return Ok(Self::Gltf(Glb::new(file.spool()?, frame.time, surfaces)?, packing));
+        }
+        let mut reel = Reel::new(file.spool()?, surfaces);
+        reel.push(frame.time, surfaces)?;
+        Ok(Self::Reel(reel, format, frame.index))
+    }
+
+    fn finish(self, out: &mut dyn Write, options: &OutputOptions) -> io::Result<()> {
+        match self {
+            Self::Gltf(glb, packing) => glb.finish(out, packing),
+            Self::Reel(reel, Animated::Pc2, _) => point_cache::write_pc2(out, &reel),
+            Self::Reel(reel, Animated::Mdd, _) => point_cache::write_mdd(out, &reel),
+            Self::Reel(reel, _, first) => {
+                usda::write(out, &reel, first, options.fps.unwrap_or(60.0))
+            }
+        }
+    }
+}
+
+struct LastFrame {
+    file: OutputFile,
+    format: Format,
+    options: OutputOptions,
+    latest: Option<Frame>,
 }
 
 impl FrameWriter for LastFrame {
@@ -47,20 +116,20 @@ impl FrameWriter for LastFrame {
 
     fn finish(self: Box<Self>) -> Result<(), OutputError> {
         let frame = self.latest.ok_or_else(|| self.file.no_frames())?;
-        self.still.write(&self.file, &frame, &self.options)
+        self.format.write(&self.file, &frame, &self.options)
     }
 }
 
-pub(super) struct EveryFrame {
-    pub(super) series: Series,
-    pub(super) still: Still,
-    pub(super) options: OutputOptions,
+struct EveryFrame {
+    series: Series,
+    format: Format,
+    options: OutputOptions,
 }
 
 impl FrameWriter for EveryFrame {
     fn write(&mut self, frame: &Frame) -> Result<(), OutputError> {
         let file = OutputFile::prepare(self.series.path(frame.index), &self.options.inputs)?;
-        self.still.write(&file, frame, &self.options)
+        self.format.write(&file, frame, &self.options)
     }
 
     fn finish(self: Box<Self>) -> Result<(), OutputError> {
@@ -68,34 +137,39 @@ impl FrameWriter for EveryFrame {
     }
 }
 
-pub(super) struct AnimatedGlb {
-    pub(super) file: OutputFile,
-    pub(super) options: OutputOptions,
-    pub(super) glb: Option<Glb>,
+struct AllFrames {
+    file: OutputFile,
+    format: Animated,
+    options: OutputOptions,
+    draft: Option<Draft>,
 }
 
-impl AnimatedGlb {
+impl AllFrames {
     fn push(&mut self, frame: &Frame) -> io::Result<()> {
         let surfaces = self.options.select(frame)?;
-        if let Some(glb) = &mut self.glb {
-            return glb.push(frame.time, &surfaces);
+        match &mut self.draft {
+            Some(Draft::Gltf(glb, _)) => return glb.push(frame.time, &surfaces),
+            Some(Draft::Reel(reel, ..)) => return reel.push(frame.time, &surfaces),
+            None => {}
         }
-        let later = self.options.last_frame.unwrap_or(0).saturating_sub(frame.index);
-        let subjects = surfaces.iter().filter(|surface| surface.role == Role::Subject);
-        let moving = subjects.map(|surface| surface.positions.len()).sum();
-        Glb::check_fits(u64::from(later) + 1, moving)?;
-        self.glb = Some(Glb::new(self.file.spool()?, frame.time, &surfaces)?);
+        if let Animated::Gltf(_) = self.format {
+            let later = self.options.last_frame.unwrap_or(0).saturating_sub(frame.index);
+            let subjects = surfaces.iter().filter(|surface| surface.role == Role::Subject);
+            let moving = subjects.map(|surface| surface.positions.len()).sum();
+            Glb::check_fits(u64::from(later) + 1, moving)?;
+        }
+        self.draft = Some(Draft::new(self.format, &self.file, frame, &surfaces)?);
         Ok(())
     }
 }
 
-impl FrameWriter for AnimatedGlb {
+impl FrameWriter for AllFrames {
     fn write(&mut self, frame: &Frame) -> Result<(), OutputError> {
         self.push(frame).map_err(|cause| self.file.error(cause))
     }
 
     fn finish(self: Box<Self>) -> Result<(), OutputError> {
-        let glb = self.glb.ok_or_else(|| self.file.no_frames())?;
-        self.file.write(|out| glb.finish(out))
+        let draft = self.draft.ok_or_else(|| self.file.no_frames())?;
+        self.file.write(|out| draft.finish(out, &self.options))
     }
 }

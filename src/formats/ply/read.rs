@@ -58,7 +58,8 @@ fn read(header: &Header, mut values: Values, origin: &str) -> Result<Mesh, Input
     let mut contents = Contents::default();
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         let layout = Layout::of(element).ok_or_else(|| {
-            let needed = if element.name == "face" { "`vertex_indices`" } else { "`x`, `y` or `z`" };
+            let needed =
+                if element.name == "face" { "`vertex_indices`" } else { "`x`, `y` or `z`" };
             InputError::new(origin, format!("has no property {needed} in `{}`", element.name))
         })?;
         let mut record = vec![Vec::new(); element.properties.len()];

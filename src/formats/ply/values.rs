@@ -9,8 +9,17 @@ use crate::formats::words::Text;
 /// What follows the header.
 pub(super) enum Values<'a> {
     /// With the line of the latest record, and what is left of it.
-    Text { file: Text<'a>, lines: Lines<'a>, line: &'a str, words: SplitWhitespace<'a> },
-    Binary { origin: &'a str, bytes: &'a [u8], is_big_endian: bool },
+    Text {
+        file: Text<'a>,
+        lines: Lines<'a>,
+        line: &'a str,
+        words: SplitWhitespace<'a>,
+    },
+    Binary {
+        origin: &'a str,
+        bytes: &'a [u8],
+        is_big_endian: bool,
+    },
 }
 
 impl Values<'_> {

@@ -3,30 +3,60 @@
 use glam::{DAffine3, DVec3, Vec3};
 
 use super::meshes::{FILE_KEYS, Meshes, conversion};
-use super::placement::{MOTION_KEYS, PLACEMENT_KEYS, Placement, motion};
+use super::motion::{ANIMATION_KEYS, MOTION_KEYS, animation, motion};
+use super::placement::{PLACEMENT_KEYS, Placement};
+use crate::animation::Animation;
 use crate::cloth::{Collider, Shape};
 use crate::scene::field::{Field, Read, Table};
 
 const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "mesh"];
+const KEYS: &[&str] = &["name", "friction", "color"];
 
-pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Collider> {
-    let table = field
-        .table(&[SHAPES, &["name", "friction", "color"], FILE_KEYS, PLACEMENT_KEYS, MOTION_KEYS].concat())?;
+/// It may follow any of the `earlier` ones.
+pub(super) fn read(
+    field: &Field,
+    default_name: String,
+    earlier: &[Collider],
+    meshes: &mut Meshes,
+) -> Read<Collider> {
+    let mesh_keys = [FILE_KEYS, ANIMATION_KEYS].concat();
+    let table = field.table(&[SHAPES, KEYS, &mesh_keys, PLACEMENT_KEYS, MOTION_KEYS].concat())?;
     let placement = Placement::read(&table)?;
-    let shape = scaled_shape(&table, placement.scale, meshes)?;
+    let (shape, animation) = match table.one_of(SHAPES)? {
+        ("mesh", file) => body(&table, &file, placement.scale, meshes)?,
+        (kind, shape) => {
+            table.forbid(&mesh_keys, "a `mesh`")?;
+            if table.child("keyframes").is_none() {
+                table.forbid(&["loop"], "`keyframes`")?;
+            }
+            (solid(&table, kind, &shape, placement.scale)?, None)
+        }
+    };
     let mut collider = Collider::new(shape, placement.translation.as_vec3());
     collider.name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
     collider.rotation = placement.rotation.as_quat();
-    collider.motion = motion(&table)?;
+    collider.motion = motion(&table, earlier)?;
+    collider.animation = animation;
     table.update("friction", &mut collider.friction, Field::float)?;
     Ok(collider)
 }
 
-fn scaled_shape(table: &Table, scale: DVec3, meshes: &mut Meshes) -> Read<Shape> {
-    let (kind, field) = table.one_of(SHAPES)?;
-    if kind != "mesh" {
-        table.forbid(FILE_KEYS, "a `mesh`")?;
+fn body(
+    table: &Table,
+    field: &Field,
+    scale: DVec3,
+    meshes: &mut Meshes,
+) -> Read<(Shape, Option<Animation>)> {
+    let transform = DAffine3::from_scale(scale) * conversion(table)?;
+    let file = meshes.file(table, field)?;
+    let mut animation = animation(table, &file)?;
+    if let Some(animation) = &mut animation {
+        animation.transform = transform;
     }
+    Ok((Shape::Mesh(file.mesh.transformed(transform)), animation))
+}
+
+fn solid(table: &Table, kind: &str, field: &Field, scale: DVec3) -> Read<Shape> {
     let round_length = |shape: &Table, key: &str| {
         if scale.min_element() != scale.max_element() {
             return Err(table.nearest("scale").must_be(format!("one number for a {kind}")));
@@ -46,13 +76,9 @@ fn scaled_shape(table: &Table, scale: DVec3, meshes: &mut Meshes) -> Read<Shape>
             let tilt = (scale.min_element() / scale).as_vec3();
             Shape::Plane { normal: normal.unwrap_or(Vec3::Y) * tilt }
         }
-        "box" => {
+        _ => {
             let size = field.table(&["size"])?.require("size")?.precise_vector()?;
             Shape::Box { size: (size * scale).as_vec3() }
-        }
-        _ => {
-            let transform = DAffine3::from_scale(scale) * conversion(table)?;
-            Shape::Mesh(meshes.file(table, &field)?.mesh.transformed(transform))
         }
     })
 }

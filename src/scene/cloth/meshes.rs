@@ -11,7 +11,8 @@ use crate::scene::field::{Field, Read, Table};
 
 pub(super) const FILE_KEYS: &[&str] = &["object", "units", "up"];
 /// In metres.
-const UNITS: [(&str, f64); 5] = [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
+const UNITS: [(&str, f64); 5] =
+    [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
 /// Quarter turns that bring each axis to y.
 const UPS: [(&str, DMat3); 3] = [
     ("y", DMat3::IDENTITY),

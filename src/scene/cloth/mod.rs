@@ -2,20 +2,22 @@
 
 mod collider;
 mod meshes;
+mod motion;
 mod piece;
 mod placement;
 
 use std::path::{Path, PathBuf};
 
 use super::field::{Field, Read, Table};
-use crate::cloth::{Setup, SetupError};
+use crate::cloth::{Gusts, Setup, SetupError};
 use crate::formats::InputError;
 use meshes::Meshes;
 #[cfg(feature = "viewer")]
 pub(super) use piece::FABRIC;
 
 /// The top-level keys.
-pub(super) const KEYS: &[&str] = &["fps", "gravity", "wind", "substeps", "cloth", "collider"];
+pub(super) const KEYS: &[&str] =
+    &["fps", "gravity", "wind", "gusts", "substeps", "cloth", "collider"];
 
 /// A valid setup. The files that it takes from `folder` are added to `inputs`.
 pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Read<Setup> {
@@ -23,28 +25,44 @@ pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Re
     root.update("fps", &mut setup.fps, Field::number)?;
     root.update("gravity", &mut setup.gravity, Field::vector)?;
     root.update("wind", &mut setup.wind, Field::vector)?;
+    root.update("gusts", &mut setup.gusts, gusts)?;
     setup.substeps = root.read("substeps", |field| field.whole(1..=u32::MAX))?;
 
     let mut meshes = Meshes::new(folder, inputs);
-    setup.cloths = named_list(root, "cloth", |field, name| piece::read(field, name, &mut meshes))?;
-    setup.colliders =
-        named_list(root, "collider", |field, name| collider::read(field, name, &mut meshes))?;
+    setup.colliders = named_list(root, "collider", |field, name, earlier| {
+        collider::read(field, name, earlier, &mut meshes)
+    })?;
+    setup.cloths = named_list(root, "cloth", |field, name, _| {
+        piece::read(field, name, &setup.colliders, &mut meshes)
+    })?;
     setup.validate().map_err(|error| locate(root, &error))?;
     Ok(setup)
 }
 
-/// Reads each item under `key`, handing it the name that it has by default.
+/// A table, or its `strength` alone.
+fn gusts(field: &Field) -> Read<Gusts> {
+    let mut gusts = Gusts::default();
+    if let Ok(strength) = field.float() {
+        return Ok(Gusts { strength, ..gusts });
+    }
+    let table = field.table(&["strength", "period", "seed"])?;
+    gusts.strength = table.require("strength")?.float()?;
+    table.update("period", &mut gusts.period, Field::float)?;
+    table.update("seed", &mut gusts.seed, |seed| seed.whole(0..=u32::MAX))?;
+    Ok(gusts)
+}
+
+/// Reads each item under `key`, handing it the name that it has by default and those before it.
 fn named_list<T>(
     root: &Table,
     key: &str,
-    mut read: impl FnMut(&Field, String) -> Read<T>,
+    mut read: impl FnMut(&Field, String, &[T]) -> Read<T>,
 ) -> Read<Vec<T>> {
-    let Some(list) = root.child(key) else { return Ok(Vec::new()) };
-    let mut count = 0;
-    list.list(|item| {
-        count += 1;
-        read(item, format!("{key}_{}", count - 1))
-    })
+    let mut items = Vec::new();
+    for field in root.read(key, |list| list.list(|item| Ok(item.clone())))?.unwrap_or_default() {
+        items.push(read(&field, format!("{key}_{}", items.len()), &items)?);
+    }
+    Ok(items)
 }
 
 /// Places a complaint about the setup in the scene that it came from.

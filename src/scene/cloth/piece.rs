@@ -3,13 +3,24 @@
 use glam::Vec3;
 
 use super::meshes::{FILE_KEYS, Meshes, conversion};
-use super::placement::{MOTION_KEYS, PLACEMENT_KEYS, Placement, motion};
-use crate::cloth::{Cloth, Fabric, Pin};
+use super::motion::{MOTION_KEYS, motion};
+use super::placement::{PLACEMENT_KEYS, Placement};
+use crate::cloth::{Cloth, Collider, Fabric, Pin};
 use crate::geometry::Mesh;
 use crate::scene::field::{Field, Read, Table};
 
-const KEYS: &[&str] =
-    &["name", "grid", "mesh", "weld", "velocity", "fabric", "self_collision", "levels", "refine", "pin"];
+const KEYS: &[&str] = &[
+    "name",
+    "grid",
+    "mesh",
+    "weld",
+    "velocity",
+    "fabric",
+    "self_collision",
+    "levels",
+    "refine",
+    "pin",
+];
 const LOOK_KEYS: &[&str] = &["color", "pattern"];
 const REFINEMENTS: &[&str] = &["adaptive", "always", "never"];
 
@@ -29,9 +40,15 @@ pub(crate) const FABRIC: [(&str, Setting); 10] = [
     ("friction", |fabric| &mut fabric.friction),
 ];
 
-pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> Read<Cloth> {
-    let table =
-        field.table(&[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat())?;
+pub(super) fn read(
+    field: &Field,
+    default_name: String,
+    colliders: &[Collider],
+    meshes: &mut Meshes,
+) -> Read<Cloth> {
+    let table = field.table(
+        &[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat(),
+    )?;
     check_levels(&table)?;
     let mesh = match table.one_of(&["grid", "mesh"])? {
         ("grid", grid) => {
@@ -47,13 +64,16 @@ pub(super) fn read(field: &Field, default_name: String, meshes: &mut Meshes) -> 
     cloth.fabric = fabric(&table)?;
     table.update("velocity", &mut cloth.velocity, Field::vector)?;
     table.update("self_collision", &mut cloth.self_collision, Field::flag)?;
-    table.update("pin", &mut cloth.pins, |pins| pins.list(|item| pin(item, &cloth.mesh)))?;
+    table.update("pin", &mut cloth.pins, |pins| {
+        pins.list(|item| pin(item, &cloth.mesh, colliders))
+    })?;
     Ok(cloth)
 }
 
 fn weld(field: &Field) -> Read<Option<f32>> {
     let flag = field.flag().map(|welds| welds.then_some(0.0));
-    flag.or_else(|_| field.float().map(Some)).map_err(|_| field.must_be("true, false or a distance"))
+    flag.or_else(|_| field.float().map(Some))
+        .map_err(|_| field.must_be("true, false or a distance"))
 }
 
 fn fabric(table: &Table) -> Read<Fabric> {
@@ -84,7 +104,7 @@ fn check_levels(table: &Table) -> Read<()> {
     Ok(())
 }
 
-fn pin(field: &Field, mesh: &Mesh) -> Read<Pin> {
+fn pin(field: &Field, mesh: &Mesh, colliders: &[Collider]) -> Read<Pin> {
     let table = field.table(&[&["vertices", "box", "until"], MOTION_KEYS].concat())?;
     let (key, selection) = table.one_of(&["vertices", "box"])?;
     let vertices = match key {
@@ -97,7 +117,11 @@ fn pin(field: &Field, mesh: &Mesh) -> Read<Pin> {
         let help = format!("in world space, the cloth reaches from {low:.4} to {high:.4}");
         return Err(selection.refuse("selects no vertex").with_help(help));
     }
-    Ok(Pin { vertices, motion: motion(&table)?, until: table.read("until", Field::number)? })
+    let motion = motion(&table, colliders)?;
+    if motion.keyframes.is_none() {
+        table.forbid(&["loop"], "`keyframes`")?;
+    }
+    Ok(Pin { vertices, motion, until: table.read("until", Field::number)? })
 }
 
 fn vertices_in_box(field: &Field, mesh: &Mesh) -> Read<Vec<u32>> {

@@ -1,12 +1,10 @@
-//! Where things start, and how pins and colliders move.
+//! Where things start.
 
-use glam::{DAffine3, DQuat, DVec3, Vec3};
+use glam::{DAffine3, DQuat, DVec3};
 
-use crate::cloth::{Motion, Spin};
 use crate::scene::field::{Field, Read, Table};
 
 pub(super) const PLACEMENT_KEYS: &[&str] = &["scale", "rotate", "translate"];
-pub(super) const MOTION_KEYS: &[&str] = &["velocity", "spin"];
 
 /// Applied in the order of its fields.
 pub(super) struct Placement {
@@ -39,20 +37,4 @@ fn scale(field: &Field) -> Read<DVec3> {
     } else {
         field.positive().map(DVec3::splat)
     }
-}
-
-pub(super) fn motion(table: &Table) -> Read<Motion> {
-    Ok(Motion {
-        velocity: table.read("velocity", Field::vector)?.unwrap_or_default(),
-        spin: table.read("spin", spin)?,
-    })
-}
-
-fn spin(field: &Field) -> Read<Spin> {
-    let table = field.table(&["axis", "origin", "rate"])?;
-    Ok(Spin {
-        axis: table.read("axis", Field::vector)?.unwrap_or(Vec3::Y),
-        origin: table.read("origin", Field::vector)?,
-        rate: table.require("rate")?.float()?,
-    })
 }
