@@ -16,6 +16,8 @@ const SAMPLES: u32 = 24;
 const LONGEST_SEAM: f64 = 0.1;
 /// and at most this fraction of its length.
 const SEAM_OF_LENGTH: f64 = 0.1;
+/// The difference between its ends fades within this fraction of each later loop.
+const LONGEST_FADE: f64 = 0.25;
 
 /// One clip of a file, and how it is played.
 ///
@@ -48,7 +50,7 @@ impl Animation {
             speed: 1.0,
             transform: DAffine3::IDENTITY,
             // Exporters often leave out the key at 0, and that wait is there to be used.
-            fade: (1.5 * seam).max(first).min(duration),
+            fade: (1.5 * seam).min(LONGEST_FADE * duration).max(first),
             rig,
             clip,
             duration,

@@ -10,13 +10,14 @@ use super::report::Report;
 use super::summary::counted;
 
 /// The key of each fault, and what one of them is called.
-const FAULTS: [(&str, &str); 6] = [
+const FAULTS: [(&str, &str); 7] = [
     ("degenerate_faces", "zero-area face"),
     ("repeated_faces", "repeated face"),
     ("slivers", "sliver"),
     ("non_manifold_edges", "non-manifold edge"),
     ("flipped_edges", "flipped edge"),
     ("self_intersections", "self-intersection"),
+    ("initial_intersections", "welded self-contact"),
 ];
 
 #[derive(clap::Args)]

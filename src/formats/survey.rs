@@ -6,8 +6,8 @@ use glam::{DAffine3, DVec3, Vec3};
 use serde_json::{Value, json};
 
 use super::MeshFile;
-use crate::collision::culling::Culling;
-use crate::collision::surfaces::{Body, Kind, Surfaces};
+use crate::geometry::crossing::{edge_meets_triangle, edge_pierces_triangle};
+use crate::geometry::pairs::count_pairs;
 use crate::geometry::split::bounds;
 use crate::geometry::tolerance::NO_AREA;
 use crate::geometry::weld::{edges, weld};
@@ -43,6 +43,7 @@ impl MeshFile {
             "units": units.map_or("mm", |(_, name)| name),
             "uvs": mesh.uvs.is_some(),
             "unused_vertices": mesh.used_vertices().iter().filter(|used| !**used).count(),
+            "self_intersections": self_intersections(mesh),
             "objects": self.objects,
             "animations": Value::from_iter(clips),
             "joints": Value::from_iter(joints),
@@ -89,7 +90,7 @@ fn faults(source: &Mesh) -> [(&'static str, usize); 10] {
         ("boundary_edges", with(|faces| faces == 1).count()),
         ("non_manifold_edges", with(|faces| faces > 2).count()),
         ("flipped_edges", flipped(&sound, with(|faces| faces == 2))),
-        ("self_intersections", crossings(&mesh.positions, &sound)),
+        ("initial_intersections", count_pairs(&mesh.positions, &sound, edge_meets_triangle)),
     ]
 }
 
@@ -112,15 +113,13 @@ fn flipped(triangles: &[[u32; 3]], shared: impl Iterator<Item = [u32; 2]>) -> us
     shared.filter(|edge| uses.get(edge) != Some(&1)).count()
 }
 
-fn crossings(positions: &[Vec3], triangles: &[[u32; 3]]) -> usize {
-    let Some(&[first, ..]) = triangles.first() else { return 0 };
-    // Vertices that no face uses may be anywhere.
-    let mut places = vec![positions[first as usize].extend(1.0); positions.len()];
-    for &vertex in triangles.as_flattened() {
-        places[vertex as usize] = positions[vertex as usize].extend(1.0);
-    }
-    let mut surfaces = Surfaces::new(&places, &vec![0; places.len()]);
-    let kind = Kind::Cloth { thickness: 1e-5, self_collision: true };
-    surfaces.add(Body { vertices: 0..places.len(), kind, friction: 0.0 }, triangles);
-    Culling::new(surfaces).count_crossings()
+/// Those of the file as it is, in which only equal positions are one vertex.
+fn self_intersections(mesh: &Mesh) -> usize {
+    let mut first_at = HashMap::new();
+    let mut number = |vertex: u32| {
+        let bits = (mesh.positions[vertex as usize] + 0.0).to_array().map(f32::to_bits);
+        *first_at.entry(bits).or_insert(vertex)
+    };
+    let triangles: Vec<_> = mesh.triangles.iter().map(|corners| corners.map(&mut number)).collect();
+    count_pairs(&mesh.positions, &triangles, edge_pierces_triangle)
 }

@@ -20,6 +20,12 @@ pub fn edge_meets_triangle([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> bool {
             .all(|view| meet_in_plane([p, q].map(view), [a, b, c].map(view)))
 }
 
+/// Whether the inside of the segment passes through the inside of the triangle.
+pub fn edge_pierces_triangle([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> bool {
+    side(a, b, c, p) * side(a, b, c, q) < 0
+        && (side(p, q, a, b) + side(p, q, b, c) + side(p, q, c, a)).abs() == 3
+}
+
 fn meet_in_plane([p, q]: [DVec2; 2], [a, b, c]: [DVec2; 3]) -> bool {
     let boxes_apart =
         p.max(q).cmplt(a.min(b).min(c)).any() || p.min(q).cmpgt(a.max(b).max(c)).any();

@@ -4,6 +4,7 @@ pub(crate) mod closest;
 pub(crate) mod crossing;
 mod incidence;
 mod mesh;
+pub(crate) mod pairs;
 mod sets;
 pub(crate) mod sphere;
 pub(crate) mod split;

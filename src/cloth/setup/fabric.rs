@@ -33,7 +33,7 @@ impl Default for Fabric {
             density: 0.2,
             stretch: 5000.0,
             shear: 0.01,
-            bend: 1e-5,
+            bend: 3.2e-5,
             stretch_limit: 0.06,
             damping: 1.0,
             drag: 1.0,
@@ -48,14 +48,14 @@ impl Fabric {
     /// The names that [`preset`](Self::preset) knows.
     pub const PRESETS: &[&str] = &["cotton", "silk", "wool", "denim", "leather"];
 
-    /// A typical fabric, by name.
+    /// A typical fabric, by name. Its `bend` is calibrated on Cusick's drape test.
     pub fn preset(name: &str) -> Option<Self> {
         let (density, stretch, shear, bend, friction) = match name {
             "cotton" => return Some(Self::default()),
-            "silk" => (0.06, 2000.0, 0.004, 1e-6, 0.3),
-            "wool" => (0.28, 4000.0, 0.01, 2e-5, 0.6),
-            "denim" => (0.42, 12000.0, 0.02, 1e-4, 0.6),
-            "leather" => (0.8, 25000.0, 0.3, 2e-4, 0.7),
+            "silk" => (0.06, 2000.0, 0.004, 1.8e-6, 0.3),
+            "wool" => (0.28, 4000.0, 0.01, 2.6e-5, 0.6),
+            "denim" => (0.42, 12000.0, 0.02, 1.15e-4, 0.6),
+            "leather" => (0.8, 25000.0, 0.3, 9.5e-5, 0.7),
             _ => return None,
         };
         Some(Self { density, stretch, shear, bend, friction, ..Self::default() })

@@ -156,7 +156,7 @@ pub(super) fn checked_length(bytes: u64) -> io::Result<u32> {
 
 pub(super) fn too_large(limit: &str) -> io::Error {
     let cause = format!(
-        "a .glb or .gltf holds at most {limit}; write fewer frames, or a file for each with `%04d` in the name"
+        "a .glb holds at most {limit}, as does a .gltf; write fewer frames, or a file for each with `%04d` in the name"
     );
     io::Error::new(io::ErrorKind::FileTooLarge, cause)
 }

@@ -1,6 +1,8 @@
 //! Reading and writing files through the library.
 
+mod animations;
 mod glb;
+mod meshes;
 mod obj;
 mod outputs;
 mod scene_errors;

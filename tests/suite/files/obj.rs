@@ -1,15 +1,13 @@
 //! OBJ in and out.
 
-use std::fs;
-
 use nappe::formats::{InputError, OutputOptions, read_mesh};
 use nappe::geometry::Mesh;
 use nappe::glam::{DVec3, Vec3};
 use proptest::prelude::*;
 
 use super::{frame, with_colliders, write};
+use crate::support::assert_mentions;
 use crate::support::folder::Folder;
-use crate::support::{assert_mentions, needs};
 
 const SQUARE: &str = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n";
 
@@ -23,33 +21,6 @@ fn normals(mesh: &Mesh) -> impl Iterator<Item = DVec3> {
         let [a, b, c] = triangle.map(|vertex| mesh.positions[vertex as usize].as_dvec3());
         (b - a).cross(c - a)
     })
-}
-
-#[test]
-fn awkward_files_from_other_tools_match_their_table() {
-    let Some(folder) = needs::shared("data/formats") else { return };
-    let table = fs::read_to_string(folder.join("expected.tsv")).unwrap();
-    let rows: Vec<_> = table.lines().filter(|row| row.starts_with("obj/")).collect();
-    assert!(rows.len() >= 14);
-    for row in rows {
-        let cells: Vec<_> = row.split('\t').collect();
-        let (file, number) = (cells[0], |column: usize| cells[column].parse::<f64>().unwrap());
-        let mesh = read_mesh(folder.join(file)).unwrap();
-        assert_eq!(mesh.positions.len(), number(1) as usize, "{file}");
-        assert_eq!(mesh.triangles.len(), number(2) as usize, "{file}");
-
-        let used = || mesh.triangles.as_flattened().iter().map(|&v| mesh.positions[v as usize]);
-        let bounds = [used().reduce(Vec3::min), used().reduce(Vec3::max)];
-        for (found, column) in bounds.iter().flat_map(|at| at.unwrap().to_array()).zip(3..) {
-            let error = (f64::from(found) - number(column)).abs();
-            assert!(error <= 1e-6 * number(column).abs(), "{file}: {found} in column {column}");
-        }
-        // The table has each polygon's flat area, and the triangles of a warped one have more.
-        let is_warped = file.contains("quadknot") || file.contains("smoothing-group");
-        let ratio = normals(&mesh).map(DVec3::length).sum::<f64>() / 2.0 / number(9);
-        let most = if is_warped { 1.1 } else { 1.001 };
-        assert!((0.999..most).contains(&ratio), "{file}: {ratio} times the area");
-    }
 }
 
 #[test]

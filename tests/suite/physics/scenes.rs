@@ -13,6 +13,7 @@ on_both_back_ends![
     drape_rests_on_the_ball_without_crossing,
     pile_lies_down_and_comes_to_rest,
     flag_flies_downwind,
+    cape_trails_behind_its_wearer_without_crossing,
     twist_is_wrung_without_crossing,
     a_tshirt_lands_on_a_mesh_without_crossing,
     a_skirt_lands_on_a_mesh_without_crossing,
@@ -76,6 +77,11 @@ fn flag_flies_downwind(backend: Backend) {
     let run = play("flag", backend, &["cloth.0.grid.vertices=[16, 11]", "frames=90"]);
     let centre = run.centre(0);
     assert!(centre.x > 0.5 && centre.z > 0.0 && centre.y > 2.0, "its centre is at {centre}");
+}
+
+fn cape_trails_behind_its_wearer_without_crossing(backend: Backend) {
+    let run = play("cape", backend, &["cloth.0.grid.vertices=[9, 12]", "frames=60"]);
+    assert!(run.centre(0).z < -0.2 && run.heights(0)[1] > 1.4, "{}", run.centre(0));
 }
 
 fn twist_is_wrung_without_crossing(backend: Backend) {

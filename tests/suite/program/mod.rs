@@ -3,6 +3,7 @@
 mod failures;
 #[cfg(feature = "render")]
 mod films;
+mod inspect;
 #[cfg(feature = "render")]
 mod pictures;
 mod runs;

@@ -13,7 +13,7 @@ fn scenes_are_listed_name_first_and_a_printed_one_runs_the_same() {
     let folder = workplace();
     let list = nappe(&folder, "scenes", 0).out;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(names, ["hang", "drape", "pile", "flag", "twist", "trio"]);
+    assert_eq!(names, ["hang", "drape", "pile", "flag", "twist", "trio", "cape"]);
     for name in names {
         folder.write("copy.toml", nappe(&folder, &format!("scenes {name}"), 0).out);
         nappe(&folder, &format!("run {name} --frames 1 --backend cpu --out a.obj"), 0);

@@ -1,5 +1,6 @@
 //! What the tests have in common.
 
+pub mod arm;
 mod checker_tests;
 pub mod crossings;
 mod exact;

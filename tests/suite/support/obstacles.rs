@@ -18,8 +18,8 @@ pub fn pose(collider: &Collider, time: f64) -> DAffine3 {
 }
 
 /// How many triangles of `sheet` reach into a solid collider. A mesh has no inside.
-pub fn triangles_inside(collider: &Collider, time: f64, sheet: &Sheet) -> usize {
-    let to_local = pose(collider, time).inverse();
+pub fn triangles_inside(collider: &Collider, pose: DAffine3, sheet: &Sheet) -> usize {
+    let to_local = pose.inverse();
     let is_inside = |triangle: &&[u32; 3]| {
         let corners = sheet.points(**triangle).map(|at| to_local.transform_point3(at.as_dvec3()));
         match collider.shape {
@@ -87,6 +87,9 @@ fn a_solid_that_pierces_a_face_between_its_vertices_is_found() {
     ] {
         let mut rising = Collider::new(shape, Vec3::new(0.0, -1.0 - top, 0.0));
         rising.motion.velocity = Vec3::Y;
-        assert_eq!([0.999, 1.001].map(|time| triangles_inside(&rising, time, &sheet)), [0, 1]);
+        assert_eq!(
+            [0.999, 1.001].map(|time| triangles_inside(&rising, pose(&rising, time), &sheet)),
+            [0, 1]
+        );
     }
 }

@@ -6,7 +6,7 @@ use nappe::glam::{DVec3, Vec3};
 use nappe::scene::Scene;
 
 use super::crossings::{self, Sheet};
-use super::obstacles::triangles_inside;
+use super::obstacles::{pose, triangles_inside};
 
 /// Makes two tests, `cpu::name` and `gpu::name`, of each function that takes a back end.
 macro_rules! on_both_back_ends {
@@ -117,9 +117,13 @@ impl Run {
         let matters =
             |a: usize, b: usize| a.min(b) < cloths.len() && (a != b || cloths[a].self_collision);
         assert_eq!(crossings::count(&sheets, matters), 0, "{place}: surfaces cross");
-        for collider in &self.setup.colliders {
+        for (index, collider) in self.setup.colliders.iter().enumerate() {
+            // Keyframes and following have tests of their own.
+            let is_steady = collider.motion.keyframes.is_none() && collider.motion.follow.is_none();
+            let given = self.simulation.collider_pose(index).as_daffine3();
+            let pose = if is_steady { pose(collider, frame.time) } else { given };
             for sheet in &sheets[..cloths.len()] {
-                let inside = triangles_inside(collider, frame.time, sheet);
+                let inside = triangles_inside(collider, pose, sheet);
                 assert_eq!(inside, 0, "{place}: triangles are inside {}", collider.name);
             }
         }
