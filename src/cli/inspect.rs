@@ -10,14 +10,13 @@ use super::report::Report;
 use super::summary::counted;
 
 /// The key of each fault, and what one of them is called.
-const FAULTS: [(&str, &str); 7] = [
+const FAULTS: [(&str, &str); 6] = [
     ("degenerate_faces", "zero-area face"),
     ("repeated_faces", "repeated face"),
     ("slivers", "sliver"),
     ("non_manifold_edges", "non-manifold edge"),
     ("flipped_edges", "flipped edge"),
     ("self_intersections", "self-intersection"),
-    ("initial_intersections", "welded self-contact"),
 ];
 
 #[derive(clap::Args)]
@@ -49,7 +48,7 @@ impl Inspect {
     }
 }
 
-fn lines(report: &Value) -> [(&'static str, String); 10] {
+fn lines(report: &Value) -> [(&'static str, String); 11] {
     let count = |key: &str| report[key].as_u64().unwrap_or(0);
     let list = |key: &str, show: &dyn Fn(&Value) -> String| {
         Vec::from_iter(report[key].as_array().into_iter().flatten().map(show))
@@ -81,6 +80,10 @@ fn lines(report: &Value) -> [(&'static str, String); 10] {
         ("pieces", count("pieces").to_string()),
         ("borders", borders),
         ("faults", if faults.is_empty() { "none".to_owned() } else { faults }),
+        (
+            "as cloth",
+            format!("starts with {}", counted(count("initial_intersections"), "intersection")),
+        ),
         ("objects", list("objects", &name).join(", ")),
         ("animations", list("animations", &clip).join(", ")),
         ("joints", list("joints", &name).join(", ")),

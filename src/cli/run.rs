@@ -21,7 +21,8 @@ type Writers = Vec<Box<dyn FrameWriter>>;
 #[derive(clap::Args)]
 pub(super) struct Run {
     /// Write the last frame as .png, .obj or .ply, or every frame as .gif, .mp4, .glb, .gltf,
-    /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame. Repeatable
+    /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame, and with %s, a mesh
+    /// file for each cloth. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 
@@ -113,7 +114,7 @@ impl Run {
         writers: &mut Writers,
     ) -> Result<(), Failure> {
         self.record(simulation, writers).map_err(|error| match error.cause.kind() {
-            ErrorKind::FileTooLarge => Failure::usage(error),
+            ErrorKind::FileTooLarge | ErrorKind::InvalidInput => Failure::usage(error),
             _ => Failure::running(error),
         })?;
         let progress = progress_bar(frames);

@@ -1,5 +1,6 @@
 //! A cloth scene that runs.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -75,7 +76,7 @@ impl ClothSimulation {
             built => built?,
         };
         let mut simulation = Self {
-            blanks: blanks(&setup),
+            blanks: blanks(&setup, &world.model.cloths),
             history: History::new(workers.run(|| world.count_crossings())),
             options: options.clone(),
             #[cfg(feature = "gpu")]
@@ -180,7 +181,7 @@ impl Simulation for ClothSimulation {
     }
 }
 
-fn blanks(setup: &Setup) -> Vec<Surface> {
+fn blanks(setup: &Setup, particles: &[Vec<u32>]) -> Vec<Surface> {
     let cloths = setup.cloths.iter().map(|cloth| (&cloth.name, Role::Subject, &cloth.mesh));
     let meshes = setup.colliders.iter().filter_map(|collider| match &collider.shape {
         Shape::Mesh(mesh) => Some((&collider.name, Role::MeshCollider, mesh)),
@@ -190,7 +191,16 @@ fn blanks(setup: &Setup) -> Vec<Surface> {
         uvs: mesh.uvs.clone().map(Arc::new),
         ..Surface::new(name, role, Vec::new(), mesh.triangles[..].into())
     });
-    blanks.collect()
+    let mut blanks: Vec<_> = blanks.collect();
+    blanks.iter_mut().zip(particles).for_each(|(cloth, particles)| cloth.twins = twins(particles));
+    blanks
+}
+
+/// For each vertex, the first that has the same particle. `None` if no two have.
+fn twins(particles: &[u32]) -> Option<Arc<[u32]>> {
+    let mut firsts = HashMap::new();
+    let twins = (0..).zip(particles).map(|(vertex, own)| *firsts.entry(own).or_insert(vertex));
+    Some(twins.collect()).filter(|_| firsts.len() < particles.len())
 }
 
 fn picked(all: &[Vec4], particles: &[u32]) -> Vec<Vec3> {

@@ -69,6 +69,8 @@ pub struct Surface {
     pub triangles: Arc<[[u32; 3]]>,
     /// The texture coordinates of the input, if it had any.
     pub uvs: Option<Arc<Uvs>>,
+    /// For each vertex, the first that is welded to it, if any is.
+    pub(crate) twins: Option<Arc<[u32]>>,
     pub(crate) paint: Paint,
 }
 
@@ -80,7 +82,21 @@ impl Surface {
         positions: Vec<Vec3>,
         triangles: Arc<[[u32; 3]]>,
     ) -> Self {
-        Self { name: name.into(), role, positions, triangles, uvs: None, paint: Paint::default() }
+        Self {
+            name: name.into(),
+            role,
+            positions,
+            triangles,
+            uvs: None,
+            twins: None,
+            paint: Paint::default(),
+        }
+    }
+
+    /// The vertex that stands for all the copies of `vertex`, so that seams are shaded smoothly.
+    pub(crate) fn twin(&self, vertex: u32) -> u32 {
+        let twin = self.twins.as_ref().and_then(|twins| twins.get(vertex as usize));
+        twin.copied().unwrap_or(vertex)
     }
 }
 

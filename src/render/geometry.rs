@@ -30,6 +30,7 @@ pub(super) struct Part {
     pub(super) corners: Range<u32>,
     vertices: Range<usize>,
     triangles: Arc<[[u32; 3]]>,
+    twins: Option<Arc<[u32]>>,
     /// What `weaves` holds for this part, if that is its weave.
     weave: Option<Arc<[Vec3]>>,
     is_faceted: bool,
@@ -53,12 +54,14 @@ impl Geometry {
         let (mut parts, mut corners, mut count) = (Vec::new(), Vec::new(), 0);
         for surface in &frame.surfaces {
             let (first, vertices) = (corners.len() as u32, count..count + surface.positions.len());
-            corners.extend(surface.triangles.as_flattened().iter().map(|v| v + count as u32));
+            let own = surface.triangles.as_flattened().iter();
+            corners.extend(own.map(|&vertex| surface.twin(vertex) + count as u32));
             count = vertices.end;
             parts.push(Part {
                 corners: first..corners.len() as u32,
                 vertices,
                 triangles: surface.triangles.clone(),
+                twins: surface.twins.clone(),
                 weave: None,
                 is_faceted: surface.role != Role::Subject && is_faceted(surface),
             });
@@ -81,6 +84,7 @@ impl Geometry {
     pub(super) fn suits(&self, frame: &Frame) -> bool {
         let is_same = |(part, surface): (&Part, &Surface)| {
             part.vertices.len() == surface.positions.len()
+                && part.twins == surface.twins
                 && (Arc::ptr_eq(&part.triangles, &surface.triangles)
                     || part.triangles == surface.triangles)
         };

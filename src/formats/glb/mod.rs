@@ -10,9 +10,7 @@ use glam::Vec3;
 
 use super::reel::check_unchanged;
 use super::split::Split;
-use crate::frame::{Role, Surface};
-use crate::geometry::Mesh;
-use crate::geometry::weld::weld;
+use crate::frame::Surface;
 use binary::Binary;
 pub(super) use binary::Packing;
 use document::Attributes;
@@ -32,8 +30,6 @@ pub(super) struct Glb {
 struct Track {
     first: Surface,
     split: Split,
-    /// For each vertex, the one that it shares its normal with.
-    smoothing: Vec<u32>,
     first_normals: Vec<Vec3>,
     latest_positions: Vec<Vec3>,
     base: Attributes,
@@ -50,14 +46,13 @@ impl Glb {
         let mut binary = Binary::new(spool);
         let mut tracks = Vec::new();
         for &surface in surfaces {
-            let (split, smoothing) = (Split::new(surface), smoothing(surface));
-            let first_normals = normals(surface, &smoothing);
+            let split = Split::new(surface);
+            let first_normals = normals(surface);
             let base = Attributes::add(&mut binary, &split, &surface.positions, &first_normals)?;
             let (first, latest_positions) = (surface.clone(), surface.positions.clone());
             tracks.push(Track {
                 first,
                 split,
-                smoothing,
                 first_normals,
                 latest_positions,
                 base,
@@ -108,7 +103,7 @@ impl Track {
                 binary,
                 &self.split,
                 &change(&surface.positions, &self.first.positions),
-                &change(&normals(surface, &self.smoothing), &self.first_normals),
+                &change(&normals(surface), &self.first_normals),
             )?,
         };
         self.targets.push(target);
@@ -117,25 +112,16 @@ impl Track {
     }
 }
 
-/// Cloth is smooth across the seams that were welded. A collider keeps its sharp edges.
-fn smoothing(surface: &Surface) -> Vec<u32> {
-    if surface.role != Role::Subject {
-        return (0..surface.positions.len() as u32).collect();
-    }
-    let mesh = Mesh::new(surface.positions.clone(), surface.triangles.to_vec());
-    weld(&mesh, 0.0, |_, _| true).vertices
-}
-
 /// Unit normals, weighted by area. Without them viewers shade each triangle flat.
-fn normals(surface: &Surface, smoothing: &[u32]) -> Vec<Vec3> {
+fn normals(surface: &Surface) -> Vec<Vec3> {
     let mut sums = vec![Vec3::ZERO; surface.positions.len()];
     for triangle in surface.triangles.iter() {
         let [a, b, c] = triangle.map(|vertex| surface.positions[vertex as usize]);
         let area = (b - a).cross(c - a);
         for &vertex in triangle {
-            sums[smoothing[vertex as usize] as usize] += area;
+            sums[surface.twin(vertex) as usize] += area;
         }
     }
-    let sums = smoothing.iter().map(|&shared| sums[shared as usize]);
+    let sums = (0..sums.len() as u32).map(|vertex| sums[surface.twin(vertex) as usize]);
     sums.map(|sum| sum.as_dvec3().normalize_or(glam::DVec3::Y).as_vec3()).collect()
 }

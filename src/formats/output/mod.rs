@@ -1,5 +1,6 @@
 //! Frames to files: the choice of format, and what all formats have in common.
 
+mod each;
 mod file;
 mod series;
 mod writers;
@@ -83,6 +84,8 @@ impl OutputError {
 /// `%04d` in the file's name gives a file for each frame. Without it, an `.obj`, a `.ply` or a
 /// `.png` gets the last frame and the others get them all. Missing folders are created now, and a
 /// path that cannot be written fails now.
+///
+/// `%s` in the name of a mesh file gives an output for each surface, opened at the first frame.
 pub fn create_writer(
     path: impl AsRef<Path>,
     options: &OutputOptions,
@@ -91,6 +94,9 @@ pub fn create_writer(
     let destination = || Destination::prepare(path, options);
     let extension = extension(path);
     if let Some(format) = writers::Format::of(&extension) {
+        if let Some(each) = each::EachSurface::new(path, format, options) {
+            return Ok(Box::new(each));
+        }
         return Ok(format.writer(destination()?, options.clone()));
     }
     match extension.as_str() {

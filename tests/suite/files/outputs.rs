@@ -23,6 +23,16 @@ fn a_number_in_the_name_gives_a_file_for_each_frame_in_a_new_folder() {
 }
 
 #[test]
+fn a_place_for_a_name_gives_each_surface_a_file_of_its_own_in_that_folder() {
+    let (folder, mut named) = (Folder::new(), frame(1));
+    (named.surfaces[0].name, named.surfaces[1].name) = ("../é%d".to_owned(), "Table".to_owned());
+    write(&folder.path("a/%s.obj"), &super::with_colliders(), [named]);
+    assert_eq!(folder.list("a"), ["Table.obj", "___é_d.obj", "table_2.obj"]);
+    let mesh = read_mesh(folder.path("a/Table.obj")).unwrap();
+    assert_eq!(mesh.positions, frame(1).surfaces[1].positions);
+}
+
+#[test]
 fn a_still_format_gets_the_last_frame() {
     let folder = Folder::new();
     write(&folder.write("last.obj", "old"), &OutputOptions::default(), (0..3).map(frame));

@@ -219,3 +219,18 @@ fn a_cape_stays_on_a_running_fox_for_five_loops_and_crosses_nothing() {
     run.advance(30 + 5 * 70);
     assert!(run.heights(0)[0] > 0.0 && run.stretch(0)[0] < 0.02, "{:?}", run.stretch(0));
 }
+
+#[test]
+fn a_cape_stays_on_a_walking_man_for_five_loops_and_crosses_nothing() {
+    let Some(man) = needs::shared("data/meshes/animated/CesiumMan.glb") else { return };
+    let text = format!(
+        "wind = [0, 0, -1.5]\n[[collider]]\nmesh = {man:?}\nlead_in = 0.5
+[[cloth]]\ngrid = {{ size = [0.5, 0.8], vertices = [13, 21] }}\nrotate = [-80, 0, 0]
+translate = [0, 0.72, -0.19]
+[[cloth.pin]]\nbox = {{ min = [-0.1, 1.11, -1], max = [0.1, 2, 1] }}
+follow = 0\njoint = 'torso_joint_3'"
+    );
+    let mut run = Run::start(setup(&text), Backend::Cpu, "man");
+    run.advance(30 + 5 * 120);
+    assert!(run.heights(0)[1] > 1.0 && run.stretch(0)[0] < 0.02, "{:?}", run.stretch(0));
+}

@@ -81,6 +81,14 @@ fn without_welding_the_panels_part() {
 }
 
 #[test]
+fn a_weld_wider_than_the_cloth_leaves_a_finite_run() {
+    let mesh = split(&Mesh::grid(Vec2::splat(0.1), [3, 3]), 1).translated(Vec3::Y);
+    let mut cloth = Cloth::new("scrap", mesh);
+    cloth.weld = Some(1.0);
+    assert!(settled(cloth, 5).positions(0).iter().all(|at| at.is_finite() && at.y < 1.0));
+}
+
+#[test]
 fn a_sheet_with_faults_hangs_like_a_sound_one() {
     type Fault = fn(&mut Mesh);
     fn add(mesh: &mut Mesh, at: Vec3) -> u32 {
