@@ -4,6 +4,11 @@
 // For each colour its range of elements, and for each workgroup its range of colours.
 @group(1) @binding(0) var<storage, read> plan: array<vec2<u32>>;
 
+// The place in its pool of the element at `index` of the active list.
+fn listed(index: u32) -> u32 {
+    return plan[params.list + index / 2u][index % 2u];
+}
+
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(workgroup_id) group: vec3<u32>, @builtin(local_invocation_index) lane: u32) {
     let colours = plan[params.extent + group.x];

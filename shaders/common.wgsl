@@ -17,6 +17,8 @@ struct Params {
     recovery_speed: f32,
     skin_drag: f32,
     least_lever: f32,
+    // The entry of `plan` at which the list of elements starts.
+    list: u32,
 }
 
 const TINY = 1e-30;
@@ -30,6 +32,8 @@ const WORKGROUP = 128u;
 @group(0) @binding(4) var<storage, read_write> velocities: array<vec4<f32>>;
 // Where the leg would end, while its forces are found; then the acceleration that it holds.
 @group(0) @binding(5) var<storage, read_write> ahead: array<vec4<f32>>;
+// Springs, hinges and sails name a slot, which holds its particle whatever the levels are.
+@group(0) @binding(6) var<storage, read> slots: array<u32>;
 
 fn square(vector: vec3<f32>) -> f32 {
     return dot(vector, vector);

@@ -16,8 +16,9 @@ fn between(first: u32, second: u32) -> vec3<f32> {
 }
 
 fn solve(index: u32) {
-    let hinge = hinges[index];
-    let v = hinge.vertices;
+    let hinge = hinges[listed(index)];
+    let own = hinge.vertices;
+    let v = vec4(slots[own[0]], slots[own[1]], slots[own[2]], slots[own[3]]);
     let edge = between(v[0], v[1]);
     let to_c = between(v[0], v[2]);
     let to_d = between(v[0], v[3]);

@@ -9,7 +9,7 @@ struct Spring {
 struct Trio {
     vertices: array<u32, 3>,
     springs: array<Spring, 3>,
-    has_shear: u32,
+    shear_sides: u32,
 }
 
 const STIFFEST = 2.0;
@@ -29,8 +29,8 @@ fn pull(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f3
 }
 
 fn solve(index: u32) {
-    let trio = trios[index];
-    let v = trio.vertices;
+    let trio = trios[listed(index)];
+    let v = vec3(slots[trio.vertices[0]], slots[trio.vertices[1]], slots[trio.vertices[2]]);
     let ab = base[v[1]].xyz - base[v[0]].xyz;
     let bc = base[v[2]].xyz - base[v[1]].xyz;
     var a = offsets[v[0]];

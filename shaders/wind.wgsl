@@ -14,8 +14,8 @@ fn between(first: u32, second: u32) -> vec3<f32> {
 }
 
 fn solve(index: u32) {
-    let sail = sails[index];
-    let v = sail.vertices;
+    let sail = sails[listed(index)];
+    let v = vec3(slots[sail.vertices[0]], slots[sail.vertices[1]], slots[sail.vertices[2]]);
     let face = cross(between(v[0], v[1]), between(v[0], v[2]));
     let normal = face * inverseSqrt(square(face) + TINY);
     let air = params.wind - (velocities[v[0]] + velocities[v[1]] + velocities[v[2]]).xyz / 3.0;

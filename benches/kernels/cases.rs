@@ -55,7 +55,7 @@ struct Sheet {
 impl Sheet {
     fn new() -> Self {
         let setup = Setup::default().with_cloth(Cloth::new("", Mesh::grid(Vec2::ONE, [32, 32])));
-        let (mut model, _) = Model::new(&setup);
+        let (mut model, _) = Model::plain(&setup);
         model.rest.truncate(model.cloth_particles());
         let clock = Clock::new(&Pace::new(&setup, &model), 1.0 / 60.0);
         Self { group: Group::new(&model, 0), state: Default::default(), model, clock }
@@ -171,7 +171,7 @@ fn collisions() -> Vec<Row> {
         lower.clone().transformed(glam::DAffine3::from_rotation_y(0.3)).translated(0.004 * Vec3::Y);
     let setup =
         Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
-    let (model, surfaces) = Model::new(&setup);
+    let (model, surfaces) = Model::plain(&setup);
     let (mut culling, base) = (Culling::new(surfaces), &model.rest);
     let (away, mut is_away): (Vec<Vec4>, _) = (base.iter().map(|at| at + Vec4::X).collect(), false);
     let listing = time(setup.particles(), || {

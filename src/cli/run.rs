@@ -35,7 +35,7 @@ pub(super) struct Run {
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
 
-    /// What pictures show: shaded, wireframe, strain, contacts, tree or tree:DEPTH
+    /// What pictures show: shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH
     #[arg(long, default_value = "shaded")]
     view: View,
 

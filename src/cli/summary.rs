@@ -14,8 +14,12 @@ pub(super) fn summary(
 ) -> String {
     let (frames, seconds) = (counted(frames.into(), "frame"), elapsed.as_secs_f64());
     let mut text = format!("{}: {frames} in {seconds:.2} s\n", scene.display());
-    let figures =
-        [("back end", backend(report)), ("speed", speed(report)), ("stretch", stretch(report))];
+    let figures = [
+        ("back end", backend(report)),
+        ("speed", speed(report)),
+        ("levels", levels(report)),
+        ("stretch", stretch(report)),
+    ];
     let written = outputs.iter().map(|path| ("wrote", Some(path.display().to_string())));
     for (label, line) in figures.into_iter().chain(written) {
         text.extend(line.map(|line| format!("  {label:8}  {line}\n")));
@@ -40,6 +44,15 @@ pub(super) fn warnings(report: &Value) -> String {
         )
     });
     initial.into_iter().chain(unresolved).collect()
+}
+
+fn levels(report: &Value) -> Option<String> {
+    let changes = report["level_changes"].as_u64().filter(|&count| count > 0)?;
+    let (mean, last) = (report["active_particles_mean"].as_f64()?, &report["active_particles"]);
+    Some(format!(
+        "{mean:.0} particles active on average, {last} at the end; {}",
+        counted(changes, "change")
+    ))
 }
 
 fn backend(report: &Value) -> Option<String> {

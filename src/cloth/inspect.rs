@@ -33,6 +33,8 @@ pub struct FrameStats {
     pub total_ms: f64,
     /// The pairs of features that touch at its end.
     pub contacts: usize,
+    /// The particles of cloth that take part at its end.
+    pub active_particles: usize,
     /// The collision steps that it was cut into.
     pub steps: u32,
 }
@@ -57,7 +59,26 @@ impl ClothSimulation {
                 greatest[particle as usize] = greatest[particle as usize].max(strain);
             }
         }
-        self.world.model.cloths[cloth].iter().map(|&particle| greatest[particle as usize]).collect()
+        let strains = self.world.spread(cloth, |particle| Vec3::splat(greatest[particle]));
+        strains.into_iter().map(|strain| strain.x).collect()
+    }
+
+    /// The triangles of a cloth that are simulated now, over the vertices of its
+    /// [`mesh`](Self::mesh), each with its level from 1. One half way to a level counts as a half.
+    pub fn active_triangles(&self, cloth: usize) -> Vec<([u32; 3], f32)> {
+        let Some(own) = &self.world.stock.layered[cloth] else {
+            return self.mesh(cloth).triangles.iter().map(|&corners| (corners, 1.0)).collect();
+        };
+        let mut vertices = vec![0; own.levels.hierarchy.positions.len()];
+        for (vertex, &name) in own.outline.names.iter().enumerate().rev() {
+            vertices[name as usize] = vertex as u32;
+        }
+        let level =
+            |halvings: u8| self.setup.cloths[cloth].levels as f32 - 0.5 * f32::from(halvings);
+        let faces = own.levels.faces();
+        faces
+            .map(|face| (face.corners.map(|name| vertices[name as usize]), level(face.halvings)))
+            .collect()
     }
 
     /// The nearest points of each two surfaces that touch.
@@ -66,9 +87,9 @@ impl ClothSimulation {
         for pairs in world.culling.pairs() {
             crate::simd::wide!(touching(pairs, &world.positions, &mut found));
         }
-        for (cloth, particles) in world.model.cloths.iter().enumerate() {
-            let thickness = self.setup.cloths[cloth].fabric.thickness;
-            let places = particles.iter().map(|&p| world.positions[p as usize].truncate());
+        for (cloth, body) in self.setup.cloths.iter().zip(&world.culling.surfaces().bodies) {
+            let thickness = cloth.fabric.thickness;
+            let places = world.positions[body.vertices.clone()].iter().map(|at| at.truncate());
             for solid in &world.drivers.solids {
                 let ends = places.clone().map(|at| [at, solid.nearest(at, world.drivers.duration)]);
                 found.extend(ends.filter(|[at, other]| at.distance(*other) < 1.05 * thickness));
@@ -91,6 +112,7 @@ impl ClothSimulation {
             response_ms: milliseconds(tally.response),
             total_ms: milliseconds(self.history.last_time),
             contacts: self.contacts().len(),
+            active_particles: self.world.active_particles(),
             steps: tally.steps,
         }
     }

@@ -45,9 +45,10 @@ impl ClothSimulation {
     }
 
     /// Pulls a vertex towards `target`, as far as pins and obstacles let it go. Call it again to
-    /// move the target. A target that is not finite is ignored.
+    /// move the target. A target that is not finite is ignored. For a vertex of a finer level,
+    /// this and [`set_pinned`](Self::set_pinned) take the nearest that the cloth was given.
     pub fn grab(&mut self, cloth: usize, vertex: u32, target: Vec3) {
-        let particle = self.world.model.cloths[cloth][vertex as usize];
+        let particle = self.world.model.cloths[cloth][self.given_vertex(cloth, vertex) as usize];
         if target.length_squared().is_finite() {
             self.world.hold(&self.setup, Some((particle, target)));
         }
@@ -60,8 +61,8 @@ impl ClothSimulation {
 
     /// Holds a vertex still where it is, or frees it from all its pins.
     pub fn set_pinned(&mut self, cloth: usize, vertex: u32, pinned: bool) {
+        let vertex = self.given_vertex(cloth, vertex);
         let own = &mut self.setup.cloths[cloth];
-        assert!((vertex as usize) < own.mesh.positions.len(), "there is no vertex {vertex}");
         let particle = |vertex: u32| self.world.model.cloths[cloth][vertex as usize];
         for pin in &mut own.pins {
             pin.vertices.retain(|&held| particle(held) != particle(vertex));
@@ -95,6 +96,18 @@ impl ClothSimulation {
             let pivot = own.motion.keyframes.as_mut().and_then(|keys| keys.pivot.as_mut());
             origin.into_iter().chain(pivot).for_each(|point| *point += shift);
         }
+    }
+
+    /// The nearest at rest of the vertices that the cloth was given. Finer ones come and go.
+    fn given_vertex(&self, cloth: usize, vertex: u32) -> u32 {
+        let (all, given) =
+            (&self.mesh(cloth).positions, self.setup.cloths[cloth].mesh.positions.len());
+        assert!((vertex as usize) < all.len(), "there is no vertex {vertex}");
+        if (vertex as usize) < given {
+            return vertex;
+        }
+        let distance = |&other: &usize| all[other].distance_squared(all[vertex as usize]).to_bits();
+        (0..given).min_by_key(distance).unwrap_or(0) as u32
     }
 
     fn change<T: PartialEq>(

@@ -28,20 +28,23 @@ impl ClothSimulation {
             self.mirror = None;
             return Ok(());
         };
+        let (count, world) = (self.vertex_count(), &self.world);
         device.guarded(|| {
             let Mirror { buffer, scratch } = self.mirror.get_or_insert_with(|| {
                 use wgpu::BufferUsages as Use;
                 let buffer = device.device().create_buffer(&wgpu::BufferDescriptor {
                     label: Some("positions"),
-                    size: (self.setup.particles() * size_of::<Vec4>()) as u64,
+                    size: (count * size_of::<Vec4>()) as u64,
                     usage: Use::STORAGE | Use::VERTEX | Use::COPY_SRC | Use::COPY_DST,
                     mapped_at_creation: false,
                 });
                 Mirror { buffer, scratch: Vec::new() }
             });
-            let particles = self.world.model.cloths.iter().flatten();
             scratch.clear();
-            scratch.extend(particles.map(|&p| self.world.positions[p as usize].with_w(1.0)));
+            for cloth in 0..world.model.cloths.len() {
+                let places = world.spread(cloth, |particle| world.positions[particle].truncate());
+                scratch.extend(places.into_iter().map(|place| place.extend(1.0)));
+            }
             device.queue().write_buffer(buffer, 0, bytemuck::cast_slice(scratch));
             device.queue().submit([]);
         })

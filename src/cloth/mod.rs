@@ -4,6 +4,7 @@
 
 mod backend;
 mod inspect;
+mod levels;
 mod live;
 #[cfg(feature = "gpu")]
 mod mirror;
@@ -19,7 +20,7 @@ mod world;
 pub use backend::{Backend, Options};
 pub use inspect::{FrameStats, Stretch};
 pub use setup::{
-    Cloth, Collider, Fabric, Follow, Gusts, Key, Keyframes, Motion, Pin, Setup, SetupError, Shape,
-    Spin,
+    Cloth, Collider, Fabric, Follow, Gusts, Key, Keyframes, Motion, Pin, Refine, Setup, SetupError,
+    Shape, Spin,
 };
 pub use simulation::{ClothSimulation, StartError};

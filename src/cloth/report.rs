@@ -55,6 +55,9 @@ impl History {
         self.total.culling += tally.culling;
         self.total.solver += tally.solver;
         self.total.response += tally.response;
+        self.total.levels += tally.levels;
+        self.total.level_changes = self.total.level_changes.saturating_add(tally.level_changes);
+        self.total.particle_seconds += tally.particle_seconds;
         self.total.steps = self.total.steps.saturating_add(tally.steps);
         self.total.failsafe_vertices += tally.failsafe_vertices;
         self.total_time += time;
@@ -79,14 +82,21 @@ impl ClothSimulation {
         let mean = |total: Duration| per_frame(milliseconds(total));
         let mut times = history.times.clone();
         times.sort_by(f64::total_cmp);
+        let active = self.world.active_particles();
+        let active_mean = match history.total.level_changes {
+            0 => json!(active),
+            _ => json!(history.total.particle_seconds / self.world.time),
+        };
         json!({
             "backend": if self.engine.adapter().is_some() { "gpu" } else { "cpu" },
             "backend_reason": self.engine.reason,
             "adapter": self.engine.adapter(),
             "threads": self.workers.count(),
             "frames": history.frames,
-            "particles": self.setup.particles(),
-            "active_particles_mean": self.setup.particles(),
+            "particles": self.vertex_count(),
+            "active_particles": active,
+            "active_particles_mean": active_mean,
+            "level_changes": history.total.level_changes,
             "substeps": self.world.pace.substeps,
             "steps_per_frame": per_frame(history.total.steps.into()),
             "ms_per_frame": {
@@ -98,6 +108,7 @@ impl ClothSimulation {
                 "culling": mean(history.total.culling),
                 "solver": mean(history.total.solver),
                 "response": mean(history.total.response),
+                "levels": mean(history.total.levels),
             },
             "stretch": { "mean": stretch.mean, "p99": stretch.p99, "max": stretch.max },
             "initial_intersections": history.initial_intersections,
@@ -106,6 +117,7 @@ impl ClothSimulation {
             "gpu": self.world.solver.traffic().map(|traffic| json!({
                 "dispatches_per_frame": per_frame(traffic.dispatches as f64),
                 "readbacks_per_frame": per_frame(traffic.readbacks as f64),
+                "bytes_per_level_change": traffic.bytes_for_changes / u64::from(history.total.level_changes.max(1)),
                 "tables_grown": traffic.tables_grown,
                 "device_ms_per_frame": traffic.device_time.map(mean),
             })),

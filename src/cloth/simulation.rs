@@ -13,6 +13,7 @@ use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
 use crate::frame::{Frame, Role, Simulation, Surface, View};
+use crate::geometry::Mesh;
 use crate::workers::Workers;
 
 /// One thread is kept awake for this many particles.
@@ -76,7 +77,7 @@ impl ClothSimulation {
             built => built?,
         };
         let mut simulation = Self {
-            blanks: blanks(&setup, &world.model.cloths),
+            blanks: blanks(&setup, &world),
             history: History::new(workers.run(|| world.count_crossings())),
             options: options.clone(),
             #[cfg(feature = "gpu")]
@@ -95,18 +96,28 @@ impl ClothSimulation {
         &self.setup
     }
 
-    /// Where the vertices of a cloth are, in the order of its mesh.
+    /// A cloth as it started, at its finest level. The vertices that it was given come first.
+    pub fn mesh(&self, cloth: usize) -> &Mesh {
+        self.world.stock.mesh(&self.setup, cloth)
+    }
+
+    /// The vertices of all cloths.
+    pub(super) fn vertex_count(&self) -> usize {
+        self.world.model.cloths.iter().map(Vec::len).sum()
+    }
+
+    /// Where the vertices of a cloth are, in the order of its [`mesh`](Self::mesh).
     pub fn positions(&self, cloth: usize) -> Vec<Vec3> {
         // Welding moves some vertices a little, and the start is shown as it was given.
         if self.world.time == 0.0 {
-            return self.setup.cloths[cloth].mesh.positions.clone();
+            return self.mesh(cloth).positions.clone();
         }
-        picked(&self.world.positions, &self.world.model.cloths[cloth])
+        self.world.spread(cloth, |particle| self.world.positions[particle].truncate())
     }
 
     /// Their velocities, in m/s.
     pub fn velocities(&self, cloth: usize) -> Vec<Vec3> {
-        picked(&self.world.velocities, &self.world.model.cloths[cloth])
+        self.world.spread(cloth, |particle| self.world.velocities[particle].truncate())
     }
 
     fn run_steps(&mut self, tally: &mut Tally) -> Result<(), SimulationError> {
@@ -173,7 +184,7 @@ impl Simulation for ClothSimulation {
     }
 
     fn picture(&self, view: View) -> Frame {
-        Illustrator::new(&self.setup, Default::default()).picture(self, view)
+        Illustrator::new(self, Default::default()).picture(self, view)
     }
 
     fn report(&self) -> serde_json::Value {
@@ -181,8 +192,10 @@ impl Simulation for ClothSimulation {
     }
 }
 
-fn blanks(setup: &Setup, particles: &[Vec<u32>]) -> Vec<Surface> {
-    let cloths = setup.cloths.iter().map(|cloth| (&cloth.name, Role::Subject, &cloth.mesh));
+fn blanks(setup: &Setup, world: &World) -> Vec<Surface> {
+    let cloths = setup.cloths.iter().enumerate();
+    let cloths =
+        cloths.map(|(index, cloth)| (&cloth.name, Role::Subject, world.stock.mesh(setup, index)));
     let meshes = setup.colliders.iter().filter_map(|collider| match &collider.shape {
         Shape::Mesh(mesh) => Some((&collider.name, Role::MeshCollider, mesh)),
         _ => None,
@@ -192,7 +205,11 @@ fn blanks(setup: &Setup, particles: &[Vec<u32>]) -> Vec<Surface> {
         ..Surface::new(name, role, Vec::new(), mesh.triangles[..].into())
     });
     let mut blanks: Vec<_> = blanks.collect();
-    blanks.iter_mut().zip(particles).for_each(|(cloth, particles)| cloth.twins = twins(particles));
+    for ((blank, layered), particles) in
+        blanks.iter_mut().zip(&world.stock.layered).zip(&world.model.cloths)
+    {
+        blank.twins = twins(layered.as_ref().map_or(particles, |own| &own.outline.names));
+    }
     blanks
 }
 

@@ -3,7 +3,6 @@
 //! Each vertex and each edge is *owned* by exactly one of the leaves that hold it, so a pair of
 //! features is tested once however many triangles share them.
 
-use std::collections::HashSet;
 use std::ops::Range;
 
 use glam::{Vec3, Vec4};
@@ -105,7 +104,8 @@ pub fn cut_into_leaves(vertices: Range<usize>, triangles: &[[u32; 3]], rest: &[V
         taken: vec![false; triangles.len()],
         first_vertex: vertices.start,
         owned_vertices: vec![false; vertices.len()],
-        owned_edges: HashSet::new(),
+        missing: vec![0; triangles.len()],
+        frontier: Vec::new(),
     };
     let mut seeds: Vec<u32> = (0..triangles.len() as u32).collect();
     sort_into_runs(&mut seeds, 1, &|triangle| cutter.centres[triangle as usize]);
@@ -119,13 +119,17 @@ struct Cutter<'a> {
     taken: Vec<bool>,
     first_vertex: usize,
     owned_vertices: Vec<bool>,
-    owned_edges: HashSet<[u32; 2]>,
+    /// For each triangle of `frontier`, how many of its corners the growing leaf lacks.
+    missing: Vec<u8>,
+    /// The free triangles at the vertices of that leaf.
+    frontier: Vec<u32>,
 }
 
 impl Cutter<'_> {
     fn grow(&mut self, seed: usize) -> Option<Leaf> {
         let mut next = Some(Some(seed).filter(|&seed| !self.taken[seed])?);
         let (mut leaf, mut sum) = (Leaf::default(), Vec3::ZERO);
+        self.frontier.clear();
         while let Some(triangle) = next {
             self.take(&mut leaf, triangle);
             sum += self.centres[triangle];
@@ -139,24 +143,45 @@ impl Cutter<'_> {
         if leaf.triangle_count == LANES || leaf.edge_count + 3 > 2 * LANES {
             return None;
         }
-        let fans = leaf.held().iter().flat_map(|&v| self.fans.at(v as usize).iter().take(MAX_FAN));
-        let ranked = fans.map(|&t| t as usize).filter(|&t| !self.taken[t]).map(|triangle| {
-            let added = self.triangles[triangle].iter().filter(|v| !leaf.held().contains(v));
-            (added.count(), self.centres[triangle].distance_squared(centre).to_bits(), triangle)
+        let ranks = self.frontier.iter().map(|&triangle| {
+            let distance = self.centres[triangle as usize].distance_squared(centre).to_bits();
+            let missing = self.missing[triangle as usize];
+            (u64::from(missing) << 62) | (u64::from(distance) << 31) | u64::from(triangle)
         });
-        ranked.min().filter(|best| leaf.vertex_count + best.0 <= LANES).map(|best| best.2)
+        let best = ranks.min().filter(|best| leaf.vertex_count + (best >> 62) as usize <= LANES);
+        best.map(|best| best as usize & 0x7fff_ffff)
+    }
+
+    /// Takes note that the leaf has gained `vertex`.
+    fn advance(&mut self, leaf: &Leaf, vertex: u32) {
+        for &triangle in self.fans.at(vertex as usize).iter().take(MAX_FAN) {
+            if !self.taken[triangle as usize] {
+                let is_missing = |corner: &u32| u8::from(!leaf.held().contains(corner));
+                self.missing[triangle as usize] =
+                    self.triangles[triangle as usize].iter().map(is_missing).sum();
+                if !self.frontier.contains(&triangle) {
+                    self.frontier.push(triangle);
+                }
+            }
+        }
+    }
+
+    /// Whether a triangle that is taken has the edge between `ends`.
+    fn is_owned(&self, ends: [u32; 2]) -> bool {
+        let [first, second] = ends.map(|end| self.fans.at(end as usize));
+        let (fan, other) =
+            if first.len() < second.len() { (first, ends[1]) } else { (second, ends[0]) };
+        fan.iter().any(|&t| self.taken[t as usize] && self.triangles[t as usize].contains(&other))
     }
 
     fn take(&mut self, leaf: &mut Leaf, triangle: usize) {
-        self.taken[triangle] = true;
-        let corners = self.triangles[triangle];
+        let (corners, held) = (self.triangles[triangle], leaf.vertex_count);
         let lanes = corners.map(|vertex| leaf.lane_of(vertex));
         for (k, next) in [(0, 1), (1, 2), (2, 0)] {
             leaf.triangles[k][leaf.triangle_count] = lanes[k];
             let owned = &mut self.owned_vertices[corners[k] as usize - self.first_vertex];
             leaf.owned_vertices |= u32::from(!std::mem::replace(owned, true)) << lanes[k];
-            let (a, b) = (corners[k], corners[next]);
-            if self.owned_edges.insert([a.min(b), a.max(b)]) {
+            if !self.is_owned([corners[k], corners[next]]) {
                 let (batch, lane) = (leaf.edge_count / LANES, leaf.edge_count % LANES);
                 leaf.edges[batch][0][lane] = lanes[k];
                 leaf.edges[batch][1][lane] = lanes[next];
@@ -164,5 +189,8 @@ impl Cutter<'_> {
             }
         }
         leaf.triangle_count += 1;
+        self.taken[triangle] = true;
+        self.frontier.retain(|&other| other as usize != triangle);
+        (held..leaf.vertex_count).for_each(|lane| self.advance(leaf, leaf.vertices[lane]));
     }
 }

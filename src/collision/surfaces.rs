@@ -93,6 +93,21 @@ impl Surfaces {
         self.bodies.push(body);
     }
 
+    /// Adds the colliders of `other`, whose vertices go up by `shift`.
+    pub fn append(&mut self, other: &Self, shift: u32) {
+        let first = self.bodies.len() as u32;
+        self.leaves.extend(other.leaves.iter().map(|leaf| Leaf {
+            vertices: leaf.vertices.map(|vertex| vertex + shift),
+            body: leaf.body + first,
+            piece: leaf.piece + shift,
+            ..leaf.clone()
+        }));
+        self.bodies.extend(other.bodies.iter().map(|body| Body {
+            vertices: body.vertices.start + shift as usize..body.vertices.end + shift as usize,
+            ..body.clone()
+        }));
+    }
+
     /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).
     pub(super) fn group(&self, body: u32) -> u32 {
         match self.bodies[body as usize].kind {

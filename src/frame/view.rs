@@ -2,8 +2,8 @@
 
 use std::str::FromStr;
 
-/// What a picture brings out. It parses from `shaded`, `wireframe`, `strain`, `contacts`, `tree`
-/// and `tree:DEPTH`.
+/// What a picture brings out. It parses from `shaded`, `wireframe`, `strain`, `contacts`,
+/// `levels`, `tree` and `tree:DEPTH`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
@@ -16,6 +16,8 @@ pub enum View {
     Strain,
     /// The places where surfaces touch.
     Contacts,
+    /// The triangles that are simulated, coloured by their level.
+    Levels,
     /// The spheres of the collision tree at one depth, 0 being the root.
     Tree(u8),
 }
@@ -27,7 +29,7 @@ impl View {
 
 /// Text that names no [`View`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("a view is shaded, wireframe, strain, contacts, tree or tree:DEPTH, as in tree:4")]
+#[error("a view is shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH, as in tree:4")]
 #[non_exhaustive]
 pub struct UnknownView;
 
@@ -40,6 +42,7 @@ impl FromStr for View {
             "wireframe" => Self::Wireframe,
             "strain" => Self::Strain,
             "contacts" => Self::Contacts,
+            "levels" => Self::Levels,
             "tree" => Self::Tree(Self::TREE_DEPTH),
             _ => {
                 let depth = text.strip_prefix("tree:").and_then(|depth| depth.parse().ok());

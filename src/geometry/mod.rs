@@ -1,5 +1,6 @@
 //! Meshes and the pure geometric queries on them.
 
+pub(crate) mod buckets;
 pub(crate) mod closest;
 pub(crate) mod crossing;
 mod incidence;

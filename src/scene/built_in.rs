@@ -18,7 +18,8 @@ macro_rules! built_in {
 
 impl BuiltIn {
     /// Every built-in scene.
-    pub const ALL: &[Self] = built_in!["hang", "drape", "pile", "flag", "twist", "trio", "cape"];
+    pub const ALL: &[Self] =
+        built_in!["hang", "drape", "pile", "flag", "twist", "ball", "trio", "cape"];
 
     /// The scene called `name`.
     pub fn find(name: &str) -> Result<Self, InputError> {

@@ -52,6 +52,20 @@ impl GMap {
         Self { links: vec![Vec::new(); dimension + 1] }
     }
 
+    /// A surface of polygons that are not sewn yet, as [`add_polygon`](Self::add_polygon) makes them.
+    pub(super) fn of_polygons(sizes: impl Iterator<Item = usize>) -> Self {
+        let mut corners = Vec::new();
+        for count in sizes.map(|sides| 2 * sides as u32) {
+            let (first, last) = (corners.len() as u32, corners.len() as u32 + count - 1);
+            corners.push(Dart(last));
+            corners.extend((1..count - 1).map(|k| Dart(first + ((k - 1) ^ 1) + 1)));
+            corners.push(Dart(first));
+        }
+        let darts = 0..corners.len() as u32;
+        let (ends, faces) = (darts.clone().map(|dart| Dart(dart ^ 1)), darts.map(Dart));
+        Self { links: vec![ends.collect(), corners, faces.collect()] }
+    }
+
     /// The dimension of its largest cells.
     pub fn dimension(&self) -> usize {
         self.links.len() - 1

@@ -18,8 +18,8 @@ pub trait Element: Copy {
 pub struct Trio {
     pub vertices: [u32; 3],
     pub springs: [Spring; 3],
-    /// 1 if the first spring is the diagonal of a quad.
-    pub has_shear: u32,
+    /// How many of the springs, from the first, lie on diagonals of a quad.
+    pub shear_sides: u32,
 }
 
 /// An edge that keeps its length.
@@ -48,7 +48,7 @@ impl Trio {
 
     /// The structural springs.
     pub fn threads(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
-        self.sides(self.has_shear as usize)
+        self.sides(self.shear_sides as usize)
     }
 }
 

@@ -37,15 +37,15 @@ pub struct Pace {
     pub substep: f64,
     /// The time for which bending and air forces are held, in s.
     pub leg: f64,
+    /// What the air alone allows.
+    longest_leg: f64,
 }
 
 impl Pace {
     pub fn new(setup: &Setup, model: &Model) -> Self {
         let frame = 1.0 / setup.fps;
-        let (mut substep, mut leg) = (
-            LONGEST_STEP / SUBSTEPS.start,
-            if model.sails.elements.is_empty() { LONGEST_STEP } else { LONGEST_LEG },
-        );
+        let longest_leg = if model.sails.elements.is_empty() { LONGEST_STEP } else { LONGEST_LEG };
+        let (mut substep, mut leg) = (LONGEST_STEP / SUBSTEPS.start, longest_leg);
         for (index, cloth) in setup.cloths.iter().enumerate() {
             let (low, high) = bounds(cloth.mesh.positions.iter().copied());
             let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
@@ -67,7 +67,22 @@ impl Pace {
         }
         let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
         let substeps = setup.substeps.unwrap_or(chosen);
-        Self { substeps, substep: (frame / f64::from(substeps)).min(LONGEST_STEP), leg }
+        Self {
+            substeps,
+            substep: (frame / f64::from(substeps)).min(LONGEST_STEP),
+            leg,
+            longest_leg,
+        }
+    }
+
+    /// The pace of the same cloth with its edges doubled `levels` times. A wave then takes twice
+    /// as long to cross one, and a fold four times.
+    pub fn coarser(self, levels: u32) -> Self {
+        let (frame, scale) = (self.substep * f64::from(self.substeps), f64::from(1 << levels));
+        let least = whole(frame * SUBSTEPS.start / LONGEST_STEP);
+        let substeps = self.substeps.div_ceil(1 << levels).max(least).min(self.substeps);
+        let leg = (self.leg * scale * scale).min(self.longest_leg);
+        Self { substeps, substep: frame / f64::from(substeps), leg, ..self }
     }
 }
 

@@ -21,7 +21,7 @@ pub struct Region {
     parent: usize,
 }
 
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub struct Regions {
     /// Each follows those of its halves, so the last holds every particle.
     pub all: Vec<Region>,
@@ -31,7 +31,7 @@ pub struct Regions {
 
 impl Regions {
     pub fn new(patches: &[Patch]) -> Self {
-        let mut regions = Self { all: Vec::new(), of_block: Vec::new() };
+        let mut regions = Self::default();
         regions.grow(patches);
         regions
     }

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::Regions;
 use super::elements::Element;
+use crate::geometry::buckets::sort_by_small_key;
 
 /// Elements by region, then by colour. Two of one colour share no particle.
 #[derive(Debug, Clone)]
@@ -23,7 +24,9 @@ impl<T> Default for Schedule<T> {
 
 impl<T: Element> Schedule<T> {
     pub fn new(mut elements: Vec<T>, regions: &Regions) -> Self {
-        elements.sort_by_cached_key(|element| regions.round(element.vertices()) as u32);
+        sort_by_small_key(&mut elements, regions.all.len(), |element| {
+            regions.round(element.vertices())
+        });
         let particles = regions.all.last().map_or(0, |all| all.particles.end);
         let mut schedule = Self { elements, ..Self::default() };
         let elements = &schedule.elements;

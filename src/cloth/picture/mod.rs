@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::{ClothSimulation, Setup, Shape};
+use super::{ClothSimulation, Shape};
 use crate::SimulationError;
 use crate::frame::{
     Bounds, Camera, Color, Frame, Look, Mark, Paint, Plane, Role, Simulation, Surface, View,
@@ -34,7 +34,7 @@ pub(crate) struct Illustrated {
 
 impl Illustrated {
     pub(crate) fn new(cloth: ClothSimulation, looks: Looks) -> Self {
-        Self { illustrator: Illustrator::new(cloth.setup(), looks), cloth }
+        Self { illustrator: Illustrator::new(&cloth, looks), cloth }
     }
 }
 
@@ -71,7 +71,8 @@ pub(super) struct Illustrator {
 }
 
 impl Illustrator {
-    pub(super) fn new(setup: &Setup, looks: Looks) -> Self {
+    pub(super) fn new(simulation: &ClothSimulation, looks: Looks) -> Self {
+        let setup = simulation.setup();
         let props = setup.colliders.iter().enumerate().filter_map(|(item, collider)| {
             let mesh = props::mesh(&collider.shape)?;
             let triangles = mesh.triangles.into();
@@ -81,7 +82,9 @@ impl Illustrator {
         });
         Self {
             looks,
-            weaves: setup.cloths.iter().map(|cloth| weave::places(&cloth.mesh)).collect(),
+            weaves: (0..setup.cloths.len())
+                .map(|cloth| weave::places(simulation.mesh(cloth)))
+                .collect(),
             props: props.collect(),
             reach: reach::of(setup),
         }

@@ -29,6 +29,23 @@ pub(super) fn add(view: View, simulation: &ClothSimulation, frame: &mut Frame) {
             ticks = STRAIN_TICKS.map(str::to_owned).into();
             format!("Strain, at most {:.2}%", 100.0 * greatest)
         }
+        View::Levels => {
+            let most = simulation.setup().cloths.iter().map(|cloth| cloth.levels).fold(2, u32::max);
+            for (cloth, surface) in cloths.enumerate() {
+                let (faces, mut heat) =
+                    (simulation.active_triangles(cloth), vec![0.0f32; surface.positions.len()]);
+                for &(corners, level) in &faces {
+                    for vertex in corners.map(|vertex| vertex as usize) {
+                        heat[vertex] = heat[vertex].max((level - 1.0) / (most - 1) as f32);
+                    }
+                }
+                surface.triangles = faces.into_iter().map(|face| face.0).collect();
+                (surface.paint.heat, surface.uvs) = (heat, None);
+            }
+            frame.decor.edges = true;
+            ticks = (1..=most).map(|level| level.to_string()).collect();
+            format!("Level, with {} particles active", simulation.world.active_particles())
+        }
         View::Contacts => {
             cloths.for_each(|surface| surface.paint.look = MUTED);
             let contacts = simulation.contacts();

@@ -78,9 +78,10 @@ impl Setup {
         self.gusts.blow(self.wind, time)
     }
 
-    /// The vertices of all cloths.
+    /// About how many particles of cloth take part at the start.
     pub(crate) fn particles(&self) -> usize {
-        self.cloths.iter().map(|cloth| cloth.mesh.positions.len()).sum()
+        let levels = |cloth: &Cloth| if cloth.refine == Refine::Always { cloth.levels } else { 1 };
+        self.cloths.iter().map(|cloth| cloth.mesh.positions.len() << (2 * levels(cloth) - 2)).sum()
     }
 }
 
@@ -101,6 +102,10 @@ pub struct Cloth {
     pub fabric: Fabric,
     /// Whether it collides with itself. It always collides with everything else.
     pub self_collision: bool,
+    /// From 1 to 5. Each level after the first cuts every triangle of the one before in four.
+    pub levels: u32,
+    /// Where the finer levels take part.
+    pub refine: Refine,
     /// A vertex named by several pins follows the last one that still holds.
     pub pins: Vec<Pin>,
 }
@@ -115,6 +120,8 @@ impl Cloth {
             velocity: Vec3::ZERO,
             fabric: Fabric::default(),
             self_collision: true,
+            levels: 1,
+            refine: Refine::default(),
             pins: Vec::new(),
         }
     }
@@ -126,12 +133,32 @@ impl Cloth {
         self
     }
 
+    /// Sets the number of levels.
+    #[must_use]
+    pub fn with_levels(mut self, levels: u32) -> Self {
+        self.levels = levels;
+        self
+    }
+
     /// Adds a pin.
     #[must_use]
     pub fn with_pin(mut self, pin: Pin) -> Self {
         self.pins.push(pin);
         self
     }
+}
+
+/// Where a cloth with several levels is simulated finely. Its outputs are always of the finest.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refine {
+    /// Where it touches something or folds.
+    #[default]
+    Adaptive,
+    /// Everywhere.
+    Always,
+    /// Nowhere.
+    Never,
 }
 
 /// Vertices that follow a given motion instead of the forces on them.

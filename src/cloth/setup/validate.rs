@@ -7,6 +7,7 @@ use glam::Vec3;
 
 use super::{Cloth, Collider, Fabric, Follow, Key, Keyframes, Motion, Setup, Shape};
 use crate::animation::Animation;
+use crate::cloth::levels::finest_count;
 use crate::geometry::Mesh;
 use crate::geometry::tolerance::NO_AREA;
 
@@ -59,6 +60,14 @@ impl Setup {
 
 fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> Checked {
     check_mesh(&cloth.mesh, particles)?;
+    within("levels", cloth.levels, 1..=5)?;
+    let (given, limit) = (cloth.mesh.positions.len(), Setup::MAX_PARTICLES);
+    *particles += finest_count(given, &cloth.mesh.triangles, cloth.levels) - given;
+    if *particles > limit {
+        let problem =
+            format!("is {}, which makes {particles} particles; the limit is {limit}", cloth.levels);
+        return refuse("levels", problem);
+    }
     within("weld", cloth.weld.unwrap_or(0.0), 0.0..=1.0)?;
     at_most("velocity", cloth.velocity, SPEED)?;
     cloth.fabric.validate()?;

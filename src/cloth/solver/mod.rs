@@ -23,7 +23,7 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Pace, Schedule, Taut, Tether, whole};
+use super::model::{Model, Pace, Schedule, Taut, Tether, whole};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::geometry::tolerance::TINY;
@@ -37,6 +37,9 @@ const SKIN_DRAG: f32 = 0.03;
 pub trait Solver: Send + Sync {
     /// Takes one tether for each particle of the cloths, or none at all.
     fn set_tethers(&mut self, tethers: &[Tether]);
+
+    /// Goes on with the same scene at other levels. Its tethers must be set again.
+    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError>;
 
     /// Advances `state` through the step.
     fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError>;
@@ -53,6 +56,8 @@ pub struct Traffic {
     pub readbacks: u64,
     /// How often a table outgrew its buffer. No other buffer or bind group is made after the start.
     pub tables_grown: u64,
+    /// Sent for changes of level.
+    pub bytes_for_changes: u64,
     /// By timestamp queries, where the adapter has them.
     pub device_time: Option<Duration>,
 }

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 
 use super::skin::{Anchor, Skin};
 use crate::animation::rig::Place;
-use crate::cloth::model::{Model, placement};
+use crate::cloth::model::{IDLE, Model, placement};
 use crate::cloth::solver::Solid;
 use crate::cloth::{Collider, Follow, Motion, Setup, Shape};
 use crate::collision::response::Wall;
@@ -164,9 +164,8 @@ impl Drivers {
                 self.list.push(Driver::new(&pin.motion, centre));
             }
         }
-        let undo = |index| Some(self.pose(index, now, 0.0).inverse()).filter(DAffine3::is_finite);
-        let backs: Vec<_> =
-            (still..self.list.len()).map(|it| undo(it).unwrap_or_default()).collect();
+        self.pin_middles(model);
+        let backs: Vec<_> = (still..self.list.len()).map(|index| self.undo(index, now)).collect();
         for (particle, position) in positions[..count].iter_mut().enumerate() {
             let index = self.driver_of[particle] as usize;
             position.w = if index == still { model.rest[particle].w } else { 0.0 };
@@ -184,6 +183,63 @@ impl Drivers {
                 pin.skin = Some((collider, grips.collect()));
             }
         }
+    }
+
+    /// A pin that holds both ends of an edge holds the finer vertices on it too.
+    fn pin_middles(&mut self, model: &Model) {
+        for [middle, a, b] in model.lineage.iter().map(|all| all.map(|particle| particle as usize))
+        {
+            if self.driver_of[a] == self.driver_of[b] {
+                self.driver_of[middle] = self.driver_of[a];
+            }
+        }
+    }
+
+    /// Goes on with the particles of `model`, given the `new` number of each of the old, and sets
+    /// the inverse masses of those that pins hold.
+    pub fn renumber(
+        &mut self,
+        model: &Model,
+        now: f64,
+        positions: &mut [Vec4],
+        new: impl Fn(u32) -> u32,
+    ) {
+        let still = self.outlines.len();
+        self.driver_of = vec![still as u32; model.rest.len()];
+        for (index, driver) in self.list.iter_mut().enumerate() {
+            driver.members.iter_mut().for_each(|member| member.0 = new(member.0));
+            if let Some((_, grips)) = &mut driver.skin {
+                let mut members = driver.members.iter();
+                grips.retain(|_| members.next().is_some_and(|member| member.0 != IDLE));
+            }
+            driver.members.retain(|member| member.0 != IDLE);
+            driver
+                .members
+                .iter()
+                .for_each(|member| self.driver_of[member.0 as usize] = index as u32);
+        }
+        let before = self.driver_of.clone();
+        self.pin_middles(model);
+        for particle in 0..model.cloth_particles() {
+            let (index, place) =
+                (self.driver_of[particle] as usize, positions[particle].truncate());
+            positions[particle].w = if index == still { model.rest[particle].w } else { 0.0 };
+            if index != before[particle] as usize {
+                let start = self.undo(index, now).transform_point3(place.into());
+                self.list[index].members.push((particle as u32, start));
+                if let Some((collider, grips)) = &mut self.list[index].skin
+                    && let Some(skin) = &mut self.skins[*collider]
+                {
+                    skin.seek(now);
+                    grips.push(Grip::Anchor(skin.anchor(start)));
+                }
+            }
+        }
+    }
+
+    /// The map from `now` back to time 0, for the driver at `index`.
+    fn undo(&self, index: usize, now: f64) -> DAffine3 {
+        Some(self.pose(index, now, 0.0).inverse()).filter(DAffine3::is_finite).unwrap_or_default()
     }
 
     /// The particles that pins hold.

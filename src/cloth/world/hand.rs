@@ -30,10 +30,15 @@ impl Hand {
         Self { particle, target, leashes: Vec::new() }
     }
 
-    pub fn measure_leashes(&mut self, reach: &Reach, pinned: &[u32]) {
-        let reach = reach.nearest(std::iter::once(self.particle));
-        let leash = |&anchor: &u32| Tether { anchor, ..reach[anchor as usize] };
+    pub fn measure_leashes(&mut self, reach: &Reach, pinned: &[u32], names: &[u32]) {
+        let reach = reach.nearest(std::iter::once(names[self.particle as usize]));
+        let leash = |&anchor: &u32| Tether { anchor, ..reach[names[anchor as usize] as usize] };
         self.leashes = pinned.iter().map(leash).filter(|leash| !leash.is_slack()).collect();
+    }
+
+    pub fn renumber(&mut self, new: impl Fn(u32) -> u32) {
+        self.particle = new(self.particle);
+        self.leashes.iter_mut().for_each(|leash| leash.anchor = new(leash.anchor));
     }
 
     /// Its velocity through the next step, which it starts at the vertex.

@@ -4,9 +4,12 @@ mod damping;
 mod drivers;
 mod hand;
 mod reach;
+mod refine;
+mod remodel;
 mod skin;
 mod step;
 mod tension;
+mod touches;
 mod trial;
 
 use glam::{Vec3, Vec4};
@@ -15,13 +18,16 @@ use self::damping::Damping;
 use self::drivers::Drivers;
 use self::hand::Hand;
 use self::reach::Reach;
+use self::refine::Refiner;
+use self::remodel::ByName;
 pub use self::step::{Fault, Tally};
 use self::tension::Tension;
 use self::trial::Trial;
+use super::Setup;
 use super::backend::Engine;
-use super::model::{LONGEST_STEP, Model, Pace};
+use super::model::{IDLE, LONGEST_STEP, Model, Pace, Tether};
+use super::prepare::{Made, Stock};
 use super::solver::Solver;
-use super::{Setup, prepare};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::collision::response::Response;
@@ -29,6 +35,7 @@ use crate::events::EventQueue;
 use crate::simd::Aligned;
 
 pub struct World {
+    pub stock: Stock,
     pub model: Model,
     pub pace: Pace,
     pub solver: Box<dyn Solver>,
@@ -44,6 +51,12 @@ pub struct World {
     hand: Option<Hand>,
     /// When pins let go. The subject of an event is its cloth.
     releases: EventQueue<(), 1>,
+    /// Along the finest levels, if any cloth changes level.
+    finest_reach: Option<Reach>,
+    /// By name, with a name for each anchor but the hand. It is empty if there are none.
+    tethers: Vec<Tether>,
+    refiner: Refiner,
+    by_name: ByName,
     response: Response,
     damping: Damping,
     tension: Tension,
@@ -54,10 +67,16 @@ pub struct World {
 
 impl World {
     pub fn new(setup: &Setup, engine: &Engine) -> Result<Self, SimulationError> {
-        let (model, surfaces) = prepare::model(setup);
+        let mut stock = Stock::new(setup);
+        let (Made { model, surfaces, pace }, finest_reach) = make(&mut stock, setup);
         let zeros = Aligned::zeros(model.rest.len());
         let mut world = Self {
-            pace: Pace::new(setup, &model),
+            stock,
+            pace,
+            finest_reach,
+            tethers: Vec::new(),
+            refiner: Refiner::new(setup.cloths.len()),
+            by_name: ByName::default(),
             solver: engine.solver(&model)?,
             culling: Culling::new(surfaces),
             drivers: Drivers::new(setup, &model),
@@ -77,13 +96,14 @@ impl World {
         // Verlet's velocity is half a substep behind its position.
         let lag = setup.gravity * (0.5 * world.pace.substep) as f32;
         for (index, cloth) in setup.cloths.iter().enumerate() {
-            let particles = world.model.cloths[index].iter().map(|&particle| particle as usize);
+            let particles = world.culling.surfaces().bodies[index].vertices.clone();
             for particle in particles.filter(|&particle| world.model.rest[particle].w > 0.0) {
                 world.velocities[particle] = (cloth.velocity - lag).extend(0.0);
             }
             world.schedule_releases(setup, index);
         }
         world.fasten(setup);
+        world.mark_coarse();
         Ok(world)
     }
 
@@ -94,9 +114,9 @@ impl World {
 
     /// Takes up new settings for the same meshes, and keeps the state. An error changes nothing.
     pub fn rebuild(&mut self, setup: &Setup, engine: &Engine) -> Result<(), SimulationError> {
-        let (model, surfaces) = prepare::model(setup);
+        let (Made { model, surfaces, pace }, finest_reach) = make(&mut self.stock, setup);
         self.solver = engine.solver(&model)?;
-        self.pace = Pace::new(setup, &model);
+        (self.pace, self.finest_reach) = (pace, finest_reach);
         self.culling = Culling::new(surfaces);
         self.damping = Damping::new(setup, &model);
         self.tension = Tension::new(&model);
@@ -146,18 +166,46 @@ impl World {
             *velocity = if rest.w > 0.0 { *velocity } else { Vec4::ZERO };
         }
         let hand = self.hand.as_mut().filter(|hand| self.positions[hand.particle as usize].w > 0.0);
-        if pinned.is_empty() && hand.is_none() {
-            return self.solver.set_tethers(&[]);
+        self.tethers.clear();
+        if !pinned.is_empty() || hand.is_some() {
+            let (model, mut made) = (&self.model, None);
+            let reach = self.finest_reach.as_ref();
+            let reach = reach.unwrap_or_else(|| made.insert(Reach::new(setup, model, &self.pace)));
+            // An anchor must take part whatever the levels are.
+            let stays = |&particle: &u32| {
+                let (cloth, name) = model.owner(model.names[particle as usize]);
+                self.stock.adaptive(cloth).is_none_or(|it| (name as usize) < it.hierarchy.base)
+            };
+            let anchors: Vec<u32> = pinned.into_iter().filter(stays).collect();
+            let name = |particle: u32| model.names[particle as usize];
+            let grabbed = hand.map(|hand| {
+                hand.measure_leashes(reach, &anchors, &model.names);
+                name(hand.particle)
+            });
+            self.tethers = reach.nearest(anchors.into_iter().map(name).chain(grabbed));
+            for tether in self.tethers.iter_mut().filter(|tether| Some(tether.anchor) == grabbed) {
+                tether.anchor = IDLE;
+            }
         }
-        let reach = Reach::new(setup, &self.model, &self.pace);
-        let grabbed = hand.map(|hand| {
-            hand.measure_leashes(&reach, &pinned);
-            hand.particle
-        });
-        let mut tethers = reach.nearest(pinned.iter().copied().chain(grabbed));
-        for tether in tethers.iter_mut().filter(|tether| Some(tether.anchor) == grabbed) {
-            tether.anchor = self.model.hand;
-        }
-        self.solver.set_tethers(&tethers);
+        self.send_tethers();
     }
+
+    fn send_tethers(&mut self) {
+        let Model { names, particles, hand, .. } = &self.model;
+        let tether = |&name: &u32| match self.tethers.get(name as usize) {
+            Some(&tether) if !tether.is_slack() => {
+                Tether { anchor: *particles.get(tether.anchor as usize).unwrap_or(hand), ..tether }
+            }
+            _ => Tether::SLACK,
+        };
+        let names = if self.tethers.is_empty() { &[] } else { &names[..] };
+        self.solver.set_tethers(&names.iter().map(tether).collect::<Vec<_>>());
+    }
+}
+
+fn make(stock: &mut Stock, setup: &Setup) -> (Made, Option<Reach>) {
+    let mut reach = None;
+    let made =
+        stock.make(setup, |finest| reach = Some(Reach::new(setup, &finest.model, &finest.pace)));
+    (made, reach)
 }

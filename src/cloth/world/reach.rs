@@ -10,7 +10,7 @@ use crate::geometry::Incidence;
 /// A tether allows a thread at least this fraction of the stretch that its limit does.
 const LEAST_SLACK: f32 = 0.1;
 
-/// The springs of all cloths, each with the length that a tether allows it.
+/// The springs of all cloths, each with the length that a tether allows it. Particles go by name.
 pub struct Reach {
     ends: Vec<[u32; 2]>,
     lengths: Vec<f32>,
@@ -32,11 +32,11 @@ impl Reach {
                 let yielding: f32 = pair.iter().map(|&end| model.rest[end as usize].w).sum();
                 let realized =
                     STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);
-                ends.push(pair);
+                ends.push(pair.map(|end| model.names[end as usize]));
                 lengths.push(spring.rest * (1.0 + limit * realized.clamp(LEAST_SLACK, 1.0)));
             }
         }
-        let particles = model.cloth_particles();
+        let particles = model.particles.len();
         Self { incidence: Incidence::new(0..particles, &ends), ends, lengths, particles }
     }
 

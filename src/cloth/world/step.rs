@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::World;
+use super::refine::Adapted;
 use super::trial::Trial;
 use crate::SimulationError;
 use crate::cloth::Setup;
@@ -26,6 +27,11 @@ pub struct Tally {
     pub culling: Duration,
     pub solver: Duration,
     pub response: Duration,
+    /// Changes of level, and deciding on them.
+    pub levels: Duration,
+    pub level_changes: u32,
+    /// The particles of cloth that took part, times the seconds that they did.
+    pub particle_seconds: f64,
     pub steps: u32,
     pub failsafe_vertices: u64,
     pub unresolved: bool,
@@ -76,10 +82,18 @@ impl World {
 
     fn step(&mut self, setup: &Setup, duration: f64, tally: &mut Tally) -> Result<(), Refusal> {
         let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
-        self.foresee(setup, duration);
-        timed(&mut tally.culling, || {
-            self.culling.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
-        })?;
+        loop {
+            self.foresee(setup, duration);
+            timed(&mut tally.culling, || {
+                self.culling.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
+            })?;
+            let adapted = timed(&mut tally.levels, || self.adapt(setup));
+            match adapted.map_err(|error| Refusal::Fault(Fault::Solver(error)))? {
+                Adapted::Untouched => break,
+                Adapted::PutOff => {}
+                Adapted::Changed => tally.level_changes += 1,
+            }
+        }
         timed(&mut tally.solver, || self.solve(setup, duration)).map_err(Refusal::Fault)?;
         let is_unresolved = timed(&mut tally.response, || {
             let mut motion = Motion {
@@ -93,6 +107,7 @@ impl World {
         })?;
         timed(&mut tally.solver, || self.accept(duration));
         tally.steps += 1;
+        tally.particle_seconds += duration * self.active_particles() as f64;
         tally.failsafe_vertices += self.response.zoned().len() as u64;
         tally.unresolved |= is_unresolved;
         Ok(())

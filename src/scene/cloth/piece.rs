@@ -5,7 +5,7 @@ use glam::Vec3;
 use super::meshes::{FILE_KEYS, Meshes, conversion};
 use super::motion::{MOTION_KEYS, motion};
 use super::placement::{PLACEMENT_KEYS, Placement};
-use crate::cloth::{Cloth, Collider, Fabric, Pin};
+use crate::cloth::{Cloth, Collider, Fabric, Pin, Refine};
 use crate::geometry::Mesh;
 use crate::scene::field::{Field, Read, Table};
 
@@ -22,7 +22,8 @@ const KEYS: &[&str] = &[
     "pin",
 ];
 const LOOK_KEYS: &[&str] = &["color", "pattern"];
-const REFINEMENTS: &[&str] = &["adaptive", "always", "never"];
+const REFINEMENTS: [(&str, Refine); 3] =
+    [("adaptive", Refine::Adaptive), ("always", Refine::Always), ("never", Refine::Never)];
 
 type Setting = fn(&mut Fabric) -> &mut f32;
 
@@ -49,7 +50,6 @@ pub(super) fn read(
     let table = field.table(
         &[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat(),
     )?;
-    check_levels(&table)?;
     let mesh = match table.one_of(&["grid", "mesh"])? {
         ("grid", grid) => {
             table.forbid(FILE_KEYS, "a `mesh`")?;
@@ -62,6 +62,8 @@ pub(super) fn read(
     let mut cloth = Cloth::new(name, mesh.transformed(transform));
     table.update("weld", &mut cloth.weld, weld)?;
     cloth.fabric = fabric(&table)?;
+    table.update("levels", &mut cloth.levels, |field| field.whole(1..=5))?;
+    table.update("refine", &mut cloth.refine, |field| field.choice(&REFINEMENTS))?;
     table.update("velocity", &mut cloth.velocity, Field::vector)?;
     table.update("self_collision", &mut cloth.self_collision, Field::flag)?;
     table.update("pin", &mut cloth.pins, |pins| {
@@ -86,22 +88,6 @@ fn fabric(table: &Table) -> Read<Fabric> {
         table.update(key, setting(&mut fabric), Field::float)?;
     }
     Ok(fabric)
-}
-
-/// With one level there is nothing to refine, so every `refine` means the same.
-fn check_levels(table: &Table) -> Read<()> {
-    if let Some(field) = table.child("levels")
-        && let levels @ 2.. = field.whole(1..=u32::MAX)?
-    {
-        let problem = format!("is {levels}, but more than one level is not supported");
-        return Err(field.refuse(problem).with_help("use `levels = 1` and a finer mesh"));
-    }
-    if let Some(field) = table.child("refine")
-        && !REFINEMENTS.contains(&field.text()?)
-    {
-        return Err(field.unknown_word(field.text()?, REFINEMENTS));
-    }
-    Ok(())
 }
 
 fn pin(field: &Field, mesh: &Mesh, colliders: &[Collider]) -> Read<Pin> {

@@ -30,7 +30,9 @@ pub(super) fn show(ui: &mut Ui, state: &State) {
             });
         }
         row(ui, "Steps", |ui| ui.label(stats.steps.to_string()));
-        row(ui, "Particles", |ui| ui.label(particles.to_string()));
+        row(ui, "Particles", |ui| {
+            ui.label(format!("{} of {particles} active", stats.active_particles))
+        });
         row(ui, "Contacts", |ui| ui.label(stats.contacts.to_string()));
         let [mean, max] = [stretch.mean, stretch.max].map(|strain| 100.0 * strain);
         row(ui, "Stretch", |ui| ui.label(format!("{mean:.2}% mean, {max:.1}% max")));

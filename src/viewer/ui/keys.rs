@@ -5,19 +5,20 @@ use egui::{Align2, Context, Event, Grid, Key, Modifiers, RichText, Window};
 use super::Action;
 use crate::frame::View;
 
-pub(super) const VIEWS: [(&str, View); 5] = [
+pub(super) const VIEWS: [(&str, View); 6] = [
     ("Shaded", View::Shaded),
     ("Wireframe", View::Wireframe),
     ("Strain", View::Strain),
     ("Contacts", View::Contacts),
     ("Tree", View::Tree(View::TREE_DEPTH)),
+    ("Levels", View::Levels),
 ];
 
 const PLAIN: Modifiers = Modifiers::NONE;
 const COMMAND: Modifiers = Modifiers::COMMAND;
 
 /// Of two entries for one key, that with a modifier comes first.
-static KEYS: [(Modifiers, Key, Action, &str); 17] = [
+static KEYS: [(Modifiers, Key, Action, &str); 18] = [
     (PLAIN, Key::Space, Action::PlayOrPause, "Play or pause"),
     (PLAIN, Key::ArrowRight, Action::Step, "One frame on"),
     (PLAIN, Key::ArrowLeft, Action::StepBack, "One frame back"),
@@ -28,6 +29,7 @@ static KEYS: [(Modifiers, Key, Action, &str); 17] = [
     (PLAIN, Key::Num3, Action::Show(VIEWS[2].1), "Strain"),
     (PLAIN, Key::Num4, Action::Show(VIEWS[3].1), "Contacts"),
     (PLAIN, Key::Num5, Action::Show(VIEWS[4].1), "Sphere tree; again, one level deeper"),
+    (PLAIN, Key::Num6, Action::Show(VIEWS[5].1), "Levels"),
     (PLAIN, Key::F, Action::CloseIn, "Fill the picture with the scene"),
     (PLAIN, Key::Home, Action::ResetCamera, "Put the camera back"),
     (PLAIN, Key::P, Action::Screenshot, "Save a screenshot"),

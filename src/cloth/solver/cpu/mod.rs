@@ -59,6 +59,11 @@ impl Solver for CpuSolver {
         self.groups.iter_mut().for_each(|group| group.set_tethers(tethers));
     }
 
+    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError> {
+        *self = Self { touch: std::mem::take(&mut self.touch), ..Self::new(model) };
+        Ok(())
+    }
+
     fn solve(
         &mut self,
         job: &Job,

@@ -21,6 +21,8 @@ pub struct Arrays {
     pub base: wgpu::Buffer,
     /// Offsets, previous offsets, velocities and look-ahead.
     pub state: [wgpu::Buffer; 4],
+    /// The particle in each slot.
+    pub slots: wgpu::Buffer,
     pub readback: wgpu::Buffer,
     pub group: wgpu::BindGroup,
 }
@@ -39,12 +41,16 @@ impl Arrays {
             offset: 0,
             size: wgpu::BufferSize::new(size_of::<Params>() as u64),
         };
-        let arrays = std::iter::once(&base).chain(&state).map(wgpu::Buffer::as_entire_binding);
+        let slots = table(device, bytes / 4);
+        let arrays = std::iter::once(&base)
+            .chain(&state)
+            .chain([&slots])
+            .map(wgpu::Buffer::as_entire_binding);
         let resources = std::iter::once(wgpu::BindingResource::Buffer(slot)).chain(arrays);
         let group = bind(device, &pipelines.shared, resources);
         let size = 2 * bytes + TIMESTAMP_BYTES;
         let readback = buffer(device, "readback", size, Use::MAP_READ | Use::COPY_DST);
-        Self { params, base, state, readback, group }
+        Self { params, base, state, slots, readback, group }
     }
 }
 
@@ -64,23 +70,26 @@ impl Tables {
         Self { group: bind(device, &pipelines.tables, resources), buffers }
     }
 
-    /// Replaces the contents of table `index`, and says whether it had to grow.
-    pub fn write<T: bytemuck::Pod>(
+    /// Makes table `index` hold at least `bytes`, and says whether it had to grow, which empties it.
+    pub fn reserve(
         &mut self,
         device: &Device,
         pipelines: &Pipelines,
         index: usize,
-        items: &[T],
+        bytes: u64,
     ) -> bool {
-        let (bytes, room) = (size_of_val(items) as u64, self.buffers[index].size());
+        let room = self.buffers[index].size();
         if bytes > room {
             let most = device.device().limits().max_storage_buffer_binding_size;
             let mut buffers = self.buffers.clone();
             buffers[index] = table(device, bytes.max((4 * room).min(most)));
             *self = Self::with(device, pipelines, buffers);
         }
-        device.queue().write_buffer(&self.buffers[index], 0, bytemuck::cast_slice(items));
         bytes > room
+    }
+
+    pub fn buffer(&self, index: usize) -> &wgpu::Buffer {
+        &self.buffers[index]
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod buffers;
 mod plan;
+mod pool;
 mod runner;
 mod stages;
 #[cfg(test)]
@@ -12,12 +13,13 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use self::plan::Plan;
+use self::pool::{Pool, Slots};
 use self::runner::Runner;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
 use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
 use crate::SimulationError;
-use crate::cloth::model::{Model, Painter, Regions, Schedule, Tether};
+use crate::cloth::model::{Element, Model, Painter, Regions, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
@@ -25,6 +27,8 @@ use crate::simd::{LANES, Simd, wide};
 
 /// The pairs that are sent must serve a whole step, so they reach further than on the CPU.
 const RULE: Rule = Rule { slow_travel: 0.25, reach: [1.3, 1.5] };
+/// The most bytes that a pool has to spare when it starts.
+const SPARE_ROOM: usize = 1 << 23;
 /// The places of the offsets and of the velocities in `Arrays::state`.
 const RESULTS: [usize; 2] = [0, 2];
 
@@ -32,6 +36,9 @@ pub struct GpuSolver {
     runner: Runner,
     /// In the order of [`Stage::ALL`]. Those of the stages that work on particles are empty.
     plans: [Plan; STAGES],
+    /// In the same order. Only springs, hinges and sails are pooled.
+    pools: [Pool; STAGES],
+    slots: Slots,
     regions: Regions,
     cloth_particles: usize,
     /// Tethers that the device does not have yet.
@@ -49,52 +56,86 @@ impl GpuSolver {
     pub fn new(device: &Device, model: &Model) -> Result<Self, SimulationError> {
         device.guarded(|| {
             let mut solver = Self {
-                runner: Runner::new(device, model.rest.len()),
+                runner: Runner::new(device, model.capacity),
                 plans: Default::default(),
-                regions: model.regions.clone(),
-                cloth_particles: model.cloth_particles(),
+                pools: Default::default(),
+                slots: Slots::default(),
+                regions: Regions::default(),
+                cloth_particles: 0,
                 new_tethers: Vec::new(),
                 is_tethered: false,
                 way: Way::default(),
                 awake: Vec::new(),
-                painter: Painter::new(model.rest.len()),
+                painter: Painter::new(model.capacity),
                 contacts: Vec::new(),
                 direct_contacts: 0,
                 colours: Vec::new(),
             };
-            solver.schedule(Stage::Springs, &model.springs);
-            solver.schedule(Stage::Hinges, &model.hinges);
-            solver.schedule(Stage::Wind, &model.sails);
-            let mut coats = Vec::new();
-            for patch in &model.patches {
-                let Some(cloth) = patch.cloth else { break };
-                coats.resize(patch.particles.end / LANES, model.coats[cloth]);
-            }
-            solver.runner.write_table(Stage::Solids, 0, &coats);
+            solver.take_up(model);
             solver
         })
     }
 
-    fn schedule<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
+    /// Sends what the device lacks of `model`, and gives the bytes that took.
+    fn take_up(&mut self, model: &Model) -> usize {
+        (self.regions, self.cloth_particles) = (model.regions.clone(), model.cloth_particles());
+        let mut sent = 0;
+        for run in self.slots.renumber(model) {
+            sent += size_of::<u32>() * run.len();
+            self.runner.write(&self.runner.arrays.slots, run.start, &self.slots.particles[run]);
+        }
+        let mut coats = Vec::new();
+        for patch in &model.patches {
+            let Some(cloth) = patch.cloth else { break };
+            coats.resize(patch.particles.end / LANES, model.coats[cloth]);
+        }
+        self.runner.write_table(Stage::Solids, 0, &coats);
+        sent + size_of_val(&coats[..])
+            + self.schedule(Stage::Springs, &model.springs, model)
+            + self.schedule(Stage::Hinges, &model.hinges, model)
+            + self.schedule(Stage::Wind, &model.sails, model)
+    }
+
+    fn schedule<T: Element + bytemuck::Pod>(
+        &mut self,
+        stage: Stage,
+        schedule: &Schedule<T>,
+        model: &Model,
+    ) -> usize {
+        let room = self.runner.table(stage, 1).size() as usize / size_of::<T>();
+        let update =
+            self.pools[stage as usize].update(&schedule.elements, model, &self.slots, room);
+        if update.first == 0 {
+            let spare = if model.changes_level { SPARE_ROOM } else { 0 };
+            let bytes = size_of_val(&update.new[..]);
+            self.runner.reserve(stage, 1, bytes + spare.min(8 * bytes));
+        }
+        self.runner.write(self.runner.table(stage, 1), update.first, &update.new);
+
         let plan = &mut self.plans[stage as usize];
         plan.follow(schedule, &self.regions);
-        self.runner.write_table(stage, 0, &plan.table);
-        self.runner.write_table(stage, 1, &schedule.elements);
+        let mut table = [plan.table.as_flattened(), &update.list].concat();
+        table.resize(table.len().next_multiple_of(2), 0);
+        self.runner.write_table(stage, 0, &table);
+        size_of_val(&table[..]) + size_of_val(&update.new[..])
     }
 
     fn upload(&mut self, job: &Job, state: &State) {
         let (runner, arrays) = (&self.runner, &self.runner.arrays);
-        runner.write(&arrays.base, job.base);
-        runner.write(&arrays.state[0], state.offsets);
-        runner.write(&arrays.state[2], state.velocities);
+        runner.write(&arrays.base, 0, job.base);
+        runner.write(&arrays.state[0], 0, state.offsets);
+        runner.write(&arrays.state[2], 0, state.velocities);
         if !self.contacts.is_empty() {
             // What stays still is never integrated, and contacts must see that it did not move.
-            runner.write(&arrays.state[1], state.offsets);
+            runner.write(&arrays.state[1], 0, state.offsets);
         }
         self.runner.write_table(Stage::Solids, 1, job.solids);
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
-        self.schedule(Stage::Limits, job.taut);
+        let plan = &mut self.plans[Stage::Limits as usize];
+        plan.follow(job.taut, &self.regions);
+        self.runner.write_table(Stage::Limits, 0, &plan.table);
+        self.runner.write_table(Stage::Limits, 1, &job.taut.elements);
 
         self.colours.clear();
         let is_free = |vertex: u32| job.base[vertex as usize].w > 0.0;
@@ -153,6 +194,8 @@ impl GpuSolver {
             recovery_speed: RECOVERY_SPEED,
             skin_drag: SKIN_DRAG,
             least_lever: LEAST_LEVER,
+            list: self.plans[stage as usize].table.len() as u32,
+            padding: [0; 3],
         };
         let particles = match stage {
             Stage::LookAhead | Stage::Hold | Stage::Integrate => job.moving,
@@ -183,6 +226,12 @@ fn keep_awake<S: Simd>(simd: S, way: &Way, pairs: &Pairs, awake: &mut Pairs) {
 impl Solver for GpuSolver {
     fn set_tethers(&mut self, tethers: &[Tether]) {
         (self.new_tethers, self.is_tethered) = (tethers.to_vec(), !tethers.is_empty());
+    }
+
+    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError> {
+        let sent = self.runner.device.clone().guarded(|| self.take_up(model))?;
+        self.runner.traffic.bytes_for_changes += sent as u64;
+        Ok(())
     }
 
     fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError> {

@@ -43,12 +43,25 @@ impl Runner {
 
     /// Replaces table `index` of `stage`.
     pub fn write_table<T: bytemuck::Pod>(&mut self, stage: Stage, index: usize, items: &[T]) {
-        let grew = self.tables[stage as usize].write(&self.device, &self.pipelines, index, items);
+        self.reserve(stage, index, size_of_val(items));
+        self.write(self.table(stage, index), 0, items);
+    }
+
+    /// Makes room in a table. One that grows is emptied.
+    pub fn reserve(&mut self, stage: Stage, index: usize, bytes: usize) {
+        let grew =
+            self.tables[stage as usize].reserve(&self.device, &self.pipelines, index, bytes as u64);
         self.traffic.tables_grown += u64::from(grew);
     }
 
-    pub fn write(&self, array: &wgpu::Buffer, items: &[Vec4]) {
-        self.device.queue().write_buffer(array, 0, bytemuck::cast_slice(items));
+    pub fn table(&self, stage: Stage, index: usize) -> &wgpu::Buffer {
+        self.tables[stage as usize].buffer(index)
+    }
+
+    /// Writes `items` from item `first` of `buffer` on.
+    pub fn write<T: bytemuck::Pod>(&self, buffer: &wgpu::Buffer, first: usize, items: &[T]) {
+        let offset = (first * size_of::<T>()) as u64;
+        self.device.queue().write_buffer(buffer, offset, bytemuck::cast_slice(items));
     }
 
     pub fn dispatch(&mut self, stage: Stage, params: &Params, workgroups: usize) {

@@ -38,6 +38,9 @@ pub struct Params {
     pub recovery_speed: f32,
     pub skin_drag: f32,
     pub least_lever: f32,
+    /// The entry of the plan at which the list of elements starts.
+    pub list: u32,
+    pub padding: [u32; 3],
 }
 
 macro_rules! wgsl {
@@ -78,7 +81,7 @@ impl Stage {
 }
 
 pub struct Pipelines {
-    /// Group 0: the uniforms, the base, and the four arrays that change.
+    /// Group 0: the uniforms, the base, the four arrays that change, and the slots.
     pub shared: wgpu::BindGroupLayout,
     /// Group 1: two tables that belong to the stage.
     pub tables: wgpu::BindGroupLayout,
@@ -90,7 +93,7 @@ impl Pipelines {
     pub fn new(device: &wgpu::Device) -> Self {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let [read, write] = [true, false].map(|read_only| Storage { read_only });
-        let shared = group_layout(device, &[Uniform, read, write, write, write, write]);
+        let shared = group_layout(device, &[Uniform, read, write, write, write, write, read]);
         let tables = group_layout(device, &[read, read]);
         let layout = device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
             bind_group_layouts: &[Some(&shared), Some(&tables)],

@@ -35,10 +35,11 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             solids,
             recovery_speed,
             skin_drag,
-            least_lever
+            least_lever,
+            list
         },
         Spring { rest, limit, stiffness },
-        Trio { vertices, springs, has_shear },
+        Trio { vertices, springs, shear_sides },
         Taut { vertices, limit, mass },
         Hinge { vertices, stiffness, cos, sin },
         Sail { vertices, shares, drag, lift },
@@ -84,7 +85,7 @@ impl Bench {
         let mut cloth = Cloth::new("sheet", Mesh::grid(Vec2::ONE, [48, 48]));
         (cloth.fabric.bend, cloth.fabric.lift) = (1e-3, 0.6);
         let setup = Setup::default().with_cloth(cloth);
-        let ((model, surfaces), mut random) = (Model::new(&setup), Random(1));
+        let ((model, surfaces), mut random) = (Model::plain(&setup), Random(1));
         let pace = Pace::new(&setup, &model);
         let clock = Clock::new(&pace, 3.0 * pace.substep);
         let count = model.cloth_particles() as u32;
@@ -173,8 +174,8 @@ impl Bench {
         solver.contacts.clone_from(&self.pairs);
         let [offsets, previous, velocities, ahead] = &mut state;
         solver.upload(&job, &State { offsets, velocities });
-        solver.runner.write(&solver.runner.arrays.state[1], previous);
-        solver.runner.write(&solver.runner.arrays.state[3], ahead);
+        solver.runner.write(&solver.runner.arrays.state[1], 0, previous);
+        solver.runner.write(&solver.runner.arrays.state[3], 0, ahead);
         solver.queue(stage, &job, self.tick());
         for (arrays, offsets, velocities) in
             [([0, 2], offsets, velocities), ([1, 3], previous, ahead)]

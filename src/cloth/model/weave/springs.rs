@@ -1,0 +1,147 @@
+//! A spring for each edge, three to a trio.
+
+use std::collections::VecDeque;
+
+use glam::DVec3;
+
+use super::Quilt;
+use crate::cloth::Fabric;
+use crate::cloth::model::{STIFFEST, Spring, Trio};
+use crate::geometry::buckets::sort_by_small_key;
+use crate::topology::Dart;
+
+/// A quad's diagonal may stretch this many times further than its threads.
+const SHEAR_LIMIT: f32 = 4.0;
+
+/// What one triangle gives to the spring on one of its sides.
+#[derive(Clone, Copy)]
+struct Side {
+    /// The area of a triangle that is whole or half of a quad, and has this side.
+    area: f64,
+    /// How many such triangles it stands for as a thread, and as a diagonal.
+    weights: [f64; 2],
+    /// The greatest stiffness that one of them can give.
+    most: f64,
+}
+
+impl Quilt<'_> {
+    /// Gives each edge to one triangle, and to as few triangles as it can.
+    pub(super) fn trios(&self, fabric: &Fabric, substep: f64) -> Vec<Trio> {
+        let shares = self.shares(fabric, substep);
+        let mut is_taken = vec![false; shares.len()];
+        let (mut trios, mut waiting) = (Vec::with_capacity(self.areas.len()), VecDeque::new());
+        for wanted in [3, 2, 1] {
+            for face in self.polygons.sides().step_by(3) {
+                // The neighbours of its neighbours come next, which makes a chessboard.
+                waiting.push_back(face);
+                while let Some(dart) = waiting.pop_front() {
+                    let own = &is_taken[dart.index() / 6 * 3..][..3];
+                    if own.iter().filter(|&&is_taken| !is_taken).count() < wanted {
+                        continue;
+                    }
+                    let mut sides = self.round(dart);
+                    let is_shear = sides.map(|side| self.is_diagonal(side));
+                    sides.rotate_left(
+                        (0..3).find(|&k| is_shear[k] && !is_shear[(k + 2) % 3]).unwrap_or(0),
+                    );
+                    trios.push(Trio {
+                        vertices: sides.map(|side| self.polygons.vertex(side)),
+                        springs: sides.map(|side| self.take(side, &mut is_taken, &shares, fabric)),
+                        shear_sides: is_shear.into_iter().map(u32::from).sum(),
+                    });
+                    for beyond in sides.into_iter().filter_map(|side| self.polygons.across(side)) {
+                        let [_, second, third] = self.round(beyond);
+                        waiting.extend(
+                            [second, third].iter().filter_map(|&side| self.polygons.across(side)),
+                        );
+                    }
+                }
+            }
+        }
+        let first = |&Trio { vertices: [a, b, c], .. }: &Trio| a.min(b).min(c) as usize;
+        sort_by_small_key(&mut trios, self.sheet.positions.len(), first);
+        trios
+    }
+
+    /// A spring stands for the area beside it. That gives the fabric's modulus exactly on a
+    /// rectangular grid and on equilateral triangles.
+    fn take(&self, edge: Dart, is_taken: &mut [bool], shares: &[Side], fabric: &Fabric) -> Spring {
+        if is_taken[edge.index() / 2] {
+            return Spring::ABSENT;
+        }
+        let [a, b] = self.polygons.ends(edge).map(|end| self.sheet.at(end));
+        let (square, mut stiffness) = (a.distance_squared(b), 0.0);
+        for side in self.sides(edge).map(|side| side.index() / 2) {
+            let Side { area, weights: [thread, diagonal], most } = shares[side];
+            let full = f64::from(fabric.stretch) * area / square;
+            stiffness +=
+                thread * full.min(most) + diagonal * (f64::from(fabric.shear) * full).min(most);
+            is_taken[side] = true;
+        }
+        let (rest, slack) =
+            (square.sqrt() as f32, if self.is_diagonal(edge) { SHEAR_LIMIT } else { 1.0 });
+        Spring {
+            rest,
+            limit: rest * (1.0 + slack * fabric.stretch_limit),
+            stiffness: stiffness as f32,
+        }
+    }
+
+    fn shares(&self, fabric: &Fabric, substep: f64) -> Vec<Side> {
+        let most_by_area = f64::from(STIFFEST * fabric.density) / (2.0 * substep * substep);
+        let side = |dart: Dart| {
+            let (face, is_diagonal) = (dart.index() / 6, self.is_diagonal(dart));
+            let finest = self
+                .sheet
+                .halvings
+                .get(face)
+                .map(|&count| self.areas[face] / f64::from(1 << count));
+            let (scale, weights) = match (self.is_quarter(dart), is_diagonal) {
+                (false, false) => (1.0, [1.0, 0.0]),
+                (false, true) => (1.0, [0.0, 1.0]),
+                (true, false) => (2.0, [0.5, 0.0]),
+                (true, true) => (0.5, [0.0, 1.0]),
+            };
+            let most = finest.map_or(f64::INFINITY, |area| most_by_area * area);
+            Side { area: scale * self.areas[face], weights, most }
+        };
+        let mut shares: Vec<_> = self.polygons.sides().map(side).collect();
+        if !self.sheet.halvings.is_empty() {
+            self.mend_quarters(&mut shares);
+        }
+        shares
+    }
+
+    fn is_quarter(&self, dart: Dart) -> bool {
+        self.sheet.diagonals[dart.index() / 6].count_ones() == 2
+    }
+
+    /// A quarter of a quad has a thread one way only. If a thread the other way ends at its tip,
+    /// its diagonals carry that one's load on. If not, its neighbours' threads stand for it.
+    fn mend_quarters(&self, shares: &mut [Side]) {
+        let mut pulls = vec![DVec3::ZERO; self.sheet.positions.len()];
+        for edge in self.polygons.edges().filter(|&edge| !self.is_diagonal(edge)) {
+            let [a, b] = self.polygons.ends(edge);
+            let along = (self.sheet.at(b) - self.sheet.at(a)).normalize();
+            pulls[a as usize] += along;
+            pulls[b as usize] -= along;
+        }
+        let is_base = |&dart: &Dart| self.is_quarter(dart) && !self.is_diagonal(dart);
+        for base in self.polygons.sides().filter(is_base) {
+            let ([a, b], tip) = (self.polygons.ends(base), self.polygons.wing(base));
+            let up = self.sheet.at(tip) - self.sheet.at(a).midpoint(self.sheet.at(b));
+            let bears_load = pulls[tip as usize].dot(up) > 0.5 * up.length();
+            for corner in [base, self.polygons.map.alpha(0, base)] {
+                let leg = self.polygons.map.alpha(1, corner);
+                if bears_load {
+                    let own = &mut shares[leg.index() / 2];
+                    // Twice the quarter's area, on a side that is half as long squared.
+                    own.weights[0] += 4.0;
+                } else if let Some(beyond) = self.polygons.across(leg) {
+                    let thread = &mut shares[self.polygons.map.alpha(1, beyond).index() / 2];
+                    thread.weights[0] += 0.5 * self.areas[base.index() / 6] / thread.area;
+                }
+            }
+        }
+    }
+}
