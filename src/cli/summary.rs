@@ -31,10 +31,13 @@ pub(super) fn summary(
 pub(super) fn warnings(report: &Value) -> String {
     let count = |key: &str| report[key].as_u64().filter(|&count| count > 0);
     let initial = count("initial_intersections").map(|count| {
-        format!(
-            "warning: the scene starts with {}; surfaces that start crossed may stay so\n",
-            counted(count, "intersection")
-        )
+        let (count, left) = (counted(count, "intersection"), &report["final_intersections"]);
+        let places = report["crossed_at_start"].as_array().into_iter().flatten();
+        let places: String = places.map(crossed).collect();
+        format!("warning: the scene starts with {count}, and ends with {left}\n{places}")
+    });
+    let pinched = count("pinched_vertices").map(|count| {
+        format!("warning: colliders pinched the cloth, at up to {count} of its vertices at once\n")
     });
     let unresolved = count("unresolved_frames").map(|count| {
         format!(
@@ -43,7 +46,14 @@ pub(super) fn warnings(report: &Value) -> String {
             counted(count, "frame")
         )
     });
-    initial.into_iter().chain(unresolved).collect()
+    initial.into_iter().chain(pinched).chain(unresolved).collect()
+}
+
+/// Names are quoted as in JSON, which keeps them plain text.
+fn crossed(place: &Value) -> String {
+    let other = if place["with"].is_null() { "itself".into() } else { place["with"].to_string() };
+    let [cloth, count, vertex] = ["cloth", "intersections", "vertex"].map(|key| &place[key]);
+    format!("  {cloth} crosses {other}: {count}, the first near its vertex {vertex}\n")
 }
 
 fn levels(report: &Value) -> Option<String> {

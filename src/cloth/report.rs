@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::ClothSimulation;
-use super::world::Tally;
+use super::world::{Crossed, Tally};
 
 /// The times of this many frames are kept. Beyond it they are thinned, so memory stays flat.
 const KEPT_TIMES: usize = 1 << 14;
@@ -14,7 +14,7 @@ pub struct History {
     pub frames: u32,
     pub last: Tally,
     pub last_time: Duration,
-    initial_intersections: usize,
+    crossed_at_start: Vec<Crossed>,
     unresolved_frames: u32,
     total: Tally,
     total_time: Duration,
@@ -24,12 +24,12 @@ pub struct History {
 }
 
 impl History {
-    pub fn new(initial_intersections: usize) -> Self {
+    pub fn new(crossed_at_start: Vec<Crossed>) -> Self {
         Self {
             frames: 0,
             last: Tally::default(),
             last_time: Duration::ZERO,
-            initial_intersections,
+            crossed_at_start,
             unresolved_frames: 0,
             total: Tally::default(),
             total_time: Duration::ZERO,
@@ -60,6 +60,7 @@ impl History {
         self.total.particle_seconds += tally.particle_seconds;
         self.total.steps = self.total.steps.saturating_add(tally.steps);
         self.total.failsafe_vertices += tally.failsafe_vertices;
+        self.total.pinched_vertices = self.total.pinched_vertices.max(tally.pinched_vertices);
         self.total_time += time;
         (self.last, self.last_time) = (tally, time);
     }
@@ -73,6 +74,20 @@ pub fn milliseconds(time: Duration) -> f64 {
 pub fn percentile(sorted: &[f64], fraction: f64) -> f64 {
     let rank = (fraction * sorted.len() as f64).ceil() as usize;
     sorted.get(rank.saturating_sub(1)).copied().unwrap_or(0.0)
+}
+
+fn total(crossed: &[Crossed]) -> usize {
+    crossed.iter().map(|crossed| crossed.count).sum()
+}
+
+fn described(crossed: &Crossed) -> Value {
+    json!({
+        "cloth": crossed.names[0],
+        "with": (!crossed.is_within_one).then_some(&crossed.names[1]),
+        "intersections": crossed.count,
+        "vertex": crossed.vertex,
+        "position": crossed.place.to_array(),
+    })
 }
 
 impl ClothSimulation {
@@ -111,7 +126,11 @@ impl ClothSimulation {
                 "levels": mean(history.total.levels),
             },
             "stretch": { "mean": stretch.mean, "p99": stretch.p99, "max": stretch.max },
-            "initial_intersections": history.initial_intersections,
+            "initial_intersections": total(&history.crossed_at_start),
+            "crossed_at_start": history.crossed_at_start.iter().map(described).collect::<Value>(),
+            "final_intersections": total(&self.world.census(&self.setup)),
+            "seam_ties": self.world.tangle.ties.len(),
+            "pinched_vertices": history.total.pinched_vertices,
             "unresolved_frames": history.unresolved_frames,
             "failsafe_vertices": history.total.failsafe_vertices,
             "gpu": self.world.solver.traffic().map(|traffic| json!({

@@ -78,7 +78,7 @@ impl ClothSimulation {
         };
         let mut simulation = Self {
             blanks: blanks(&setup, &world),
-            history: History::new(workers.run(|| world.count_crossings())),
+            history: History::new(world.census(&setup)),
             options: options.clone(),
             #[cfg(feature = "gpu")]
             mirror: None,

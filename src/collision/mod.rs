@@ -8,6 +8,9 @@ mod leaf;
 pub(crate) mod pair;
 pub(crate) mod polygon;
 pub(crate) mod response;
+mod squeeze;
 pub(crate) mod surfaces;
+pub(crate) mod tangle;
+pub(crate) mod waivers;
 
 pub use ccd::{edge_edge, vertex_face};

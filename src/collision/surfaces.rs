@@ -30,6 +30,10 @@ pub enum Kind {
 }
 
 impl Body {
+    pub fn is_cloth(&self) -> bool {
+        matches!(self.kind, Kind::Cloth { .. })
+    }
+
     /// 0 for a collider.
     pub fn thickness(&self) -> f32 {
         if let Kind::Cloth { thickness, .. } = self.kind { thickness } else { 0.0 }
@@ -106,6 +110,16 @@ impl Surfaces {
             vertices: body.vertices.start + shift as usize..body.vertices.end + shift as usize,
             ..body.clone()
         }));
+    }
+
+    /// The number of the body that has `vertex`.
+    pub fn body_of(&self, vertex: u32) -> u32 {
+        self.bodies.partition_point(|body| body.vertices.end <= vertex as usize) as u32
+    }
+
+    /// That of the body that has `vertex`.
+    pub fn thickness_at(&self, vertex: u32) -> f32 {
+        self.bodies[self.body_of(vertex) as usize].thickness()
     }
 
     /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).

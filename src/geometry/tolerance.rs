@@ -51,6 +51,34 @@ pub const GAP_AFTER_IMPACT: f64 = 0.5;
 /// A contact near a driven vertex moves the free ones by at most its depth over this.
 pub const LEAST_LEVER: f32 = 0.25;
 
+/// A pair that is nearer than this fraction of its gap is crushed.
+pub const CRUSHED_OF_GAP: f32 = 0.25;
+
+/// In a crevice, cloth keeps this fraction of the room between the walls, so two layers fit,
+pub const GAP_OF_ROOM: f32 = 0.3;
+
+/// but no less than this fraction of its thickness.
+pub const LEAST_SQUEEZED_GAP: f32 = 0.02;
+
+/// Colliders that leave cloth less room than this fraction of its thickness pinch it,
+pub const PINCH_OF_GAP: f64 = 0.25;
+
+/// until it has this much again.
+pub const RELEASE_OF_GAP: f64 = 0.6;
+
+/// Once cloth has crossed cloth, a distance at rest near zero means nothing. Every pair then keeps
+/// a skin, or this fraction of the least height of its triangles if that is less.
+pub const LEAST_GAP_OF_HEIGHT: f32 = 0.3;
+
+/// A collider has an inside if its holes, seen from any side, are less than this much of its area.
+pub const OPENING_OF_AREA: f64 = 0.1;
+
+/// Borders that are nearer than this, in m, and than a skin, are a seam.
+pub const SEAM_WIDTH: f64 = 5e-4;
+
+/// Such a seam may open by this many skins.
+pub const SEAM_OF_SKIN: f64 = 2.0;
+
 /// A triangle whose height squared is below this fraction of its edge squared has no normal.
 pub const FLAT_TRIANGLE: f32 = 1e-7;
 

@@ -357,14 +357,4 @@ impl Drivers {
             driver.shift = driver.shift_after(duration);
         }
     }
-
-    /// How many of `positions` lie behind a plane at time 0.
-    pub fn count_behind_planes(&self, positions: &[Vec4]) -> usize {
-        let planes = self.outlines.iter().flatten().filter(|outline| outline.radius.is_none());
-        let count = |plane: &Outline| {
-            let height = |at: &Vec4| (at.truncate().as_dvec3() - plane.point).dot(plane.axis);
-            positions.iter().filter(|at| at.w > 0.0 && height(at) < 0.0).count()
-        };
-        planes.map(count).sum()
-    }
 }

@@ -8,6 +8,7 @@ mod refine;
 mod remodel;
 mod skin;
 mod step;
+mod tangled;
 mod tension;
 mod touches;
 mod trial;
@@ -21,6 +22,7 @@ use self::reach::Reach;
 use self::refine::Refiner;
 use self::remodel::ByName;
 pub use self::step::{Fault, Tally};
+pub use self::tangled::Crossed;
 use self::tension::Tension;
 use self::trial::Trial;
 use super::Setup;
@@ -31,6 +33,7 @@ use super::solver::Solver;
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::collision::response::Response;
+use crate::collision::tangle::Tangle;
 use crate::events::EventQueue;
 use crate::simd::Aligned;
 
@@ -41,9 +44,10 @@ pub struct World {
     pub solver: Box<dyn Solver>,
     pub culling: Culling,
     pub drivers: Drivers,
+    pub tangle: Tangle,
     /// In s.
     pub time: f64,
-    /// Verified to be free of crossings, with the inverse mass in w.
+    /// Verified to have no crossings but those of `tangle`, with the inverse mass in w.
     pub positions: Aligned,
     pub velocities: Aligned,
     /// What rounding took from `positions`. The next step gives it back.
@@ -80,6 +84,7 @@ impl World {
             solver: engine.solver(&model)?,
             culling: Culling::new(surfaces),
             drivers: Drivers::new(setup, &model),
+            tangle: Tangle::default(),
             time: 0.0,
             positions: model.rest[..].into(),
             velocities: zeros.clone(),
@@ -104,12 +109,12 @@ impl World {
         }
         world.fasten(setup);
         world.mark_coarse();
+        world.tangle.survey(&mut world.culling, &world.positions);
+        world.tangle.tie_seams(&mut world.culling, &world.positions);
+        // A census needs the planes.
+        world.foresee(setup, LONGEST_STEP);
+        world.drivers.solids.clear();
         Ok(world)
-    }
-
-    /// The crossings that the scene starts with. It must be called before the first step.
-    pub fn count_crossings(&self) -> usize {
-        self.culling.count_crossings() + self.drivers.count_behind_planes(&self.model.rest)
     }
 
     /// Takes up new settings for the same meshes, and keeps the state. An error changes nothing.
@@ -122,6 +127,7 @@ impl World {
         self.tension = Tension::new(&model);
         self.model = model;
         self.fasten(setup);
+        self.tangle.survey(&mut self.culling, &self.positions);
         Ok(())
     }
 

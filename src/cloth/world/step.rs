@@ -35,6 +35,8 @@ pub struct Tally {
     pub steps: u32,
     pub failsafe_vertices: u64,
     pub unresolved: bool,
+    /// The most at once.
+    pub pinched_vertices: usize,
 }
 
 /// Why the world could not advance.
@@ -94,7 +96,10 @@ impl World {
                 Adapted::Changed => tally.level_changes += 1,
             }
         }
-        timed(&mut tally.solver, || self.solve(setup, duration)).map_err(Refusal::Fault)?;
+        self.show_pinched_as_driven(true);
+        let solved = timed(&mut tally.solver, || self.solve(setup, duration));
+        self.show_pinched_as_driven(false);
+        solved.map_err(Refusal::Fault)?;
         let is_unresolved = timed(&mut tally.response, || {
             let mut motion = Motion {
                 start: &self.positions,
@@ -103,18 +108,20 @@ impl World {
                 drivers: &self.drivers.moves,
                 driver_of: &self.drivers.driver_of,
             };
-            self.response.resolve(&mut self.culling, &mut motion, max_travel)
+            let limits = (duration, max_travel);
+            self.tangle.resolve(&mut self.response, &mut self.culling, &mut motion, limits)
         })?;
         timed(&mut tally.solver, || self.accept(duration));
         tally.steps += 1;
         tally.particle_seconds += duration * self.active_particles() as f64;
         tally.failsafe_vertices += self.response.zoned().len() as u64;
         tally.unresolved |= is_unresolved;
+        tally.pinched_vertices = tally.pinched_vertices.max(self.tangle.grips().len());
         Ok(())
     }
 
     /// Starts the trial, with every free particle coasting.
-    fn foresee(&mut self, setup: &Setup, duration: f64) {
+    pub(super) fn foresee(&mut self, setup: &Setup, duration: f64) {
         if let Some(hand) = &self.hand {
             let velocity = hand.velocity(&self.positions, &self.velocities);
             let place = self.positions[hand.particle as usize].with_w(0.0);
@@ -130,6 +137,8 @@ impl World {
             end,
             velocities,
         );
+        self.carry_pinched(duration);
+        self.drop_tangled_solids(setup);
     }
 
     fn solve(&mut self, setup: &Setup, duration: f64) -> Result<(), Fault> {

@@ -11,6 +11,7 @@ use crate::collision::leaf::Leaf;
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::polygon::{Polygons, flagged};
 use crate::collision::surfaces::Surfaces;
+use crate::collision::waivers::Waivers;
 use crate::geometry::tolerance::{
     EDGE_OF_CORE, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
 };
@@ -27,6 +28,7 @@ pub struct Search<'a> {
     /// Both ends of each vertex's path, with its skin in w.
     pub paths: &'a [Vec<Vec4>; 2],
     pub stale: &'a [bool],
+    pub waivers: &'a Waivers,
     pub need: Need,
     /// Leaves that meet while one travels more than this many edges past the other are not listed.
     pub max_travel: f32,
@@ -132,8 +134,12 @@ fn filter<S: Simd>(simd: S, listing: &mut Listing, search: &Search) {
             let share = pieces[0].simd_eq(pieces[3]).select(within, across);
             gap = is_self.select(gap.min(share * rest.nearest(simd).distance), gap);
         }
-        let near = lanes & !room.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
-        listing.pairs.push_lanes(simd, &Batch { gap: gap.to_array(), ..*batch }, near);
+        let mut near = lanes & !room.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
+        let mut kept = Batch { gap: gap.to_array(), ..*batch };
+        if !search.waivers.is_idle() {
+            near = search.waivers.amend(&mut kept, &batch.gap, near);
+        }
+        listing.pairs.push_lanes(simd, &kept, near);
     }
     listing.candidates.clear();
 }

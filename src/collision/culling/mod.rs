@@ -17,12 +17,14 @@ use std::ops::{Add, Mul};
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
+pub use self::crossings::Crossing;
 use self::listing::{Listing, Search, list};
 use self::sweep::Sweep;
 use self::tree::{Leaves, Tree};
 use super::leaf::Leaf;
 use super::pair::Pairs;
 use super::surfaces::{Body, Kind, Surfaces};
+use super::waivers::Waivers;
 use crate::geometry::tolerance::{GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
@@ -43,6 +45,7 @@ pub struct Culling {
     sweeps: Vec<Sweep>,
     tree: Tree,
     listings: Vec<Listing>,
+    waivers: Waivers,
 }
 
 /// Surfaces met at a relative travel of this many edges, which was more than was allowed.
@@ -78,6 +81,7 @@ impl Culling {
             sweeps: vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()],
             tree: Tree::default(),
             listings: vec![Listing::default(); surfaces.leaves.len().div_ceil(RUN)],
+            waivers: Waivers::new(&surfaces),
             surfaces,
         };
         culling.refit_leaves();
@@ -87,6 +91,39 @@ impl Culling {
 
     pub fn surfaces(&self) -> &Surfaces {
         &self.surfaces
+    }
+
+    pub fn waivers(&self) -> &Waivers {
+        &self.waivers
+    }
+
+    /// Sets what a vertex of cloth is let off. The next update lists its pairs to match.
+    pub fn set_mark(&mut self, vertex: u32, mark: u32) {
+        self.stale[vertex as usize] |= self.waivers.set(vertex, mark);
+    }
+
+    /// Gives each vertex a gap that its pairs keep however near they were at rest.
+    pub fn set_least_gaps(&mut self, gaps: Vec<f32>) {
+        self.waivers.least_gaps = gaps;
+        self.stale.fill(true);
+    }
+
+    /// Sets the most that the pairs of a vertex keep.
+    pub fn set_most_gap(&mut self, vertex: u32, gap: f32) {
+        self.waivers.set_most_gap(vertex, gap);
+        self.stale[vertex as usize] = true;
+    }
+
+    /// Fits the tree to `positions`, and leaves every pair to be listed anew.
+    pub fn restart(&mut self, positions: &[Vec4]) {
+        for (path, position) in self.paths.iter_mut().flat_map(|all| all.iter_mut().zip(positions))
+        {
+            *path = position.with_w(path.w);
+        }
+        self.stale.fill(true);
+        self.mark_leaves();
+        self.refit_leaves();
+        self.tree.refit(Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps });
     }
 
     /// The pairs as of the last successful [`update`](Self::update), in several lists.
@@ -144,6 +181,7 @@ impl Culling {
             tree: &self.tree,
             paths: &self.paths,
             stale: &self.stale,
+            waivers: &self.waivers,
             need,
             max_travel,
         };

@@ -94,7 +94,7 @@ fn the_list_holds_every_near_pair_once_through_whole_and_partial_updates() {
 fn flat_sheets_that_fly_together_list_nothing() {
     let (mut culling, start, _) = sheets();
     let end: Vec<Vec4> = start.iter().map(|at| at + Vec4::new(3.0, -50.0, 1.0, 0.0)).collect();
-    assert_eq!(culling.count_crossings(), 0);
+    assert_eq!(culling.crossings(&start, &|_| true), []);
     culling.update(&start, &end, Need::Gap, 0.1).unwrap();
     assert_eq!(culling.pair_count(), 0);
 }

@@ -41,7 +41,12 @@ pub struct Tree {
     nodes: Vec<Node>,
     /// The leaves of each body, then the root of each body.
     items: Vec<u32>,
+    /// The root of each body that has a leaf.
+    roots: Vec<Option<u32>>,
 }
+
+/// Takes a leaf, and the reach of the search that found it.
+type Visit<'a> = dyn FnMut(u32, &mut f32) + 'a;
 
 /// What the tree is built over.
 #[derive(Clone, Copy)]
@@ -52,13 +57,15 @@ pub struct Leaves<'a> {
 
 impl Tree {
     pub fn new(leaves: Leaves) -> Self {
-        let mut tree = Self { nodes: Vec::new(), items: (0..leaves.sweeps.len() as u32).collect() };
-        let (mut roots, mut first) = (Vec::new(), 0);
+        let mut tree = Self { items: (0..leaves.sweeps.len() as u32).collect(), ..Self::default() };
+        let (mut roots, mut first) = (vec![None; leaves.surfaces.bodies.len()], 0);
         for body in leaves.surfaces.leaves.chunk_by(|a, b| a.body == b.body) {
-            roots.push(tree.build_child(first..first + body.len(), &mut tree.nodes.len(), leaves));
+            let root = tree.build_child(first..first + body.len(), &mut tree.nodes.len(), leaves);
+            roots[body[0].body as usize] = Some(root);
             first += body.len();
         }
-        tree.items.extend(roots);
+        tree.items.extend(roots.iter().flatten());
+        tree.roots = roots;
         tree.build(first..tree.items.len(), &mut tree.nodes.len(), leaves);
         tree
     }
@@ -102,6 +109,29 @@ impl Tree {
                     stack[depth] = child & !NODE;
                     depth += 1;
                 }
+            }
+        }
+    }
+
+    /// Visits the leaves of `body` that may end the step within `reach` of `place`, the nearer ones
+    /// first. A visit may shorten the reach.
+    pub fn visit_near(&self, body: u32, place: Vec3, reach: &mut f32, visit: &mut Visit) {
+        if let Some(root) = self.roots[body as usize] {
+            self.descend(root, place, reach, visit);
+        }
+    }
+
+    fn descend(&self, child: u32, place: Vec3, reach: &mut f32, visit: &mut Visit) {
+        let Some(node) = self.nodes.get((child ^ NODE) as usize) else {
+            return visit(child, reach);
+        };
+        let mut order: Lanes<(f32, u32)> = std::array::from_fn(|lane| {
+            (point(&node.paths[1], lane).distance(place) - node.radii[lane], node.children[lane])
+        });
+        order[..node.count].sort_unstable_by(|a, b| a.0.total_cmp(&b.0));
+        for &(distance, child) in &order[..node.count] {
+            if distance <= *reach {
+                self.descend(child, place, reach, visit);
             }
         }
     }

@@ -8,7 +8,7 @@ use crate::collision::culling::{Culling, Need, TooFast};
 use crate::collision::pair::{Pair, Pairs};
 use crate::collision::polygon::Polygons;
 use crate::geometry::closest::Closest;
-use crate::geometry::tolerance::{DEEP_OF_SKIN, GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
+use crate::geometry::tolerance::{GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
 /// A pair that comes closer than its guard.
@@ -49,11 +49,11 @@ impl Impact {
         heights.sum::<f64>() - f64::from(self.pair.core)
     }
 
-    /// Whether undoing it at the end of the step would visibly dent the cloth.
-    pub fn is_deep(&self, motion: &Motion, skins: &[f32]) -> bool {
+    /// Whether undoing it at the end of the step would dent the cloth by over `deepest` skins.
+    pub fn is_deep(&self, motion: &Motion, skins: &[f32], deepest: f32) -> bool {
         let skin = self.pair.vertices.iter().map(|&v| skins[v as usize]).fold(0.0, f32::max);
         self.pair.vertices.iter().any(|&vertex| motion.is_free(vertex))
-            && self.final_height(motion) < -f64::from(self.pair.gap.max(DEEP_OF_SKIN * skin))
+            && self.final_height(motion) < -f64::from(self.pair.gap.max(deepest * skin))
     }
 }
 
@@ -75,9 +75,11 @@ impl Response {
             culling.par_pairs().zip(&mut self.impacts).for_each(|(pairs, impacts)| {
                 impacts.clear();
                 wide!(find_impacts(pairs, motion, suspects, impacts));
+                // A pair stays listed for the rest of the step in which it is waived.
+                impacts.retain(|impact| !culling.waivers().waives(&impact.pair));
             });
         }
-        self.find_breaches(culling.surfaces(), motion);
+        self.find_breaches(culling, motion);
         self.suspects.fill(false);
         let struck = self.impacts.iter().flatten().flat_map(|impact| impact.pair.vertices);
         let mut any = false;

@@ -5,21 +5,27 @@
 
 mod detect;
 mod impulse;
+mod pinch;
 mod wall;
 mod zones;
 
 use glam::{DAffine3, DVec3, Vec4};
 
 use self::detect::Impact;
+use self::pinch::Presses;
+pub use self::pinch::{Anchor, Grip, Obstacle, Press};
 pub use self::wall::Wall;
 use self::zones::Zones;
 use super::culling::{Culling, TooFast};
 use super::pair::Pair;
+use super::surfaces::Surfaces;
 use crate::events::EventQueue;
 use crate::geometry::tolerance::DEEP_OF_SKIN;
 
 /// Rounds of impulses before zones take over.
 const ROUNDS: usize = 8;
+/// After this many, crushed pairs that keep dipping are slowed instead.
+const PLAIN_ROUNDS: usize = 2;
 
 /// Every vertex's straight path through one step.
 pub struct Motion<'a> {
@@ -42,7 +48,16 @@ impl Motion<'_> {
         self.start[vertex as usize].w > 0.0
     }
 
-    fn shift(&mut self, vertex: u32, by: DVec3) {
+    fn any_collider_moves(&self, surfaces: &Surfaces) -> bool {
+        let mut colliders = surfaces.bodies.iter().filter(|body| !body.is_cloth());
+        colliders.any(|body| self.start[body.vertices.clone()] != self.end[body.vertices.clone()])
+            || self
+                .walls
+                .iter()
+                .any(|wall| self.drivers[wall.driver as usize] != DAffine3::IDENTITY)
+    }
+
+    pub(super) fn shift(&mut self, vertex: u32, by: DVec3) {
         let end = &mut self.end[vertex as usize];
         *end = (end.truncate().as_dvec3() + by).as_vec3().extend(end.w);
     }
@@ -59,35 +74,96 @@ pub struct Response {
     suspects: Vec<bool>,
     queue: EventQueue<Impact, 4>,
     zones: Zones,
+    presses: Presses,
+    /// The vertices of cloth that struck a collider, and may have another behind them.
+    pub(super) cornered: Vec<u32>,
 }
 
 impl Response {
     /// Changes `motion.end` so that no pair crosses on the way there. With a finite `max_travel`,
     /// it refuses a motion that a shorter step would handle better. It says whether pins or
-    /// colliders forced a crossing all the same.
+    /// colliders forced a crossing all the same. What they pinch is added to `grips`.
     pub fn resolve(
         &mut self,
         culling: &mut Culling,
         motion: &mut Motion,
+        grips: &mut Vec<Grip>,
         max_travel: f32,
     ) -> Result<bool, TooFast> {
         self.zones.clear();
+        self.presses.clear();
+        self.cornered.clear();
+        self.resume(culling, motion, grips, max_travel)
+    }
+
+    /// Goes on with the same step, after waivers were withdrawn.
+    pub fn resume(
+        &mut self,
+        culling: &mut Culling,
+        motion: &mut Motion,
+        grips: &mut Vec<Grip>,
+        max_travel: f32,
+    ) -> Result<bool, TooFast> {
         self.suspects.clear();
         self.suspects.resize(motion.start.len(), true);
         if !self.detect(culling, motion, max_travel)? {
             return Ok(false);
         }
         let may_refuse = max_travel.is_finite();
-        for round in 0.. {
+        let is_crowded = !culling.waivers().is_idle();
+        let deepest = DEEP_OF_SKIN * if is_crowded { crate::tune("LEN", 5.0) } else { 1.0 };
+        let may_pinch = motion.any_collider_moves(culling.surfaces());
+        // An impulse would break up the zones that there are.
+        for round in if self.zoned().is_empty() { 0.. } else { ROUNDS.. } {
+            while may_pinch && round < ROUNDS && self.grip_pinched(culling, motion, grips) {
+                if !self.detect(culling, motion, f32::INFINITY)? {
+                    return Ok(false);
+                }
+            }
+            if std::env::var_os("T2").is_some() {
+                let sk = &culling.surfaces().skins;
+                eprintln!(
+                    "  round {round} impacts {} deep {} tiny {} coll {}",
+                    self.impacts().count(),
+                    self.impacts().filter(|i| i.is_deep(motion, sk, deepest)).count(),
+                    self.impacts().filter(|i| i.distance < 2e-5).count(),
+                    self.impacts().filter(|i| i.pair.flags & 2 == 0).count()
+                );
+                if round == 0 || round == 7 {
+                    for i in self
+                        .impacts()
+                        .filter(|i| round == 7 || i.is_deep(motion, sk, deepest))
+                        .take(4)
+                    {
+                        eprintln!(
+                            "     {:?} f{} gap {:.3} d {:.4} h {:.3} m {:?} {:.4}",
+                            i.pair.vertices,
+                            i.pair.flags,
+                            i.pair.gap * 1e3,
+                            i.distance * 1e3,
+                            i.final_height(motion) * 1e3,
+                            i.pair.vertices.map(|v| culling.waivers().mark(v)),
+                            motion.start[i.pair.vertices[0] as usize]
+                        );
+                    }
+                }
+            } // TRACE
             let skins = &culling.surfaces().skins;
-            if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins)) {
+            if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins, deepest)) {
                 return Err(TooFast(2.0 * max_travel));
             }
+            if round == usize::from(!may_pinch) {
+                self.note_cornered(culling);
+            }
             if round < ROUNDS {
-                self.apply_impulses(culling.surfaces(), motion);
+                self.apply_impulses(
+                    culling.surfaces(),
+                    motion,
+                    is_crowded && round >= crate::tune("PLAIN", PLAIN_ROUNDS as f32) as usize,
+                );
             } else {
                 let Some(dent) = self.merge_zones(skins, motion) else { break };
-                if may_refuse && dent > DEEP_OF_SKIN {
+                if may_refuse && dent > deepest {
                     return Err(TooFast(2.0 * max_travel));
                 }
             }
@@ -101,6 +177,21 @@ impl Response {
     /// The vertices that the last step moved in zones.
     pub fn zoned(&self) -> &[u32] {
         self.zones.members()
+    }
+
+    /// The vertices of the impacts that the last step could not undo.
+    pub fn unresolved(&self) -> impl Iterator<Item = u32> {
+        self.impacts().flat_map(|impact| impact.pair.vertices)
+    }
+
+    fn note_cornered(&mut self, culling: &Culling) {
+        let is_cloth = |vertex: &u32| !culling.waivers().is_collider(*vertex);
+        for Impact { pair, .. } in self.impacts.iter().flatten() {
+            if !pair.vertices.iter().all(is_cloth) {
+                self.cornered.extend(pair.vertices.into_iter().filter(is_cloth));
+            }
+        }
+        self.cornered.extend(self.breaches.iter().map(|breach| breach.0));
     }
 
     fn impacts(&self) -> impl Iterator<Item = &Impact> {

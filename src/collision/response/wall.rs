@@ -6,7 +6,9 @@ use rayon::prelude::*;
 use super::detect::guard;
 use super::impulse::{correction, target};
 use super::{Motion, Response};
+use crate::collision::culling::Culling;
 use crate::collision::surfaces::Surfaces;
+use crate::collision::waivers::PAST_WALLS;
 use crate::geometry::tolerance::TOUCH;
 
 /// The fewest vertices of one task.
@@ -43,13 +45,15 @@ impl Wall {
 }
 
 impl Response {
-    pub(super) fn find_breaches(&mut self, surfaces: &Surfaces, motion: &Motion) {
+    pub(super) fn find_breaches(&mut self, culling: &Culling, motion: &Motion) {
+        let surfaces = culling.surfaces();
         self.breaches.clear();
         for (index, wall) in motion.walls.iter().enumerate() {
             for body in surfaces.bodies.iter().filter(|body| body.thickness() > 0.0) {
                 let is_breach = |&vertex: &usize| {
                     wall.breach(motion, vertex, body.thickness()).is_some()
                         && surfaces.skins[vertex] > 0.0
+                        && culling.waivers().mark(vertex as u32) & PAST_WALLS == 0
                 };
                 // There is hardly ever one, and each thread looks among the vertices that it has.
                 let all = body.vertices.clone().into_par_iter().with_min_len(SHARE);
@@ -63,8 +67,7 @@ impl Response {
     pub(super) fn push_out_of_walls(&self, surfaces: &Surfaces, motion: &mut Motion) {
         for &(vertex, wall) in &self.breaches {
             let (wall, index) = (motion.walls[wall], vertex as usize);
-            let body =
-                &surfaces.bodies[surfaces.bodies.partition_point(|b| b.vertices.end <= index)];
+            let body = &surfaces.bodies[surfaces.body_of(vertex) as usize];
             let breach = wall.breach(motion, index, body.thickness());
             let Some(distance) = breach.filter(|_| motion.is_free(vertex)) else { continue };
             let [start, end] = [motion.start[index], motion.end[index]];

@@ -7,12 +7,15 @@ mod cost;
 mod drape;
 mod elasticity;
 mod friction;
+mod garments;
 mod live;
 mod motion;
+mod pinches;
 mod pins;
 mod random_scenes;
 mod scenes;
 mod seams;
+mod tangles;
 
 /// The default gravity, in m/s².
 const G: f64 = 9.81;

@@ -14,6 +14,7 @@ pub mod obstacles;
 pub mod process;
 pub mod random;
 pub mod run;
+pub mod watch;
 
 /// Fails unless `found` is within `tolerance` of `expected`, as a fraction of `expected`.
 #[track_caller]
