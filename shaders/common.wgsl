@@ -19,6 +19,8 @@ struct Params {
     least_lever: f32,
     // The entry of `plan` at which the list of elements starts.
     list: u32,
+    // The same for the pressures of the chambers.
+    pressures: u32,
 }
 
 const TINY = 1e-30;
@@ -37,6 +39,10 @@ const WORKGROUP = 128u;
 
 fn square(vector: vec3<f32>) -> f32 {
     return dot(vector, vector);
+}
+
+fn between(first: u32, second: u32) -> vec3<f32> {
+    return (base[second].xyz - base[first].xyz) + (offsets[second].xyz - offsets[first].xyz);
 }
 
 // A limit, eased in a shortened step by part of the excess that the step starts with.

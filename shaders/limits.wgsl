@@ -12,7 +12,7 @@ fn solve(index: u32) {
     let spring = springs[index];
     let a = spring.vertices[0];
     let b = spring.vertices[1];
-    let span = (base[b].xyz - base[a].xyz) + (offsets[b].xyz - offsets[a].xyz);
+    let span = between(a, b);
     if square(span) > spring.limit * spring.limit {
         let impulse = span * ((1.0 - spring.limit * inverseSqrt(square(span))) * spring.mass);
         shift(a, impulse);

@@ -1,17 +1,14 @@
-// Drag and lift on each triangle, as on a flat plate.
+// Drag and lift on each triangle, as on a flat plate, and the pressure behind it.
 
 struct Sail {
     vertices: array<u32, 3>,
     shares: array<f32, 3>,
     drag: f32,
     lift: f32,
+    chamber: u32,
 }
 
 @group(1) @binding(1) var<storage, read> sails: array<Sail>;
-
-fn between(first: u32, second: u32) -> vec3<f32> {
-    return (base[second].xyz - base[first].xyz) + (offsets[second].xyz - offsets[first].xyz);
-}
 
 fn solve(index: u32) {
     let sail = sails[listed(index)];
@@ -30,4 +27,15 @@ fn solve(index: u32) {
     ahead[v[0]] += moved * sail.shares[0];
     ahead[v[1]] += moved * sail.shares[1];
     ahead[v[2]] += moved * sail.shares[2];
+
+    if sail.chamber > 0u {
+        // The force is that half way through the leg. One that lagged would pump energy in.
+        let to_b = between(v[0], v[1]) + (velocities[v[1]] - velocities[v[0]]).xyz * (0.5 * params.leg);
+        let to_c = between(v[0], v[2]) + (velocities[v[2]] - velocities[v[0]]).xyz * (0.5 * params.leg);
+        let pressure = bitcast<f32>(plan[params.pressures + sail.chamber].x);
+        let force = vec4(cross(to_b, to_c) * (pressure * params.leg * params.leg / 6.0), 0.0);
+        for (var corner = 0; corner < 3; corner++) {
+            ahead[v[corner]] += force * offsets[v[corner]].w;
+        }
+    }
 }

@@ -36,6 +36,3 @@ pub use error::SimulationError;
 pub use glam;
 #[cfg(feature = "gpu")]
 pub use wgpu;
-pub(crate) fn tune(k: &str, d: f32) -> f32 {
-    std::env::var(k).ok().and_then(|v| v.parse().ok()).unwrap_or(d)
-} // TRACE

@@ -66,8 +66,11 @@ impl ClothSimulation {
     /// The triangles of a cloth that are simulated now, over the vertices of its
     /// [`mesh`](Self::mesh), each with its level from 1. One half way to a level counts as a half.
     pub fn active_triangles(&self, cloth: usize) -> Vec<([u32; 3], f32)> {
-        let Some(own) = &self.world.stock.layered[cloth] else {
-            return self.mesh(cloth).triangles.iter().map(|&corners| (corners, 1.0)).collect();
+        let stock = &self.world.stock;
+        let Some(own) = stock.layered[cloth].as_ref().filter(|_| stock.torn[cloth].is_none())
+        else {
+            let level = self.setup.cloths[cloth].levels as f32;
+            return self.mesh(cloth).triangles.iter().map(|&corners| (corners, level)).collect();
         };
         let mut vertices = vec![0; own.levels.hierarchy.positions.len()];
         for (vertex, &name) in own.outline.names.iter().enumerate().rev() {

@@ -48,7 +48,9 @@ impl ClothSimulation {
     /// move the target. A target that is not finite is ignored. For a vertex of a finer level,
     /// this and [`set_pinned`](Self::set_pinned) take the nearest that the cloth was given.
     pub fn grab(&mut self, cloth: usize, vertex: u32, target: Vec3) {
-        let particle = self.world.model.cloths[cloth][self.given_vertex(cloth, vertex) as usize];
+        let stays = self.world.stock.torn[cloth].is_some();
+        let vertex = if stays { vertex } else { self.given_vertex(cloth, vertex) };
+        let particle = self.world.model.cloths[cloth][vertex as usize];
         if target.length_squared().is_finite() {
             self.world.hold(&self.setup, Some((particle, target)));
         }
@@ -98,10 +100,9 @@ impl ClothSimulation {
         }
     }
 
-    /// The nearest at rest of the vertices that the cloth was given. Finer ones come and go.
+    /// The nearest of the vertices that the cloth was given. Finer ones come and go.
     fn given_vertex(&self, cloth: usize, vertex: u32) -> u32 {
-        let (all, given) =
-            (&self.mesh(cloth).positions, self.setup.cloths[cloth].mesh.positions.len());
+        let (all, given) = (self.positions(cloth), self.setup.cloths[cloth].mesh.positions.len());
         assert!((vertex as usize) < all.len(), "there is no vertex {vertex}");
         if (vertex as usize) < given {
             return vertex;

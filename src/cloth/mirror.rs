@@ -15,7 +15,8 @@ impl ClothSimulation {
     /// vertices in the order of their meshes. It can be bound as storage or as vertices, or copied.
     ///
     /// It exists while the GPU back end runs on the device of
-    /// [`Options::with_device`](super::Options::with_device).
+    /// [`Options::with_device`](super::Options::with_device). A tear adds vertices, and so
+    /// replaces it.
     pub fn position_buffer(&self) -> Option<&wgpu::Buffer> {
         self.mirror.as_ref().map(|mirror| &mirror.buffer)
     }
@@ -29,6 +30,7 @@ impl ClothSimulation {
             return Ok(());
         };
         let (count, world) = (self.vertex_count(), &self.world);
+        self.mirror.take_if(|mirror| mirror.scratch.len() != count);
         device.guarded(|| {
             let Mirror { buffer, scratch } = self.mirror.get_or_insert_with(|| {
                 use wgpu::BufferUsages as Use;

@@ -15,12 +15,13 @@ mod report;
 mod setup;
 mod simulation;
 pub(crate) mod solver;
+mod torn;
 mod world;
 
 pub use backend::{Backend, Options};
 pub use inspect::{FrameStats, Stretch};
 pub use setup::{
-    Cloth, Collider, Fabric, Follow, Gusts, Key, Keyframes, Motion, Pin, Refine, Setup, SetupError,
-    Shape, Spin,
+    Cloth, Collider, Fabric, Follow, Gusts, Join, Key, Keyframes, Motion, Pin, Refine, Seam, Setup,
+    SetupError, Sewing, Shape, Spin,
 };
 pub use simulation::{ClothSimulation, StartError};

@@ -1,7 +1,8 @@
 //! The step in front of the model: meshes as users give them are welded and subdivided.
 
 use super::levels::{Hierarchy, Levels, Outline};
-use super::model::{IDLE, Model, Pace, Props, Sheet, sound_triangles};
+use super::model::{Cut, IDLE, Loom, Model, Pace, Props, Sheet, sound_triangles};
+use super::torn::Torn;
 use super::{Cloth, Collider, Refine, Setup, Shape};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
@@ -12,7 +13,11 @@ use crate::geometry::weld::{Welded, weld};
 pub struct Stock {
     /// For each cloth with more than one level.
     pub layered: Vec<Option<Layered>>,
-    /// Kept only while some cloth changes level.
+    /// For each cloth that can tear.
+    pub torn: Vec<Option<Torn>>,
+    /// As in [`Loom`]. It starts at 0 if any cloth has a rest shape.
+    pub eased: f64,
+    /// Kept only if the model may change as it runs.
     parts: Option<Parts>,
 }
 
@@ -22,9 +27,10 @@ pub struct Layered {
     pub refine: Refine,
 }
 
-/// What a change of level leaves as it is.
+/// What such a change leaves as it is.
 struct Parts {
-    /// For each cloth that does not change level, its sheet and the name of each vertex.
+    /// For each cloth that neither changes level nor tears, its sheet and, if it has only one
+    /// level, the name of each vertex.
     fixed: Vec<Option<(Sheet, Vec<u32>)>>,
     props: Props,
     /// That of the finest levels.
@@ -39,12 +45,32 @@ pub struct Made {
 
 impl Stock {
     pub fn new(setup: &Setup) -> Self {
-        Self { layered: setup.cloths.iter().map(Layered::new).collect(), parts: None }
+        let layered: Vec<_> = setup.cloths.iter().map(Layered::new).collect();
+        let torn = setup
+            .cloths
+            .iter()
+            .zip(&layered)
+            .map(|(cloth, own)| torn(cloth, own.as_ref()))
+            .collect();
+        let eased = if setup.cloths.iter().any(|cloth| cloth.rest.is_some()) { 0.0 } else { 1.0 };
+        Self { layered, torn, eased, parts: None }
+    }
+
+    /// The mesh that users see of the cloth at `index`, and the name of each of its vertices,
+    /// unless it is the mesh that they gave.
+    pub fn outline(&self, index: usize) -> Option<(&Mesh, &[u32])> {
+        let torn = self.torn[index].as_ref().map(|own| (&own.mesh, &own.names[..]));
+        torn.or(self.layered[index].as_ref().map(|own| (&own.outline.mesh, &own.outline.names[..])))
     }
 
     /// The mesh that users see of the cloth at `index`.
     pub fn mesh<'a>(&'a self, setup: &'a Setup, index: usize) -> &'a Mesh {
-        self.layered[index].as_ref().map_or(&setup.cloths[index].mesh, |own| &own.outline.mesh)
+        self.outline(index).map_or(&setup.cloths[index].mesh, |own| own.0)
+    }
+
+    /// How many vertices tears have made.
+    pub fn splits(&self) -> usize {
+        self.torn.iter().flatten().map(|torn| torn.splits).sum()
     }
 
     /// The cloth at `index`, if it changes level.
@@ -58,14 +84,12 @@ impl Stock {
         own.map(|own| &mut own.levels)
     }
 
-    /// The model for the settings of `setup`. If any cloth changes level, `at_finest` is first
-    /// shown the model that has it all fine.
+    /// The model for the settings of `setup`. If it may change as it runs, `at_finest` is first
+    /// shown the one that is all fine, and in its rest shape.
     pub fn make(&mut self, setup: &Setup, at_finest: impl FnOnce(&Made)) -> Made {
-        let fixed =
-            setup.cloths.iter().zip(&self.layered).map(|(cloth, own)| fixed(cloth, own.as_ref()));
-        let mut parts = Parts { fixed: fixed.collect(), props: props(setup), pace: None };
-        let finest = self.assemble(setup, &parts, Levels::finest_sheet);
-        if parts.fixed.iter().all(Option::is_some) {
+        let mut parts = self.parts(setup);
+        let finest = self.assemble(setup, &parts, Levels::finest_sheet, Loom::PLAIN);
+        if parts.fixed.iter().all(Option::is_some) && self.eased == 1.0 {
             return finest;
         }
         at_finest(&finest);
@@ -74,31 +98,51 @@ impl Stock {
         self.remake(setup)
     }
 
-    /// The model for the same settings, after a change of level.
-    pub fn remake(&self, setup: &Setup) -> Made {
-        let parts = self.parts.as_ref().expect("only cloth that adapts changes level");
-        self.assemble(setup, parts, Levels::sheet)
+    /// The model that is all fine, and in its rest shape.
+    pub fn finest(&self, setup: &Setup) -> Made {
+        self.assemble(setup, &self.parts(setup), Levels::finest_sheet, Loom::PLAIN)
     }
 
-    fn assemble(&self, setup: &Setup, parts: &Parts, sheet: fn(&Levels) -> Sheet) -> Made {
+    fn parts(&self, setup: &Setup) -> Parts {
+        let fixed =
+            setup.cloths.iter().zip(&self.layered).map(|(cloth, own)| fixed(cloth, own.as_ref()));
+        Parts { fixed: fixed.collect(), props: props(setup), pace: None }
+    }
+
+    /// The model for the same settings, after a change of level, a tear or more easing.
+    pub fn remake(&self, setup: &Setup) -> Made {
+        let parts = self.parts.as_ref().expect("a model that may change keeps its parts");
+        let loom = Loom { substep: parts.pace.map_or(1.0, |pace| pace.substep), eased: self.eased };
+        self.assemble(setup, parts, Levels::sheet, loom)
+    }
+
+    fn assemble(
+        &self,
+        setup: &Setup,
+        parts: &Parts,
+        sheet: fn(&Levels, bool) -> Sheet,
+        loom: Loom,
+    ) -> Made {
         let cloths = 0..self.layered.len();
-        let made: Vec<_> = cloths.clone().map(|cloth| self.adaptive(cloth).map(sheet)).collect();
-        let sheets = made.iter().zip(&parts.fixed);
-        let sheets: Vec<_> = sheets
-            .filter_map(|(made, fixed)| made.as_ref().or(fixed.as_ref().map(|it| &it.0)))
-            .collect();
-        let substep = parts.pace.map_or(1.0, |pace| pace.substep);
-        let (mut model, surfaces) = Model::new(setup, &sheets, &parts.props, substep);
+        let adapted =
+            |cloth: usize| Some(sheet(self.adaptive(cloth)?, has_cuts(&setup.cloths[cloth])));
+        let made: Vec<_> = cloths.clone().map(adapted).collect();
+        let sheets = cloths.clone().filter_map(|cloth| {
+            let kept = self.torn[cloth].as_ref().map(|torn| &torn.sheet);
+            made[cloth].as_ref().or(kept).or(parts.fixed[cloth].as_ref().map(|it| &it.0))
+        });
+        let (mut model, surfaces) =
+            Model::new(setup, &sheets.collect::<Vec<_>>(), &parts.props, loom);
         for (cloth, own) in self.layered.iter().enumerate() {
             let by_name = &model.cloths[cloth];
             let particle = |&name: &u32| by_name.get(name as usize).copied().unwrap_or(IDLE);
             let lineage = own.iter().flat_map(|own| own.levels.lineage());
             let lineage = lineage.map(|(name, [a, b])| [name, a, b].map(|name| particle(&name)));
             model.lineage.extend(lineage);
-            let names = own
-                .as_ref()
-                .map(|own| &own.outline.names)
-                .or(parts.fixed[cloth].as_ref().map(|it| &it.1));
+            let names = self
+                .outline(cloth)
+                .map(|own| own.1)
+                .or(parts.fixed[cloth].as_ref().map(|it| &it.1[..]));
             model.cloths[cloth] = names.into_iter().flatten().map(particle).collect();
         }
         let unused = cloths.map(|cloth| self.adaptive(cloth).map_or(0, Levels::unused_levels));
@@ -113,30 +157,52 @@ impl Stock {
 impl Layered {
     fn new(cloth: &Cloth) -> Option<Self> {
         (cloth.levels > 1).then(|| {
-            let Welded { mesh, vertices } = welded(cloth);
-            let sound = sound_triangles(&mesh);
-            let hierarchy = Hierarchy::new(&Sheet::new(&mesh, &sound), cloth.levels);
+            let (sheet, names, sound) = coarsest(cloth, true);
+            let (hierarchy, refine) = (Hierarchy::new(&sheet, cloth.levels), cloth.refinement());
             Self {
-                outline: Outline::new(&cloth.mesh, &sound, vertices, &hierarchy),
-                levels: Levels::new(hierarchy, cloth.refine == Refine::Always),
-                refine: cloth.refine,
+                outline: Outline::new(&cloth.mesh, &sound, names, &hierarchy),
+                levels: Levels::new(hierarchy, refine == Refine::Always),
+                refine,
             }
         })
     }
 }
 
-/// The sheet of a cloth that keeps its level and, if it has only one, the name of each vertex.
+fn has_cuts(cloth: &Cloth) -> bool {
+    cloth.rest.is_some() || cloth.fabric.warp != cloth.fabric.weft
+}
+
+/// The sheet of the mesh as it was given, the name of each vertex, and the triangles that it has.
+fn coarsest(cloth: &Cloth, has_cuts: bool) -> (Sheet, Vec<u32>, Vec<usize>) {
+    let Welded { mesh, vertices } = welded(cloth);
+    let sound = sound_triangles(&mesh);
+    let cuts = sound.iter().filter(|_| has_cuts).map(|&index| Cut::of(cloth, index)).collect();
+    (Sheet { cuts, ..Sheet::new(&mesh, &sound) }, vertices, sound)
+}
+
 fn fixed(cloth: &Cloth, layered: Option<&Layered>) -> Option<(Sheet, Vec<u32>)> {
     match layered {
+        _ if cloth.tear.is_some() => None,
         Some(Layered { refine: Refine::Adaptive, .. }) => None,
         Some(Layered { refine: Refine::Always, levels, .. }) => {
-            Some((levels.finest_sheet(), Vec::new()))
+            Some((levels.finest_sheet(has_cuts(cloth)), Vec::new()))
         }
-        _ => {
-            let Welded { mesh, vertices } = welded(cloth);
-            Some((Sheet::new(&mesh, &sound_triangles(&mesh)), vertices))
-        }
+        _ => Some(coarsest(cloth, has_cuts(cloth))).map(|(sheet, names, _)| (sheet, names)),
     }
+}
+
+fn torn(cloth: &Cloth, layered: Option<&Layered>) -> Option<Torn> {
+    cloth.tear?;
+    let Some(Layered { levels, outline: Outline { mesh, names }, .. }) = layered else {
+        let (sheet, names, sound) = coarsest(cloth, true);
+        return Some(Torn::new(sheet, cloth.mesh.clone(), names, sound));
+    };
+    Some(Torn::new(
+        levels.finest_sheet(true),
+        mesh.clone(),
+        names.clone(),
+        (0..mesh.triangles.len()).collect(),
+    ))
 }
 
 fn welded(cloth: &Cloth) -> Welded {

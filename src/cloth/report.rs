@@ -97,6 +97,7 @@ impl ClothSimulation {
         let mean = |total: Duration| per_frame(milliseconds(total));
         let mut times = history.times.clone();
         times.sort_by(f64::total_cmp);
+        let stitches = || self.world.seams.lengths(&self.world.model, &self.world.positions);
         let active = self.world.active_particles();
         let active_mean = match history.total.level_changes {
             0 => json!(active),
@@ -129,6 +130,9 @@ impl ClothSimulation {
             "initial_intersections": total(&history.crossed_at_start),
             "crossed_at_start": history.crossed_at_start.iter().map(described).collect::<Value>(),
             "final_intersections": total(&self.world.census(&self.setup)),
+            "stitches": stitches().count(),
+            "widest_stitch": stitches().fold(0.0, f32::max),
+            "torn_vertices": self.world.stock.splits(),
             "seam_ties": self.world.tangle.ties.len(),
             "pinched_vertices": history.total.pinched_vertices,
             "unresolved_frames": history.unresolved_frames,

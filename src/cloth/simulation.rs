@@ -96,7 +96,8 @@ impl ClothSimulation {
         &self.setup
     }
 
-    /// A cloth as it started, at its finest level. The vertices that it was given come first.
+    /// A cloth where it started, at its finest level and with the tears that it has now. The
+    /// vertices that it was given come first.
     pub fn mesh(&self, cloth: usize) -> &Mesh {
         self.world.stock.mesh(&self.setup, cloth)
     }
@@ -158,15 +159,20 @@ impl ClothSimulation {
 impl Simulation for ClothSimulation {
     fn advance(&mut self) -> Result<(), SimulationError> {
         let (started, mut tally) = (Instant::now(), Tally::default());
-        match self.run_steps(&mut tally) {
+        let splits = self.world.stock.splits();
+        let stepped = match self.run_steps(&mut tally) {
             // The host holds the last good step, so the CPU can go on from there.
             Err(error @ SimulationError::Device(_)) if self.options.backend == Backend::Auto => {
                 self.engine = Engine::cpu(error.to_string());
-                self.workers.run(|| self.world.rebuild(&self.setup, &self.engine))?;
-                self.run_steps(&mut tally)?;
+                let rebuilt = self.workers.run(|| self.world.rebuild(&self.setup, &self.engine));
+                rebuilt.and_then(|()| self.run_steps(&mut tally))
             }
-            result => result?,
+            result => result,
+        };
+        if self.world.stock.splits() > splits {
+            self.blanks = blanks(&self.setup, &self.world);
         }
+        stepped?;
         self.publish()?;
         self.history.record(tally, started.elapsed());
         Ok(())
@@ -205,10 +211,9 @@ fn blanks(setup: &Setup, world: &World) -> Vec<Surface> {
         ..Surface::new(name, role, Vec::new(), mesh.triangles[..].into())
     });
     let mut blanks: Vec<_> = blanks.collect();
-    for ((blank, layered), particles) in
-        blanks.iter_mut().zip(&world.stock.layered).zip(&world.model.cloths)
-    {
-        blank.twins = twins(layered.as_ref().map_or(particles, |own| &own.outline.names));
+    for (index, (blank, particles)) in blanks.iter_mut().zip(&world.model.cloths).enumerate() {
+        blank.twins = twins(world.stock.outline(index).map_or(particles, |own| own.1));
+        blank.may_tear = world.stock.torn[index].is_some();
     }
     blanks
 }

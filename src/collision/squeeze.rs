@@ -34,7 +34,7 @@ pub struct Room<'a> {
 #[derive(Default)]
 pub struct Squeeze {
     /// Those whose gaps are narrowed.
-    vertices: Vec<u32>,
+    pub vertices: Vec<u32>,
     /// The spheres and capsules that are near any of them.
     pub rods: Vec<u32>,
     is_seen: Vec<bool>,
@@ -53,8 +53,7 @@ impl Squeeze {
             self.eased.resize(surfaces.skins.len(), f32::INFINITY);
             let thickness = surfaces.thickness_at(vertex);
             let gap = EASING * thickness.min(culling.waivers().most_gap(vertex));
-            self.eased[vertex as usize] =
-                gap.max(crate::tune("FLOOR", LEAST_SQUEEZED_GAP) * thickness);
+            self.eased[vertex as usize] = gap.max(LEAST_SQUEEZED_GAP * thickness);
             self.vertices.push(vertex);
         }
     }

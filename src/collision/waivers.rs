@@ -32,6 +32,8 @@ pub struct Waivers {
     marked: usize,
     /// For each vertex, a gap that its pairs keep however near they were at rest. Empty for none.
     pub(super) least_gaps: Vec<f32>,
+    /// For each vertex, what it adds to the gap of a pair at most. Empty unless cloth is sewn.
+    pub(super) seam_gaps: Vec<f32>,
     /// For each vertex, the most that its pairs keep. Empty until there is any.
     most_gaps: Vec<f32>,
     /// How many of those are finite.
@@ -44,7 +46,14 @@ impl Waivers {
         for (number, body) in surfaces.bodies.iter().enumerate().filter(|x| !x.1.is_cloth()) {
             marks[body.vertices.clone()].fill(COLLIDER | body_bit(number as u32));
         }
-        Self { marks, marked: 0, least_gaps: Vec::new(), most_gaps: Vec::new(), narrowed: 0 }
+        Self {
+            marks,
+            marked: 0,
+            least_gaps: Vec::new(),
+            seam_gaps: Vec::new(),
+            most_gaps: Vec::new(),
+            narrowed: 0,
+        }
     }
 
     pub fn mark(&self, vertex: u32) -> u32 {
@@ -74,7 +83,7 @@ impl Waivers {
 
     /// Whether [`amend`](Self::amend) would leave every batch as it is.
     pub fn is_idle(&self) -> bool {
-        self.marked + self.narrowed == 0 && self.least_gaps.is_empty()
+        self.marked + self.narrowed == 0 && self.least_gaps.is_empty() && self.seam_gaps.is_empty()
     }
 
     pub fn waives(&self, pair: &Pair) -> bool {
@@ -97,6 +106,15 @@ impl Waivers {
             } else if pair.gap < full[lane] && !self.least_gaps.is_empty() {
                 let least = pair.vertices.map(|vertex| self.least_gaps[vertex as usize]);
                 batch.gap[lane] = pair.gap.max(least.into_iter().fold(full[lane], f32::min));
+            }
+            if !self.seam_gaps.is_empty() {
+                let [a, b, c, d] = pair.vertices.map(|vertex| self.seam_gaps[vertex as usize]);
+                let most = if pair.flags & Pair::FACE == 0 {
+                    a.min(b) + c.min(d)
+                } else {
+                    a + b.min(c).min(d)
+                };
+                batch.gap[lane] = batch.gap[lane].min(most);
             }
             if self.narrowed > 0 {
                 let most = pair.vertices.map(|vertex| self.most_gaps[vertex as usize]);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::geometry::{Mesh, Uvs};
+use crate::geometry::{Mesh, Stitch, Uvs};
 
 pub(super) struct Object {
     pub(super) name: String,
@@ -32,6 +32,9 @@ pub(super) fn select(mesh: &Mesh, objects: &[Object], wanted: &[&str]) -> Mesh {
     let mut part = Mesh::new(positions, triangles);
     let ends = |&[a, b]: &[u32; 2]| Some([numbers[a as usize]?, numbers[b as usize]?]);
     part.diagonals = mesh.diagonals.iter().filter_map(ends).collect();
+    let stitch =
+        |it: &Stitch| Some(Stitch::new(numbers[it.vertex as usize]?, ends(&it.edge)?, it.along));
+    part.stitches = mesh.stitches.iter().filter_map(stitch).collect();
     part.uvs = mesh.uvs.as_ref().map(|uvs| {
         let faces = kept(&uvs.triangles, &has_face);
         let (points, triangles, _) = compact(&uvs.points, vec![false; uvs.points.len()], faces);

@@ -12,7 +12,7 @@ pub(super) const MAX_CORNERS: usize = 10_000;
 /// Adds the triangles of a polygon, convex or not, whose `corners` index `mesh.positions`. If the
 /// mesh has texture coordinates, `uv_corners` index those.
 pub(super) fn add_polygon(mesh: &mut Mesh, corners: &[u32], uv_corners: &[u32]) {
-    let Mesh { positions, triangles, diagonals, uvs } = mesh;
+    let Mesh { positions, triangles, diagonals, uvs, .. } = mesh;
     let at = |corner: usize| positions[corners[corner] as usize].as_dvec3();
     let mut add = |triangle: [usize; 3]| {
         triangles.push(triangle.map(|corner| corners[corner]));

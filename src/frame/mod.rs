@@ -71,6 +71,8 @@ pub struct Surface {
     pub uvs: Option<Arc<Uvs>>,
     /// For each vertex, the first that is welded to it, if any is.
     pub(crate) twins: Option<Arc<[u32]>>,
+    /// Whether later frames may give its triangles other vertices.
+    pub(crate) may_tear: bool,
     pub(crate) paint: Paint,
 }
 
@@ -89,8 +91,18 @@ impl Surface {
             triangles,
             uvs: None,
             twins: None,
+            may_tear: false,
             paint: Paint::default(),
         }
+    }
+
+    /// The same surface with vertices of its own for each triangle, which no tear changes.
+    pub(crate) fn loose(&self) -> Self {
+        let corners = self.triangles.as_flattened().iter();
+        let triangles =
+            (0..self.triangles.len() as u32).map(|face| [0, 1, 2].map(|k| 3 * face + k));
+        let positions = corners.map(|&vertex| self.positions[vertex as usize]).collect();
+        Self { positions, triangles: triangles.collect(), twins: None, ..self.clone() }
     }
 
     /// The vertex that stands for all the copies of `vertex`, so that seams are shaded smoothly.

@@ -1,5 +1,8 @@
 //! Indexed triangle meshes.
 
+use std::collections::HashMap;
+use std::f32::consts::FRAC_PI_2;
+
 use glam::{DAffine3, Vec2, Vec3};
 
 /// An indexed triangle mesh.
@@ -14,6 +17,32 @@ pub struct Mesh {
     pub diagonals: Vec<[u32; 2]>,
     /// Its texture coordinates, if it has any.
     pub uvs: Option<Uvs>,
+    /// Its loose edges and stitches. Cloth sews them shut.
+    pub stitches: Vec<Stitch>,
+}
+
+/// A thread from a vertex to a point of an edge.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Stitch {
+    /// Where it starts.
+    pub vertex: u32,
+    /// The ends of the edge, which may be one vertex.
+    pub edge: [u32; 2],
+    /// Where on the edge it ends: 0 at the first end, and 1 at the second.
+    pub along: f32,
+}
+
+impl Stitch {
+    /// From `vertex` to the point `along` the `edge`.
+    pub fn new(vertex: u32, edge: [u32; 2], along: f32) -> Self {
+        Self { vertex, edge, along }
+    }
+
+    /// From one vertex to another.
+    pub fn pair(vertex: u32, other: u32) -> Self {
+        Self::new(vertex, [other; 2], 0.0)
+    }
 }
 
 /// Texture coordinates. They have their own numbering, since a vertex on a seam has several.
@@ -44,7 +73,7 @@ impl Uvs {
 impl Mesh {
     /// A mesh of triangles.
     pub fn new(positions: Vec<Vec3>, triangles: Vec<[u32; 3]>) -> Self {
-        Self { positions, triangles, diagonals: Vec::new(), uvs: None }
+        Self { positions, triangles, ..Self::default() }
     }
 
     /// A rectangle in the xz plane, centred on the origin and facing up, with alternating
@@ -88,8 +117,39 @@ impl Mesh {
             positions: positions.collect(),
             triangles: quads.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
             diagonals: quads.iter().map(|&[a, _, c, _]| [a, c]).collect(),
-            uvs: None,
+            ..Self::default()
         }
+    }
+
+    /// A closed sphere centred on the origin and facing outwards: a cube with `cuts` quads along
+    /// each edge, blown up. With no cut the mesh is empty.
+    pub fn sphere(radius: f32, cuts: u32) -> Self {
+        let (mut mesh, mut numbers) = (Self::default(), HashMap::new());
+        let face = Self::grid(Vec2::ONE, [cuts + 1; 2]);
+        for (axis, is_high) in (0..3).flat_map(|axis| [(axis, false), (axis, true)]) {
+            let mut vertex = |own: u32| {
+                let [i, j] = [own % (cuts + 1), own / (cuts + 1)];
+                let mut cell = if is_high { [i, cuts, j] } else { [j, 0, i] };
+                cell.rotate_left(axis);
+                *numbers.entry(cell).or_insert_with(|| {
+                    let place = cell.map(|k| (FRAC_PI_2 * (k as f32 / cuts as f32 - 0.5)).tan());
+                    mesh.positions.push(radius * Vec3::from(place).normalize());
+                    mesh.positions.len() as u32 - 1
+                })
+            };
+            let triangles: Vec<_> = face.triangles.iter().map(|own| own.map(&mut vertex)).collect();
+            let diagonals: Vec<_> = face.diagonals.iter().map(|own| own.map(&mut vertex)).collect();
+            mesh.triangles.extend(triangles);
+            mesh.diagonals.extend(diagonals);
+        }
+        mesh
+    }
+
+    /// In m².
+    pub(crate) fn area(&self) -> f64 {
+        let corners =
+            self.triangles.iter().map(|it| it.map(|v| self.positions[v as usize].as_dvec3()));
+        0.5 * corners.map(|[a, b, c]| (b - a).cross(c - a).length()).sum::<f64>()
     }
 
     /// For each vertex, whether a triangle names it.

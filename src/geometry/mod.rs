@@ -1,5 +1,6 @@
 //! Meshes and the pure geometric queries on them.
 
+pub(crate) mod border;
 pub(crate) mod buckets;
 pub(crate) mod closest;
 pub(crate) mod crossing;
@@ -13,5 +14,5 @@ pub(crate) mod tolerance;
 pub(crate) mod weld;
 
 pub(crate) use incidence::Incidence;
-pub use mesh::{Mesh, Uvs};
+pub use mesh::{Mesh, Stitch, Uvs};
 pub(crate) use sets::DisjointSets;

@@ -35,6 +35,12 @@ pub const GAP_OF_EDGE: f32 = 0.32;
 /// [`GAP_OF_REST`] between two pieces of one cloth, which only must not push their seam open.
 pub const SEAM_GAP_OF_REST: f32 = 0.9;
 
+/// Across a seam, cloth keeps this fraction of the length of a stitch,
+pub const GAP_OF_STITCH: f32 = 0.5;
+
+/// and this fraction of the way from each side to the seam.
+pub const GAP_OF_WAY: f32 = 0.3;
+
 /// An angle whose cosine is below this is a right angle.
 pub const RIGHT_ANGLE: f32 = 5e-3;
 

@@ -18,8 +18,10 @@ macro_rules! built_in {
 
 impl BuiltIn {
     /// Every built-in scene.
-    pub const ALL: &[Self] =
-        built_in!["hang", "drape", "pile", "flag", "twist", "ball", "trio", "cape"];
+    pub const ALL: &[Self] = built_in![
+        "hang", "drape", "pile", "flag", "twist", "ball", "trio", "cape", "sewing", "tearing",
+        "balloon"
+    ];
 
     /// The scene called `name`.
     pub fn find(name: &str) -> Result<Self, InputError> {

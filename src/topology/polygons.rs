@@ -41,6 +41,11 @@ impl PolygonMap {
         self.map.darts().step_by(2)
     }
 
+    /// The first dart of a triangle, in a map that has only triangles.
+    pub fn face(&self, triangle: usize) -> Dart {
+        Dart(6 * triangle as u32)
+    }
+
     /// The first dart of each edge.
     pub fn edges(&self) -> impl Iterator<Item = Dart> {
         self.sides().filter(|&dart| dart <= self.map.alpha(2, dart))

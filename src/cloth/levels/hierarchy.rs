@@ -6,7 +6,7 @@
 
 use glam::Vec3;
 
-use crate::cloth::model::{IDLE, Sheet};
+use crate::cloth::model::{Cut, IDLE, Sheet};
 use crate::geometry::Incidence;
 use crate::geometry::buckets::sort_by_vertex;
 
@@ -25,7 +25,7 @@ pub struct Node {
 
 /// Vertices go by *name*: those of the mesh, then the new ones of each level in turn.
 pub struct Hierarchy {
-    /// At rest.
+    /// At the start.
     pub positions: Vec<Vec3>,
     /// How many vertices the mesh has.
     pub base: usize,
@@ -33,6 +33,8 @@ pub struct Hierarchy {
     parents: Vec<[u32; 2]>,
     /// How many triangles the mesh has.
     pub roots: usize,
+    /// One for each of those.
+    cuts: Vec<Cut>,
     /// By depth, from the roots down.
     pub nodes: Vec<Node>,
     /// The nodes that each new vertex halves.
@@ -90,6 +92,7 @@ impl Hierarchy {
             fans: Incidence::new(0..positions.len(), &finest),
             base: sheet.positions.len(),
             roots: sheet.triangles.len(),
+            cuts: sheet.cuts.clone(),
             positions,
             parents,
             nodes,
@@ -118,6 +121,14 @@ impl Hierarchy {
     /// The triangles of the finest level.
     pub fn finest(&self) -> &[Node] {
         &self.nodes[(self.nodes.len() - self.roots) / 2..]
+    }
+
+    /// That of the root above `node`, if the mesh had any.
+    pub fn cut(&self, mut node: usize) -> Option<Cut> {
+        while node >= self.roots {
+            node = (node - self.roots) / 2;
+        }
+        self.cuts.get(node).copied()
     }
 
     pub fn halves(&self, node: usize) -> [usize; 2] {

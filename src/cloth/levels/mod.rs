@@ -140,20 +140,20 @@ impl Levels {
     }
 
     /// What takes part now.
-    pub fn sheet(&self) -> Sheet {
-        Sheet {
-            halvings: self.faces().map(|face| face.halvings).collect(),
-            ..self.sheet_of(self.faces())
-        }
+    pub fn sheet(&self, has_cuts: bool) -> Sheet {
+        let halvings = self.faces().map(|face| face.halvings).collect();
+        Sheet { halvings, ..self.sheet_of(self.faces.iter().map(|&face| face as usize), has_cuts) }
     }
 
     /// All of the finest level.
-    pub fn finest_sheet(&self) -> Sheet {
-        self.sheet_of(self.hierarchy.finest().iter())
+    pub fn finest_sheet(&self, has_cuts: bool) -> Sheet {
+        let all = self.hierarchy.nodes.len();
+        self.sheet_of(all - self.hierarchy.finest().len()..all, has_cuts)
     }
 
-    /// Vertices are numbered as the `faces` first name them, so that neighbours lie together.
-    fn sheet_of<'a>(&self, faces: impl Iterator<Item = &'a Node>) -> Sheet {
+    /// Vertices are numbered as the `nodes` first name them, so that neighbours lie together.
+    fn sheet_of(&self, nodes: impl Iterator<Item = usize> + Clone, has_cuts: bool) -> Sheet {
+        let faces = nodes.clone().map(|node| &self.hierarchy.nodes[node]);
         let name_count = self.is_active.len();
         let (mut sheet, mut vertex_of) =
             (Sheet { name_count, ..Sheet::default() }, vec![IDLE; name_count]);
@@ -169,6 +169,9 @@ impl Levels {
         (0..self.hierarchy.base as u32).for_each(|name| _ = vertex(name));
         sheet.positions =
             sheet.names.iter().map(|&name| self.hierarchy.positions[name as usize]).collect();
+        if has_cuts {
+            sheet.cuts = nodes.filter_map(|node| self.hierarchy.cut(node)).collect();
+        }
         sheet
     }
 
@@ -190,7 +193,9 @@ impl Levels {
         let Hierarchy { nodes, positions, .. } = &self.hierarchy;
         let (whole, half) = (nodes[node as usize], nodes[self.hierarchy.halves(node as usize)[0]]);
         let [a, b, c] = whole.corners.map(|name| positions[name as usize].as_dvec3());
-        let area = 0.5 * (b - a).cross(c - a).length();
+        let cut = self.hierarchy.cut(node as usize);
+        let [first, second] = [b - a, c - a].map(|side| cut.map_or(side, |cut| cut.at_rest(side)));
+        let area = 0.5 * first.cross(second).length();
         // Both halves share alike between the ends of their first side.
         let kept = mass_shares(half.diagonals)[0];
         let shares = mass_shares(whole.diagonals).into_iter().zip([0.5 * kept, 0.5 * kept, kept]);

@@ -86,6 +86,30 @@ pub struct Sail {
     /// Deceleration over speed squared when it flies face on, in 1/m.
     pub drag: f32,
     pub lift: f32,
+    /// The chamber whose pressure is behind it, from 1; or 0.
+    pub chamber: u32,
+}
+
+/// A connected piece of cloth under pressure.
+#[derive(Debug, Clone, Copy)]
+pub struct Chamber {
+    pub cloth: usize,
+    /// At the start, in m³; 0 if it is open.
+    pub volume: f64,
+}
+
+/// A stitch in one step: a thread from the first vertex to a point between the other two.
+#[derive(Debug, Clone, Copy, Pod, Zeroable)]
+#[repr(C)]
+pub struct Lace {
+    pub vertices: [u32; 3],
+    pub along: f32,
+    /// Its length at the start of the step, in m.
+    pub limit: f32,
+    /// How fast it is drawn in, in m/s.
+    pub rate: f32,
+    /// The reduced mass.
+    pub mass: f32,
 }
 
 /// The farthest that a particle may be from a pin.
@@ -128,4 +152,4 @@ macro_rules! elements {
     )*};
 }
 
-elements!(Trio, Taut, Hinge, Sail, Pair);
+elements!(Trio, Taut, Lace, Hinge, Sail, Pair);

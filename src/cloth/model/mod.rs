@@ -3,6 +3,7 @@
 //! Particles are renumbered into *patches*, which are compact in space. A patch is the unit of
 //! work of a thread and of a workgroup.
 
+mod cut;
 mod elements;
 mod layout;
 mod pace;
@@ -14,7 +15,8 @@ mod weave;
 
 use glam::{Vec3, Vec4};
 
-pub use self::elements::{Coat, Element, Hinge, Sail, Spring, Taut, Tether, Trio};
+pub use self::cut::Cut;
+pub use self::elements::{Chamber, Coat, Element, Hinge, Lace, Sail, Spring, Taut, Tether, Trio};
 pub use self::layout::Patch;
 use self::layout::{Layout, body};
 pub use self::pace::{LONGEST_STEP, Pace, STIFFEST, whole};
@@ -22,6 +24,7 @@ pub use self::props::{Props, placement};
 pub use self::regions::Regions;
 pub use self::schedule::{Painter, Schedule};
 pub use self::sheet::{IDLE, Sheet, mass_shares, sound_triangles};
+pub use self::weave::Loom;
 use self::weave::Weave;
 use super::{Cloth, Setup};
 use crate::collision::surfaces::{Body, Kind, Surfaces};
@@ -53,14 +56,16 @@ pub struct Model {
     pub capacity: usize,
     /// Whether any cloth does.
     pub changes_level: bool,
-    /// The same for each collider. A sphere has one vertex, a capsule two and a plane none.
+    /// For each collider, the particle of each vertex. A sphere has one vertex, a capsule two and a plane none.
     pub colliders: Vec<Vec<u32>>,
     /// A spare particle, which stands for the hand that grabs the cloth.
     pub hand: u32,
     pub coats: Vec<Coat>,
     pub springs: Schedule<Trio>,
+    /// These two are emptied once a solver has its own copy.
     pub hinges: Schedule<Hinge>,
     pub sails: Schedule<Sail>,
+    pub chambers: Vec<Chamber>,
 }
 
 impl Model {
@@ -69,12 +74,17 @@ impl Model {
     pub fn plain(setup: &Setup) -> (Self, Surfaces) {
         let sheet = |cloth: &Cloth| Sheet::new(&cloth.mesh, &sound_triangles(&cloth.mesh));
         let sheets: Vec<_> = setup.cloths.iter().map(sheet).collect();
-        Self::new(setup, &sheets.iter().collect::<Vec<_>>(), &Props::new(&setup.colliders), 1.0)
+        Self::new(
+            setup,
+            &sheets.iter().collect::<Vec<_>>(),
+            &Props::new(&setup.colliders),
+            Loom::PLAIN,
+        )
     }
 
     /// The numbering of particles depends on the `sheets` alone, so a state outlives a change of
-    /// fabric. Those that change level get the stiffness that their finest has at `substep`.
-    pub fn new(setup: &Setup, sheets: &[&Sheet], props: &Props, substep: f64) -> (Self, Surfaces) {
+    /// fabric.
+    pub fn new(setup: &Setup, sheets: &[&Sheet], props: &Props, loom: Loom) -> (Self, Surfaces) {
         let mut layout = Layout::default();
         let add = |(cloth, sheet): (usize, &&Sheet)| {
             layout.add(&sheet.positions, &sheet.triangles, Some(cloth))
@@ -99,19 +109,19 @@ impl Model {
             ..Self::default()
         };
         let ((), (pieces, mut surfaces)) = rayon::join(
-            || model.weave(setup, sheets, &placed, substep),
+            || model.weave(setup, sheets, &placed, loom),
             || surfaces(setup, sheets, &placed, &rest),
         );
         surfaces.append(&props.surfaces, shift);
         (Self { pieces, ..model }, surfaces)
     }
 
-    fn weave(&mut self, setup: &Setup, sheets: &[&Sheet], placed: &[Vec<u32>], substep: f64) {
+    fn weave(&mut self, setup: &Setup, sheets: &[&Sheet], placed: &[Vec<u32>], loom: Loom) {
         let (mut springs, mut hinges, mut sails) = (Vec::new(), Vec::new(), Vec::new());
-        for ((Cloth { fabric, .. }, sheet), particles) in
+        for ((cloth @ Cloth { fabric, .. }, sheet), particles) in
             setup.cloths.iter().zip(sheets).zip(placed)
         {
-            let (weave, first) = (Weave::new(sheet, fabric, substep), self.particles.len());
+            let (weave, first) = (Weave::new(sheet, cloth, loom), self.particles.len());
             self.particles.resize(first + sheet.name_count, IDLE);
             for ((&particle, mass), &name) in particles.iter().zip(weave.masses).zip(&sheet.names) {
                 self.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
@@ -120,7 +130,11 @@ impl Model {
             }
             springs.extend(renumbered(weave.springs, particles));
             hinges.extend(renumbered(weave.hinges, particles));
-            sails.extend(renumbered(weave.sails, particles));
+            let (before, cloth) = (self.chambers.len() as u32, self.cloths.len());
+            let own =
+                |sail: Sail| Sail { chamber: sail.chamber + before * sail.chamber.min(1), ..sail };
+            sails.extend(renumbered(weave.sails, particles).map(own));
+            self.chambers.extend(weave.volumes.iter().map(|&volume| Chamber { cloth, volume }));
             self.first_names.push(first);
             self.cloths.push(self.particles[first..].to_vec());
             self.coats.push(Coat { thickness: fabric.thickness, friction: fabric.friction });

@@ -26,6 +26,8 @@ const VISIBLE_STRAIN: f64 = 0.002;
 const SAG: f64 = 0.03;
 /// Cloth with no pin hangs over something, and so bears only this much of that load.
 const DRAPED: f64 = 0.75;
+/// Pressure alone would move cloth by at most this fraction of an edge in a leg.
+const BLOWN: f64 = 0.02;
 /// Cloth is at least as stiff as it must be on Earth.
 const LEAST_GRAVITY: f64 = 9.81;
 
@@ -49,17 +51,28 @@ impl Pace {
         for (index, cloth) in setup.cloths.iter().enumerate() {
             let (low, high) = bounds(cloth.mesh.positions.iter().copied());
             let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
-            let load = gravity * f64::from((high - low).max_element());
+            let size = f64::from((high - low).max_element());
+            let blast = f64::from(cloth.pressure.abs() / cloth.fabric.density);
+            let load = (gravity + 0.25 * blast) * size;
             let threads = || of_cloth(model, &model.springs, index).flat_map(Trio::threads);
             let edge = quantile(threads().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0);
             let rate = quantile(threads().map(|spring| spring_rate(model, spring)), 0.75);
             let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
-            let strain = load * f64::from(cloth.fabric.density / cloth.fabric.stretch);
+            let strain = load
+                * f64::from(
+                    cloth.fabric.density
+                        / cloth.fabric.stretch
+                        / cloth.fabric.warp.min(cloth.fabric.weft),
+                );
             let affordable = LONGEST_STEP * model.cloth_particles() as f64 / CHEAP;
             let enough = (edge
                 * (SAG / load / if cloth.pins.is_empty() { DRAPED } else { 1.0 }).sqrt())
             .min(affordable);
-            substep = substep.min(if strain > VISIBLE_STRAIN { exact } else { exact.max(enough) });
+            let is_true = strain > VISIBLE_STRAIN || cloth.tear.is_some();
+            substep = substep.min(if is_true { exact } else { exact.max(enough) });
+            if blast > 0.0 {
+                leg = leg.min((BLOWN * edge / blast).sqrt());
+            }
 
             let hinges = of_cloth(model, &model.hinges, index);
             let rate = quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0);

@@ -36,6 +36,19 @@ impl<T: Element> Schedule<T> {
         schedule
     }
 
+    /// Schedules the `elements` that it has been given, and allocates only if they are more.
+    pub fn sort(&mut self, regions: &Regions, painter: &mut Painter<T>, passes: usize) {
+        let region = |element: &T| regions.round(element.vertices());
+        self.elements.sort_unstable_by_key(region);
+        self.colours.clear();
+        self.groups.clear();
+        let mut first = 0;
+        for index in 0..regions.all.len() {
+            let end = self.elements.partition_point(|element| region(element) <= index);
+            self.add_group(std::mem::replace(&mut first, end)..end, painter, passes);
+        }
+    }
+
     /// Colours the elements, given where those of each region end. A region runs through its
     /// colours `passes` times.
     pub fn paint(
@@ -44,25 +57,28 @@ impl<T: Element> Schedule<T> {
         painter: &mut Painter<T>,
         passes: usize,
     ) {
-        let Self { elements, colours, groups } = self;
-        colours.clear();
-        groups.clear();
+        self.colours.clear();
+        self.groups.clear();
         let mut first = 0;
-        for end in ends {
-            let start = colours.len();
-            painter.sort(&mut elements[first..end], first, colours, |_| true);
-            let pass = start..colours.len();
-            (1..passes).for_each(|_| colours.extend_from_within(pass.clone()));
-            groups.push(start..colours.len());
-            first = end;
-        }
+        ends.for_each(|end| {
+            self.add_group(std::mem::replace(&mut first, end)..end, painter, passes)
+        });
+    }
+
+    fn add_group(&mut self, own: Range<usize>, painter: &mut Painter<T>, passes: usize) {
+        let (Self { elements, colours, groups }, first) = (self, own.start);
+        let start = colours.len();
+        painter.sort(&mut elements[own], first, colours, |_| true);
+        let pass = start..colours.len();
+        (1..passes).for_each(|_| colours.extend_from_within(pass.clone()));
+        groups.push(start..colours.len());
     }
 }
 
 impl<T> Schedule<T> {
     /// The elements of one region, a colour at a time.
     pub fn group(&self, index: usize) -> impl Iterator<Item = &[T]> {
-        let colours = &self.colours[self.groups[index].clone()];
+        let colours = &self.colours[self.groups.get(index).cloned().unwrap_or_default()];
         colours.iter().map(|colour| &self.elements[colour.clone()])
     }
 }

@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use glam::{DVec3, Vec3};
 
+use super::Cut;
 use crate::geometry::Mesh;
-use crate::geometry::tolerance::RIGHT_ANGLE;
+use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE};
 use crate::topology::{Dart, PolygonMap};
 
 /// Stands for a vertex that does not take part.
@@ -14,7 +15,7 @@ pub const IDLE: u32 = u32::MAX;
 /// A mesh fit to be woven: each triangle has an area, and is there once.
 #[derive(Debug, Clone, Default)]
 pub struct Sheet {
-    /// At rest.
+    /// At the start, which is also at rest unless there are `cuts`.
     pub positions: Vec<Vec3>,
     pub triangles: Vec<[u32; 3]>,
     /// For each triangle, a bit for each side that only cuts a quad. Side `k` starts at corner `k`.
@@ -23,6 +24,8 @@ pub struct Sheet {
     /// For each triangle, how often it must be halved to be of the finest level. It is empty
     /// unless the cloth changes level.
     pub halvings: Vec<u8>,
+    /// One for each triangle, or none.
+    pub cuts: Vec<Cut>,
     /// The *name* of each vertex, which it keeps whichever others take part.
     pub names: Vec<u32>,
     /// All names are below this.
@@ -36,7 +39,7 @@ pub fn sound_triangles(mesh: &Mesh) -> Vec<usize> {
         let mut corners = mesh.triangles[index];
         let [a, b, c] = corners.map(|vertex| mesh.positions[vertex as usize]);
         corners.sort_unstable();
-        (b - a).cross(c - a).length() > 1e-14 && seen.insert(corners)
+        (b - a).cross(c - a).length() > NO_AREA && seen.insert(corners)
     };
     (0..mesh.triangles.len()).filter(is_sound).collect()
 }
@@ -49,6 +52,7 @@ impl Sheet {
             triangles: sound.iter().map(|&index| mesh.triangles[index]).collect(),
             diagonals: vec![0; sound.len()],
             halvings: Vec::new(),
+            cuts: Vec::new(),
             names: (0..mesh.positions.len() as u32).collect(),
             name_count: mesh.positions.len(),
         };
@@ -76,9 +80,16 @@ impl Sheet {
         self.positions[vertex as usize].as_dvec3()
     }
 
-    pub fn area(&self, corners: [u32; 3]) -> f64 {
-        let [a, b, c] = corners.map(|vertex| self.at(vertex));
-        0.5 * (b - a).cross(c - a).length()
+    /// From one vertex to another at rest, as the triangle `face` has it.
+    pub fn span(&self, face: usize, [from, to]: [u32; 2]) -> DVec3 {
+        let span = self.at(to) - self.at(from);
+        self.cuts.get(face).map_or(span, |cut| cut.at_rest(span))
+    }
+
+    /// At rest.
+    pub fn area(&self, face: usize) -> f64 {
+        let [a, b, c] = self.triangles[face];
+        0.5 * self.span(face, [a, b]).cross(self.span(face, [a, c])).length()
     }
 
     /// Makes a quad of each two free triangles whose shared edge is `chosen` from both sides.

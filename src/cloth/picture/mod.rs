@@ -107,7 +107,9 @@ impl Illustrator {
     fn dress_cloths(&self, simulation: &ClothSimulation, frame: &mut Frame) {
         for (item, (surface, weave)) in frame.surfaces.iter_mut().zip(&self.weaves).enumerate() {
             let look = self.looks.cloths.get(item).copied().unwrap_or_default();
-            surface.paint = Paint { look, weave: Some(weave.clone()), heat: Vec::new(), item };
+            let is_torn = weave.len() < surface.positions.len();
+            let weave = if is_torn { weave::places(simulation.mesh(item)) } else { weave.clone() };
+            surface.paint = Paint { look, weave: Some(weave), heat: Vec::new(), item };
             let pins = simulation.pinned(item).into_iter().map(|v| surface.positions[v as usize]);
             frame.decor.marks.extend(pins.map(|at| Mark::Point(at, 7.0, PIN)));
         }

@@ -8,6 +8,10 @@ pub struct Fabric {
     pub density: f32,
     /// Force per metre of width and per unit strain, in N/m.
     pub stretch: f32,
+    /// The stiffness along the warp, as a multiple of `stretch`.
+    pub warp: f32,
+    /// The same across it.
+    pub weft: f32,
     /// Resistance of quads to skewing, as a fraction of `stretch`.
     pub shear: f32,
     /// Moment per metre of width and per unit curvature, in N·m.
@@ -32,6 +36,8 @@ impl Default for Fabric {
         Self {
             density: 0.2,
             stretch: 5000.0,
+            warp: 1.0,
+            weft: 1.0,
             shear: 0.01,
             bend: 3.2e-5,
             stretch_limit: 0.06,

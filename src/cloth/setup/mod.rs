@@ -5,6 +5,7 @@ mod fabric;
 mod gusts;
 mod keyframes;
 mod motion;
+mod seam;
 mod validate;
 
 use glam::Vec3;
@@ -14,6 +15,7 @@ pub use fabric::Fabric;
 pub use gusts::Gusts;
 pub use keyframes::{Key, Keyframes};
 pub use motion::{Follow, Motion, Spin};
+pub use seam::{Join, Seam, Sewing};
 pub use validate::SetupError;
 
 use crate::geometry::Mesh;
@@ -36,6 +38,10 @@ pub struct Setup {
     pub cloths: Vec<Cloth>,
     /// There is no floor unless one of these is a plane.
     pub colliders: Vec<Collider>,
+    /// Those that the meshes do not have themselves.
+    pub seams: Vec<Seam>,
+    /// How seams close.
+    pub sewing: Sewing,
 }
 
 impl Default for Setup {
@@ -48,6 +54,8 @@ impl Default for Setup {
             substeps: None,
             cloths: Vec::new(),
             colliders: Vec::new(),
+            seams: Vec::new(),
+            sewing: Sewing::default(),
         }
     }
 }
@@ -73,6 +81,13 @@ impl Setup {
         self
     }
 
+    /// Adds a seam.
+    #[must_use]
+    pub fn with_seam(mut self, seam: Seam) -> Self {
+        self.seams.push(seam);
+        self
+    }
+
     /// The velocity of the air at `time`, in m/s.
     pub(crate) fn wind_at(&self, time: f64) -> Vec3 {
         self.gusts.blow(self.wind, time)
@@ -80,7 +95,8 @@ impl Setup {
 
     /// About how many particles of cloth take part at the start.
     pub(crate) fn particles(&self) -> usize {
-        let levels = |cloth: &Cloth| if cloth.refine == Refine::Always { cloth.levels } else { 1 };
+        let levels =
+            |cloth: &Cloth| if cloth.refinement() == Refine::Always { cloth.levels } else { 1 };
         self.cloths.iter().map(|cloth| cloth.mesh.positions.len() << (2 * levels(cloth) - 2)).sum()
     }
 }
@@ -91,8 +107,18 @@ impl Setup {
 pub struct Cloth {
     /// Its name in outputs and messages.
     pub name: String,
-    /// Where it starts, which is also its rest shape.
+    /// Where it starts.
     pub mesh: Mesh,
+    /// Its shape at rest, if that is not `mesh`: the same triangles in the same order, over any
+    /// vertices. The cloth eases into it in the first quarter of a second.
+    pub rest: Option<Mesh>,
+    /// The direction of the warp at the start. `None` takes v of the texture coordinates, or else
+    /// y, or z where the cloth lies level.
+    pub grain: Option<Vec3>,
+    /// In Pa. It pushes closed pieces outwards, and open ones towards their front.
+    pub pressure: f32,
+    /// The strain at which it tears. Such a cloth is always at its finest level.
+    pub tear: Option<f32>,
     /// Vertices on borders that are within rounding plus this many metres of each other move as
     /// one, which closes the seams where files repeat them. `None` welds nothing.
     pub weld: Option<f32>,
@@ -116,6 +142,10 @@ impl Cloth {
         Self {
             name: name.into(),
             mesh,
+            rest: None,
+            grain: None,
+            pressure: 0.0,
+            tear: None,
             weld: Some(0.0),
             velocity: Vec3::ZERO,
             fabric: Fabric::default(),
@@ -145,6 +175,10 @@ impl Cloth {
     pub fn with_pin(mut self, pin: Pin) -> Self {
         self.pins.push(pin);
         self
+    }
+
+    pub(crate) fn refinement(&self) -> Refine {
+        if self.tear.is_some() { Refine::Always } else { self.refine }
     }
 }
 

@@ -5,11 +5,11 @@ use std::ops::RangeInclusive;
 
 use glam::Vec3;
 
-use super::{Cloth, Collider, Fabric, Follow, Key, Keyframes, Motion, Setup, Shape};
+use super::{Cloth, Collider, Fabric, Follow, Join, Key, Keyframes, Motion, Seam, Setup, Shape};
 use crate::animation::Animation;
 use crate::cloth::levels::finest_count;
-use crate::geometry::Mesh;
 use crate::geometry::tolerance::NO_AREA;
+use crate::geometry::{Mesh, Stitch};
 
 const REACH: f32 = Setup::REACH;
 /// The greatest speed that may be asked for, in m/s.
@@ -54,7 +54,60 @@ impl Setup {
             under("collider", index, check_collider(collider, &mut particles))?;
             under("collider", index, check_motion(&collider.motion, &self.colliders[..index]))?;
         }
-        Ok(())
+        for (index, seam) in self.seams.iter().enumerate() {
+            under("seam", index, check_seam(seam, &self.cloths))?;
+        }
+        within("sewing.time", self.sewing.time, 0.01..=1e6)?;
+        within("sewing.width", self.sewing.width, 1e-5..=1.0)
+    }
+}
+
+fn check_seam(seam: &Seam, cloths: &[Cloth]) -> Checked {
+    let [Some(first), Some(second)] = seam.cloths.map(|cloth| cloths.get(cloth)) else {
+        return refuse(
+            "cloths",
+            format!("is {:?}, but the cloths are 0 to {}", seam.cloths, cloths.len() - 1),
+        );
+    };
+    let meshes = [&first.mesh, &second.mesh];
+    match &seam.join {
+        Join::Stitches(stitches) => stitches.iter().enumerate().try_for_each(|(index, stitch)| {
+            stitch_problem(stitch, meshes)
+                .map_or(Ok(()), |problem| refuse(&format!("pairs.{index}"), problem))
+        }),
+        Join::Borders(stops) if stops.iter().any(|side| side.len() < 2) => {
+            refuse("borders", "needs at least two vertices on each side")
+        }
+        Join::Borders(stops) => seam.stitches(meshes).map(drop).or_else(|[side, stop]| {
+            let (vertex, place) =
+                (stops[side][stop], if stop == 0 { "a border" } else { "the same border" });
+            refuse(
+                &format!("borders.{side}.{stop}"),
+                format!("is {vertex}, which is not on {place} of `{}`", [first, second][side].name),
+            )
+        }),
+    }
+}
+
+/// It runs from the first of `meshes` to the second.
+fn stitch_problem(stitch: &Stitch, meshes: [&Mesh; 2]) -> Option<String> {
+    let ends = [(stitch.vertex, 0), (stitch.edge[0], 1), (stitch.edge[1], 1)];
+    let mut ends =
+        ends.into_iter().map(|(vertex, side)| (vertex, meshes[side].positions.len() - 1));
+    match ends.find(|&(vertex, last)| vertex as usize > last) {
+        Some((vertex, last)) => {
+            Some(format!("stitches vertex {vertex}, but the cloth's vertices are 0 to {last}"))
+        }
+        None => (!(0.0..=1.0).contains(&stitch.along))
+            .then(|| "has a stitch that ends off its edge".to_owned()),
+    }
+}
+
+fn check_rest(rest: &Mesh, triangles: usize) -> Checked {
+    check_mesh(rest, &mut 0).or_else(|error| refuse("rest", error.problem))?;
+    match rest.triangles.len() {
+        count if count == triangles => Ok(()),
+        count => refuse("rest", format!("has {count} triangles, but the cloth has {triangles}")),
     }
 }
 
@@ -68,6 +121,15 @@ fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> 
             format!("is {}, which makes {particles} particles; the limit is {limit}", cloth.levels);
         return refuse("levels", problem);
     }
+    if let Some(problem) =
+        cloth.mesh.stitches.iter().find_map(|it| stitch_problem(it, [&cloth.mesh; 2]))
+    {
+        return refuse("mesh", problem);
+    }
+    cloth.rest.as_ref().map_or(Ok(()), |rest| check_rest(rest, cloth.mesh.triangles.len()))?;
+    direction("grain", cloth.grain.unwrap_or(Vec3::Y))?;
+    within("pressure", cloth.pressure, -1e6..=1e6)?;
+    within("tear", cloth.tear.unwrap_or(1.0), 1e-3..=10.0)?;
     within("weld", cloth.weld.unwrap_or(0.0), 0.0..=1.0)?;
     at_most("velocity", cloth.velocity, SPEED)?;
     cloth.fabric.validate()?;
@@ -88,6 +150,8 @@ impl Fabric {
     pub(crate) fn validate(&self) -> Checked {
         within("density", self.density, 1e-4..=1e4)?;
         within("stretch", self.stretch, 1e-3..=1e12)?;
+        within("warp", self.warp, 0.01..=100.0)?;
+        within("weft", self.weft, 0.01..=100.0)?;
         within("shear", self.shear, 0.0..=1.0)?;
         within("bend", self.bend, 0.0..=1e6)?;
         within("stretch_limit", self.stretch_limit, 0.0..=100.0)?;

@@ -3,8 +3,8 @@
 //! A step is cut into *legs*, and a leg into *substeps*. Each stage has a file of the same name
 //! in `cpu/` and in `shaders/`:
 //!
-//! - each leg: `forces` (look ahead), `hinges`, `wind`, `forces` (hold);
-//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `contacts`, `solids`.
+//! - each leg: `forces` (look ahead), `hinges`, `wind` (with pressure), `forces` (hold);
+//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `laces`, `contacts`, `solids`.
 //!
 //! Positions are small offsets from a base that stays put for the step, so f32 keeps the
 //! micrometres that gravity adds in a substep however far the cloth is from the origin.
@@ -23,7 +23,7 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Model, Pace, Schedule, Taut, Tether, whole};
+use super::model::{Lace, Model, Pace, Schedule, Taut, Tether, whole};
 use crate::SimulationError;
 use crate::collision::culling::Culling;
 use crate::geometry::tolerance::TINY;
@@ -71,6 +71,9 @@ pub struct Job<'a> {
     pub culling: &'a Culling,
     pub solids: &'a [Solid],
     pub taut: &'a Schedule<Taut>,
+    pub laces: &'a Schedule<Lace>,
+    /// For each chamber of a sail, in Pa. It is empty if there are none.
+    pub pressures: &'a [f32],
     pub clock: Clock,
     pub gravity: Vec3,
     pub wind: Vec3,

@@ -2,13 +2,16 @@
 
 mod damping;
 mod drivers;
+mod gas;
 mod hand;
 mod reach;
 mod refine;
 mod remodel;
+mod seams;
 mod skin;
 mod step;
 mod tangled;
+mod tearing;
 mod tension;
 mod touches;
 mod trial;
@@ -17,10 +20,12 @@ use glam::{Vec3, Vec4};
 
 use self::damping::Damping;
 use self::drivers::Drivers;
+use self::gas::Gas;
 use self::hand::Hand;
 use self::reach::Reach;
 use self::refine::Refiner;
 use self::remodel::ByName;
+use self::seams::Seams;
 pub use self::step::{Fault, Tally};
 pub use self::tangled::Crossed;
 use self::tension::Tension;
@@ -45,6 +50,7 @@ pub struct World {
     pub culling: Culling,
     pub drivers: Drivers,
     pub tangle: Tangle,
+    pub seams: Seams,
     /// In s.
     pub time: f64,
     /// Verified to have no crossings but those of `tangle`, with the inverse mass in w.
@@ -55,10 +61,13 @@ pub struct World {
     hand: Option<Hand>,
     /// When pins let go. The subject of an event is its cloth.
     releases: EventQueue<(), 1>,
-    /// Along the finest levels, if any cloth changes level.
+    /// Along the finest levels, if the model may change.
     finest_reach: Option<Reach>,
     /// By name, with a name for each anchor but the hand. It is empty if there are none.
     tethers: Vec<Tether>,
+    /// The names that may not tear, each until when.
+    spared: Vec<(u32, f64)>,
+    gas: Gas,
     refiner: Refiner,
     by_name: ByName,
     response: Response,
@@ -74,7 +83,14 @@ impl World {
         let mut stock = Stock::new(setup);
         let (Made { model, surfaces, pace }, finest_reach) = make(&mut stock, setup);
         let zeros = Aligned::zeros(model.rest.len());
+        let seams = Seams::new(setup, &stock, &model, || {
+            let finest = stock.finest(setup);
+            Reach::through_all(setup, &finest.model, &finest.pace)
+        });
         let mut world = Self {
+            seams,
+            spared: Vec::new(),
+            gas: Gas::new(&model),
             stock,
             pace,
             finest_reach,
@@ -99,7 +115,7 @@ impl World {
             model,
         };
         // Verlet's velocity is half a substep behind its position.
-        let lag = setup.gravity * (0.5 * world.pace.substep) as f32;
+        let lag = world.gravity(setup, 0.0) * (0.5 * world.pace.substep) as f32;
         for (index, cloth) in setup.cloths.iter().enumerate() {
             let particles = world.culling.surfaces().bodies[index].vertices.clone();
             for particle in particles.filter(|&particle| world.model.rest[particle].w > 0.0) {
@@ -108,7 +124,7 @@ impl World {
             world.schedule_releases(setup, index);
         }
         world.fasten(setup);
-        world.mark_coarse();
+        world.take_up_model();
         world.tangle.survey(&mut world.culling, &world.positions);
         world.tangle.tie_seams(&mut world.culling, &world.positions);
         // A census needs the planes.
@@ -125,10 +141,23 @@ impl World {
         self.culling = Culling::new(surfaces);
         self.damping = Damping::new(setup, &model);
         self.tension = Tension::new(&model);
-        self.model = model;
+        (self.gas, self.model) = (Gas::new(&model), model);
         self.fasten(setup);
+        self.take_up_model();
         self.tangle.survey(&mut self.culling, &self.positions);
         Ok(())
+    }
+
+    /// What is left to do once the model, its solver and its culling are new.
+    fn take_up_model(&mut self) {
+        (self.model.hinges, self.model.sails) = Default::default();
+        self.culling.set_seam_gaps(self.seams.gaps(&self.model));
+        self.mark_coarse();
+    }
+
+    /// At `time`.
+    fn gravity(&self, setup: &Setup, time: f64) -> Vec3 {
+        setup.gravity * self.seams.weight(&setup.sewing, time)
     }
 
     /// Takes up a change to the pins of `cloth`.
@@ -204,7 +233,8 @@ impl World {
             }
             _ => Tether::SLACK,
         };
-        let names = if self.tethers.is_empty() { &[] } else { &names[..] };
+        let names =
+            if self.tethers.is_empty() || self.stock.eased < 1.0 { &[] } else { &names[..] };
         self.solver.set_tethers(&names.iter().map(tether).collect::<Vec<_>>());
     }
 }

@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::cloth::Setup;
 use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
+use crate::cloth::{Cloth, Setup};
 use crate::geometry::Incidence;
 
 /// A tether allows a thread at least this fraction of the stretch that its limit does.
@@ -21,14 +21,22 @@ pub struct Reach {
 impl Reach {
     /// A thread that is stiffer than the solver can make it stretches too easily, so a tether
     /// allows it less. Soft cloth is left all of its limit.
+    /// Cloth that tears has none, since its threads must bear the load.
     pub fn new(setup: &Setup, model: &Model, pace: &Pace) -> Self {
+        Self::through(setup, model, pace, |cloth| cloth.tear.is_none())
+    }
+
+    /// The same, through cloth that tears too.
+    pub fn through_all(setup: &Setup, model: &Model, pace: &Pace) -> Self {
+        Self::through(setup, model, pace, |_| true)
+    }
+
+    fn through(setup: &Setup, model: &Model, pace: &Pace, is_taken: fn(&Cloth) -> bool) -> Self {
         let (mut ends, mut lengths) = (Vec::new(), Vec::new());
         for trio in &model.springs.elements {
-            let patch =
-                model.patches.partition_point(|p| p.particles.end <= trio.vertices[0] as usize);
-            let limit =
-                model.patches[patch].cloth.map_or(0.0, |c| setup.cloths[c].fabric.stretch_limit);
-            for (pair, spring) in trio.sides(0) {
+            let cloth = &setup.cloths[model.owner(model.names[trio.vertices[0] as usize]).0];
+            let limit = cloth.fabric.stretch_limit;
+            for (pair, spring) in trio.sides(0).filter(|_| is_taken(cloth)) {
                 let yielding: f32 = pair.iter().map(|&end| model.rest[end as usize].w).sum();
                 let realized =
                     STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);

@@ -77,7 +77,8 @@ impl World {
             return Ok(Adapted::Untouched);
         }
         let is_due = now - refiner.last_review > REVIEW - 1e-6;
-        let is_outrun = self.find_touches(false);
+        let is_outrun = self.find_touches(false)
+            || self.tangle.vertices().any(|p| self.refiner.is_coarse[p as usize]);
         if !is_due && !is_outrun {
             return Ok(Adapted::Untouched);
         }
@@ -182,8 +183,10 @@ impl World {
             drivers: &drivers.moves,
             driver_of: &drivers.driver_of,
         };
-        let is_forced =
-            self.response.resolve(&mut self.culling, &mut motion, f32::INFINITY).unwrap_or(true);
+        let is_forced = self
+            .response
+            .resolve(&mut self.culling, &mut motion, &mut Vec::new(), f32::INFINITY)
+            .unwrap_or(true);
         let ends = model.names.iter().zip(proposed.iter().zip(&trial.end[..]));
         let struck: Vec<_> =
             ends.filter(|(_, (proposed, end))| proposed != end).map(|(&name, _)| name).collect();

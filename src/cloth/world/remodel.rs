@@ -4,46 +4,101 @@ use glam::Vec3;
 
 use super::World;
 use super::damping::Damping;
+use super::gas::Gas;
 use super::tension::Tension;
 use super::trial::Trial;
 use crate::SimulationError;
-use crate::cloth::Setup;
 use crate::cloth::levels::Particles;
-use crate::cloth::model::{IDLE, Model};
+use crate::cloth::model::{IDLE, LONGEST_STEP, Model, Pace};
 use crate::cloth::prepare::Made;
+use crate::cloth::{Refine, Setup};
 use crate::collision::culling::Culling;
 use crate::simd::Aligned;
+
+/// Cloth takes this long to ease into its rest shape, in s.
+const EASING: f64 = 0.25;
 
 /// The state of all cloths by name. It is kept between changes only for its memory.
 #[derive(Default)]
 pub struct ByName {
-    positions: Vec<Vec3>,
-    velocities: Vec<Vec3>,
+    pub positions: Vec<Vec3>,
+    pub velocities: Vec<Vec3>,
     areas: Vec<f64>,
+}
+
+/// The arrays of the world, for another model.
+pub struct State {
+    pub positions: Aligned,
+    velocities: Aligned,
+    residuals: Aligned,
 }
 
 impl World {
     /// Switches off the vertices that are leaving, and switches on those that are pending.
     pub(super) fn change_levels(&mut self, setup: &Setup) -> Result<(), SimulationError> {
-        self.move_mass(setup);
+        self.gather(setup);
+        for (cloth, &first) in self.model.first_names.iter().enumerate() {
+            let Some(levels) = self.stock.adaptive_mut(cloth) else { continue };
+            let particles = Particles {
+                positions: &mut self.by_name.positions[first..],
+                velocities: &mut self.by_name.velocities[first..],
+                areas: &mut self.by_name.areas[first..],
+            };
+            levels.change(&self.refiner.leaving[cloth], particles);
+        }
+        self.remodel(setup)
+    }
+
+    /// Takes lengths and angles as far towards the rest shape as is due.
+    pub(super) fn ease(&mut self, setup: &Setup) -> Result<(), SimulationError> {
+        let due = (self.time / EASING).min(1.0);
+        if self.stock.eased == 1.0
+            || due < (self.stock.eased + 0.9 * LONGEST_STEP / EASING).min(1.0)
+        {
+            return Ok(());
+        }
+        self.stock.eased = due;
+        self.gather(setup);
+        self.remodel(setup)
+    }
+
+    fn remodel(&mut self, setup: &Setup) -> Result<(), SimulationError> {
         let Made { model, surfaces, pace } = self.stock.remake(setup);
-        let (old, model) = (std::mem::replace(&mut self.model, model), &self.model);
-        let renumber = |particle: u32| renumbered(particle, &old, model);
+        let state = self.scatter(&model);
+        self.adopt(setup, (model, pace), state, || Culling::new(surfaces))
+    }
+
+    /// The state by name, and that of the colliders, in the numbering of `model`.
+    pub(super) fn scatter(&self, model: &Model) -> State {
         let zeros = || Aligned::zeros(model.rest.len());
         let (mut positions, mut velocities, mut residuals) =
             (Aligned::from(&model.rest[..]), zeros(), zeros());
-        for (particle, new) in (0..old.rest.len()).map(|p| (p, renumber(p as u32) as usize)) {
-            if new != IDLE as usize {
-                (positions[new], velocities[new]) =
-                    (self.positions[particle], self.velocities[particle]);
-                residuals[new] = self.residuals[particle];
-            }
+        for old in 0..self.model.rest.len() {
+            let Some(new) = renumbered(old as u32, &self.model, model).map(|new| new as usize)
+            else {
+                continue;
+            };
+            (positions[new], velocities[new], residuals[new]) =
+                (self.positions[old], self.velocities[old], self.residuals[old]);
         }
         for (particle, &name) in model.names.iter().enumerate().filter(|(_, name)| **name != IDLE) {
             positions[particle] =
                 self.by_name.positions[name as usize].extend(model.rest[particle].w);
             velocities[particle] = self.by_name.velocities[name as usize].extend(0.0);
         }
+        State { positions, velocities, residuals }
+    }
+
+    /// Goes on with another model.
+    pub(super) fn adopt(
+        &mut self,
+        setup: &Setup,
+        (model, pace): (Model, Pace),
+        State { mut positions, velocities, residuals }: State,
+        culling: impl FnOnce() -> Culling + Send,
+    ) -> Result<(), SimulationError> {
+        let (old, model) = (std::mem::replace(&mut self.model, model), &self.model);
+        let renumber = |particle: u32| renumbered(particle, &old, model).unwrap_or(IDLE);
         self.drivers.renumber(model, self.time, &mut positions, renumber);
         if let Some(hand) = &mut self.hand {
             hand.renumber(renumber);
@@ -51,22 +106,26 @@ impl World {
         (self.positions, self.velocities, self.residuals) = (positions, velocities, residuals);
         (self.trial, self.pace) = (Trial::new(model.rest.len()), pace);
 
-        let (solver, damping, tension) = (&mut self.solver, &mut self.damping, &mut self.tension);
+        let Self { solver, damping, tension, gas, .. } = self;
         let (solved, culling) = rayon::join(
             || {
-                (*damping, *tension) = (Damping::new(setup, model), Tension::new(model));
+                (*damping, *tension, *gas) =
+                    (Damping::new(setup, model), Tension::new(model), Gas::new(model));
                 solver.remodel(model)
             },
-            || Culling::new(surfaces),
+            culling,
         );
         self.culling = culling;
-        self.mark_coarse();
+        self.tangle.renumber(&mut self.culling, &self.positions, |particle| {
+            renumbered(particle, &old, model)
+        });
+        self.take_up_model();
         self.send_tethers();
         solved
     }
 
-    /// Makes the changes to each cloth's levels, on its state by name.
-    fn move_mass(&mut self, setup: &Setup) {
+    /// Copies the state of the cloths into that by name.
+    pub(super) fn gather(&mut self, setup: &Setup) {
         let Self { model, by_name, .. } = self;
         let count = model.particles.len();
         by_name.positions.resize(count, Vec3::ZERO);
@@ -80,15 +139,6 @@ impl World {
                 by_name.areas[name] =
                     (f64::from(model.rest[particle].w) * f64::from(cloth.fabric.density)).recip();
             }
-        }
-        for (cloth, &first) in model.first_names.iter().enumerate() {
-            let Some(levels) = self.stock.adaptive_mut(cloth) else { continue };
-            let particles = Particles {
-                positions: &mut by_name.positions[first..],
-                velocities: &mut by_name.velocities[first..],
-                areas: &mut by_name.areas[first..],
-            };
-            levels.change(&self.refiner.leaving[cloth], particles);
         }
     }
 
@@ -114,7 +164,9 @@ impl World {
     /// One of the world's arrays at each vertex of a cloth as users see it. Vertices that take no
     /// part lie on the surface of those that do.
     pub fn spread(&self, cloth: usize, value: impl Fn(usize) -> Vec3) -> Vec<Vec3> {
-        let Some(own) = &self.stock.layered[cloth] else {
+        let Some(own) =
+            self.stock.layered[cloth].as_ref().filter(|own| own.refine != Refine::Always)
+        else {
             return self.model.cloths[cloth]
                 .iter()
                 .map(|&particle| value(particle as usize))
@@ -130,11 +182,12 @@ impl World {
     }
 }
 
-/// The number in `new` of a particle of `old`, or [`IDLE`].
-fn renumbered(particle: u32, old: &Model, new: &Model) -> u32 {
+/// The number in `new` of a particle of `old`, if it has one.
+fn renumbered(particle: u32, old: &Model, new: &Model) -> Option<u32> {
     match old.names.get(particle as usize) {
-        Some(&IDLE) => IDLE,
-        Some(&name) => new.particles[name as usize],
-        None => particle - old.names.len() as u32 + new.names.len() as u32,
+        Some(&name) => {
+            new.particles.get(name as usize).copied().filter(|&particle| particle != IDLE)
+        }
+        None => Some(particle - old.names.len() as u32 + new.names.len() as u32),
     }
 }

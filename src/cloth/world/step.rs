@@ -18,6 +18,8 @@ const SHORTEST_STEP: f64 = 1e-4;
 const GENTLEST_STEP: f64 = 2e-3;
 /// How far surfaces that meet may travel past each other in a step, in edge lengths.
 const MOST_TRAVEL: f32 = 2.5;
+/// A tear runs one edge in a step, so steps are this short while it does, in s.
+const TEARING_STEP: f64 = 1.0 / 240.0;
 /// After a step that went well, the next may be this much longer.
 const GROWTH: f64 = 1.5;
 
@@ -27,7 +29,7 @@ pub struct Tally {
     pub culling: Duration,
     pub solver: Duration,
     pub response: Duration,
-    /// Changes of level, and deciding on them.
+    /// Changes of level and tears, and deciding on them.
     pub levels: Duration,
     pub level_changes: u32,
     /// The particles of cloth that took part, times the seconds that they did.
@@ -71,6 +73,12 @@ impl World {
                     self.time = if steps == 1 { stop } else { self.time + duration };
                     self.stride = (self.stride * GROWTH).min(LONGEST_STEP);
                     self.release_pins(setup);
+                    let changed = timed(&mut tally.levels, || {
+                        self.ease(setup).and_then(|()| self.tear(setup))
+                    });
+                    if changed.map_err(Fault::Solver)? {
+                        self.stride = self.stride.min(TEARING_STEP);
+                    }
                 }
                 Err(Refusal::TooFast(TooFast(travel))) => {
                     let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
@@ -145,14 +153,26 @@ impl World {
         let (model, cloth) = (&self.model, self.model.cloth_particles());
         let clock = Clock::new(&self.pace, duration);
         self.tension.measure(&self.positions, clock.leniency());
+        let (ties, middle) = (&self.tangle.ties, self.time + 0.5 * duration);
+        self.seams.plan(
+            &setup.sewing,
+            model,
+            &self.positions,
+            ties,
+            [self.time, duration],
+            clock.leniency(),
+        );
+        self.gas.measure(setup, &self.stock, model, &self.positions);
         let job = Job {
+            laces: &self.seams.laces,
+            pressures: &self.gas.pressures,
             taut: &self.tension.taut,
             base: &self.positions,
             culling: &self.culling,
             solids: &self.drivers.solids,
             clock,
-            gravity: setup.gravity,
-            wind: setup.wind_at(self.time + 0.5 * duration),
+            gravity: self.gravity(setup, middle),
+            wind: setup.wind_at(middle),
             moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
         };
         let Trial { offsets, velocities, .. } = &mut self.trial;

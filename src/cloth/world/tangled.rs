@@ -2,13 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use glam::{Vec3, Vec4};
+use glam::Vec3;
 
 use super::World;
-use crate::cloth::model::Taut;
 use crate::cloth::{Setup, Shape};
 use crate::collision::response::Motion;
-use crate::collision::tangle::Tie;
 
 /// The crossings between two surfaces.
 #[derive(Debug, Clone)]
@@ -101,11 +99,4 @@ impl World {
             first.is_none_or(|&particle| !tangle.involves(surfaces.body_of(particle)))
         });
     }
-}
-
-/// The limit that holds a tie, unless both of its ends are driven.
-pub fn taut_tie(tie: &Tie, positions: &[Vec4], leniency: f32) -> Option<Taut> {
-    let [a, b] = tie.vertices.map(|vertex| positions[vertex as usize]);
-    let limit = tie.length + leniency * ((a - b).truncate().length() - tie.length).max(0.0);
-    (a.w + b.w > 0.0).then(|| Taut { vertices: tie.vertices, limit, mass: (a.w + b.w).recip() })
 }

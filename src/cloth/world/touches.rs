@@ -62,6 +62,7 @@ impl World {
                 sow(&vertices[1..], &[s, 1.0 - s - t, t]);
             }
         }
+        self.tangle.vertices().for_each(|particle| sow(&[particle], &[1.0]));
         // Vertices rest further from a sphere or a capsule than the pairs are listed for.
         for (cloth, body) in setup.cloths.iter().zip(&self.culling.surfaces().bodies) {
             for solid in self.drivers.solids.iter().filter(|solid| solid.is_plane == 0) {

@@ -108,6 +108,12 @@ impl Culling {
         self.stale.fill(true);
     }
 
+    /// Gives each vertex the most that it adds to a gap. A feature adds the least of its own.
+    pub fn set_seam_gaps(&mut self, gaps: Vec<f32>) {
+        self.waivers.seam_gaps = gaps;
+        self.stale.fill(true);
+    }
+
     /// Sets the most that the pairs of a vertex keep.
     pub fn set_most_gap(&mut self, vertex: u32, gap: f32) {
         self.waivers.set_most_gap(vertex, gap);
@@ -121,7 +127,6 @@ impl Culling {
             *path = position.with_w(path.w);
         }
         self.stale.fill(true);
-        self.mark_leaves();
         self.refit_leaves();
         self.tree.refit(Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps });
     }

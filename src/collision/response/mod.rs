@@ -26,6 +26,8 @@ use crate::geometry::tolerance::DEEP_OF_SKIN;
 const ROUNDS: usize = 8;
 /// After this many, crushed pairs that keep dipping are slowed instead.
 const PLAIN_ROUNDS: usize = 2;
+/// Cloth that is tangled, squeezed or sewn is dented in any step, so it may be this many times more.
+const CROWDED_DEPTH: f32 = 5.0;
 
 /// Every vertex's straight path through one step.
 pub struct Motion<'a> {
@@ -111,7 +113,7 @@ impl Response {
         }
         let may_refuse = max_travel.is_finite();
         let is_crowded = !culling.waivers().is_idle();
-        let deepest = DEEP_OF_SKIN * if is_crowded { crate::tune("LEN", 5.0) } else { 1.0 };
+        let deepest = DEEP_OF_SKIN * if is_crowded { CROWDED_DEPTH } else { 1.0 };
         let may_pinch = motion.any_collider_moves(culling.surfaces());
         // An impulse would break up the zones that there are.
         for round in if self.zoned().is_empty() { 0.. } else { ROUNDS.. } {
@@ -120,34 +122,6 @@ impl Response {
                     return Ok(false);
                 }
             }
-            if std::env::var_os("T2").is_some() {
-                let sk = &culling.surfaces().skins;
-                eprintln!(
-                    "  round {round} impacts {} deep {} tiny {} coll {}",
-                    self.impacts().count(),
-                    self.impacts().filter(|i| i.is_deep(motion, sk, deepest)).count(),
-                    self.impacts().filter(|i| i.distance < 2e-5).count(),
-                    self.impacts().filter(|i| i.pair.flags & 2 == 0).count()
-                );
-                if round == 0 || round == 7 {
-                    for i in self
-                        .impacts()
-                        .filter(|i| round == 7 || i.is_deep(motion, sk, deepest))
-                        .take(4)
-                    {
-                        eprintln!(
-                            "     {:?} f{} gap {:.3} d {:.4} h {:.3} m {:?} {:.4}",
-                            i.pair.vertices,
-                            i.pair.flags,
-                            i.pair.gap * 1e3,
-                            i.distance * 1e3,
-                            i.final_height(motion) * 1e3,
-                            i.pair.vertices.map(|v| culling.waivers().mark(v)),
-                            motion.start[i.pair.vertices[0] as usize]
-                        );
-                    }
-                }
-            } // TRACE
             let skins = &culling.surfaces().skins;
             if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins, deepest)) {
                 return Err(TooFast(2.0 * max_travel));
@@ -159,7 +133,7 @@ impl Response {
                 self.apply_impulses(
                     culling.surfaces(),
                     motion,
-                    is_crowded && round >= crate::tune("PLAIN", PLAIN_ROUNDS as f32) as usize,
+                    is_crowded && round >= PLAIN_ROUNDS,
                 );
             } else {
                 let Some(dent) = self.merge_zones(skins, motion) else { break };

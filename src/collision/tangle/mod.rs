@@ -29,11 +29,13 @@ const LOCAL_STOPS: usize = 2;
 /// a wall, which may be because it lies in layers.
 const WIDEST: [f32; 2] = [2.0, 3.3];
 
-/// All of it but `ties` and `grips` follows from the positions at any one step.
+/// All of it but `ties`, `is_torn` and `grips` follows from the positions at any one step.
 #[derive(Default)]
 pub struct Tangle {
     /// The seams that [`tie_seams`](Self::tie_seams) found.
     pub ties: Vec<Tie>,
+    /// Whether cloth has torn, so that parts with no distance at rest can meet.
+    pub is_torn: bool,
     grips: Vec<Grip>,
     /// Made when it is first needed.
     web: Option<Web>,
@@ -89,12 +91,8 @@ impl Tangle {
     /// Finds all that is crossed at `positions`, with a `culling` that is new. Whatever it holds
     /// already must be numbered as they are.
     pub fn survey(&mut self, culling: &mut Culling, positions: &[Vec4]) {
-        culling.restart(positions);
-        self.web = None;
-        self.crossings = culling.crossings(positions, &|_| true);
-        let count = self.between_cloth(culling).count();
-        self.allowance = count + (count as f32 * crate::tune("SLACK", 0.0)) as usize;
-        self.replan(culling, positions, Vec::new());
+        (self.web, self.squeeze) = Default::default();
+        self.find_all(culling, positions);
         let Surfaces { bodies, skins, .. } = culling.surfaces();
         if bodies.iter().any(|body| body.kind == Kind::Shell) {
             let mut cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
@@ -104,6 +102,49 @@ impl Tangle {
                 &mut cloth,
             );
         }
+    }
+
+    /// Goes on with a `culling` that is new, given the `new` number of each vertex that is left.
+    pub fn renumber(
+        &mut self,
+        culling: &mut Culling,
+        positions: &[Vec4],
+        new: impl Fn(u32) -> Option<u32>,
+    ) {
+        let renew = |vertex: &mut u32| new(*vertex).map(|number| *vertex = number).is_some();
+        self.ties.retain_mut(|tie| tie.vertices.iter_mut().all(renew));
+        self.grips.retain_mut(|grip| {
+            let anchors = grip.host.anchor.iter_mut().chain(&mut grip.intruder.anchor);
+            anchors.flat_map(|anchor| &mut anchor.vertices).chain([&mut grip.vertex]).all(renew)
+        });
+        self.plan.sunk.retain_mut(|sunk| renew(&mut sunk.1));
+        let mut squeezed: Vec<u32> =
+            std::mem::take(&mut self.squeeze).vertices.into_iter().filter_map(&new).collect();
+        self.web = None;
+        if self.plan.marks.is_empty() && self.grips.is_empty() && squeezed.is_empty() {
+            return self.replan(culling, positions, Vec::new());
+        }
+        self.find_all(culling, positions);
+        self.measure_room(
+            culling,
+            Room { positions, walls: &[], widest: WIDEST[1] },
+            &mut squeezed,
+        );
+    }
+
+    /// The vertices that are crossed, pinched or tied.
+    pub fn vertices(&self) -> impl Iterator<Item = u32> {
+        let crossed = self.crossings.iter().flat_map(Crossing::vertices);
+        crossed
+            .chain(self.grips.iter().map(|grip| grip.vertex))
+            .chain(self.ties.iter().flat_map(|tie| tie.vertices))
+    }
+
+    fn find_all(&mut self, culling: &mut Culling, positions: &[Vec4]) {
+        culling.restart(positions);
+        self.crossings = culling.crossings(positions, &|_| true);
+        self.allowance = self.between_cloth(culling).count();
+        self.replan(culling, positions, Vec::new());
     }
 
     /// Ties the seams of each cloth that crosses itself. It is for the start of a run.
@@ -157,7 +198,7 @@ impl Tangle {
                 culling.set_mark(vertex, self.plan.marks.get(vertex as usize).map_or(0, |&m| m));
             }
         })?;
-        if !culling.waivers().is_idle() && crate::tune("EASE", 1.0) > 0.0 {
+        if !culling.waivers().is_idle() {
             self.squeeze.ease(culling, response.zoned());
         }
         let room = Room { positions: motion.end, walls: motion.walls, widest: WIDEST[1] };
@@ -183,21 +224,6 @@ impl Tangle {
         let is_pinched = !self.grips.is_empty();
         let released = self.release(culling, motion);
         self.replan(culling, motion.end, released);
-        if std::env::var_os("TR").is_some() {
-            eprintln!(
-                "dt {:.2} cross {} self {} allow {} sunk {} push {} grips {} forced {} zoned {} pairs {}",
-                duration * 1e3,
-                self.crossings.len(),
-                self.between_cloth(culling).count(),
-                self.allowance,
-                self.plan.sunk.len(),
-                self.plan.pushes.len(),
-                self.grips.len(),
-                is_forced,
-                response.zoned().len(),
-                culling.pair_count()
-            );
-        } // TRACE
         self.was_forced =
             (self.was_forced || is_forced || is_pinched) && !self.plan.marks.is_empty();
         Ok(is_forced || is_pinched || self.was_forced)
@@ -250,7 +276,7 @@ impl Tangle {
     fn replan(&mut self, culling: &mut Culling, positions: &[Vec4], mut seeds: Vec<(u32, u32)>) {
         self.pushes = Pushes::default();
         seeds.append(&mut std::mem::take(&mut self.plan).sunk);
-        let needs_gaps = self.allowance > 0 || !self.ties.is_empty();
+        let needs_gaps = self.allowance > 0 || !self.ties.is_empty() || self.is_torn;
         if self.crossings.is_empty() && self.grips.is_empty() && seeds.is_empty() && !needs_gaps {
             return self.publish(culling);
         }

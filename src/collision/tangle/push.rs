@@ -89,13 +89,8 @@ impl Pushes {
         for (&(vertex, normal, skin), end) in self.vertices.iter().zip(ends) {
             let shift = (std::mem::replace(&mut motion.end[vertex as usize], end) - end).truncate();
             let across = normal * normal.dot(shift.into());
-            let along = (shift.as_dvec3() - across)
-                .clamp_length_max(crate::tune("ALONG", MOST_SHIFT[1] as f32) as f64 * skin);
-            motion.shift(
-                vertex,
-                across.clamp_length_max(crate::tune("ACROSS", MOST_SHIFT[0] as f32) as f64 * skin)
-                    + along,
-            );
+            let along = (shift.as_dvec3() - across).clamp_length_max(MOST_SHIFT[1] * skin);
+            motion.shift(vertex, across.clamp_length_max(MOST_SHIFT[0] * skin) + along);
         }
     }
 }

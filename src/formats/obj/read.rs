@@ -1,4 +1,4 @@
-//! Reads the vertices, texture coordinates, faces and names of an OBJ file.
+//! Reads the vertices, texture coordinates, faces, seams and names of an OBJ file.
 //!
 //! The OBJ crates renumber vertices or give no line with an error, and pins need the numbering.
 
@@ -8,7 +8,7 @@ use crate::formats::InputError;
 use crate::formats::objects::Object;
 use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
 use crate::formats::words::Text;
-use crate::geometry::{Mesh, Uvs};
+use crate::geometry::{Mesh, Stitch, Uvs};
 
 /// The mesh in `text`, with all its objects and groups. Errors name `origin`.
 pub(in crate::formats) fn parse(
@@ -19,12 +19,16 @@ pub(in crate::formats) fn parse(
     let mut reader = Reader::default();
     // Points go first, because a face may name one that comes later.
     file.for_each_statement(&["v", "vt"], |keyword, words| reader.add_point(file, keyword, words))?;
-    file.for_each_statement(&["v", "vt", "f", "o", "g"], |keyword, words| {
+    file.for_each_statement(&["v", "vt", "f", "l", "stitch", "o", "g"], |keyword, words| {
         match keyword {
             "v" | "V" => reader.vertices.before += 1,
             "f" | "F" => reader.add_face(file, keyword, words)?,
             "o" | "O" => reader.open(0, words),
             "g" | "G" => reader.open(1, words),
+            "l" | "L" => reader.add_line(file, words)?,
+            _ if keyword.eq_ignore_ascii_case("stitch") => {
+                reader.add_stitch(file, keyword, words)?
+            }
             _ => reader.uvs.before += 1,
         }
         for &open in reader.open.iter().flatten() {
@@ -74,6 +78,47 @@ impl Reader {
         self.open[level] = Some(self.objects.len());
         let triangles = self.mesh.triangles.len();
         self.objects.push(Object::open(name.join(" "), triangles, self.vertices.before));
+    }
+
+    /// Loose edges, which are how Blender writes the threads of a seam.
+    fn add_line(&mut self, file: Text, words: &[&str]) -> Result<(), InputError> {
+        let mut last = None;
+        for word in words {
+            let vertex = self.vertices.index(word.split('/').next().unwrap_or(word), "vertex");
+            let vertex =
+                vertex.map_err(|cause| file.error(word, cause.replace("a face", "a line")))?;
+            self.mesh.stitches.extend(last.replace(vertex).map(|last| Stitch::pair(last, vertex)));
+        }
+        Ok(())
+    }
+
+    /// `stitch a b c t` ties vertex `a` to the point `(1 − t)·b + t·c`, and counts from 0.
+    fn add_stitch(&mut self, file: Text, keyword: &str, words: &[&str]) -> Result<(), InputError> {
+        let &[a, b, c, along] = words else {
+            return Err(file.error(keyword, "a stitch needs 3 vertices and a fraction"));
+        };
+        let total = self.vertices.total;
+        let vertex = |word: &str| {
+            let found = word.parse().ok().filter(|&vertex: &u32| (vertex as usize) < total);
+            found.ok_or_else(|| {
+                file.error(
+                    word,
+                    format!(
+                        "a stitch names `{word}`, which is none of the {total} vertices from 0"
+                    ),
+                )
+            })
+        };
+        let fraction =
+            Some(file.number(along)?).filter(|fraction: &f32| (-0.01..=1.01).contains(fraction));
+        let fraction = fraction
+            .ok_or_else(|| file.error(along, "the fraction of a stitch must be from 0 to 1"))?;
+        self.mesh.stitches.push(Stitch::new(
+            vertex(a)?,
+            [vertex(b)?, vertex(c)?],
+            fraction.clamp(0.0, 1.0),
+        ));
+        Ok(())
     }
 
     /// Each of `words` is a corner such as `7/2/3`.

@@ -147,6 +147,21 @@ struct AllFrames {
 impl AllFrames {
     fn push(&mut self, frame: &Frame) -> io::Result<()> {
         let surfaces = self.options.select(frame)?;
+        let loose: Vec<_> =
+            surfaces.iter().map(|surface| surface.may_tear.then(|| surface.loose())).collect();
+        if let (Some(torn), Animated::Pc2 | Animated::Mdd) =
+            (loose.iter().flatten().next(), self.format)
+        {
+            let (name, others) = (&torn.name, "`.glb`, `.usda`, or `.obj` with `%04d` in the name");
+            return Err(io::Error::other(format!(
+                "`{name}` can tear, and a point cache cannot gain vertices; write {others}"
+            )));
+        }
+        let surfaces: Vec<_> = loose
+            .iter()
+            .zip(surfaces)
+            .map(|(loose, whole)| loose.as_ref().unwrap_or(whole))
+            .collect();
         match &mut self.draft {
             Some(Draft::Gltf(glb, _)) => return glb.push(frame.time, &surfaces),
             Some(Draft::Reel(reel, ..)) => return reel.push(frame.time, &surfaces),

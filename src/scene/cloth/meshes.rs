@@ -1,4 +1,4 @@
-//! The `grid` and `mesh` keys, and those that say how to take a file.
+//! The `grid`, `sphere` and `mesh` keys, and those that say how to take a file.
 
 use std::path::{Path, PathBuf};
 
@@ -54,13 +54,31 @@ impl<'a> Meshes<'a> {
         Ok(mesh)
     }
 
+    /// A closed sphere, made of a cube with `cuts` quads along each edge.
+    pub(super) fn sphere(&mut self, field: &Field) -> Read<Mesh> {
+        let table = field.table(&["radius", "cuts"])?;
+        let radius = table.require("radius")?.positive()?;
+        let cuts = table.read("cuts", |cuts| cuts.whole(1..=1000))?.unwrap_or(16);
+        self.count(field, 6 * u64::from(cuts).pow(2) + 2)?;
+        Ok(Mesh::sphere(radius as f32, cuts))
+    }
+
     /// The file that `field`, a key of `table`, names. It is still in its own units.
     pub(super) fn file(&mut self, table: &Table, field: &Field) -> Read<MeshFile> {
-        let path = self.folder.join(field.text()?);
         let objects = table.read("object", |names| {
             if names.is_list() { names.list(Field::text) } else { Ok(vec![names.text()?]) }
         })?;
-        let file = MeshFile::read(&path, &objects.unwrap_or_default()).map_err(|error| {
+        self.open(field, &objects.unwrap_or_default())
+    }
+
+    /// All of the file that `field` names.
+    pub(super) fn whole_file(&mut self, field: &Field) -> Read<Mesh> {
+        Ok(self.open(field, &[])?.mesh)
+    }
+
+    fn open(&mut self, field: &Field, objects: &[&str]) -> Read<MeshFile> {
+        let path = self.folder.join(field.text()?);
+        let file = MeshFile::read(&path, objects).map_err(|error| {
             if error.line().is_some() {
                 return error;
             }

@@ -5,6 +5,8 @@ mod meshes;
 mod motion;
 mod piece;
 mod placement;
+mod rest;
+mod seam;
 
 use std::path::{Path, PathBuf};
 
@@ -17,7 +19,7 @@ pub(super) use piece::FABRIC;
 
 /// The top-level keys.
 pub(super) const KEYS: &[&str] =
-    &["fps", "gravity", "wind", "gusts", "substeps", "cloth", "collider"];
+    &["fps", "gravity", "wind", "gusts", "substeps", "cloth", "collider", "seam", "sewing"];
 
 /// A valid setup. The files that it takes from `folder` are added to `inputs`.
 pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Read<Setup> {
@@ -35,6 +37,10 @@ pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Re
     setup.cloths = named_list(root, "cloth", |field, name, _| {
         piece::read(field, name, &setup.colliders, &mut meshes)
     })?;
+    root.update("seam", &mut setup.seams, |list| {
+        list.list(|field| seam::read(field, &setup.cloths))
+    })?;
+    root.update("sewing", &mut setup.sewing, seam::sewing)?;
     setup.validate().map_err(|error| locate(root, &error))?;
     Ok(setup)
 }
@@ -68,7 +74,8 @@ fn named_list<T>(
 /// Places a complaint about the setup in the scene that it came from.
 fn locate(root: &Table, error: &SetupError) -> InputError {
     let key = match error.key.strip_suffix(".mesh") {
-        Some(owner) if root.nearest(owner).child("mesh").is_none() => format!("{owner}.grid"),
+        Some(owner) if root.nearest(owner).child("grid").is_some() => format!("{owner}.grid"),
+        Some(owner) if root.nearest(owner).child("sphere").is_some() => format!("{owner}.sphere"),
         _ => error.key.clone(),
     };
     root.nearest(&key).error(format!("`{key}` {}", error.problem))

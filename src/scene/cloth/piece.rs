@@ -1,10 +1,11 @@
 //! A `[[cloth]]` table and its pins.
 
-use glam::Vec3;
+use glam::{DVec3, Vec3};
 
 use super::meshes::{FILE_KEYS, Meshes, conversion};
 use super::motion::{MOTION_KEYS, motion};
 use super::placement::{PLACEMENT_KEYS, Placement};
+use super::rest;
 use crate::cloth::{Cloth, Collider, Fabric, Pin, Refine};
 use crate::geometry::Mesh;
 use crate::scene::field::{Field, Read, Table};
@@ -13,6 +14,12 @@ const KEYS: &[&str] = &[
     "name",
     "grid",
     "mesh",
+    "sphere",
+    "rest",
+    "grain",
+    "pressure",
+    "tear",
+    "sew",
     "weld",
     "velocity",
     "fabric",
@@ -28,9 +35,11 @@ const REFINEMENTS: [(&str, Refine); 3] =
 type Setting = fn(&mut Fabric) -> &mut f32;
 
 /// The keys that override the preset.
-pub(crate) const FABRIC: [(&str, Setting); 10] = [
+pub(crate) const FABRIC: [(&str, Setting); 12] = [
     ("density", |fabric| &mut fabric.density),
     ("stretch", |fabric| &mut fabric.stretch),
+    ("warp", |fabric| &mut fabric.warp),
+    ("weft", |fabric| &mut fabric.weft),
     ("shear", |fabric| &mut fabric.shear),
     ("bend", |fabric| &mut fabric.bend),
     ("stretch_limit", |fabric| &mut fabric.stretch_limit),
@@ -50,16 +59,26 @@ pub(super) fn read(
     let table = field.table(
         &[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat(),
     )?;
-    let mesh = match table.one_of(&["grid", "mesh"])? {
-        ("grid", grid) => {
-            table.forbid(FILE_KEYS, "a `mesh`")?;
-            meshes.grid(&grid)?
-        }
-        (_, file) => meshes.file(&table, &file)?.mesh,
+    let (kind, source) = table.one_of(&["grid", "mesh", "sphere"])?;
+    if kind != "mesh" {
+        table.forbid(FILE_KEYS, "a `mesh`")?;
+    }
+    let mesh = match kind {
+        "grid" => meshes.grid(&source)?,
+        "sphere" => meshes.sphere(&source)?,
+        _ => meshes.file(&table, &source)?.mesh,
     };
     let name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
     let transform = Placement::read(&table)?.transform() * conversion(&table)?;
     let mut cloth = Cloth::new(name, mesh.transformed(transform));
+    if table.read("sew", Field::flag)? == Some(false) {
+        cloth.mesh.stitches.clear();
+    }
+    cloth.rest = table.read("rest", |field| rest::read(field, &cloth.mesh, transform, meshes))?;
+    let columns = (kind == "grid").then(|| transform.transform_vector3(DVec3::Z).as_vec3());
+    cloth.grain = table.read("grain", Field::vector)?.or(columns.and_then(Vec3::try_normalize));
+    cloth.tear = table.read("tear", Field::float)?;
+    table.update("pressure", &mut cloth.pressure, Field::float)?;
     table.update("weld", &mut cloth.weld, weld)?;
     cloth.fabric = fabric(&table)?;
     table.update("levels", &mut cloth.levels, |field| field.whole(1..=5))?;

@@ -1,10 +1,16 @@
 //! A hinge for each edge between two triangles.
 
+use glam::{DVec2, DVec3};
+
 use super::Quilt;
 use crate::cloth::Fabric;
 use crate::cloth::model::Hinge;
 use crate::geometry::buckets::sort_by_vertex;
 use crate::topology::Dart;
+
+/// An edge that its two triangles put further apart than this fraction of it at rest is a seam of
+/// the pattern, and lies flat.
+const SEAM: f64 = 1e-2;
 
 impl Quilt<'_> {
     /// Between quads, each end of an edge has half a hinge, whose wings are that end's
@@ -15,16 +21,20 @@ impl Quilt<'_> {
             let Some(other) = self.polygons.across(edge) else { continue };
             let half_at = |near: Dart, far: Dart| {
                 let ([a, b], c, d) = (self.polygons.ends(near), self.wing(near), self.wing(far));
-                [a, b, c.min(d), c.max(d)]
+                let ([c, d], sides) =
+                    ([c.min(d), c.max(d)], [near, far].map(|dart| dart.index() / 6));
+                ([a, b, c.0, d.0], [sides[0], sides[1], c.1, d.1])
             };
             let turned = [edge, other].map(|dart| self.polygons.map.alpha(0, dart));
             let halves = [half_at(edge, other), half_at(turned[0], turned[1])];
             let parts: &[_] = match self.is_diagonal(edge) {
                 true => &[(halves[0], 0.5)],
-                false if halves[0][2..] == halves[1][2..] => &[(halves[0], 1.0)],
+                false if halves[0].0[2..] == halves[1].0[2..] => &[(halves[0], 1.0)],
                 false => &[(halves[0], 0.5), (halves[1], 0.5)],
             };
-            let hinge = |&(vertices, share): &(_, f32)| self.hinge(vertices, share * fabric.bend);
+            let hinge = |&((vertices, faces), share): &(_, f32)| {
+                self.hinge(vertices, faces, share * fabric.bend)
+            };
             hinges.extend(parts.iter().filter_map(hinge));
         }
         let key = |&Hinge { vertices: [a, _, c, d], .. }: &Hinge| (a, (c, d));
@@ -44,23 +54,44 @@ impl Quilt<'_> {
         (b - a).dot(other - a) < -0.9 * (a.distance_squared(b) * a.distance_squared(other)).sqrt()
     }
 
-    /// The other neighbour of the vertex of `dart` in its triangle or, beside a thread, its quad.
-    fn wing(&self, dart: Dart) -> u32 {
+    /// The other neighbour of the vertex of `dart` in its triangle or, beside a thread, its quad;
+    /// and the triangle that has both.
+    fn wing(&self, dart: Dart) -> (u32, usize) {
         let next = self.polygons.map.alpha(1, dart);
         let is_cut = self.is_diagonal(next) && !self.is_diagonal(dart);
-        self.polygons.wing(self.polygons.across(next).filter(|_| is_cut).unwrap_or(dart))
+        let dart = self.polygons.across(next).filter(|_| is_cut).unwrap_or(dart);
+        (self.polygons.wing(dart), dart.index() / 6)
     }
 
-    fn hinge(&self, vertices: [u32; 4], bend: f32) -> Option<Hinge> {
-        let [a, b, c, d] = vertices.map(|vertex| self.sheet.at(vertex));
-        let (edge, first, second) = (b - a, (b - a).cross(c - a), (d - a).cross(b - a));
-        let (lengths, square) = ([first.length(), second.length()], edge.length_squared());
-        let scale = (lengths[0] * lengths[1]).recip();
-        (vertices[2] != vertices[3] && scale.is_finite()).then(|| Hinge {
+    /// `faces` are the two at the edge, and then those of the wings.
+    fn hinge(&self, vertices: [u32; 4], faces: [usize; 4], bend: f32) -> Option<Hinge> {
+        let [a, b, c, d] = vertices;
+        let (mut shape, mut angle) =
+            fold([b, c, d].map(|end| self.sheet.at(end) - self.sheet.at(a))).filter(|_| c != d)?;
+        if !self.sheet.cuts.is_empty() {
+            let [edge, other, to_c, to_d] =
+                [0, 1, 2, 3].map(|k| self.sheet.span(faces[k], [a, [b, b, c, d][k]]));
+            let (own_shape, own_angle) = fold([edge, to_c, to_d]).unwrap_or((shape, angle));
+            // A mirrored half of a pattern lies on the other half.
+            let is_seam = edge.distance(other) > SEAM * edge.length() || own_angle.x < SEAM - 1.0;
+            shape = if is_seam { shape } else { own_shape };
+            let rest = if is_seam { DVec2::X } else { own_angle };
+            angle = angle.lerp(rest, self.loom.eased).normalize_or(rest);
+        }
+        Some(Hinge {
             vertices,
-            stiffness: bend * (2.0 * square / (lengths[0] + lengths[1])) as f32,
-            cos: (first.dot(second) * scale) as f32,
-            sin: (first.dot(d - a) * square.sqrt() * scale) as f32,
+            stiffness: bend * shape as f32,
+            cos: angle.x as f32,
+            sin: angle.y as f32,
         })
     }
+}
+
+/// The stiffness of a fold for a unit modulus, and the cosine and sine of its angle.
+fn fold([edge, to_c, to_d]: [DVec3; 3]) -> Option<(f64, DVec2)> {
+    let (first, second) = (edge.cross(to_c), to_d.cross(edge));
+    let (lengths, square) = ([first.length(), second.length()], edge.length_squared());
+    let scale = (lengths[0] * lengths[1]).recip();
+    let angle = DVec2::new(first.dot(second), first.dot(to_d) * square.sqrt()) * scale;
+    scale.is_finite().then(|| (2.0 * square / (lengths[0] + lengths[1]), angle))
 }

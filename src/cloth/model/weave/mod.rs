@@ -1,15 +1,16 @@
 //! The springs, hinges and masses of one cloth, read from its generalized map.
 
 mod hinges;
+mod sails;
 mod springs;
 
 use super::elements::{Hinge, Sail, Trio};
 use super::sheet::{Sheet, mass_shares};
-use crate::cloth::Fabric;
+use crate::cloth::{Cloth, Fabric};
 use crate::topology::{Dart, PolygonMap};
 
-/// In kg/m³.
-const AIR_DENSITY: f32 = 1.2;
+/// Cloth that tears yields to at least this many times the strain at which it does.
+const LIMIT_OF_TEAR: f32 = 1.5;
 
 /// One cloth's elements, over the sheet's own numbering.
 pub struct Weave {
@@ -17,18 +18,37 @@ pub struct Weave {
     pub springs: Vec<Trio>,
     pub hinges: Vec<Hinge>,
     pub sails: Vec<Sail>,
+    /// Of each chamber.
+    pub volumes: Vec<f64>,
+}
+
+/// What a weave depends on besides its cloth.
+#[derive(Debug, Clone, Copy)]
+pub struct Loom {
+    /// A sheet that changes level is made no stiffer than its finest level can be at this substep.
+    pub substep: f64,
+    /// How far lengths and angles have gone from those of the start to those at rest, from 0 to 1.
+    pub eased: f64,
+}
+
+impl Loom {
+    pub const PLAIN: Self = Self { substep: 1.0, eased: 1.0 };
 }
 
 impl Weave {
-    /// A sheet that changes level is made no stiffer than its finest level can be at `substep`.
-    pub fn new(sheet: &Sheet, fabric: &Fabric, substep: f64) -> Self {
-        let areas = sheet.triangles.iter().map(|&corners| sheet.area(corners)).collect();
-        let quilt = Quilt { sheet, polygons: sheet.polygons(), areas };
+    pub fn new(sheet: &Sheet, cloth: &Cloth, loom: Loom) -> Self {
+        let areas = (0..sheet.triangles.len()).map(|face| sheet.area(face)).collect();
+        let quilt = Quilt { sheet, polygons: sheet.polygons(), areas, loom };
+        let stretch_limit =
+            cloth.fabric.stretch_limit.max(LIMIT_OF_TEAR * cloth.tear.unwrap_or(0.0));
+        let (fabric, (sails, volumes)) =
+            (&Fabric { stretch_limit, ..cloth.fabric }, quilt.sails(cloth));
         Self {
             masses: quilt.masses(fabric),
-            springs: quilt.trios(fabric, substep),
+            springs: quilt.trios(fabric),
             hinges: if fabric.bend > 0.0 { quilt.hinges(fabric) } else { Vec::new() },
-            sails: if fabric.drag > 0.0 { quilt.sails(fabric) } else { Vec::new() },
+            sails,
+            volumes,
         }
     }
 }
@@ -39,6 +59,7 @@ struct Quilt<'a> {
     polygons: PolygonMap,
     /// Of each triangle.
     areas: Vec<f64>,
+    loom: Loom,
 }
 
 impl Quilt<'_> {
@@ -66,20 +87,5 @@ impl Quilt<'_> {
             }
         }
         masses
-    }
-
-    fn sails(&self, fabric: &Fabric) -> Vec<Sail> {
-        let triangles = self.sheet.triangles.iter().zip(&self.areas);
-        let mut totals = vec![0.0; self.sheet.positions.len()];
-        for (corners, area) in triangles.clone() {
-            corners.iter().for_each(|&vertex| totals[vertex as usize] += area);
-        }
-        let sail = |(&vertices, area): (&[u32; 3], &f64)| Sail {
-            vertices,
-            shares: vertices.map(|v| (area / totals[v as usize]) as f32),
-            drag: 0.5 * AIR_DENSITY * fabric.drag / fabric.density,
-            lift: fabric.lift,
-        };
-        triangles.map(sail).collect()
     }
 }

@@ -13,6 +13,11 @@ use crate::topology::Dart;
 /// A quad's diagonal may stretch this many times further than its threads.
 const SHEAR_LIMIT: f32 = 4.0;
 
+/// Springs that run three ways must differ this many times as much as the warp and the weft do,
+const CONTRAST: f64 = 1.5;
+/// but none is weaker than this fraction of the weaker of those.
+const WEAKEST: f64 = 0.2;
+
 /// What one triangle gives to the spring on one of its sides.
 #[derive(Clone, Copy)]
 struct Side {
@@ -26,8 +31,8 @@ struct Side {
 
 impl Quilt<'_> {
     /// Gives each edge to one triangle, and to as few triangles as it can.
-    pub(super) fn trios(&self, fabric: &Fabric, substep: f64) -> Vec<Trio> {
-        let shares = self.shares(fabric, substep);
+    pub(super) fn trios(&self, fabric: &Fabric) -> Vec<Trio> {
+        let shares = self.shares(fabric);
         let mut is_taken = vec![false; shares.len()];
         let (mut trios, mut waiting) = (Vec::with_capacity(self.areas.len()), VecDeque::new());
         for wanted in [3, 2, 1] {
@@ -69,17 +74,19 @@ impl Quilt<'_> {
         if is_taken[edge.index() / 2] {
             return Spring::ABSENT;
         }
-        let [a, b] = self.polygons.ends(edge).map(|end| self.sheet.at(end));
-        let (square, mut stiffness) = (a.distance_squared(b), 0.0);
+        let ends @ [a, b] = self.polygons.ends(edge);
+        let (mut lengths, mut count, mut stiffness) = (0.0, 0.0, 0.0);
         for side in self.sides(edge).map(|side| side.index() / 2) {
             let Side { area, weights: [thread, diagonal], most } = shares[side];
-            let full = f64::from(fabric.stretch) * area / square;
+            let span = self.sheet.span(side / 3, ends);
+            let full = self.modulus(side / 3, span, fabric) * area / span.length_squared();
             stiffness +=
                 thread * full.min(most) + diagonal * (f64::from(fabric.shear) * full).min(most);
-            is_taken[side] = true;
+            (lengths, count, is_taken[side]) = (lengths + span.length(), count + 1.0, true);
         }
-        let (rest, slack) =
-            (square.sqrt() as f32, if self.is_diagonal(edge) { SHEAR_LIMIT } else { 1.0 });
+        let start = self.sheet.at(a).distance(self.sheet.at(b));
+        let rest = (start + self.loom.eased * (lengths / count - start)) as f32;
+        let slack = if self.is_diagonal(edge) { SHEAR_LIMIT } else { 1.0 };
         Spring {
             rest,
             limit: rest * (1.0 + slack * fabric.stretch_limit),
@@ -87,8 +94,21 @@ impl Quilt<'_> {
         }
     }
 
-    fn shares(&self, fabric: &Fabric, substep: f64) -> Vec<Side> {
-        let most_by_area = f64::from(STIFFEST * fabric.density) / (2.0 * substep * substep);
+    /// The modulus of the triangle `face` for a spring along `span`, in N/m.
+    fn modulus(&self, face: usize, span: DVec3, fabric: &Fabric) -> f64 {
+        let [stretch, warp, weft] = [fabric.stretch, fabric.warp, fabric.weft].map(f64::from);
+        let Some(cut) = self.sheet.cuts.get(face).filter(|_| warp != weft) else {
+            return stretch * warp;
+        };
+        let contrast = if self.sheet.diagonals[face] == 0 { CONTRAST } else { 1.0 };
+        let along = span.dot(cut.warp.into()).powi(2) / span.length_squared();
+        stretch
+            * (warp.midpoint(weft) + contrast * (warp - weft) * (along - 0.5))
+                .max(WEAKEST * warp.min(weft))
+    }
+
+    fn shares(&self, fabric: &Fabric) -> Vec<Side> {
+        let most_by_area = f64::from(STIFFEST * fabric.density) / (2.0 * self.loom.substep.powi(2));
         let side = |dart: Dart| {
             let (face, is_diagonal) = (dart.index() / 6, self.is_diagonal(dart));
             let finest = self

@@ -13,7 +13,7 @@ use super::springs::{self, Springs};
 use super::tethers::{self, Tethers};
 use super::touch::Touch;
 use super::wind::{self, Sails};
-use super::{forces, integrate, solids};
+use super::{forces, integrate, laces, solids};
 use crate::cloth::model::{Coat, Model, Tether};
 use crate::cloth::solver::{Job, Tick};
 use crate::simd::*;
@@ -174,6 +174,9 @@ impl Group {
             wide!(hinges::bend(&self.hinges, own, leg));
         }
         wide!(wind::blow(&self.sails.all, own, leg, job.wind));
+        if !job.pressures.is_empty() {
+            wide!(wind::press(&self.sails.all, own, leg, job.pressures));
+        }
     }
 
     /// All of a substep but its contacts and solids.
@@ -190,6 +193,9 @@ impl Group {
         }
         let limits = &self.limits;
         wide!(limits => hold(own.offsets));
+        for colour in job.laces.group(self.region) {
+            laces::draw(colour, own, self.particles.start as u32, tick.time);
+        }
     }
 
     /// Ends the last substep of a patch, if there was one, and integrates.

@@ -12,6 +12,7 @@ mod group;
 pub mod hinges;
 mod impulses;
 pub mod integrate;
+pub mod laces;
 pub mod limits;
 pub mod particles;
 pub mod solids;

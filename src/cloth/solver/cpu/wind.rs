@@ -1,4 +1,4 @@
-//! Drag and lift on each triangle, as on a flat plate.
+//! Drag and lift on each triangle, as on a flat plate, and the pressure behind it.
 
 use glam::Vec3;
 
@@ -14,6 +14,7 @@ pub struct Sails {
     shares: [Lanes; 3],
     drag: Lanes,
     lift: Lanes,
+    chambers: Lanes<u32>,
 }
 
 impl Sails {
@@ -23,6 +24,7 @@ impl Sails {
             shares: std::array::from_fn(|k| padded(sails, |sail| sail.shares[k])),
             drag: padded(sails, |sail| sail.drag),
             lift: padded(sails, |sail| sail.lift),
+            chambers: padded(sails, |sail| sail.chamber),
         }
     }
 }
@@ -53,6 +55,35 @@ pub fn blow<S: Simd>(simd: S, batches: &[Sails], particles: &mut Particles, leg:
         for (vertices, share) in batch.vertices.iter().zip(&batch.shares) {
             let (ahead, w) = gather(simd, particles.ahead, vertices);
             scatter(simd, particles.ahead, vertices, (ahead.plus(shift, load(simd, share)), w));
+        }
+    }
+}
+
+/// The force is that half way through the leg. One that lagged would pump energy in.
+#[inline(always)]
+pub fn press<S: Simd>(
+    simd: S,
+    batches: &[Sails],
+    particles: &mut Particles,
+    leg: f32,
+    pressures: &[f32],
+) {
+    for batch in batches.iter().filter(|batch| batch.chambers != [0; LANES]) {
+        let Particles { base, offsets, velocities, ahead, .. } = particles;
+        let mut corners = [[Vec3x16::splat(simd, Vec3::ZERO); 2]; 3];
+        for (corner, vertices) in corners.iter_mut().zip(&batch.vertices) {
+            let (offset, velocity) =
+                (gather(simd, offsets, vertices).0, gather(simd, velocities, vertices).0);
+            *corner =
+                [gather(simd, base, vertices).0, offset.plus(velocity, splat(simd, 0.5 * leg))];
+        }
+        let [a, b, c] = corners;
+        let face = ((b[0] - a[0]) + (b[1] - a[1])).cross((c[0] - a[0]) + (c[1] - a[1]));
+        let pressure = batch.chambers.map(|chamber| pressures[chamber as usize]);
+        let force = face * (load(simd, &pressure) * (leg * leg / 6.0));
+        for vertices in &batch.vertices {
+            let (at, w) = gather(simd, ahead, vertices);
+            scatter(simd, ahead, vertices, (at.plus(force, w), w));
         }
     }
 }

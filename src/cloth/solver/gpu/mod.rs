@@ -44,6 +44,8 @@ pub struct GpuSolver {
     /// Tethers that the device does not have yet.
     new_tethers: Vec<Tether>,
     is_tethered: bool,
+    /// Where the pressures follow the plan and the list of the sails.
+    first_pressure: usize,
     way: Way,
     awake: Vec<Pairs>,
     painter: Painter<Pair>,
@@ -64,6 +66,7 @@ impl GpuSolver {
                 cloth_particles: 0,
                 new_tethers: Vec::new(),
                 is_tethered: false,
+                first_pressure: 0,
                 way: Way::default(),
                 awake: Vec::new(),
                 painter: Painter::new(model.capacity),
@@ -116,6 +119,10 @@ impl GpuSolver {
         plan.follow(schedule, &self.regions);
         let mut table = [plan.table.as_flattened(), &update.list].concat();
         table.resize(table.len().next_multiple_of(2), 0);
+        if stage == Stage::Wind {
+            self.first_pressure = table.len() / 2;
+            table.resize(table.len() + 2 * (model.chambers.len() + 1), 0);
+        }
         self.runner.write_table(stage, 0, &table);
         size_of_val(&table[..]) + size_of_val(&update.new[..])
     }
@@ -132,10 +139,10 @@ impl GpuSolver {
         self.runner.write_table(Stage::Solids, 1, job.solids);
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
-        let plan = &mut self.plans[Stage::Limits as usize];
-        plan.follow(job.taut, &self.regions);
-        self.runner.write_table(Stage::Limits, 0, &plan.table);
-        self.runner.write_table(Stage::Limits, 1, &job.taut.elements);
+        self.send(Stage::Limits, job.taut);
+        self.send(Stage::Laces, job.laces);
+        let pressures: Vec<_> = job.pressures.iter().map(|&pressure| [pressure, 0.0]).collect();
+        self.runner.write(self.runner.table(Stage::Wind, 0), self.first_pressure, &pressures);
 
         self.colours.clear();
         let is_free = |vertex: u32| job.base[vertex as usize].w > 0.0;
@@ -147,6 +154,14 @@ impl GpuSolver {
         plan.add_in_turn(&self.colours);
         self.runner.write_table(Stage::Contacts, 0, &plan.table);
         self.runner.write_table(Stage::Contacts, 1, &self.contacts);
+    }
+
+    /// Sends elements that serve one step.
+    fn send<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
+        let plan = &mut self.plans[stage as usize];
+        plan.follow(schedule, &self.regions);
+        self.runner.write_table(stage, 0, &plan.table);
+        self.runner.write_table(stage, 1, &schedule.elements);
     }
 
     /// Lists the pairs to send, with the free vertices on driven faces first, as on the CPU.
@@ -175,7 +190,7 @@ impl GpuSolver {
                 self.queue(stage, job, job.clock.tick(&leg, leg.start));
             }
             for index in leg.clone() {
-                for stage in [Integrate, Tethers, Springs, Limits, Contacts, Solids] {
+                for stage in [Integrate, Tethers, Springs, Limits, Laces, Contacts, Solids] {
                     self.queue(stage, job, job.clock.tick(&leg, index));
                 }
             }
@@ -195,7 +210,8 @@ impl GpuSolver {
             skin_drag: SKIN_DRAG,
             least_lever: LEAST_LEVER,
             list: self.plans[stage as usize].table.len() as u32,
-            padding: [0; 3],
+            pressures: self.first_pressure as u32,
+            padding: [0; 2],
         };
         let particles = match stage {
             Stage::LookAhead | Stage::Hold | Stage::Integrate => job.moving,

@@ -8,7 +8,7 @@ use crate::cloth::solver::Tick;
 /// The threads of a workgroup, as in `common.wgsl`.
 pub const WORKGROUP: usize = 128;
 
-pub const STAGES: usize = 10;
+pub const STAGES: usize = 11;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
@@ -20,6 +20,7 @@ pub enum Stage {
     Tethers,
     Springs,
     Limits,
+    Laces,
     Contacts,
     Solids,
 }
@@ -40,7 +41,9 @@ pub struct Params {
     pub least_lever: f32,
     /// The entry of the plan at which the list of elements starts.
     pub list: u32,
-    pub padding: [u32; 3],
+    /// The same for the pressures of the chambers.
+    pub pressures: u32,
+    pub padding: [u32; 2],
 }
 
 macro_rules! wgsl {
@@ -59,6 +62,7 @@ impl Stage {
         Self::Tethers,
         Self::Springs,
         Self::Limits,
+        Self::Laces,
         Self::Contacts,
         Self::Solids,
     ];
@@ -74,6 +78,7 @@ impl Stage {
             Self::Tethers => (wgsl!("common", "tethers"), "main"),
             Self::Springs => (wgsl!("common", "colours", "springs"), "main"),
             Self::Limits => (wgsl!("common", "colours", "limits"), "main"),
+            Self::Laces => (wgsl!("common", "colours", "laces"), "main"),
             Self::Contacts => (wgsl!("common", "colours", "contacts"), "main"),
             Self::Solids => (wgsl!("common", "solids"), "main"),
         }

@@ -6,7 +6,7 @@ use std::mem::offset_of;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::*;
-use crate::cloth::model::{Coat, Hinge, Pace, Sail, Spring, Taut, Trio};
+use crate::cloth::model::{Coat, Hinge, Lace, Pace, Sail, Spring, Taut, Trio};
 use crate::cloth::solver::cpu::particles::Particles;
 use crate::cloth::solver::cpu::{self, Group};
 use crate::cloth::solver::{Clock, Solid};
@@ -36,13 +36,15 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             recovery_speed,
             skin_drag,
             least_lever,
-            list
+            list,
+            pressures
         },
         Spring { rest, limit, stiffness },
         Trio { vertices, springs, shear_sides },
         Taut { vertices, limit, mass },
+        Lace { vertices, along, limit, rate, mass },
         Hinge { vertices, stiffness, cos, sin },
-        Sail { vertices, shares, drag, lift },
+        Sail { vertices, shares, drag, lift, chamber },
         Tether { anchor, length },
         Coat { thickness, friction },
         Solid { point, radius, velocity, friction, axis, is_plane, axis_rate, spin },
@@ -76,6 +78,7 @@ struct Bench {
     state: [Vec<Vec4>; 4],
     tethers: Vec<Tether>,
     taut: Schedule<Taut>,
+    laces: Schedule<Lace>,
     solids: [Solid; 3],
     pairs: Vec<Pair>,
 }
@@ -83,7 +86,7 @@ struct Bench {
 impl Bench {
     fn new() -> Self {
         let mut cloth = Cloth::new("sheet", Mesh::grid(Vec2::ONE, [48, 48]));
-        (cloth.fabric.bend, cloth.fabric.lift) = (1e-3, 0.6);
+        (cloth.fabric.bend, cloth.fabric.lift, cloth.pressure) = (1e-3, 0.6, 1.0);
         let setup = Setup::default().with_cloth(cloth);
         let ((model, surfaces), mut random) = (Model::plain(&setup), Random(1));
         let pace = Pace::new(&setup, &model);
@@ -132,7 +135,13 @@ impl Bench {
             let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
             Taut { vertices, limit: 0.02, mass }
         };
+        let lace = |index: u32| {
+            let (vertices, mass) =
+                ([index, count - 1 - index, count - 2 - index], taut(index).mass);
+            Lace { vertices, along: 0.3, limit: 0.1, rate: 20.0, mass }
+        };
         Self {
+            laces: Schedule::new((0..count / 4).map(lace).collect(), &model.regions),
             culling: Culling::new(surfaces),
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
@@ -155,6 +164,8 @@ impl Bench {
             culling: &self.culling,
             solids: &self.solids,
             taut: &self.taut,
+            laces: &self.laces,
+            pressures: &[0.0, 15.0],
             clock: self.clock,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
@@ -219,7 +230,7 @@ impl Bench {
                 contacts.follow(all.offsets, false);
                 wide!(contacts => solve(all.previous, all.offsets, tick.substep));
             }
-            Stage::Springs | Stage::Limits | Stage::Hinges | Stage::Wind => {
+            Stage::Springs | Stage::Limits | Stage::Laces | Stage::Hinges | Stage::Wind => {
                 self.by_region(stage, all)
             }
         }
@@ -236,7 +247,13 @@ impl Bench {
                 Stage::Springs => wide!(cpu::springs::relax(&group.springs, own.offsets)),
                 Stage::Limits => wide!(limits => hold(own.offsets)),
                 Stage::Hinges => wide!(cpu::hinges::bend(&group.hinges, own, leg)),
-                _ => wide!(cpu::wind::blow(&group.sails.all, own, leg, job.wind)),
+                Stage::Laces => self.laces.group(index).for_each(|laces| {
+                    cpu::laces::draw(laces, own, region.particles.start as u32, self.tick().time);
+                }),
+                _ => {
+                    wide!(cpu::wind::blow(&group.sails.all, own, leg, job.wind));
+                    wide!(cpu::wind::press(&group.sails.all, own, leg, job.pressures));
+                }
             }
         }
     }

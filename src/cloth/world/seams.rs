@@ -1,0 +1,222 @@
+//! Draws stitches shut, and holds them.
+//!
+//! The two sides stay separate surfaces, under the guarantee like any others.
+
+use std::collections::{HashMap, HashSet};
+
+use glam::{Vec3, Vec4};
+
+use super::reach::Reach;
+use crate::cloth::model::{IDLE, Lace, Model, Painter, Schedule};
+use crate::cloth::prepare::Stock;
+use crate::cloth::{Setup, Sewing};
+use crate::collision::tangle::Tie;
+use crate::geometry::tolerance::{GAP_OF_STITCH, GAP_OF_WAY};
+
+/// A stitch that is held back is at most this much shorter than its ends are apart, in m,
+const LEAD: f32 = 0.002;
+/// and catches up at this speed, in m/s.
+const CATCH_UP: f32 = 0.2;
+/// A seam starts open if a stitch is longer than this, in m.
+const OPEN: f32 = 0.01;
+/// Gravity comes back in this time, in s.
+const LOWERING: f64 = 0.25;
+/// The passes over the stitches in each substep.
+const PASSES: usize = 2;
+
+/// A stitch by name.
+#[derive(Clone, Copy)]
+struct Thread {
+    names: [u32; 3],
+    along: f32,
+    /// At the start, in m.
+    length: f32,
+}
+
+pub struct Seams {
+    threads: Vec<Thread>,
+    /// By name, what a vertex adds to the gap of a pair at most. It is empty if there is no seam.
+    gaps: Vec<f32>,
+    is_open: bool,
+    painter: Option<Painter<Lace>>,
+    /// For the step being tried.
+    pub laces: Schedule<Lace>,
+}
+
+impl Seams {
+    /// `reach` is along all springs of the finest levels.
+    pub fn new(setup: &Setup, stock: &Stock, model: &Model, reach: impl FnOnce() -> Reach) -> Self {
+        let own = setup
+            .cloths
+            .iter()
+            .enumerate()
+            .map(|(index, cloth)| ([index; 2], cloth.mesh.stitches.clone()));
+        let given = setup
+            .seams
+            .iter()
+            .flat_map(|seam| seam.stitches(seam.cloths.map(|cloth| &setup.cloths[cloth].mesh)));
+        let (mut threads, mut edges) = (Vec::new(), None);
+        for ([from, to], stitches) in own.chain(given) {
+            for stitch in stitches {
+                let ends = [(from, stitch.vertex), (to, stitch.edge[0]), (to, stitch.edge[1])];
+                let particles @ [a, b, c] =
+                    ends.map(|(cloth, vertex)| model.cloths[cloth][vertex as usize]);
+                // Files list the edges of their faces, and curves that are no cloth, in the same way.
+                let edges: &HashSet<_> = edges.get_or_insert_with(|| {
+                    let sides = model.springs.elements.iter().flat_map(|trio| trio.sides(0));
+                    sides.flat_map(|([a, b], _)| [[a, b], [b, a]]).collect()
+                });
+                let is_cloth =
+                    particles.iter().all(|&particle| model.rest[particle as usize].w > 0.0);
+                if is_cloth && a != b && a != c && !(b == c && edges.contains(&[a, b])) {
+                    let length = span(particles, stitch.along, &model.rest).length();
+                    threads.push(Thread {
+                        names: particles.map(|p| model.names[p as usize]),
+                        along: stitch.along,
+                        length,
+                    });
+                }
+            }
+        }
+        let mut gaps = Vec::new();
+        if !threads.is_empty() {
+            add_middles(&mut threads, stock, model);
+            let ways = reach().nearest(threads.iter().flat_map(|thread| thread.names));
+            gaps.extend(
+                ways.iter()
+                    .map(|way| 0.5 * GAP_OF_STITCH * setup.sewing.width + GAP_OF_WAY * way.length),
+            );
+        }
+        let is_open = threads.iter().any(|thread| thread.length > OPEN);
+        Self { threads, gaps, is_open, painter: None, laces: Schedule::default() }
+    }
+
+    /// For each particle, what it adds to the gap of a pair at most; or nothing.
+    pub fn gaps(&self, model: &Model) -> Vec<f32> {
+        let gap = |particle: usize| self.gaps.get(*model.names.get(particle)? as usize).copied();
+        (0..model.rest.len())
+            .filter(|_| !self.gaps.is_empty())
+            .map(|p| gap(p).unwrap_or(f32::INFINITY))
+            .collect()
+    }
+
+    /// The share of gravity that acts at `time`.
+    pub fn weight(&self, sewing: &Sewing, time: f64) -> f32 {
+        if self.is_open && sewing.weightless {
+            smooth((time - sewing.time) / LOWERING)
+        } else {
+            1.0
+        }
+    }
+
+    /// The length of each stitch that takes part.
+    pub fn lengths<'a>(
+        &'a self,
+        model: &'a Model,
+        positions: &'a [Vec4],
+    ) -> impl Iterator<Item = f32> {
+        active(&self.threads, model)
+            .map(|(particles, thread)| span(particles, thread.along, positions).length())
+    }
+
+    /// Makes the laces of the step from `now`, for the stitches and for `ties`.
+    pub fn plan(
+        &mut self,
+        sewing: &Sewing,
+        model: &Model,
+        positions: &[Vec4],
+        ties: &[Tie],
+        [now, duration]: [f64; 2],
+        leniency: f32,
+    ) {
+        let left = [now, now + duration].map(|time| 1.0 - smooth(time / sewing.time));
+        let stitches = active(&self.threads, model).map(|(particles, thread)| {
+            (
+                particles,
+                thread.along,
+                left.map(|left| sewing.width + left * (thread.length - sewing.width).max(0.0)),
+            )
+        });
+        let ties =
+            ties.iter().map(|&Tie { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
+        let lace = |(vertices, along, [from, to]): ([u32; 3], f32, [f32; 2])| {
+            let [a, b, c] = vertices.map(|particle| positions[particle as usize].w);
+            let yielding = a + (1.0 - along).powi(2) * b + along * along * c;
+            let excess = (span(vertices, along, positions).length() - from).max(0.0);
+            let behind = (leniency * excess).max(excess - LEAD);
+            let rate = (from - to) / duration as f32 + CATCH_UP.min(behind / duration as f32);
+            let mass = yielding.max(0.25 * (a + b + c) * f32::from(a == 0.0)).recip();
+            (yielding > 0.0).then_some(Lace { vertices, along, limit: from + behind, rate, mass })
+        };
+        let laces = &mut self.laces;
+        laces.elements.clear();
+        laces.elements.extend(stitches.chain(ties).filter_map(lace));
+        if laces.elements.is_empty() {
+            *laces = Schedule::default();
+        } else {
+            let painter = self.painter.get_or_insert_with(|| Painter::new(model.capacity));
+            laces.sort(&model.regions, painter, PASSES);
+        }
+    }
+}
+
+fn smooth(fraction: f64) -> f32 {
+    let fraction = fraction.clamp(0.0, 1.0);
+    (fraction * fraction * (3.0 - 2.0 * fraction)) as f32
+}
+
+fn span(particles: [u32; 3], along: f32, positions: &[Vec4]) -> Vec3 {
+    let [a, b, c] = particles.map(|particle| positions[particle as usize].truncate());
+    (b - a).lerp(c - a, along)
+}
+
+fn active<'a>(
+    threads: &'a [Thread],
+    model: &'a Model,
+) -> impl Iterator<Item = ([u32; 3], &'a Thread)> {
+    let placed = threads
+        .iter()
+        .map(|thread| (thread.names.map(|name| model.particles[name as usize]), thread));
+    placed.filter(|(particles, _)| !particles.contains(&IDLE))
+}
+
+/// Where two edges are stitched end to end, so are the finer vertices on them.
+fn add_middles(threads: &mut Vec<Thread>, stock: &Stock, model: &Model) {
+    let mut halved: HashMap<u32, Vec<(u32, u32, Vec3)>> = HashMap::new();
+    for (own, &first) in stock.layered.iter().zip(&model.first_names) {
+        let Some(hierarchy) = own.as_ref().map(|own| &own.levels.hierarchy) else { continue };
+        for (name, &at) in hierarchy.positions.iter().enumerate().skip(hierarchy.base) {
+            let ([a, b], middle) = (
+                hierarchy.parents(name as u32).map(|end| end + first as u32),
+                (first + name) as u32,
+            );
+            halved.entry(a).or_default().push((b, middle, at));
+            halved.entry(b).or_default().push((a, middle, at));
+        }
+    }
+    let pair = |&Thread { names: [a, b, c], along, .. }: &Thread| {
+        (along.fract() == 0.0).then_some([a, if along == 0.0 { b } else { c }])
+    };
+    let (mut pairs, mut done) = (HashSet::new(), 0);
+    let mut known: HashSet<_> = threads.iter().filter_map(pair).collect();
+    while let Some(thread) = threads.get(done) {
+        if let Some([a, b]) = pair(thread) {
+            pairs.extend([[a, b], [b, a]]);
+            for &(ours, first, from) in halved.get(&a).into_iter().flatten() {
+                for &(theirs, second, to) in halved.get(&b).into_iter().flatten() {
+                    if first != second
+                        && pairs.contains(&[ours, theirs])
+                        && known.insert([first, second])
+                    {
+                        threads.push(Thread {
+                            names: [first, second, second],
+                            along: 0.0,
+                            length: from.distance(to),
+                        });
+                    }
+                }
+            }
+        }
+        done += 1;
+    }
+}
