@@ -3,8 +3,10 @@
 //! `cargo bench --bench scenes -- PART` runs one part, such as `size`.
 
 mod chart;
+mod garment;
 #[path = "../../tests/suite/support/heap.rs"]
 mod heap;
+mod levels;
 #[path = "../../tests/suite/support/random.rs"]
 mod random;
 #[path = "../support/mod.rs"]
@@ -29,8 +31,14 @@ const SHORT: u32 = 45;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 4] =
-        [("mesh", mesh), ("threads", threads), ("size", size), ("million", million)];
+    let parts: [(&str, fn()); 6] = [
+        ("mesh", mesh),
+        ("threads", threads),
+        ("size", size),
+        ("million", million),
+        ("levels", levels::compare),
+        ("garment", garment::compare),
+    ];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {
             part();

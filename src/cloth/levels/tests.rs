@@ -1,1 +1,106 @@
+//! Random changes of level, judged by what they must keep.
+
+use std::collections::HashMap;
+
+use glam::{DVec3, Vec2};
+use proptest::prelude::*;
+
 use super::*;
+use crate::cloth::model::sound_triangles;
+use crate::geometry::Mesh;
+use crate::geometry::weld::edges;
+use crate::testing::{Random, seeded};
+
+/// Quads, or irregular triangles.
+fn sheet(random: &mut Random, is_regular: bool) -> Sheet {
+    let mut mesh = Mesh::grid(Vec2::ONE, [4, 5]);
+    if !is_regular {
+        mesh.diagonals.clear();
+        mesh.positions.iter_mut().for_each(|at| *at += 0.07 * random.vector());
+    }
+    Sheet::new(&mesh, &sound_triangles(&mesh))
+}
+
+/// By name, from the triangles alone.
+fn areas(sheet: &Sheet) -> Vec<f64> {
+    let mut areas = vec![0.0; sheet.name_count];
+    for (face, corners) in sheet.triangles.iter().enumerate() {
+        for (&corner, share) in corners.iter().zip(mass_shares(sheet.diagonals[face])) {
+            areas[sheet.names[corner as usize] as usize] += share * sheet.area(face);
+        }
+    }
+    areas
+}
+
+/// The area, and the momentum and twice the kinetic energy at unit density.
+fn totals(areas: &[f64], velocities: &[Vec3]) -> (f64, DVec3, f64) {
+    let moving =
+        || areas.iter().zip(velocities).map(|(area, velocity)| (area, velocity.as_dvec3()));
+    let energy = moving().map(|(area, velocity)| area * velocity.length_squared()).sum();
+    (areas.iter().sum(), moving().map(|(area, velocity)| area * velocity).sum(), energy)
+}
+
+/// A crack would add to it.
+fn border_length(sheet: &Sheet) -> f64 {
+    let borders = edges(&sheet.triangles).into_iter().filter(|edge| edge.1 != 2);
+    borders.map(|([a, b], _)| sheet.at(a).distance(sheet.at(b))).sum()
+}
+
+fn greatest_step_between_neighbours(sheet: &Sheet) -> u8 {
+    let (mut first, mut greatest) = (HashMap::new(), 0);
+    for (&[a, b, c], &halvings) in sheet.triangles.iter().zip(&sheet.halvings) {
+        for (from, to) in [(a, b), (b, c), (c, a)] {
+            greatest = halvings
+                .abs_diff(*first.entry([from.min(to), from.max(to)]).or_insert(halvings))
+                .max(greatest);
+        }
+    }
+    greatest
+}
+
+#[test]
+fn a_grid_of_18_has_69_vertices_a_side_at_three_levels() {
+    let mesh = Mesh::grid(Vec2::splat(68.0), [18, 18]);
+    let hierarchy = Hierarchy::new(&Sheet::new(&mesh, &sound_triangles(&mesh)), 3);
+    let mut places: Vec<_> =
+        hierarchy.positions.iter().map(|at| [at.x, at.z].map(|x| x.round() as i32)).collect();
+    places.sort_unstable();
+    assert!(places.into_iter().eq((-34..=34).flat_map(|x| (-34..=34).map(move |z| [x, z]))));
+    assert_eq!(finest_count(18 * 18, &mesh.triangles, 3), 69 * 69);
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn changes_keep_mass_momentum_and_a_whole_surface(seed: u64, count in 2..5u32, is_regular: bool) {
+        let mut random = Random(seed);
+        let coarse = sheet(&mut random, is_regular);
+        let mut levels = Levels::new(Hierarchy::new(&coarse, count), false);
+        let mut positions = levels.hierarchy.positions.clone();
+        let mut velocities: Vec<_> = positions.iter().map(|_| random.vector()).collect();
+        let mut carried = areas(&levels.sheet(false));
+        let (mass, momentum, mut energy) = totals(&carried, &velocities);
+        for round in 0..12 {
+            let now = f64::from(round);
+            for _ in (0..6).filter(|_| round < 9) {
+                let name = (0.5 * (random.signed() + 1.0) * positions.len() as f32) as u32;
+                levels.want(name, now + 1.0 + f64::from(random.signed()));
+            }
+            let leaving: Vec<_> = levels.expired(now).collect();
+            let particles = Particles { positions: &mut positions, velocities: &mut velocities, areas: &mut carried };
+            levels.change(&leaving, particles);
+
+            let sheet = levels.sheet(false);
+            let (own, totals) = (areas(&sheet), totals(&areas(&sheet), &velocities));
+            prop_assert!(own.iter().zip(&carried).all(|(own, carried)| (own - carried).abs() < 1e-7));
+            prop_assert!((totals.0 - mass).abs() < 1e-6 && totals.1.distance(momentum) < 1e-6);
+            prop_assert!(totals.2 <= std::mem::replace(&mut energy, totals.2) + 1e-6);
+            prop_assert_eq!(sheet.polygons().map.validate(), Ok(()));
+            prop_assert!((border_length(&sheet) - border_length(&coarse)).abs() < 1e-5);
+            prop_assert!(greatest_step_between_neighbours(&sheet) <= 2);
+            prop_assert!(round > 0 || levels.active_count() > 0);
+        }
+        prop_assert_eq!(levels.active_count(), 0);
+    }
+}

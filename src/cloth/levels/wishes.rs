@@ -90,8 +90,11 @@ impl Levels {
             {
                 // Half way to a level, a triangle only completes it.
                 self.want(node.middle, until);
-                for half in
-                    self.hierarchy.halves(face).into_iter().filter(|_| node.halvings % 2 == 0)
+                for half in self
+                    .hierarchy
+                    .halves(face)
+                    .into_iter()
+                    .filter(|_| node.halvings.is_multiple_of(2))
                 {
                     self.want(self.hierarchy.nodes[half].middle, until);
                 }

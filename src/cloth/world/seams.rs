@@ -22,7 +22,7 @@ const OPEN: f32 = 0.01;
 /// Gravity comes back in this time, in s.
 const LOWERING: f64 = 0.25;
 /// The passes over the stitches in each substep.
-const PASSES: usize = 2;
+const PASSES: usize = 6;
 
 /// A stitch by name.
 #[derive(Clone, Copy)]

@@ -217,13 +217,13 @@ fn triangles(data: &Data, primitive: &Primitive, count: usize) -> Sound<Vec<[u32
     if let Some(corner) = corners.iter().find(|&&corner| corner as usize >= count) {
         return Err(format!("names vertex {corner}, but has {count}, numbered from 0"));
     }
-    let windows = corners.windows(3).enumerate();
+    let windows = corners.windows(3);
     Ok(match primitive.mode {
         Valid(Mode::Triangles) => corners.as_chunks().0.to_vec(),
         Valid(Mode::TriangleStrip) => {
-            windows.map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]).collect()
+            windows.enumerate().map(|(at, it)| [it[0], it[1 + at % 2], it[2 - at % 2]]).collect()
         }
-        Valid(Mode::TriangleFan) => windows.map(|(_, it)| [it[1], it[2], corners[0]]).collect(),
+        Valid(Mode::TriangleFan) => windows.map(|it| [it[1], it[2], corners[0]]).collect(),
         Valid(_) => Vec::new(),
         _ => return Err("has a primitive of an unknown mode".to_owned()),
     })

@@ -8,14 +8,19 @@ mod drape;
 mod elasticity;
 mod friction;
 mod garments;
+mod inflation;
+mod levels;
 mod live;
 mod motion;
 mod pinches;
 mod pins;
 mod random_scenes;
+mod rest_shapes;
 mod scenes;
 mod seams;
+mod sewing;
 mod tangles;
+mod tearing;
 
 /// The default gravity, in m/s².
 const G: f64 = 9.81;

@@ -75,18 +75,6 @@ fn cloth_between_colliders_that_overlap_stays_calm_and_comes_free(backend: Backe
         let shut = work(&mut watch, 0.0, 10);
         let parting = work(&mut watch, 0.12, 20);
         work(&mut watch, 0.0, 20);
-        eprintln!(
-            "{label}: {closing:.3?} {shut:.3?} {parting:.3?} left {} pinched {} unres {} steps {} fs {} {:.4}",
-            watch.with_colliders(),
-            watch.figure("pinched_vertices"),
-            watch.figure("unresolved_frames"),
-            watch.figure("steps_per_frame"),
-            watch.figure("failsafe_vertices"),
-            mean(&watch.simulation.positions(0))
-        );
-        if std::env::var("SOFT").is_ok() {
-            continue;
-        } // TRACE
         assert!(shut.0 < 0.5, "{label}: the cloth shakes at {} m/s", shut.0);
         for (speed, stretch) in [closing, shut, parting] {
             assert!(speed < 2.0 && stretch < 0.35, "{label}: {speed} m/s, stretch {stretch}");
@@ -119,7 +107,6 @@ fn cloth_in_a_slot_narrower_than_its_thickness_lies_still(backend: Backend) {
     let setup = jaws.into_iter().fold(setup(sheet), |setup, jaw| setup.with_collider(jaw));
     let mut watch = Watch::start(setup, backend);
     watch.advance(20);
-    eprintln!("{} {}", watch.top_speed(), watch.with_colliders()); // TRACE
     assert!(watch.top_speed() < 0.01 && watch.with_colliders() == 0);
     assert_eq!([watch.figure("steps_per_frame"), watch.figure("failsafe_vertices")], [1.0, 0.0]);
 }

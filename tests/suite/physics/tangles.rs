@@ -47,10 +47,7 @@ fn never_grows(watch: &mut Watch, frames: u32, label: &str) {
     for frame in 1..=frames {
         watch.advance(1);
         let now = watch.within_cloth();
-        assert!(
-            now <= first || std::env::var("SOFT").is_ok(),
-            "{label}: {first} crossings are {now} in frame {frame}"
-        );
+        assert!(now <= first, "{label}: {first} crossings are {now} in frame {frame}");
     }
 }
 
@@ -94,18 +91,6 @@ fn shallow_crossings_are_undone(backend: Backend) {
             let setup = scene(meshes.clone(), *gravity).with_collider(Collider::floor());
             let (mut watch, label) = (Watch::start(setup, backend), format!("{name} at {gravity}"));
             never_grows(&mut watch, 40, &label);
-            eprintln!(
-                "{label}: {} -> {} stretch {} speed {} steps {} fs {}",
-                watch.figure("initial_intersections"),
-                watch.within_cloth(),
-                watch.top_stretch(),
-                watch.top_speed(),
-                watch.figure("steps_per_frame"),
-                watch.figure("failsafe_vertices")
-            );
-            if std::env::var("SOFT").is_ok() {
-                continue;
-            } // TRACE
             assert_eq!(watch.within_cloth() + watch.with_colliders(), 0, "{label}");
             assert!(watch.top_stretch() < 0.07, "{label} is stretched");
             assert!(watch.figure("steps_per_frame") < 2.0, "{label} takes many steps");
@@ -123,15 +108,6 @@ fn a_deep_crossing_never_grows_and_other_cloth_stays_clear(backend: Backend) {
         assert!(watch.within_cloth() <= first);
         assert_eq!(watch.crossings(|a, b| a.max(b) == 2) + watch.with_colliders(), 0);
     }
-    eprintln!(
-        "deep: {} -> {} stretch {} speed {} steps {} fs {}",
-        watch.figure("initial_intersections"),
-        watch.within_cloth(),
-        watch.top_stretch(),
-        watch.top_speed(),
-        watch.figure("steps_per_frame"),
-        watch.figure("failsafe_vertices")
-    ); // TRACE
     assert!(watch.top_speed() < 1.0 && watch.top_stretch() < 0.15);
     assert!(watch.figure("steps_per_frame") < 2.0);
 }
@@ -158,28 +134,10 @@ fn cloth_that_starts_partly_inside_a_shape_comes_out(backend: Backend) {
                 Watch::start(scene([mesh], gravity).with_collider(collider.clone()), backend);
             let label = format!("{name} at {gravity} and {slope}");
             assert!(watch.with_colliders() > 0 && watch.figure("initial_intersections") > 0.0);
-            let (mut stretch, mut speed) = (0f64, 0f32); // TRACE
             for _ in 0..45 {
                 watch.advance(1);
-                stretch = stretch.max(watch.top_stretch());
-                speed = speed.max(watch.top_speed());
-                if std::env::var("SOFT").is_ok() {
-                    continue;
-                } // TRACE
                 assert!(watch.top_stretch() < 0.35, "{label}: the sheet is torn");
             }
-            eprintln!(
-                "{label}: {} -> {}+{} stretch {stretch} speed {speed} steps {} fs {} y {}",
-                watch.figure("initial_intersections"),
-                watch.with_colliders(),
-                watch.within_cloth(),
-                watch.figure("steps_per_frame"),
-                watch.figure("failsafe_vertices"),
-                watch.simulation.positions(0)[220].y
-            );
-            if std::env::var("SOFT").is_ok() {
-                continue;
-            } // TRACE
             assert_eq!(watch.with_colliders() + watch.within_cloth(), 0, "{label}");
             assert!(watch.simulation.positions(0)[220].y > -0.01, "{label}: it fell through");
             assert_eq!(watch.figure("unresolved_frames"), 0.0, "{label}");
@@ -233,19 +191,6 @@ fn random_tangles_never_grow_or_blow_up(backend: Backend) {
     for seed in 1..=sized(backend, 3, 1) {
         let mut watch = Watch::start(random_tangle(seed), backend);
         never_grows(&mut watch, 90, &format!("seed {seed}"));
-        eprintln!(
-            "seed {seed}: {} -> {} stretch {} speed {} steps {} fs {} {}",
-            watch.figure("initial_intersections"),
-            watch.within_cloth(),
-            watch.top_stretch(),
-            watch.top_speed(),
-            watch.figure("steps_per_frame"),
-            watch.figure("failsafe_vertices"),
-            watch.simulation.report()["ms_per_frame"]
-        );
-        if std::env::var("SOFT").is_ok() {
-            continue;
-        } // TRACE
         assert_eq!(watch.with_colliders(), 0, "seed {seed}");
         assert!(watch.top_speed() < 2.0 && watch.top_stretch() < 0.35, "seed {seed}");
         assert!(watch.figure("steps_per_frame") < 3.0, "seed {seed}");

@@ -13,7 +13,7 @@ fn scenes_are_listed_name_first_and_a_printed_one_runs_the_same() {
     let folder = workplace();
     let list = nappe(&folder, "scenes", 0).out;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(names, ["hang", "drape", "pile", "flag", "twist", "trio", "cape"]);
+    assert_eq!(names.join(" "), "hang drape pile flag twist ball trio cape sewing tearing balloon");
     for name in names {
         folder.write("copy.toml", nappe(&folder, &format!("scenes {name}"), 0).out);
         nappe(&folder, &format!("run {name} --frames 1 --backend cpu --out a.obj"), 0);
@@ -143,4 +143,29 @@ fn bench_measures_the_cpu_and_says_why_not_the_gpu() {
     assert_eq!((runs.len(), &runs[3]["scene"]), (6, &"pile".into()));
     assert!(runs.iter().all(|run| run["backend"] == "cpu" && run["frames"].as_u64() > Some(0)));
     assert!(printed.err.contains("Only the CPU was measured"), "{}", printed.err);
+}
+
+#[test]
+fn torn_cloth_is_written_in_loose_triangles_or_refused_before_the_run() {
+    let (folder, run) =
+        (workplace(), "run tearing --set cloth.0.grid.vertices=[9,9] --backend cpu");
+    nappe(&folder, &format!("{run} --frames 70 --out torn.glb --out torn.usda --out torn.obj"), 0);
+    let [still, animated] =
+        ["torn.obj", "torn.glb"].map(|name| read_mesh(folder.path(name)).unwrap());
+    assert!(still.positions.len() > 81 && still.triangles.len() == 128);
+    assert_eq!([animated.positions.len(), animated.triangles.len()], [3 * 128, 128]);
+    let refused = nappe(&folder, &format!("{run} --frames 1000000 --out torn.pc2"), 1);
+    assert_mentions(&refused.err, &["torn.pc2", "`sheet` can tear"]);
+    assert!(!folder.path("torn.pc2").exists());
+}
+
+#[test]
+fn two_crossed_quads_are_named_in_a_warning() {
+    let folder = workplace();
+    let other = "[[cloth]]\nname = 'blade'\ngrid = { size = [0.7, 0.7], vertices = [2, 2] }";
+    folder.write(
+        "crossed.toml",
+        format!("{FALL}{other}\nrotate = [90, 0, 0]\ntranslate = [0, 0.1, 0.1]"),
+    );
+    assert_mentions(&nappe(&folder, "run crossed.toml", 0).err, &["warning", "sheet", "blade"]);
 }

@@ -10,6 +10,7 @@ pub mod heap;
 pub mod image;
 pub mod needs;
 pub mod obstacles;
+pub mod pressed;
 #[cfg(all(feature = "cli", feature = "render", target_os = "linux"))]
 pub mod process;
 pub mod random;

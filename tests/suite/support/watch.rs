@@ -46,11 +46,15 @@ impl Watch {
     pub fn with_colliders(&self) -> usize {
         let (frame, cloths) = (self.simulation.frame(), self.cloths());
         let mut count = self.crossings(|a, b| a.min(b) < cloths && a.max(b) >= cloths);
-        let colliders = self.simulation.setup().colliders.iter();
-        for collider in colliders.filter(|collider| !matches!(collider.shape, Shape::Mesh(_))) {
+        let colliders = self.simulation.setup().colliders.iter().enumerate();
+        for (index, collider) in colliders.filter(|it| !matches!(it.1.shape, Shape::Mesh(_))) {
             for cloth in &frame.surfaces[..cloths] {
                 let sheet = Sheet { positions: &cloth.positions, triangles: &cloth.triangles };
-                count += triangles_inside(collider, frame.time, &sheet);
+                count += triangles_inside(
+                    collider,
+                    self.simulation.collider_pose(index).as_daffine3(),
+                    &sheet,
+                );
             }
         }
         count
