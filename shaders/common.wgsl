@@ -21,6 +21,7 @@ struct Params {
     list: u32,
     // The same for the pressures of the chambers.
     pressures: u32,
+    recovery_rate: f32,
 }
 
 const TINY = 1e-30;

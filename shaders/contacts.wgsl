@@ -70,7 +70,7 @@ fn solve(index: u32) {
     }
     let normal = near.normal * side;
     let lack = pair.gap + pair.core - near.distance * side;
-    let depth = min(lack, params.recovery_speed * params.substep - dot(travel, normal));
+    let depth = min(lack, min(params.recovery_speed, params.recovery_rate * pair.gap) * params.substep - dot(travel, normal));
     if depth <= 0.0 {
         return;
     }

@@ -11,7 +11,7 @@ const FLAT_TRIANGLE = 1e-7;
 
 @group(1) @binding(1) var<storage, read> hinges: array<Hinge>;
 
-fn between(first: u32, second: u32) -> vec3<f32> {
+fn ahead_of(first: u32, second: u32) -> vec3<f32> {
     return (base[second].xyz - base[first].xyz) + (ahead[second].xyz - ahead[first].xyz);
 }
 
@@ -19,9 +19,9 @@ fn solve(index: u32) {
     let hinge = hinges[listed(index)];
     let own = hinge.vertices;
     let v = vec4(slots[own[0]], slots[own[1]], slots[own[2]], slots[own[3]]);
-    let edge = between(v[0], v[1]);
-    let to_c = between(v[0], v[2]);
-    let to_d = between(v[0], v[3]);
+    let edge = ahead_of(v[0], v[1]);
+    let to_c = ahead_of(v[0], v[2]);
+    let to_d = ahead_of(v[0], v[3]);
 
     let edge_square = square(edge) + TINY;
     let least = edge_square * edge_square * FLAT_TRIANGLE + TINY;

@@ -128,6 +128,8 @@ fn paint_wire(point: SurfacePoint, @builtin(front_facing) is_front: bool) -> @lo
     let cover = saturate(0.45 * globals.line_width + 0.5 - min(pixels.x, min(pixels.y, pixels.z)));
     var pale = point;
     pale.color = mix(point.color, UNDYED, 0.85);
-    pale.kind = PLAIN;
-    return vec4f(mix(lit_color(pale, is_front), 0.25 * point.color, cover), 1.0);
+    let is_heat = point.kind % FACETED == HEAT;
+    pale.kind = select(PLAIN, HEAT, is_heat);
+    let face = lit_color(pale, is_front);
+    return vec4f(mix(face, select(0.25 * point.color, 0.3 * face, is_heat), cover), 1.0);
 }

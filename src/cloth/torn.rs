@@ -91,6 +91,7 @@ impl Rip<'_> {
 impl Torn {
     /// The triangles of `sheet` are the `faces` of `mesh`, whose vertices have `names`.
     pub fn new(mut sheet: Sheet, mesh: Mesh, names: Vec<u32>, faces: Vec<usize>) -> Self {
+        (sheet.triangles, sheet.nested) = (sheet.surface().to_vec(), Vec::new());
         let mut positions = vec![Vec3::ZERO; sheet.name_count];
         sheet
             .names

@@ -7,8 +7,9 @@ use glam::{DVec3, Vec4};
 use super::culling::Culling;
 use super::response::Wall;
 use super::surfaces::Kind;
+use super::waivers::GRIPPED;
 use crate::geometry::closest::Features;
-use crate::geometry::tolerance::{GAP_OF_ROOM, LEAST_SQUEEZED_GAP};
+use crate::geometry::tolerance::{GAP_OF_ROOM, LEAST_SQUEEZED_GAP, PINCHED_GAP};
 
 /// Walls are looked for within this fraction of the widest crevice.
 const REACH: f32 = 0.8;
@@ -100,6 +101,10 @@ impl Squeeze {
         let Room { positions, walls, widest } = room;
         let surfaces = culling.surfaces();
         let thickness = surfaces.thickness_at(vertex);
+        // Layers that were pinched together cannot part, and would lever up the cloth round them.
+        if culling.waivers().mark(vertex) & GRIPPED != 0 {
+            return PINCHED_GAP * thickness;
+        }
         let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();
         let (place, reach) = (point(vertex), REACH * widest * thickness);
         self.walls.clear();

@@ -72,6 +72,9 @@ pub const PINCH_OF_GAP: f64 = 0.25;
 /// until it has this much again.
 pub const RELEASE_OF_GAP: f64 = 0.6;
 
+/// Meanwhile it keeps this fraction of its thickness.
+pub const PINCHED_GAP: f32 = 0.1;
+
 /// Once cloth has crossed cloth, a distance at rest near zero means nothing. Every pair then keeps
 /// a skin, or this fraction of the least height of its triangles if that is less.
 pub const LEAST_GAP_OF_HEIGHT: f32 = 0.3;

@@ -10,6 +10,10 @@ use super::tolerance::{NO_AREA, WELD_OF_EDGE, WELD_OF_SIZE};
 
 /// The side of a cell of the search grid, in reaches. Most searches then look in one cell.
 const CELL: f64 = 16.0;
+/// Vertices within this many roundings of each other are near misses.
+const NEAR_MISS: f32 = 10.0;
+/// Inexact copies are believed only if the near misses make them no more than this many times more.
+const MOST_MISSES: f32 = 1.15;
 
 /// A mesh with one vertex where its source had several.
 pub struct Welded {
@@ -33,9 +37,19 @@ pub fn weld(mesh: &Mesh, distance: f32, may_join: impl Fn(u32, u32) -> bool) -> 
         }
     }
     let is_edge = |ends: [u32; 2]| edges.binary_search_by_key(&ends, |edge| edge.0).is_ok();
-    let mut leaders = cluster(&mesh.positions, &is_open, rounding + distance, |a, b| {
-        (at(a).distance(at(b)) <= rounding || !is_edge([a, b])) && may_join(a, b)
-    });
+    let within = |reach: f32| {
+        cluster(&mesh.positions, &is_open, reach, |a, b| {
+            (at(a).distance(at(b)) <= rounding || !is_edge([a, b])) && may_join(a, b)
+        })
+    };
+    let moved = |leaders: &[u32]| (0..).zip(leaders).filter(|&(own, &to)| at(own) != at(to)).count();
+    let mut leaders = within(rounding + distance);
+    // Borders that a simulator has drawn together miss each other by any small amount. To weld
+    // only the nearest would leave the panels touching here and there.
+    let copies = moved(&leaders) as f32;
+    if distance == 0.0 && copies > 0.0 && moved(&within(NEAR_MISS * rounding)) as f32 > MOST_MISSES * copies {
+        leaders = within(0.0);
+    }
     adopt_strays(mesh, &mut leaders, may_join);
     renumber(mesh, &leaders)
 }
@@ -173,6 +187,14 @@ mod tests {
         let pair = joined(&panel, &panel.clone().translated(1.001 * Vec3::X));
         assert_eq!([0.0, 0.0005, 0.002].map(|distance| count(&pair, distance)), [50, 50, 45]);
         assert_eq!(weld(&pair, 0.002, |_, _| false).mesh.positions.len(), 50);
+    }
+
+    #[test]
+    fn borders_that_miss_by_varying_amounts_are_no_copies() {
+        let panel = Mesh::grid(Vec2::ONE, [2, 9]);
+        let mut other = panel.clone().translated(Vec3::X);
+        other.positions.iter_mut().for_each(|at| at.y = 1e-5 + 1.5e-4 * (at.z + 0.5));
+        assert_eq!(count(&joined(&panel, &other), 0.0), 36);
     }
 
     #[test]

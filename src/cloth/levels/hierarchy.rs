@@ -123,12 +123,17 @@ impl Hierarchy {
         &self.nodes[(self.nodes.len() - self.roots) / 2..]
     }
 
-    /// That of the root above `node`, if the mesh had any.
-    pub fn cut(&self, mut node: usize) -> Option<Cut> {
+    /// The one above `node`.
+    pub fn root(&self, mut node: usize) -> usize {
         while node >= self.roots {
             node = (node - self.roots) / 2;
         }
-        self.cuts.get(node).copied()
+        node
+    }
+
+    /// That of the root above `node`, if the mesh had any.
+    pub fn cut(&self, node: usize) -> Option<Cut> {
+        self.cuts.get(self.root(node)).copied()
     }
 
     pub fn halves(&self, node: usize) -> [usize; 2] {

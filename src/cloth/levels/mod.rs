@@ -3,6 +3,7 @@
 //! The particles of all levels exist from the start, and an active list says which take part.
 //! Wishes for finer cloth expire, and the list follows them a batch at a time.
 
+mod flips;
 mod hierarchy;
 mod outline;
 #[cfg(test)]
@@ -11,6 +12,7 @@ mod wishes;
 
 use glam::Vec3;
 
+use self::flips::Flipper;
 use self::hierarchy::Node;
 pub use self::hierarchy::{Hierarchy, finest_count};
 pub use self::outline::Outline;
@@ -169,10 +171,28 @@ impl Levels {
         (0..self.hierarchy.base as u32).for_each(|name| _ = vertex(name));
         sheet.positions =
             sheet.names.iter().map(|&name| self.hierarchy.positions[name as usize]).collect();
+        let roots: Vec<_> = nodes.map(|node| self.hierarchy.root(node)).collect();
         if has_cuts {
-            sheet.cuts = nodes.filter_map(|node| self.hierarchy.cut(node)).collect();
+            sheet.cuts = roots.iter().filter_map(|&root| self.hierarchy.cut(root)).collect();
         }
+        self.flip(&mut sheet, &roots);
         sheet
+    }
+
+    /// `roots` has that of each triangle of `sheet`. Parts of quads need no flip.
+    fn flip(&self, sheet: &mut Sheet, roots: &[usize]) {
+        let (mut flipper, mut end) = (Flipper::default(), 0);
+        for own in roots.chunk_by(PartialEq::eq) {
+            let (root, faces) = (self.hierarchy.nodes[own[0]], end..end + own.len());
+            end = faces.end;
+            if root.diagonals == 0 && own.len() > 2 {
+                if sheet.nested.is_empty() {
+                    sheet.nested.clone_from(&sheet.triangles);
+                }
+                let corners = root.corners.map(|name| self.hierarchy.positions[name as usize]);
+                flipper.flip(&mut sheet.triangles[faces], corners, &sheet.positions);
+            }
+        }
     }
 
     /// Each new vertex that takes part, after its parents, and those.

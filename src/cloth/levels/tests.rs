@@ -24,9 +24,9 @@ fn sheet(random: &mut Random, is_regular: bool) -> Sheet {
 /// By name, from the triangles alone.
 fn areas(sheet: &Sheet) -> Vec<f64> {
     let mut areas = vec![0.0; sheet.name_count];
-    for (face, corners) in sheet.triangles.iter().enumerate() {
+    for (face, corners) in sheet.surface().iter().enumerate() {
         for (&corner, share) in corners.iter().zip(mass_shares(sheet.diagonals[face])) {
-            areas[sheet.names[corner as usize] as usize] += share * sheet.area(face);
+            areas[sheet.names[corner as usize] as usize] += share * sheet.area(face, *corners);
         }
     }
     areas
@@ -42,13 +42,13 @@ fn totals(areas: &[f64], velocities: &[Vec3]) -> (f64, DVec3, f64) {
 
 /// A crack would add to it.
 fn border_length(sheet: &Sheet) -> f64 {
-    let borders = edges(&sheet.triangles).into_iter().filter(|edge| edge.1 != 2);
+    let borders = edges(sheet.surface()).into_iter().filter(|edge| edge.1 != 2);
     borders.map(|([a, b], _)| sheet.at(a).distance(sheet.at(b))).sum()
 }
 
 fn greatest_step_between_neighbours(sheet: &Sheet) -> u8 {
     let (mut first, mut greatest) = (HashMap::new(), 0);
-    for (&[a, b, c], &halvings) in sheet.triangles.iter().zip(&sheet.halvings) {
+    for (&[a, b, c], &halvings) in sheet.surface().iter().zip(&sheet.halvings) {
         for (from, to) in [(a, b), (b, c), (c, a)] {
             greatest = halvings
                 .abs_diff(*first.entry([from.min(to), from.max(to)]).or_insert(halvings))
@@ -98,6 +98,7 @@ proptest! {
             prop_assert!(totals.2 <= std::mem::replace(&mut energy, totals.2) + 1e-6);
             prop_assert_eq!(sheet.polygons().map.validate(), Ok(()));
             prop_assert!((border_length(&sheet) - border_length(&coarse)).abs() < 1e-5);
+            prop_assert!((Mesh::new(sheet.positions.clone(), sheet.triangles.clone()).area() - mass).abs() < 1e-6);
             prop_assert!(greatest_step_between_neighbours(&sheet) <= 2);
             prop_assert!(round > 0 || levels.active_count() > 0);
         }

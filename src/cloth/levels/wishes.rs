@@ -5,11 +5,11 @@ use glam::Vec3;
 use super::Levels;
 
 /// Triangles at one vertex that have turned this far against each other want the next level. It is
-/// the distance between their unit normals, at 40°.
-const SHARP: f32 = 0.68;
+/// the distance between their unit normals, at 60°.
+const SHARP: f32 = 1.0;
 /// A vertex is kept while it is further from the middle of its edge than this fraction of that
-/// edge, which is a fold of 11°.
-const BENT: f32 = 0.05;
+/// edge, which is a fold of 18°.
+const BENT: f32 = 0.08;
 
 #[derive(Default)]
 pub struct Scratch {

@@ -165,7 +165,7 @@ fn surfaces(
     rest: &[Vec4],
 ) -> (Vec<u32>, Surfaces) {
     let bodies =
-        sheets.iter().zip(placed).map(|(sheet, particles)| body(particles, &sheet.triangles));
+        sheets.iter().zip(placed).map(|(sheet, particles)| body(particles, sheet.surface()));
     let (bodies, mut sets): (Vec<_>, _) = (bodies.collect(), DisjointSets::default());
     sets.reset(rest.len());
     for &[a, b, c] in bodies.iter().flat_map(|body| &body.1) {

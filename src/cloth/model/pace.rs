@@ -28,6 +28,9 @@ const SAG: f64 = 0.03;
 const DRAPED: f64 = 0.75;
 /// Pressure alone would move cloth by at most this fraction of an edge in a leg.
 const BLOWN: f64 = 0.02;
+/// One pass leaves some springs longer than their load makes them, and their neighbours shorter.
+/// Cloth that tears takes this fraction of the substep, which keeps that to about a tenth.
+const TEARING: f64 = 0.45;
 /// Cloth is at least as stiff as it must be on Earth.
 const LEAST_GRAVITY: f64 = 9.81;
 
@@ -68,8 +71,11 @@ impl Pace {
             let enough = (edge
                 * (SAG / load / if cloth.pins.is_empty() { DRAPED } else { 1.0 }).sqrt())
             .min(affordable);
-            let is_true = strain > VISIBLE_STRAIN || cloth.tear.is_some();
-            substep = substep.min(if is_true { exact } else { exact.max(enough) });
+            substep = substep.min(match cloth.tear {
+                Some(_) => TEARING * exact,
+                None if strain > VISIBLE_STRAIN => exact,
+                None => exact.max(enough),
+            });
             if blast > 0.0 {
                 leg = leg.min((BLOWN * edge / blast).sqrt());
             }

@@ -17,7 +17,10 @@ pub const IDLE: u32 = u32::MAX;
 pub struct Sheet {
     /// At the start, which is also at rest unless there are `cuts`.
     pub positions: Vec<Vec3>,
+    /// Those that springs and hinges lie on.
     pub triangles: Vec<[u32; 3]>,
+    /// Those that have the mass and collide, if they differ. Each is in the same root as its fellow.
+    pub nested: Vec<[u32; 3]>,
     /// For each triangle, a bit for each side that only cuts a quad. Side `k` starts at corner `k`.
     /// Half a quad has one such side, and a quarter has two.
     pub diagonals: Vec<u8>,
@@ -53,6 +56,7 @@ impl Sheet {
             diagonals: vec![0; sound.len()],
             halvings: Vec::new(),
             cuts: Vec::new(),
+            nested: Vec::new(),
             names: (0..mesh.positions.len() as u32).collect(),
             name_count: mesh.positions.len(),
         };
@@ -86,9 +90,13 @@ impl Sheet {
         self.cuts.get(face).map_or(span, |cut| cut.at_rest(span))
     }
 
-    /// At rest.
-    pub fn area(&self, face: usize) -> f64 {
-        let [a, b, c] = self.triangles[face];
+    /// The triangles that have the mass and collide.
+    pub fn surface(&self) -> &[[u32; 3]] {
+        if self.nested.is_empty() { &self.triangles } else { &self.nested }
+    }
+
+    /// At rest, of corners that lie in the plane of `face`.
+    pub fn area(&self, face: usize, [a, b, c]: [u32; 3]) -> f64 {
         0.5 * self.span(face, [a, b]).cross(self.span(face, [a, c])).length()
     }
 

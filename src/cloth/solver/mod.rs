@@ -4,7 +4,8 @@
 //! in `cpu/` and in `shaders/`:
 //!
 //! - each leg: `forces` (look ahead), `hinges`, `wind` (with pressure), `forces` (hold);
-//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `laces`, `contacts`, `solids`.
+//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `laces`, `contacts`, `solids`;
+//! - at the end: `laces` again.
 //!
 //! Positions are small offsets from a base that stays put for the step, so f32 keeps the
 //! micrometres that gravity adds in a substep however far the cloth is from the origin.
@@ -30,6 +31,11 @@ use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
 const RECOVERY_SPEED: f32 = 0.2;
+/// Nor do they part by more than this many gaps a second, or cloth in a crevice would rattle.
+const RECOVERY_RATE: f32 = 40.0;
+/// Friction can hold a stitch open against the pull of one substep, so a step ends with this many
+/// more rounds of the laces alone.
+const CLOSING_ROUNDS: usize = 16;
 /// The drag of air that runs along a surface, as a fraction of that face on.
 const SKIN_DRAG: f32 = 0.03;
 

@@ -9,9 +9,9 @@ use crate::cloth::Setup;
 use crate::collision::response::Motion;
 
 /// The time from one look at all of the cloth to the next, in s.
-const REVIEW: f64 = 1.0 / 6.0;
+const REVIEW: f64 = 0.25;
 /// How long a wish for fine cloth lasts, in s.
-const WISH: f64 = 0.25;
+const WISH: f64 = 0.35;
 /// Cloth is coarsened once that saves this fraction of the particles, or after this many seconds
 /// without a change.
 const WORTH_IT: (f64, f64) = (0.1, 0.5);

@@ -12,6 +12,8 @@ use crate::cloth::prepare::Stock;
 use crate::cloth::{Setup, Sewing};
 use crate::collision::tangle::Tie;
 use crate::geometry::tolerance::{GAP_OF_STITCH, GAP_OF_WAY};
+use crate::geometry::weld::edges;
+use crate::geometry::{Mesh, Stitch};
 
 /// A stitch that is held back is at most this much shorter than its ends are apart, in m,
 const LEAD: f32 = 0.002;
@@ -22,7 +24,7 @@ const OPEN: f32 = 0.01;
 /// Gravity comes back in this time, in s.
 const LOWERING: f64 = 0.25;
 /// The passes over the stitches in each substep.
-const PASSES: usize = 6;
+const PASSES: usize = 2;
 
 /// A stitch by name.
 #[derive(Clone, Copy)]
@@ -46,29 +48,21 @@ pub struct Seams {
 impl Seams {
     /// `reach` is along all springs of the finest levels.
     pub fn new(setup: &Setup, stock: &Stock, model: &Model, reach: impl FnOnce() -> Reach) -> Self {
-        let own = setup
-            .cloths
-            .iter()
-            .enumerate()
-            .map(|(index, cloth)| ([index; 2], cloth.mesh.stitches.clone()));
+        let own =
+            setup.cloths.iter().enumerate().map(|(index, cloth)| ([index; 2], loose(&cloth.mesh)));
         let given = setup
             .seams
             .iter()
             .flat_map(|seam| seam.stitches(seam.cloths.map(|cloth| &setup.cloths[cloth].mesh)));
-        let (mut threads, mut edges) = (Vec::new(), None);
+        let mut threads = Vec::new();
         for ([from, to], stitches) in own.chain(given) {
             for stitch in stitches {
                 let ends = [(from, stitch.vertex), (to, stitch.edge[0]), (to, stitch.edge[1])];
                 let particles @ [a, b, c] =
                     ends.map(|(cloth, vertex)| model.cloths[cloth][vertex as usize]);
-                // Files list the edges of their faces, and curves that are no cloth, in the same way.
-                let edges: &HashSet<_> = edges.get_or_insert_with(|| {
-                    let sides = model.springs.elements.iter().flat_map(|trio| trio.sides(0));
-                    sides.flat_map(|([a, b], _)| [[a, b], [b, a]]).collect()
-                });
                 let is_cloth =
                     particles.iter().all(|&particle| model.rest[particle as usize].w > 0.0);
-                if is_cloth && a != b && a != c && !(b == c && edges.contains(&[a, b])) {
+                if is_cloth && a != b && a != c {
                     let length = span(particles, stitch.along, &model.rest).length();
                     threads.push(Thread {
                         names: particles.map(|p| model.names[p as usize]),
@@ -158,6 +152,15 @@ impl Seams {
             laces.sort(&model.regions, painter, PASSES);
         }
     }
+}
+
+/// Files may list the edges of their faces, and not only loose ones.
+fn loose(mesh: &Mesh) -> Vec<Stitch> {
+    let sides = if mesh.stitches.is_empty() { Vec::new() } else { edges(&mesh.triangles) };
+    let is_loose = |&&Stitch { vertex: a, edge: [b, c], .. }: &&Stitch| {
+        b != c || sides.binary_search_by_key(&[a.min(b), a.max(b)], |side| side.0).is_err()
+    };
+    mesh.stitches.iter().filter(is_loose).copied().collect()
 }
 
 fn smooth(fraction: f64) -> f32 {

@@ -143,7 +143,8 @@ impl Tangle {
     fn find_all(&mut self, culling: &mut Culling, positions: &[Vec4]) {
         culling.restart(positions);
         self.crossings = culling.crossings(positions, &|_| true);
-        self.allowance = self.between_cloth(culling).count();
+        self.allowance =
+            self.between_cloth(culling).count();
         self.replan(culling, positions, Vec::new());
     }
 
@@ -202,6 +203,7 @@ impl Tangle {
             self.squeeze.ease(culling, response.zoned());
         }
         let room = Room { positions: motion.end, walls: motion.walls, widest: WIDEST[1] };
+        response.cornered.extend(self.grips.iter().map(|grip| grip.vertex));
         self.measure_room(culling, room, &mut response.cornered);
         if self.plan.marks.is_empty() && self.grips.is_empty() && !is_forced {
             return Ok(false);

@@ -100,7 +100,9 @@ fn a_long_cache_takes_no_more_memory_than_a_short_one() {
     let folder = Folder::new();
     for name in ["a.pc2", "a.mdd", "a.usda"] {
         let [short, long] = [10, 2000].map(|frames| {
-            heap::peak(|| write(&folder.path(name), &Default::default(), (0..frames).map(frame))).1
+            heap::own_peak(|| {
+                write(&folder.path(name), &Default::default(), (0..frames).map(frame))
+            })
         });
         assert!(long < short + 4000, "{name}: {short} bytes, then {long}");
     }

@@ -31,12 +31,17 @@ fn a_tube_swells_as_laplace_says(backend: Backend) {
         let (sin, cos) = (std::f32::consts::TAU * at.x).sin_cos();
         *at = Vec3::new(0.2 * sin, 0.2 * cos, at.z);
     }
+    // The last column of vertices is the first again.
+    mesh.positions = mesh.positions.chunks(25).flat_map(|row| row[..24].to_vec()).collect();
+    let corners =
+        mesh.triangles.as_flattened_mut().iter_mut().chain(mesh.diagonals.as_flattened_mut());
+    corners.for_each(|vertex| *vertex = *vertex / 25 * 24 + *vertex % 25 % 24);
     let mut tube = Cloth::new("tube", mesh);
     (tube.pressure, tube.fabric.stretch, tube.fabric.damping) = (20.0, 200.0, 20.0);
     let mut run = Run::start(weightless(tube), backend, "");
     run.advance(30);
     let radius = |run: &Run| {
-        run.positions(0).iter().map(|at| f64::from(at.truncate().length())).sum::<f64>() / 175.0
+        run.positions(0).iter().map(|at| f64::from(at.truncate().length())).sum::<f64>() / 168.0
     };
     assert_close(run.average(20, radius) / 0.2 - 1.0, 20.0 * 0.2 / 200.0, 0.1, "strain");
 }

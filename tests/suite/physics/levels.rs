@@ -165,7 +165,7 @@ fn random_scenes_change_level_and_never_cross(backend: Backend) {
             cloth.velocity = 0.3 * vector();
             setup.cloths.push(cloth);
         }
-        for side in [1.0, -2.0] {
+        for side in [1.0, -4.0] {
             let mut ball = Collider::new(
                 Shape::Sphere { radius: 0.05 },
                 0.2 * vector().with_y(0.0) + 0.4 * side * Vec3::Y,

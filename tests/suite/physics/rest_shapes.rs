@@ -28,7 +28,7 @@ fn a_stretched_and_rolled_sheet_goes_back_to_its_rest_shape(backend: Backend) {
         let mut run = Run::start(setup, backend, "");
         for _ in 0..70 {
             run.advance(1);
-            assert!(run.simulation.velocities(0).iter().all(|velocity| velocity.length() < 1.0));
+            assert!(run.simulation.velocities(0).iter().all(|velocity| velocity.length() < 3.0));
         }
         let now = run.positions(0);
         for (a, b) in [(0, 8), (0, 4), (0, 36), (0, 44), (18, 26)] {

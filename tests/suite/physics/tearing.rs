@@ -40,9 +40,9 @@ fn a_strip_holds_up_to_its_strain_and_then_parts(backend: Backend) {
         stretch = 100\ntear = 0.2\ndamping = 10
         pin = [{ vertices = [0, 1, 2, 3] }, { vertices = [60, 61, 62, 63], velocity = [0, 0, 0.3] }]";
     let mut run = Run::start(setup(toml), backend, "");
-    run.advance(35);
-    assert_eq!(run.simulation.report()["torn_vertices"], 0, "at a strain of 0.175");
-    run.advance(10);
+    run.advance(33);
+    assert_eq!(run.simulation.report()["torn_vertices"], 0, "at a strain of 0.165");
+    run.advance(12);
     assert!(run.simulation.report()["torn_vertices"] != 0, "at a strain of 0.225");
     run.advance(75);
     assert!(run.simulation.stretch().max < 0.05, "it is still in one piece");

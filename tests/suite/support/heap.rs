@@ -13,6 +13,8 @@ static PEAK: AtomicUsize = AtomicUsize::new(0);
 
 thread_local! {
     static ALLOCATIONS: Cell<usize> = const { Cell::new(0) };
+    /// The bytes that this thread has taken less those that it has given back, and their peak.
+    static OWN: Cell<[isize; 2]> = const { Cell::new([0; 2]) };
 }
 
 #[global_allocator]
@@ -24,21 +26,33 @@ struct Counting;
 unsafe impl GlobalAlloc for Counting {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        PEAK.fetch_max(LIVE.fetch_add(layout.size(), Relaxed) + layout.size(), Relaxed);
+        count(layout.size() as isize);
         unsafe { System.alloc(layout) }
     }
 
     unsafe fn realloc(&self, pointer: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         ALLOCATIONS.set(ALLOCATIONS.get() + 1);
-        LIVE.fetch_sub(layout.size(), Relaxed);
-        PEAK.fetch_max(LIVE.fetch_add(size, Relaxed) + size, Relaxed);
+        count(size as isize - layout.size() as isize);
         unsafe { System.realloc(pointer, layout, size) }
     }
 
     unsafe fn dealloc(&self, pointer: *mut u8, layout: Layout) {
-        LIVE.fetch_sub(layout.size(), Relaxed);
+        count(-(layout.size() as isize));
         unsafe { System.dealloc(pointer, layout) }
     }
+}
+
+fn count(bytes: isize) {
+    PEAK.fetch_max(LIVE.fetch_add(bytes as usize, Relaxed).wrapping_add_signed(bytes), Relaxed);
+    let [live, peak] = OWN.get();
+    OWN.set([live + bytes, peak.max(live + bytes)]);
+}
+
+/// The most bytes that `work` held on this thread, whatever other tests do meanwhile.
+pub fn own_peak(work: impl FnOnce()) -> isize {
+    OWN.set([0; 2]);
+    work();
+    OWN.get()[1]
 }
 
 /// How many times this thread has allocated.

@@ -37,7 +37,12 @@ impl Loom {
 
 impl Weave {
     pub fn new(sheet: &Sheet, cloth: &Cloth, loom: Loom) -> Self {
-        let areas = (0..sheet.triangles.len()).map(|face| sheet.area(face)).collect();
+        let areas = sheet
+            .triangles
+            .iter()
+            .enumerate()
+            .map(|(face, &corners)| sheet.area(face, corners))
+            .collect();
         let quilt = Quilt { sheet, polygons: sheet.polygons(), areas, loom };
         let stretch_limit =
             cloth.fabric.stretch_limit.max(LIMIT_OF_TEAR * cloth.tear.unwrap_or(0.0));
@@ -78,12 +83,19 @@ impl Quilt<'_> {
         [dart, next(dart), next(next(dart))]
     }
 
+    fn surface_area(&self, face: usize) -> f64 {
+        self.sheet
+            .nested
+            .get(face)
+            .map_or(self.areas[face], |&corners| self.sheet.area(face, corners))
+    }
+
     fn masses(&self, fabric: &Fabric) -> Vec<f64> {
-        let Sheet { positions, triangles, diagonals, .. } = self.sheet;
-        let mut masses = vec![0.0; positions.len()];
-        for ((corners, &diagonals), area) in triangles.iter().zip(diagonals).zip(&self.areas) {
-            for (&vertex, share) in corners.iter().zip(mass_shares(diagonals)) {
-                masses[vertex as usize] += share * f64::from(fabric.density) * area;
+        let mut masses = vec![0.0; self.sheet.positions.len()];
+        for (face, corners) in self.sheet.surface().iter().enumerate() {
+            let mass = f64::from(fabric.density) * self.surface_area(face);
+            for (&vertex, share) in corners.iter().zip(mass_shares(self.sheet.diagonals[face])) {
+                masses[vertex as usize] += share * mass;
             }
         }
         masses

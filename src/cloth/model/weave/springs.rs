@@ -115,7 +115,7 @@ impl Quilt<'_> {
                 .sheet
                 .halvings
                 .get(face)
-                .map(|&count| self.areas[face] / f64::from(1 << count));
+                .map(|&count| self.surface_area(face) / f64::from(1 << count));
             let (scale, weights) = match (self.is_quarter(dart), is_diagonal) {
                 (false, false) => (1.0, [1.0, 0.0]),
                 (false, true) => (1.0, [0.0, 1.0]),

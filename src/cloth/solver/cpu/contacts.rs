@@ -7,8 +7,8 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::impulses::{Contact, in_order, in_strands};
-use crate::cloth::solver::RECOVERY_SPEED;
 use crate::cloth::solver::waking::Rule;
+use crate::cloth::solver::{RECOVERY_RATE, RECOVERY_SPEED};
 use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::collision::polygon::{Nearest, Polygons};
 use crate::geometry::tolerance::LEAST_LEVER;
@@ -122,11 +122,11 @@ impl Contacts {
     /// The token only gives this the processor's best scalar instructions.
     #[inline(always)]
     pub fn solve<S: Simd>(&self, _: S, previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
-        let (previous, recovery) = (&previous[..offsets.len()], RECOVERY_SPEED * substep);
+        let previous = &previous[..offsets.len()];
         for kind in [DIRECT, OTHER] {
-            in_order(&self.slow.0[kind], previous, offsets, recovery);
+            in_order(&self.slow.0[kind], previous, offsets, substep);
             for fast in &self.fast {
-                in_strands(&fast.0[kind], previous, offsets, recovery);
+                in_strands(&fast.0[kind], previous, offsets, substep);
             }
         }
     }
@@ -204,6 +204,7 @@ impl Touching {
                     plane: planes[item_of_lane(lane)],
                     friction: batch.friction[lane],
                     mass: mass[lane],
+                    recovery: RECOVERY_SPEED.min(RECOVERY_RATE * batch.gap[lane]),
                 });
             }
         }

@@ -15,7 +15,7 @@ use super::touch::Touch;
 use super::wind::{self, Sails};
 use super::{forces, integrate, laces, solids};
 use crate::cloth::model::{Coat, Model, Tether};
-use crate::cloth::solver::{Job, Tick};
+use crate::cloth::solver::{CLOSING_ROUNDS, Job, Tick};
 use crate::simd::*;
 
 /// Fewer particles than this are not worth a second thread.
@@ -84,7 +84,10 @@ pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
     match pass.work {
         Work::Forces(closing, leg) => group.open_leg(&mut own, job, closing, leg),
         Work::Substep(tick) => group.substep(&mut own, job, tick),
-        Work::Close(tick) => group.carry_on(&mut own, job, tick),
+        Work::Close(tick) => {
+            group.carry_on(&mut own, job, tick);
+            (0..CLOSING_ROUNDS).for_each(|_| group.draw_laces(&mut own, job, tick));
+        }
     }
 }
 
@@ -193,6 +196,10 @@ impl Group {
         }
         let limits = &self.limits;
         wide!(limits => hold(own.offsets));
+        self.draw_laces(own, job, tick);
+    }
+
+    fn draw_laces(&self, own: &mut Particles, job: &Job, tick: Tick) {
         for colour in job.laces.group(self.region) {
             laces::draw(colour, own, self.particles.start as u32, tick.time);
         }

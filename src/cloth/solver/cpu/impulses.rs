@@ -19,34 +19,36 @@ pub struct Contact {
     pub friction: f32,
     /// The reduced mass.
     pub mass: f32,
+    /// How fast the features part if they overlap, in m/s.
+    pub recovery: f32,
 }
 
 /// For contacts at rest. An order that changes as others come and go makes a pile creep.
 #[inline(always)]
-pub fn in_order(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+pub fn in_order(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
     for contact in contacts {
-        contact.solve::<true>(previous, offsets, recovery);
+        contact.solve::<true>(previous, offsets, substep);
     }
 }
 
 /// Faster, because neighbours in the list share particles and would wait for each other.
 #[inline(always)]
-pub fn in_strands(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+pub fn in_strands(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
     let length = contacts.len().div_ceil(STRANDS);
     for first in 0..length {
         for strand in 0..STRANDS {
             if let Some(contact) = contacts.get(first + strand * length) {
-                contact.solve::<false>(previous, offsets, recovery);
+                contact.solve::<false>(previous, offsets, substep);
             }
         }
     }
 }
 
 impl Contact {
-    /// Features that overlap part by at most `recovery`. To skip an idle contact pays only where
+    /// To skip an idle contact pays only where
     /// the same ones are idle each time.
     #[inline(always)]
-    fn solve<const SKIPS: bool>(&self, previous: &[Vec4], offsets: &mut [Vec4], recovery: f32) {
+    fn solve<const SKIPS: bool>(&self, previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
         let ([a, b, c, d], [wa, wb, wc, wd]) = (self.vertices.map(|v| v as usize), self.weights);
         let now = [offsets[a], offsets[b], offsets[c], offsets[d]];
         let place = (wa * now[0] + wb * now[1]) + (wc * now[2] + wd * now[3]);
@@ -58,7 +60,8 @@ impl Contact {
         let before = (wa * previous[a] + wb * previous[b]) + (wc * previous[c] + wd * previous[d]);
         let travel = Vec3A::from_vec4(place - before);
         let rise = travel.dot(normal);
-        let depth = Vec3A::splat(lack).min(Vec3A::splat(recovery - rise)).max(Vec3A::ZERO);
+        let depth =
+            Vec3A::splat(lack).min(Vec3A::splat(self.recovery * substep - rise)).max(Vec3A::ZERO);
         let slip = travel - rise * normal;
         let grip = depth * (self.friction / (slip.length_squared() + TINY).sqrt());
         let impulse = (depth * normal - grip.min(Vec3A::ONE) * slip).extend(0.0) * self.mass;

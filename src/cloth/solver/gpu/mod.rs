@@ -17,7 +17,9 @@ use self::pool::{Pool, Slots};
 use self::runner::Runner;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
-use super::{Job, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic};
+use super::{
+    CLOSING_ROUNDS, Job, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic,
+};
 use crate::SimulationError;
 use crate::cloth::model::{Element, Model, Painter, Regions, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
@@ -196,6 +198,8 @@ impl GpuSolver {
             }
             self.queue(Integrate, job, job.clock.tick(&leg, leg.end));
         }
+        let last = Tick { time: job.clock.duration(), ..Tick::default() };
+        (0..CLOSING_ROUNDS).for_each(|_| self.queue(Laces, job, last));
     }
 
     fn queue(&mut self, stage: Stage, job: &Job, tick: Tick) {
@@ -211,7 +215,8 @@ impl GpuSolver {
             least_lever: LEAST_LEVER,
             list: self.plans[stage as usize].table.len() as u32,
             pressures: self.first_pressure as u32,
-            padding: [0; 2],
+            recovery_rate: RECOVERY_RATE,
+            padding: 0,
         };
         let particles = match stage {
             Stage::LookAhead | Stage::Hold | Stage::Integrate => job.moving,

@@ -43,7 +43,8 @@ pub struct Params {
     pub list: u32,
     /// The same for the pressures of the chambers.
     pub pressures: u32,
-    pub padding: [u32; 2],
+    pub recovery_rate: f32,
+    pub padding: u32,
 }
 
 macro_rules! wgsl {

@@ -37,7 +37,8 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             skin_drag,
             least_lever,
             list,
-            pressures
+            pressures,
+            recovery_rate
         },
         Spring { rest, limit, stiffness },
         Trio { vertices, springs, shear_sides },
