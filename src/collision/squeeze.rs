@@ -7,9 +7,9 @@ use glam::{DVec3, Vec4};
 use super::culling::Culling;
 use super::response::Wall;
 use super::surfaces::Kind;
-use super::waivers::GRIPPED;
+use super::waivers::{CLOTH, GRIPPED, THROUGH_CLOTH};
 use crate::geometry::closest::Features;
-use crate::geometry::tolerance::{GAP_OF_ROOM, LEAST_SQUEEZED_GAP, PINCHED_GAP};
+use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_ROOM, LEAST_SQUEEZED_GAP, PINCHED_GAP};
 
 /// Walls are looked for within this fraction of the widest crevice.
 const REACH: f32 = 0.8;
@@ -104,6 +104,9 @@ impl Squeeze {
         // Layers that were pinched together cannot part, and would lever up the cloth round them.
         if culling.waivers().mark(vertex) & GRIPPED != 0 {
             return PINCHED_GAP * thickness;
+        }
+        if culling.waivers().mark(vertex) & !(CLOTH | THROUGH_CLOTH) != 0 {
+            return CROSSED_GAP * thickness;
         }
         let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();
         let (place, reach) = (point(vertex), REACH * widest * thickness);

@@ -75,6 +75,9 @@ pub const RELEASE_OF_GAP: f64 = 0.6;
 /// Meanwhile it keeps this fraction of its thickness.
 pub const PINCHED_GAP: f32 = 0.1;
 
+/// Next to it, cloth that the collider goes through keeps this fraction.
+pub const CROSSED_GAP: f32 = 0.2;
+
 /// Once cloth has crossed cloth, a distance at rest near zero means nothing. Every pair then keeps
 /// a skin, or this fraction of the least height of its triangles if that is less.
 pub const LEAST_GAP_OF_HEIGHT: f32 = 0.3;

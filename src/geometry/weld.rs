@@ -42,12 +42,16 @@ pub fn weld(mesh: &Mesh, distance: f32, may_join: impl Fn(u32, u32) -> bool) -> 
             (at(a).distance(at(b)) <= rounding || !is_edge([a, b])) && may_join(a, b)
         })
     };
-    let moved = |leaders: &[u32]| (0..).zip(leaders).filter(|&(own, &to)| at(own) != at(to)).count();
+    let moved =
+        |leaders: &[u32]| (0..).zip(leaders).filter(|&(own, &to)| at(own) != at(to)).count();
     let mut leaders = within(rounding + distance);
     // Borders that a simulator has drawn together miss each other by any small amount. To weld
     // only the nearest would leave the panels touching here and there.
     let copies = moved(&leaders) as f32;
-    if distance == 0.0 && copies > 0.0 && moved(&within(NEAR_MISS * rounding)) as f32 > MOST_MISSES * copies {
+    if distance == 0.0
+        && copies > 0.0
+        && moved(&within(NEAR_MISS * rounding)) as f32 > MOST_MISSES * copies
+    {
         leaders = within(0.0);
     }
     adopt_strays(mesh, &mut leaders, may_join);

@@ -119,7 +119,7 @@ impl Seams {
         sewing: &Sewing,
         model: &Model,
         positions: &[Vec4],
-        ties: &[Tie],
+        ties: impl Iterator<Item = Tie>,
         [now, duration]: [f64; 2],
         leniency: f32,
     ) {
@@ -131,8 +131,7 @@ impl Seams {
                 left.map(|left| sewing.width + left * (thread.length - sewing.width).max(0.0)),
             )
         });
-        let ties =
-            ties.iter().map(|&Tie { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
+        let ties = ties.map(|Tie { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
         let lace = |(vertices, along, [from, to]): ([u32; 3], f32, [f32; 2])| {
             let [a, b, c] = vertices.map(|particle| positions[particle as usize].w);
             let yielding = a + (1.0 - along).powi(2) * b + along * along * c;

@@ -153,7 +153,7 @@ impl World {
         let (model, cloth) = (&self.model, self.model.cloth_particles());
         let clock = Clock::new(&self.pace, duration);
         self.tension.measure(&self.positions, clock.leniency());
-        let (ties, middle) = (&self.tangle.ties, self.time + 0.5 * duration);
+        let (ties, middle) = (self.tangle.all_ties(), self.time + 0.5 * duration);
         self.seams.plan(
             &setup.sewing,
             model,
@@ -192,6 +192,7 @@ impl World {
         std::mem::swap(&mut self.positions, end);
         std::mem::swap(&mut self.velocities, velocities);
         self.drivers.accept(duration);
+        self.tangle.damp(&self.positions, &mut self.velocities);
         self.damping.apply(&self.positions, &mut self.velocities, duration);
     }
 }

@@ -95,16 +95,19 @@ impl Response {
         self.zones.clear();
         self.presses.clear();
         self.cornered.clear();
-        self.resume(culling, motion, grips, max_travel)
+        let depth = if culling.waivers().is_idle() { 1.0 } else { CROWDED_DEPTH };
+        self.resume(culling, motion, grips, max_travel, depth)
     }
 
-    /// Goes on with the same step, after waivers were withdrawn.
+    /// Goes on with the same step, after waivers were withdrawn. It refuses dents of more than
+    /// `depth` times the usual.
     pub fn resume(
         &mut self,
         culling: &mut Culling,
         motion: &mut Motion,
         grips: &mut Vec<Grip>,
         max_travel: f32,
+        depth: f32,
     ) -> Result<bool, TooFast> {
         self.suspects.clear();
         self.suspects.resize(motion.start.len(), true);
@@ -113,7 +116,7 @@ impl Response {
         }
         let may_refuse = max_travel.is_finite();
         let is_crowded = !culling.waivers().is_idle();
-        let deepest = DEEP_OF_SKIN * if is_crowded { CROWDED_DEPTH } else { 1.0 };
+        let deepest = DEEP_OF_SKIN * depth;
         let may_pinch = motion.any_collider_moves(culling.surfaces());
         // An impulse would break up the zones that there are.
         for round in if self.zoned().is_empty() { 0.. } else { ROUNDS.. } {

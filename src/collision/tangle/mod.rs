@@ -4,6 +4,7 @@
 //! next step: the [waivers](super::waivers) that let them part, and the pushes that make them. While
 //! nothing is crossed or pinched, none of this runs.
 
+mod calm;
 mod contour;
 mod foot;
 mod grips;
@@ -14,6 +15,7 @@ mod web;
 
 use glam::{DVec3, Vec4};
 
+use self::calm::Calm;
 use self::push::{Push, Pushes};
 pub use self::seams::Tie;
 use self::web::Web;
@@ -29,7 +31,7 @@ const LOCAL_STOPS: usize = 2;
 /// a wall, which may be because it lies in layers.
 const WIDEST: [f32; 2] = [2.0, 3.3];
 
-/// All of it but `ties`, `is_torn` and `grips` follows from the positions at any one step.
+/// All of it but `ties`, `is_torn`, `grips` and `calm` follows from the positions at any one step.
 #[derive(Default)]
 pub struct Tangle {
     /// The seams that [`tie_seams`](Self::tie_seams) found.
@@ -37,6 +39,7 @@ pub struct Tangle {
     /// Whether cloth has torn, so that parts with no distance at rest can meet.
     pub is_torn: bool,
     grips: Vec<Grip>,
+    calm: Calm,
     /// Made when it is first needed.
     web: Option<Web>,
     crossings: Vec<Crossing>,
@@ -117,6 +120,7 @@ impl Tangle {
             let anchors = grip.host.anchor.iter_mut().chain(&mut grip.intruder.anchor);
             anchors.flat_map(|anchor| &mut anchor.vertices).chain([&mut grip.vertex]).all(renew)
         });
+        self.calm.renumber(renew);
         self.plan.sunk.retain_mut(|sunk| renew(&mut sunk.1));
         let mut squeezed: Vec<u32> =
             std::mem::take(&mut self.squeeze).vertices.into_iter().filter_map(&new).collect();
@@ -143,8 +147,7 @@ impl Tangle {
     fn find_all(&mut self, culling: &mut Culling, positions: &[Vec4]) {
         culling.restart(positions);
         self.crossings = culling.crossings(positions, &|_| true);
-        self.allowance =
-            self.between_cloth(culling).count();
+        self.allowance = self.between_cloth(culling).count();
         self.replan(culling, positions, Vec::new());
     }
 
@@ -169,6 +172,16 @@ impl Tangle {
     /// As of the last step.
     pub fn crossings(&self) -> &[Crossing] {
         &self.crossings
+    }
+
+    /// Those of the seams, and those that hold crossings still.
+    pub fn all_ties(&self) -> impl Iterator<Item = Tie> {
+        self.ties.iter().copied().chain(self.calm.ties())
+    }
+
+    /// Damps the cloth that is pinched, or just was.
+    pub fn damp(&self, positions: &[Vec4], velocities: &mut [Vec4]) {
+        self.web.iter().for_each(|web| self.calm.damp(web, positions, velocities));
     }
 
     pub fn grips(&self) -> &[Grip] {
@@ -205,13 +218,15 @@ impl Tangle {
         let room = Room { positions: motion.end, walls: motion.walls, widest: WIDEST[1] };
         response.cornered.extend(self.grips.iter().map(|grip| grip.vertex));
         self.measure_room(culling, room, &mut response.cornered);
-        if self.plan.marks.is_empty() && self.grips.is_empty() && !is_forced {
+        if self.plan.marks.is_empty() && self.grips.is_empty() && !is_forced && self.calm.is_idle()
+        {
             return Ok(false);
         }
         let before = std::mem::take(&mut self.crossings);
         let mut suspects: Vec<bool> = self.plan.marks.iter().map(|&mark| mark != 0).collect();
         suspects.resize(motion.start.len(), false);
-        for stops in 0.. {
+        let mut stops = 0;
+        loop {
             let gripped = self.grips.iter().map(|grip| grip.vertex);
             response.unresolved().chain(gripped).for_each(|v| suspects[v as usize] = true);
             self.crossings = culling.crossings(motion.end, &|vertex| suspects[vertex as usize]);
@@ -221,7 +236,19 @@ impl Tangle {
                 break;
             }
             self.withdraw_waivers(culling, (stops < LOCAL_STOPS).then_some(&before));
-            is_forced = response.resume(culling, motion, &mut self.grips, f32::INFINITY)?;
+            stops += 1;
+            let resumed = response.resume(culling, motion, &mut self.grips, max_travel, 1.0);
+            if resumed.is_err() {
+                self.grips.truncate(known);
+                self.crossings.clone_from(&before);
+                self.hold(culling, motion.start);
+                self.replan(culling, motion.start, Vec::new());
+            }
+            is_forced = resumed?;
+        }
+        self.calm.pass(duration, self.grips.iter().map(|grip| grip.vertex));
+        if stops > 0 {
+            self.hold(culling, motion.end);
         }
         let is_pinched = !self.grips.is_empty();
         let released = self.release(culling, motion);
@@ -229,6 +256,12 @@ impl Tangle {
         self.was_forced =
             (self.was_forced || is_forced || is_pinched) && !self.plan.marks.is_empty();
         Ok(is_forced || is_pinched || self.was_forced)
+    }
+
+    /// Without this the solver would propose the motion that was stopped, again and again.
+    fn hold(&mut self, culling: &Culling, positions: &[Vec4]) {
+        let crossings = Vec::from_iter(self.between_cloth(culling).copied());
+        self.calm.hold(&crossings, positions);
     }
 
     fn measure_room(&mut self, culling: &mut Culling, room: Room, seeds: &mut Vec<u32>) {
@@ -299,6 +332,7 @@ impl Tangle {
         }
         plan.part(&scene, &open);
         plan.open_seams(&scene, &self.ties);
+        self.calm.spare(&mut plan.pushes);
         self.pushes = Pushes::new(&scene, plan.pushes.clone());
         if plan.marks.iter().all(|&mark| mark == 0) {
             plan.marks.clear();

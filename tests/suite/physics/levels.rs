@@ -69,7 +69,7 @@ fn strip(is_quads: bool, heights: [f32; 2]) -> Setup {
             at.x += (vertex / 5 % 2) as f32 / 32.0;
         }
         let cell = |first: u32| match [0, 5, 6, 1].map(|step| first + step) {
-            [a, b, c, d] if first / 5 % 2 == 0 => [[a, b, d], [b, c, d]],
+            [a, b, c, d] if (first / 5).is_multiple_of(2) => [[a, b, d], [b, c, d]],
             [a, b, c, d] => [[a, b, c], [a, c, d]],
         };
         mesh.triangles = (0..90).filter(|first| first % 5 < 4).flat_map(cell).collect();
