@@ -16,6 +16,9 @@ pub enum SimulationError {
     /// The worker threads could not be started.
     #[error("cannot start the worker threads: {0}")]
     Threads(String),
+    /// A culling strategy cannot do what was asked of it.
+    #[error("culling failed: {0}")]
+    Culling(String),
     /// A position overflowed. The simulation keeps its last finite state.
     #[error("`{name}` reached a value that is not finite in frame {frame}")]
     NotFinite {

@@ -10,9 +10,12 @@ pub mod geometry;
 pub mod gpu;
 pub mod topology;
 
+pub mod culling;
+
 pub mod collision;
 
 pub mod cloth;
+pub mod lab;
 
 pub mod formats;
 pub mod scene;

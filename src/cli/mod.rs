@@ -1,7 +1,9 @@
 //! The command line. It uses only the library's public interface.
 
 mod bench;
+mod ccd;
 mod console;
+mod cull;
 mod failure;
 mod inspect;
 mod report;
@@ -21,7 +23,8 @@ Examples:
   nappe view drape
   nappe run drape --out drape.png --out drape.glb
   nappe scenes flag > flag.toml
-  nappe run flag.toml --set wind=[12,0,0] --out frames/%04d.obj";
+  nappe run flag.toml --set wind=[12,0,0] --out frames/%04d.obj
+  nappe cull pile --frames 60 --out pile.html";
 
 /// Cloth that never passes through itself, on any GPU or none
 #[derive(Parser)]
@@ -42,6 +45,10 @@ enum Command {
     Scenes(scenes::Scenes),
     /// Describe a mesh file as the simulator would read it
     Inspect(inspect::Inspect),
+    /// Compare collision culling strategies on frames of a mesh, or along a scene
+    Cull(cull::Cull),
+    /// Answer files of continuous collision queries
+    Ccd(ccd::Ccd),
     /// Measure both back ends on this machine
     Bench(bench::Bench),
 }
@@ -53,6 +60,8 @@ pub(crate) fn main() -> ExitCode {
         Command::View(command) => command.execute(),
         Command::Scenes(command) => command.execute(),
         Command::Inspect(command) => command.execute(),
+        Command::Cull(command) => command.execute(),
+        Command::Ccd(command) => command.execute(),
         Command::Bench(command) => command.execute(),
     };
     match outcome {

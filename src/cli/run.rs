@@ -1,7 +1,9 @@
 //! `nappe run`.
 
 use std::io::ErrorKind;
-use std::path::{self, Path, PathBuf};
+#[cfg(feature = "render")]
+use std::path::Path;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::value_parser;
@@ -12,7 +14,7 @@ use nappe::frame::{Simulation, View};
 use nappe::scene::Scene;
 
 use super::failure::Failure;
-use super::report::Report;
+use super::report::{Report, check_outputs_differ};
 use super::simulate::Simulate;
 use super::{console, summary};
 
@@ -56,7 +58,7 @@ impl Run {
         self.simulate.enlist_this_thread()?;
         let scene = Scene::load(&self.simulate.scene, &self.simulate.overrides()?)?;
         let frames = self.frames.unwrap_or(scene.frames());
-        self.check_outputs_differ()?;
+        check_outputs_differ(self.out.iter().chain(&self.report))?;
         let (options, output_options) = self.options(&scene, frames);
         let writers = self.out.iter().map(|path| create_writer(path, &output_options));
         let mut writers = writers.collect::<Result<_, _>>().map_err(|error| {
@@ -74,18 +76,6 @@ impl Run {
         console::note(&summary::warnings(&figures));
         let (name, elapsed) = (&self.simulate.scene, started.elapsed());
         report.write(&figures, &summary::summary(name, frames, elapsed, &figures, &self.out))
-    }
-
-    fn check_outputs_differ(&self) -> Result<(), Failure> {
-        let Some(report) = &self.report else { return Ok(()) };
-        let absolute = |path: &Path| path::absolute(path).unwrap_or_else(|_| path.to_owned());
-        if self.out.iter().any(|out| absolute(out) == absolute(report)) {
-            return Err(Failure::usage(format!(
-                "--out and --report both name {}",
-                report.display()
-            )));
-        }
-        Ok(())
     }
 
     fn options(&self, scene: &Scene, frames: u32) -> (Options, OutputOptions) {

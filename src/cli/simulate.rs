@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{ValueEnum, value_parser};
 use nappe::SimulationError;
 use nappe::cloth::{Backend, Options};
+use nappe::culling::{Method, MethodError};
 use nappe::formats::InputError;
 use nappe::scene::Override;
 
@@ -18,6 +19,10 @@ pub(super) struct Simulate {
     /// Where to simulate
     #[arg(long, default_value = "auto")]
     backend: BackendName,
+
+    /// The strategy that finds which parts are near: any of `nappe cull` that is exact
+    #[arg(long, value_name = "NAME", default_value_t, value_parser = parse_exact)]
+    culling: Method,
 
     /// CPU threads [default: all cores]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
@@ -51,13 +56,20 @@ impl Simulate {
             BackendName::Cpu => Backend::Cpu,
         });
         options.threads = self.threads.map(usize::from);
-        options
+        options.with_culling(self.culling.clone())
     }
 
     /// Moves the choice of threads from the options to this thread's pool.
     pub(super) fn enlist_this_thread(&mut self) -> Result<(), Failure> {
         enlist_this_thread(self.threads.take())
     }
+}
+
+fn parse_exact(text: &str) -> Result<Method, String> {
+    let method: Method = text.parse().map_err(|error: MethodError| error.to_string())?;
+    Some(method)
+        .filter(Method::is_exact)
+        .ok_or_else(|| "it may miss, so it cannot drive a simulation".into())
 }
 
 /// Makes this thread one of rayon's `threads`, so that a frame is not handed over and back.

@@ -5,6 +5,7 @@ use super::model::Model;
 use super::solver::GpuSolver;
 use super::solver::{CpuSolver, Solver};
 use crate::SimulationError;
+use crate::culling::Method;
 #[cfg(feature = "gpu")]
 use crate::gpu::Device;
 
@@ -34,6 +35,8 @@ pub struct Options {
     /// The size of a pool of its own. `None` uses the rayon pool that calls it, which is all
     /// cores unless the host has set one up. The result is the same for any number.
     pub threads: Option<usize>,
+    /// What finds the parts that are near each other. It must be exact.
+    pub culling: Method,
     #[cfg(feature = "gpu")]
     pub(super) device: Option<Device>,
 }
@@ -50,6 +53,13 @@ impl Options {
     #[must_use]
     pub fn with_threads(mut self, threads: usize) -> Self {
         self.threads = Some(threads);
+        self
+    }
+
+    /// Sets the culling strategy.
+    #[must_use]
+    pub fn with_culling(mut self, culling: Method) -> Self {
+        self.culling = culling;
         self
     }
 

@@ -4,6 +4,8 @@ use glam::Vec3;
 
 use super::backend::Engine;
 use super::{Backend, ClothSimulation, Fabric, Pin, Setup, StartError};
+use crate::collision::culling::Guest;
+use crate::culling::Method;
 
 impl ClothSimulation {
     /// Sets the velocity of the air, in m/s.
@@ -42,6 +44,16 @@ impl ClothSimulation {
         self.workers.run(|| self.world.rebuild(&self.setup, &engine))?;
         (self.options, self.engine) = (options, engine);
         Ok(self.publish()?)
+    }
+
+    /// Goes on from the same state with another culling strategy, which must be exact. If one fails
+    /// in a frame, the sphere tree takes over, and the frame is finished before the error is given.
+    pub fn set_culling(&mut self, culling: Method) -> Result<(), StartError> {
+        if culling != self.options.culling {
+            self.world.culling.host(Guest::of(&culling)?);
+            self.options.culling = culling;
+        }
+        Ok(())
     }
 
     /// Pulls a vertex towards `target`, as far as pins and obstacles let it go. Call it again to

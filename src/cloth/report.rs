@@ -107,6 +107,7 @@ impl ClothSimulation {
             "backend": if self.engine.adapter().is_some() { "gpu" } else { "cpu" },
             "backend_reason": self.engine.reason,
             "adapter": self.engine.adapter(),
+            "culling": self.options.culling.to_string(),
             "threads": self.workers.count(),
             "frames": history.frames,
             "particles": self.vertex_count(),

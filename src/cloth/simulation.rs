@@ -12,6 +12,8 @@ use super::report::History;
 use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
+use crate::collision::culling::Guest;
+use crate::culling::Method;
 use crate::frame::{Frame, Role, Simulation, Surface, View};
 use crate::geometry::Mesh;
 use crate::workers::Workers;
@@ -69,13 +71,15 @@ impl ClothSimulation {
         setup.validate()?;
         let workers = Workers::new(options.threads)?;
         let mut engine = Engine::choose(options, setup.particles())?;
-        let world = match workers.run(|| World::new(&setup, &engine)) {
+        let guest = Guest::of(&options.culling)?;
+        let mut world = match workers.run(|| World::new(&setup, &engine)) {
             Err(error @ SimulationError::Device(_)) if options.backend == Backend::Auto => {
                 engine = Engine::cpu(error.to_string());
                 workers.run(|| World::new(&setup, &engine))?
             }
             built => built?,
         };
+        world.culling.host(guest);
         let mut simulation = Self {
             blanks: blanks(&setup, &world),
             history: History::new(world.census(&setup)),
@@ -175,7 +179,10 @@ impl Simulation for ClothSimulation {
         stepped?;
         self.publish()?;
         self.history.record(tally, started.elapsed());
-        Ok(())
+        self.world.culling.take_failure().map_or(Ok(()), |error| {
+            self.options.culling = Method::default();
+            Err(error)
+        })
     }
 
     fn frame(&self) -> Frame {

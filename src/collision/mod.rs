@@ -5,6 +5,7 @@
 mod ccd;
 pub(crate) mod culling;
 mod leaf;
+mod narrow;
 pub(crate) mod pair;
 pub(crate) mod polygon;
 pub(crate) mod response;
@@ -13,4 +14,4 @@ pub(crate) mod surfaces;
 pub(crate) mod tangle;
 pub(crate) mod waivers;
 
-pub use ccd::{edge_edge, vertex_face};
+pub use narrow::{NarrowPhase, edge_edge, vertex_face};

@@ -122,6 +122,18 @@ impl Surfaces {
         self.bodies[self.body_of(vertex) as usize].thickness()
     }
 
+    /// The greatest thickness of any cloth.
+    pub(super) fn thickest(&self) -> f32 {
+        self.bodies.iter().map(Body::thickness).fold(0.0, f32::max)
+    }
+
+    /// How far a leaf reaches beyond its vertices. Any two add up to their gap and skins, or more.
+    #[inline(always)]
+    pub(super) fn margin(&self, leaf: &Leaf, thickest: f32) -> f32 {
+        let body = &self.bodies[leaf.body as usize];
+        0.5 * if body.is_cloth() { body.thickness() } else { thickest } + body.core() + leaf.skin
+    }
+
     /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).
     pub(super) fn group(&self, body: u32) -> u32 {
         match self.bodies[body as usize].kind {

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::frames::Verbatim;
 use super::objects::{self, Object};
 use super::{InputError, MAX_MESH_BYTES, extension, gltf, obj, ply, stl, text};
 use crate::animation::Animation;
@@ -25,13 +26,20 @@ impl MeshFile {
     /// Reads the `objects` of these names, or all if there is none. An object is an OBJ object or
     /// group, an STL solid, or a glTF mesh or node with all below it.
     pub fn read(path: impl AsRef<Path>, objects: &[&str]) -> Result<Self, InputError> {
-        let path = path.as_ref();
+        Self::read_verbatim(path.as_ref(), objects, None)
+    }
+
+    pub(super) fn read_verbatim(
+        path: &Path,
+        objects: &[&str],
+        verbatim: Option<&mut Verbatim>,
+    ) -> Result<Self, InputError> {
         let origin = path.display().to_string();
         let bytes = || text::read_file(path, MAX_MESH_BYTES);
         let still = |(mesh, all): (Mesh, Vec<Object>)| Self::still(mesh, all, objects);
         let mut file = match extension(path).as_str() {
-            "obj" => still(obj::parse(&text::read(path, MAX_MESH_BYTES)?, &origin)?),
-            "ply" => still((ply::parse(&bytes()?, &origin)?, Vec::new())),
+            "obj" => still(obj::parse(&text::read(path, MAX_MESH_BYTES)?, &origin, verbatim)?),
+            "ply" => still((ply::parse(&bytes()?, &origin, verbatim)?, Vec::new())),
             "stl" => still(stl::parse(&bytes()?, &origin)?),
             "gltf" | "glb" => gltf::read(&bytes()?, path, objects)?,
             _ => {

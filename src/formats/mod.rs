@@ -1,5 +1,6 @@
 //! Reading meshes, and writing frames to files.
 
+mod frames;
 mod glb;
 mod gltf;
 mod input_error;
@@ -13,6 +14,7 @@ pub(crate) mod picture;
 mod ply;
 mod point_cache;
 mod polygon;
+mod queries;
 mod reel;
 mod split;
 mod stl;
@@ -23,9 +25,11 @@ mod words;
 
 use std::path::Path;
 
+pub use frames::FrameFiles;
 pub use input_error::InputError;
 pub use mesh_file::{MeshFile, read_mesh};
 pub use output::{FrameWriter, OutputError, OutputFile, OutputOptions, create_writer};
+pub use queries::{Query, read_queries};
 
 /// The largest mesh file that is read, in bytes.
 const MAX_MESH_BYTES: u64 = 1 << 30;

@@ -1,5 +1,6 @@
 //! The graphics device, shared by the solver and the renderer.
 
+mod compute;
 #[cfg(test)]
 mod tests;
 
@@ -8,6 +9,7 @@ use std::sync::{Arc, OnceLock, mpsc};
 
 use pollster::block_on;
 
+pub(crate) use self::compute::{compute_pipeline, group_layout};
 use crate::SimulationError;
 
 /// An open graphics adapter. Clones are cheap and share the device.

@@ -64,7 +64,7 @@ impl App {
         let before = self.state.settings.clone();
         let actions = ui::surround(ui, &mut self.state);
         if self.state.settings != before {
-            self.link.send(Command::Tune(self.epoch, self.state.settings.clone()));
+            self.link.send(Command::Tune(self.epoch, Box::new(self.state.settings.clone())));
         }
         let area = ui.available_rect_before_wrap();
         for touch in self.viewport.update(ui, area, &self.state) {

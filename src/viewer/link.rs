@@ -33,7 +33,7 @@ pub(super) enum Command {
     Reload,
     Open(PathBuf),
     Show(View),
-    Tune(u64, Settings),
+    Tune(u64, Box<Settings>),
     Touch(u64, Touch),
     Save(Option<Camera>),
     Screenshot(Box<(Frame, Shot, [u32; 2])>),

@@ -47,7 +47,7 @@ impl Session {
     /// From frame 0, with the scene's own pins and colliders, but with the settings as they are.
     pub(super) fn restarted(&self, options: &Options) -> Result<Self, StartError> {
         let mut fresh = Self::start(self.source.clone(), self.scene.clone(), options)?;
-        Settings::of(self.setup(), options.backend).apply(&mut fresh.simulation.cloth)?;
+        Settings::of(self.setup(), options).apply(&mut fresh.simulation.cloth)?;
         Ok(fresh)
     }
 

@@ -2,11 +2,13 @@
 
 use glam::Vec3;
 
-use crate::cloth::{Backend, ClothSimulation, Fabric, Setup, StartError};
+use crate::cloth::{Backend, ClothSimulation, Fabric, Options, Setup, StartError};
+use crate::culling::Method;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Settings {
     pub(super) backend: Backend,
+    pub(super) culling: Method,
     pub(super) wind: Vec3,
     pub(super) gravity: Vec3,
     pub(super) cloths: Vec<ClothSettings>,
@@ -22,7 +24,7 @@ pub(super) struct ClothSettings {
 }
 
 impl Settings {
-    pub(super) fn of(setup: &Setup, backend: Backend) -> Self {
+    pub(super) fn of(setup: &Setup, options: &Options) -> Self {
         let cloths = setup.cloths.iter().map(|cloth| ClothSettings {
             name: cloth.name.clone(),
             fabric: cloth.fabric,
@@ -30,10 +32,11 @@ impl Settings {
         });
         let colliders = setup.colliders.iter().map(|it| (it.name.clone(), it.friction));
         let (cloths, colliders) = (cloths.collect(), colliders.collect());
-        Self { backend, wind: setup.wind, gravity: setup.gravity, cloths, colliders }
+        let (backend, culling) = (options.backend, options.culling.clone());
+        Self { backend, culling, wind: setup.wind, gravity: setup.gravity, cloths, colliders }
     }
 
-    /// All but the back end. A value that is the same already costs nothing.
+    /// All but the back end and the culling. A value that is the same already costs nothing.
     pub(super) fn apply(&self, simulation: &mut ClothSimulation) -> Result<(), StartError> {
         simulation.set_wind(self.wind)?;
         simulation.set_gravity(self.gravity)?;

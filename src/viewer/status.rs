@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::history::{History, Snapshot};
 use super::session::Session;
 use super::settings::Settings;
-use crate::cloth::Backend;
+use crate::cloth::Options;
 use crate::formats::InputError;
 
 #[derive(Default)]
@@ -29,13 +29,13 @@ pub(super) struct Status {
 }
 
 impl Status {
-    pub(super) fn begin(&mut self, session: &Session, first: Snapshot, backend: Backend) {
+    pub(super) fn begin(&mut self, session: &Session, first: Snapshot, options: &Options) {
         self.epoch += 1;
         self.is_playing |= std::mem::take(&mut self.has_halted);
         self.path = session.source.path.clone();
         self.fps = session.scene.fps();
         self.history.push(first);
-        self.settings = Some(Settings::of(session.setup(), backend));
+        self.settings = Some(Settings::of(session.setup(), options));
         (self.mistake, self.notice) = (None, None);
         if self.epoch == 1 {
             self.announce("Drag the cloth to pull it, and click it to pin it. H lists the keys.");

@@ -193,14 +193,16 @@ fn settings_take_effect_survive_a_reset_and_are_saved() {
     let mut settings = bench.app.state.settings.clone();
     (settings.gravity, settings.backend) = (5.0 * Vec3::Y, Backend::Gpu);
     settings.cloths[0].fabric.thickness = 0.002;
+    settings.culling = "octree".parse().unwrap();
     let epoch = bench.app.link.status().epoch;
-    bench.app.link.send(Command::Tune(epoch, settings.clone()));
+    bench.app.link.send(Command::Tune(epoch, Box::new(settings.clone())));
     bench.step_to(10);
     assert!(bench.vertices()[24].y > 0.02 && bench.shown().frame.decor.resident.is_some());
 
     bench.key(Modifiers::NONE, Key::R);
     bench.until("the reset", |bench| bench.shown().frame.index == 0);
     assert_eq!(bench.app.state.settings, settings);
+    bench.until("the report", |bench| bench.app.state.report["culling"] == "octree");
     for name in ["scene-tuned.toml", "scene-tuned-2.toml"] {
         let path = bench.folder.path().join(name);
         bench.key(Modifiers::COMMAND, Key::S);

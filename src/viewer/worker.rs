@@ -178,14 +178,18 @@ impl Worker {
 
     fn tune(&mut self, settings: &Settings) {
         let Some(session) = &mut self.session else { return };
-        let mut outcome = settings.apply(&mut session.simulation.cloth);
+        let mut outcome = session.simulation.cloth.set_culling(settings.culling.clone());
+        if outcome.is_ok() {
+            self.options.culling = settings.culling.clone();
+            outcome = settings.apply(&mut session.simulation.cloth);
+        }
         if outcome.is_ok() && settings.backend != self.options.backend {
             outcome = session.simulation.cloth.set_backend(settings.backend);
         }
         match outcome {
             Ok(()) => (self.options.backend, self.is_reported) = (settings.backend, false),
             Err(error) => {
-                let actual = Settings::of(session.setup(), self.options.backend);
+                let actual = Settings::of(session.setup(), &self.options);
                 self.tell(|status| {
                     status.settings = Some(actual);
                     status.announce(error.to_string());
@@ -219,7 +223,7 @@ impl Worker {
         match started {
             Ok(session) => {
                 let first = session.snapshot(self.view);
-                self.tell(|status| status.begin(&session, first, self.options.backend));
+                self.tell(|status| status.begin(&session, first, &self.options));
                 (self.session, self.is_stale, self.is_reported) = (Some(session), false, false);
             }
             Err(error) => self.tell(|status| status.mistake = Some(error.to_string())),

@@ -3,6 +3,7 @@
 //! A test that needs a GPU adapter, a program or the data in `../shared` says that it was skipped
 //! when that is missing. With `NAPPE_REQUIRE_ALL=1` it fails instead.
 
+mod culling;
 mod files;
 mod physics;
 #[cfg(feature = "cli")]

@@ -138,7 +138,7 @@ impl World {
         let (Made { model, surfaces, pace }, finest_reach) = make(&mut self.stock, setup);
         self.solver = engine.solver(&model)?;
         (self.pace, self.finest_reach) = (pace, finest_reach);
-        self.culling = Culling::new(surfaces);
+        self.culling.replace(Culling::new(surfaces));
         self.damping = Damping::new(setup, &model);
         self.tension = Tension::new(&model);
         (self.gas, self.model) = (Gas::new(&model), model);

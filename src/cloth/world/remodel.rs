@@ -115,7 +115,7 @@ impl World {
             },
             culling,
         );
-        self.culling = culling;
+        self.culling.replace(culling);
         self.tangle.renumber(&mut self.culling, &self.positions, |particle| {
             renumbered(particle, &old, model)
         });

@@ -4,9 +4,9 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::Need;
 use super::slabs::{MOST_HITS, Other, Probe};
 use super::tree::{Leaves, Tree};
+use super::{Guest, Need};
 use crate::collision::leaf::Leaf;
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::polygon::{Polygons, flagged};
@@ -25,6 +25,7 @@ const FLUSH: usize = 128;
 pub struct Search<'a> {
     pub leaves: Leaves<'a>,
     pub tree: &'a Tree,
+    pub guest: Option<&'a Guest>,
     /// Both ends of each vertex's path, with its skin in w.
     pub paths: &'a [Vec<Vec4>; 2],
     pub stale: &'a [bool],
@@ -56,7 +57,10 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
     for index in run.filter(|&index| sweeps[index].stale != 0) {
         let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
         let neighbours = &mut listing.neighbours;
-        search.tree.query(simd, &sweep.sphere, surfaces.group(leaf.body), neighbours);
+        match search.guest {
+            Some(guest) => guest.query(index, neighbours),
+            None => search.tree.query(simd, &sweep.sphere, surfaces.group(leaf.body), neighbours),
+        }
         neighbours
             .retain(|&other| answers_for(index, other as usize, sweeps[other as usize].stale));
         if neighbours.is_empty() {

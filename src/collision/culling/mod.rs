@@ -5,6 +5,7 @@
 //! listed anew, so resting cloth, and checking a step that went as foreseen, walk no tree.
 
 mod crossings;
+mod guest;
 mod listing;
 mod slabs;
 mod sweep;
@@ -18,13 +19,15 @@ use glam::{Vec3, Vec4};
 use rayon::prelude::*;
 
 pub use self::crossings::Crossing;
+pub use self::guest::Guest;
 use self::listing::{Listing, Search, list};
 use self::sweep::Sweep;
 use self::tree::{Leaves, Tree};
 use super::leaf::Leaf;
 use super::pair::Pairs;
-use super::surfaces::{Body, Kind, Surfaces};
+use super::surfaces::Surfaces;
 use super::waivers::Waivers;
+use crate::SimulationError;
 use crate::geometry::tolerance::{GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
@@ -44,6 +47,9 @@ pub struct Culling {
     guarded: Vec<bool>,
     sweeps: Vec<Sweep>,
     tree: Tree,
+    guest: Option<Guest>,
+    /// Why the guest is gone, until that has been told.
+    failure: Option<SimulationError>,
     listings: Vec<Listing>,
     waivers: Waivers,
 }
@@ -80,6 +86,8 @@ impl Culling {
             paths: [rest.clone(), rest],
             sweeps: vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()],
             tree: Tree::default(),
+            guest: None,
+            failure: None,
             listings: vec![Listing::default(); surfaces.leaves.len().div_ceil(RUN)],
             waivers: Waivers::new(&surfaces),
             surfaces,
@@ -87,6 +95,22 @@ impl Culling {
         culling.refit_leaves();
         culling.tree = Tree::new(Leaves { surfaces: &culling.surfaces, sweeps: &culling.sweeps });
         culling
+    }
+
+    /// Lets `guest` say which leaves are neighbours, or else the tree.
+    pub fn host(&mut self, guest: Option<Guest>) {
+        self.guest = guest;
+    }
+
+    /// Becomes `next`, and keeps its guest.
+    pub fn replace(&mut self, next: Self) {
+        *self = Self { guest: self.guest.take(), failure: self.failure.take(), ..next };
+        self.guest.iter_mut().for_each(Guest::forget);
+    }
+
+    /// The error of a guest that failed. The tree took over at once, so no pair was missed.
+    pub fn take_failure(&mut self) -> Option<SimulationError> {
+        self.failure.take()
     }
 
     pub fn surfaces(&self) -> &Surfaces {
@@ -154,7 +178,7 @@ impl Culling {
     pub fn spheres(&self, positions: &[Vec4], depth: usize) -> Vec<(Vec3, f32)> {
         let (surfaces, paths) = (&self.surfaces, [positions.to_vec(), positions.to_vec()]);
         let mut sweeps = vec![Sweep { stale: 1, ..Sweep::default() }; surfaces.leaves.len()];
-        wide!(refit(&mut sweeps, &surfaces.leaves, &surfaces.bodies, 0.0, &paths));
+        wide!(refit(&mut sweeps, &surfaces.leaves, surfaces, 0.0, &paths));
         let (mut tree, leaves) = (self.tree.clone(), Leaves { surfaces, sweeps: &sweeps });
         tree.refit(leaves);
         tree.level(depth, leaves).map(|sphere| (sphere.centres[0], sphere.radius)).collect()
@@ -181,8 +205,13 @@ impl Culling {
         self.refit_leaves();
         let leaves = Leaves { surfaces: &self.surfaces, sweeps: &self.sweeps };
         self.tree.refit(leaves);
+        if let Some(Err(error)) = self.guest.as_mut().map(|guest| guest.update(leaves, &self.paths))
+        {
+            (self.guest, self.failure) = (None, Some(error));
+        }
         let search = Search {
             leaves,
+            guest: self.guest.as_ref(),
             tree: &self.tree,
             paths: &self.paths,
             stale: &self.stale,
@@ -241,8 +270,7 @@ impl Culling {
     }
 
     fn refit_leaves(&mut self) {
-        let bodies = &self.surfaces.bodies;
-        let thickest = bodies.iter().map(Body::thickness).fold(0.0, f32::max);
+        let thickest = self.surfaces.thickest();
         let runs = self.sweeps.par_chunks_mut(RUN).zip(self.surfaces.leaves.par_chunks(RUN));
         runs.for_each(|(sweeps, leaves)| {
             for (leaf, sweep) in leaves.iter().zip(&mut *sweeps) {
@@ -252,7 +280,7 @@ impl Culling {
                     u128::from_le_bytes(leaf.vertices.map(|v| self.stale[v as usize].into()));
                 sweep.stale = pack(bytes as u64) | pack((bytes >> 64) as u64) << 8;
             }
-            wide!(refit(sweeps, leaves, bodies, thickest, &self.paths))
+            wide!(refit(sweeps, leaves, &self.surfaces, thickest, &self.paths))
         });
     }
 }
@@ -262,16 +290,12 @@ fn refit<S: Simd>(
     simd: S,
     sweeps: &mut [Sweep],
     leaves: &[Leaf],
-    bodies: &[Body],
+    surfaces: &Surfaces,
     thickest: f32,
     paths: &[Vec<Vec4>; 2],
 ) {
     for (sweep, leaf) in sweeps.iter_mut().zip(leaves).filter(|(sweep, _)| sweep.stale != 0) {
-        // Any two margins add up to the gap of their bodies or more.
-        let body = &bodies[leaf.body as usize];
-        let share =
-            if let Kind::Cloth { thickness, .. } = body.kind { thickness } else { thickest };
-        sweep.refit(simd, leaf, paths, 0.5 * share + body.core() + leaf.skin);
+        sweep.refit(simd, leaf, paths, surfaces.margin(leaf, thickest));
     }
 }
 

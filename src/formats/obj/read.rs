@@ -2,9 +2,10 @@
 //!
 //! The OBJ crates renumber vertices or give no line with an error, and pins need the numbering.
 
-use glam::Vec2;
+use glam::{DVec3, Vec2};
 
 use crate::formats::InputError;
+use crate::formats::frames::Verbatim;
 use crate::formats::objects::Object;
 use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
 use crate::formats::words::Text;
@@ -14,9 +15,10 @@ use crate::geometry::{Mesh, Stitch, Uvs};
 pub(in crate::formats) fn parse(
     text: &str,
     origin: &str,
+    verbatim: Option<&mut Verbatim>,
 ) -> Result<(Mesh, Vec<Object>), InputError> {
     let file = Text { text, origin };
-    let mut reader = Reader::default();
+    let mut reader = Reader { verbatim, ..Reader::default() };
     // Points go first, because a face may name one that comes later.
     file.for_each_statement(&["v", "vt"], |keyword, words| reader.add_point(file, keyword, words))?;
     file.for_each_statement(&["v", "vt", "f", "l", "stitch", "o", "g"], |keyword, words| {
@@ -41,7 +43,8 @@ pub(in crate::formats) fn parse(
 }
 
 #[derive(Default)]
-struct Reader {
+struct Reader<'a> {
+    verbatim: Option<&'a mut Verbatim>,
     mesh: Mesh,
     objects: Vec<Object>,
     /// The object and the group that statements now belong to.
@@ -58,10 +61,17 @@ struct Count {
     total: usize,
 }
 
-impl Reader {
+impl Reader<'_> {
     fn add_point(&mut self, file: Text, keyword: &str, words: &[&str]) -> Result<(), InputError> {
         if keyword.eq_ignore_ascii_case("v") {
             self.mesh.positions.push(file.position(keyword, words)?);
+            if let Some(verbatim) = &mut self.verbatim {
+                verbatim.positions.push(DVec3::new(
+                    file.number(words[0])?,
+                    file.number(words[1])?,
+                    file.number(words[2])?,
+                ));
+            }
             self.vertices.total += 1;
         } else {
             let part = |index: usize| words.get(index).map_or(Ok(0.0), |word| file.number(word));
@@ -144,6 +154,7 @@ impl Reader {
                 Some(part) => self.uvs.index(part, "UV").map_err(|it| file.error(word, it))?,
             });
         }
+        self.verbatim.iter_mut().for_each(|verbatim| verbatim.add_face(corners));
         add_polygon(&mut self.mesh, corners, uv_corners);
         Ok(())
     }

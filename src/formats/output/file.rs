@@ -25,7 +25,7 @@ impl OutputFile {
         let target = resolve(path).map_err(|cause| OutputError::new(path, cause))?;
         let file = Self { path: path.to_owned(), target };
         if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == file.target)) {
-            return Err(OutputError::refusal(path, "it is an input of the scene"));
+            return Err(OutputError::refusal(path, "it is an input"));
         }
         match fs::metadata(&file.target) {
             Ok(found) if found.is_dir() => Err(OutputError::refusal(path, "it is a folder")),

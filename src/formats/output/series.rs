@@ -17,7 +17,7 @@ pub(crate) struct Series {
 
 impl Series {
     /// `None` if `path` has no place for a number.
-    pub(super) fn parse(path: &Path) -> Result<Option<Self>, OutputError> {
+    pub(crate) fn parse(path: &Path) -> Result<Option<Self>, OutputError> {
         if find_number(&path.parent().unwrap_or(path).to_string_lossy()).is_some() {
             let cause = "the frame number belongs in the file's name, not in a folder's";
             return Err(OutputError::refusal(path, cause));
@@ -38,12 +38,20 @@ impl Series {
     /// Checks the first file, and every existing one that the run would replace.
     pub(super) fn check(&self, options: &OutputOptions) -> Result<(), OutputError> {
         OutputFile::prepare(self.path(0), &options.inputs)?;
-        let entries = fs::read_dir(self.pattern.with_file_name(".")).into_iter().flatten();
-        let existing = entries.filter_map(|entry| self.frame_of(entry.ok()?.file_name().to_str()?));
+        let existing = self.existing().into_iter();
         for frame in existing.filter(|&frame| frame <= options.last_frame.unwrap_or(u32::MAX)) {
             OutputFile::prepare(self.path(frame), &options.inputs)?;
         }
         Ok(())
+    }
+
+    /// The frames that have a file, in order.
+    pub(crate) fn existing(&self) -> Vec<u32> {
+        let entries = fs::read_dir(self.pattern.with_file_name(".")).into_iter().flatten();
+        let frames = entries.filter_map(|entry| self.frame_of(entry.ok()?.file_name().to_str()?));
+        let mut frames = Vec::from_iter(frames);
+        frames.sort_unstable();
+        frames
     }
 
     fn name(&self, frame: u32) -> String {
@@ -52,7 +60,8 @@ impl Series {
     }
 
     fn frame_of(&self, name: &str) -> Option<u32> {
-        name.strip_prefix(&self.prefix)?.strip_suffix(&self.suffix)?.parse().ok()
+        let frame = name.strip_prefix(&self.prefix)?.strip_suffix(&self.suffix)?.parse().ok();
+        frame.filter(|&frame| self.name(frame) == name)
     }
 }
 

@@ -6,6 +6,7 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::header::{Element, Encoding, Header};
 use super::values::Values;
+use crate::formats::frames::Verbatim;
 use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
 use crate::formats::words::Text;
 use crate::formats::{InputError, text};
@@ -13,13 +14,22 @@ use crate::geometry::{Mesh, Uvs};
 
 const END: &[u8] = b"end_header";
 
-pub(crate) fn parse(bytes: &[u8], origin: &str) -> Result<Mesh, InputError> {
+pub(in crate::formats) fn parse(
+    bytes: &[u8],
+    origin: &str,
+    verbatim: Option<&mut Verbatim>,
+) -> Result<Mesh, InputError> {
     if let Some((head, bytes)) = split_header(bytes) {
         let text = text::normalize(&String::from_utf8_lossy(head));
         let header = Header::parse(Text { text: &text, origin }, &mut text.lines())?;
         if header.encoding != Encoding::Text {
             let is_big_endian = header.encoding == Encoding::BigEndian;
-            return read(&header, Values::Binary { origin, bytes, is_big_endian }, origin);
+            return read(
+                &header,
+                Values::Binary { origin, bytes, is_big_endian },
+                origin,
+                verbatim,
+            );
         }
     }
     let refuse = || InputError::new(origin, "is not PLY, or is damaged");
@@ -29,7 +39,12 @@ pub(crate) fn parse(bytes: &[u8], origin: &str) -> Result<Mesh, InputError> {
     if header.encoding != Encoding::Text {
         return Err(refuse());
     }
-    read(&header, Values::Text { file, lines, line: &text, words: "".split_whitespace() }, origin)
+    read(
+        &header,
+        Values::Text { file, lines, line: &text, words: "".split_whitespace() },
+        origin,
+        verbatim,
+    )
 }
 
 /// The header, and what follows its last line end.
@@ -42,7 +57,8 @@ fn split_header(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 
 /// Faces may come before vertices, so they are cut into triangles last.
 #[derive(Default)]
-struct Contents {
+struct Contents<'a> {
+    verbatim: Option<&'a mut Verbatim>,
     mesh: Mesh,
     vertex_uvs: Vec<Vec2>,
     corners: Vec<u32>,
@@ -52,10 +68,15 @@ struct Contents {
     ends: Vec<usize>,
 }
 
-fn read(header: &Header, mut values: Values, origin: &str) -> Result<Mesh, InputError> {
+fn read(
+    header: &Header,
+    mut values: Values,
+    origin: &str,
+    verbatim: Option<&mut Verbatim>,
+) -> Result<Mesh, InputError> {
     let vertices = header.elements.iter().filter(|element| element.name == "vertex");
     let total = vertices.map(|element| element.count as f64).sum::<f64>().min(u32::MAX.into());
-    let mut contents = Contents::default();
+    let mut contents = Contents { verbatim, ..Contents::default() };
     for element in header.elements.iter().filter(|element| !element.properties.is_empty()) {
         let layout = Layout::of(element).ok_or_else(|| {
             let needed =
@@ -106,18 +127,20 @@ impl Layout {
     }
 }
 
-impl Contents {
+impl Contents<'_> {
     fn add_vertex(
         &mut self,
         record: &[Vec<f64>],
         xyz: [usize; 3],
         st: Option<(usize, usize)>,
     ) -> Result<(), String> {
-        let position = DVec3::from_array(xyz.map(|property| record[property][0])).as_vec3();
+        let exact = DVec3::from_array(xyz.map(|property| record[property][0]));
+        let position = exact.as_vec3();
         if !position.is_finite() {
             return Err("has a coordinate that is not finite".to_owned());
         }
         self.mesh.positions.push(position);
+        self.verbatim.iter_mut().for_each(|verbatim| verbatim.positions.push(exact));
         let point = |(s, t): (usize, usize)| uv(DVec2::new(record[s][0], record[t][0]).as_vec2());
         self.vertex_uvs.extend(st.map(point));
         Ok(())
@@ -145,7 +168,7 @@ impl Contents {
     }
 
     fn into_mesh(self) -> Mesh {
-        let Self { mut mesh, vertex_uvs, corners, corner_uvs, ends } = self;
+        let Self { mut verbatim, mut mesh, vertex_uvs, corners, corner_uvs, ends } = self;
         let (points, uv_corners) = if corner_uvs.len() == corners.len() {
             (corner_uvs, (0..corners.len() as u32).collect())
         } else if vertex_uvs.len() == mesh.positions.len() {
@@ -157,6 +180,7 @@ impl Contents {
         let mut start = 0;
         for end in ends {
             add_polygon(&mut mesh, &corners[start..end], uv_corners.get(start..end).unwrap_or(&[]));
+            verbatim.iter_mut().for_each(|verbatim| verbatim.add_face(&corners[start..end]));
             start = end;
         }
         mesh

@@ -7,11 +7,12 @@ use glam::Vec3;
 
 use super::{row, section};
 use crate::cloth::{Backend, Fabric};
+use crate::culling::Method;
 use crate::viewer::app::State;
 use crate::viewer::settings::{ClothSettings, Settings};
 
 pub(super) fn show(ui: &mut Ui, state: &mut State) {
-    let Settings { backend, wind, gravity, cloths, colliders } = &mut state.settings;
+    let Settings { backend, culling, wind, gravity, cloths, colliders } = &mut state.settings;
     ui.spacing_mut().slider_width = 96.0;
     let was_calm = *wind == Vec3::ZERO;
     section(ui, "World", true, |ui| {
@@ -31,6 +32,7 @@ pub(super) fn show(ui: &mut Ui, state: &mut State) {
                 ui.selectable_value(backend, value, name);
             }
         });
+        row(ui, "Culling", |ui| strategy(ui, culling));
     });
     // Cloth with no drag has no air, so the wind's sliders would seem to be broken.
     if was_calm && *wind != Vec3::ZERO && cloths.iter().all(|cloth| cloth.fabric.drag == 0.0) {
@@ -70,6 +72,19 @@ fn fabric(ui: &mut Ui, ClothSettings { fabric, self_collision, .. }: &mut ClothS
     row(ui, "Air drag", |ui| ui.add(slider(&mut fabric.drag, 0.0..=3.0, "")));
     row(ui, "Friction", |ui| ui.add(slider(&mut fabric.friction, 0.0..=2.0, "")));
     row(ui, "", |ui| ui.checkbox(self_collision, "Self-collision"));
+}
+
+fn strategy(ui: &mut Ui, culling: &mut Method) {
+    let menu = ComboBox::from_id_salt("culling")
+        .truncate()
+        .height(400.0)
+        .selected_text(culling.to_string());
+    menu.show_ui(ui, |ui| {
+        let methods = Method::NAMES.iter().filter_map(|&name| Some((name, name.parse().ok()?)));
+        for (name, method) in methods.filter(|(_, method)| Method::is_exact(method)) {
+            ui.selectable_value(culling, method, name);
+        }
+    });
 }
 
 /// A preset leaves alone what is a matter of the scene, rather than of the material.

@@ -2,7 +2,6 @@
 
 mod bodies;
 mod colliders;
-mod continuous;
 mod cost;
 mod drape;
 mod elasticity;

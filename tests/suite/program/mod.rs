@@ -1,5 +1,7 @@
 //! The `nappe` command, run as a user would.
 
+mod ccd;
+mod cull;
 mod failures;
 #[cfg(feature = "render")]
 mod films;

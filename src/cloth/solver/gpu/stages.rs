@@ -4,6 +4,7 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::cloth::solver::Tick;
+use crate::gpu::{compute_pipeline, group_layout};
 
 /// The threads of a workgroup, as in `common.wgsl`.
 pub const WORKGROUP: usize = 128;
@@ -106,38 +107,9 @@ impl Pipelines {
             ..Default::default()
         });
         let stages = Stage::ALL.map(|stage| {
-            let ((source, entry), label) = (stage.shader(), format!("{stage:?}"));
-            let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label: Some(&label),
-                source: wgpu::ShaderSource::Wgsl(source.into()),
-            });
-            device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
-                label: Some(&label),
-                layout: Some(&layout),
-                module: &module,
-                entry_point: Some(entry),
-                compilation_options: Default::default(),
-                cache: None,
-            })
+            let (source, entry) = stage.shader();
+            compute_pipeline(device, &layout, source, entry)
         });
         Self { shared, tables, stages }
     }
-}
-
-fn group_layout(device: &wgpu::Device, kinds: &[wgpu::BufferBindingType]) -> wgpu::BindGroupLayout {
-    let entry = |(binding, &ty)| wgpu::BindGroupLayoutEntry {
-        binding,
-        visibility: wgpu::ShaderStages::COMPUTE,
-        ty: wgpu::BindingType::Buffer {
-            ty,
-            has_dynamic_offset: ty == wgpu::BufferBindingType::Uniform,
-            min_binding_size: None,
-        },
-        count: None,
-    };
-    let entries: Vec<_> = (0..).zip(kinds).map(entry).collect();
-    device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor {
-        label: None,
-        entries: &entries,
-    })
 }
