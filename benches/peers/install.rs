@@ -51,6 +51,14 @@ pub fn rapier() -> Built {
     Ok(home.join("target/release/rapier-driver"))
 }
 
+/// The Python that has it.
+pub fn ipctk() -> Built {
+    let (home, packages) = (home("ipctk")?, ["ipctk==1.6.1", "numpy", "scipy"]);
+    succeed(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
+    succeed(Command::new(home.join("bin/pip")).args(["install", "--quiet"]).args(packages))?;
+    Ok(home.join("bin/python"))
+}
+
 /// Runs `command`, and gives its standard output.
 pub fn succeed(command: &mut Command) -> Result<Vec<u8>, Box<dyn Error>> {
     let output = command.stderr(Stdio::inherit()).output();
@@ -67,7 +75,7 @@ fn cargo(folder: &Path) -> Command {
     command
 }
 
-fn sources(rival: &str) -> PathBuf {
+pub fn sources(rival: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(rival)
 }
 

@@ -1,9 +1,11 @@
-//! Installs Jolt and Rapier, runs them beside nappe on two threads each, and prints the table.
+//! Installs Jolt, Rapier and the IPC Toolkit, and runs them beside nappe on two threads each.
 //!
-//! `cargo bench --bench peers` needs Linux on x86-64, g++ and cmake. It builds the rivals under
-//! `target/`, which takes some minutes the first time. `-- jolt` or `-- rapier` takes one rival.
+//! `cargo bench --bench peers` needs Linux on x86-64, g++, cmake and Python. It builds them under
+//! `target/`, which takes some minutes the first time. `-- jolt`, `-- rapier` or `-- ipctk` takes
+//! one rival.
 
 mod install;
+mod ipctk;
 mod job;
 #[path = "../support/mod.rs"]
 mod support;
@@ -49,6 +51,12 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("drape", built_in("drape", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
         ("pile", built_in("pile", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
     ];
+    if wanted.as_ref().is_none_or(|wanted| wanted == "ipctk") {
+        ipctk::compare(&install::ipctk()?)?;
+        if wanted.is_some() {
+            return Ok(());
+        }
+    }
     println!("| Scene | Simulator | ms a frame | Stretch, mean / max | Crossings | Ratio |");
     println!("| --- | --- | --: | --: | --: | --: |");
     for (scene, setup, rival, driver, setting, rounds) in cases {

@@ -3,6 +3,7 @@
 //! `cargo bench --bench scenes -- PART` runs one part, such as `size`.
 
 mod chart;
+mod culling;
 mod garment;
 #[path = "../../tests/suite/support/heap.rs"]
 mod heap;
@@ -31,12 +32,13 @@ const SHORT: u32 = 45;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 6] = [
+    let parts: [(&str, fn()); 7] = [
         ("mesh", mesh),
         ("threads", threads),
         ("size", size),
         ("million", million),
         ("levels", levels::compare),
+        ("culling", culling::compare),
         ("garment", garment::compare),
     ];
     for (name, part) in parts {

@@ -61,8 +61,16 @@ pub fn list<S: Simd>(simd: S, listing: &mut Listing, run: Range<usize>, search: 
             Some(guest) => guest.query(index, neighbours),
             None => search.tree.query(simd, &sweep.sphere, surfaces.group(leaf.body), neighbours),
         }
-        neighbours
-            .retain(|&other| answers_for(index, other as usize, sweeps[other as usize].stale));
+        // With no branch, since each test is a toss-up.
+        let mut kept = 0;
+        for place in 0..neighbours.len() {
+            let (number, other) = (neighbours[place], &sweeps[neighbours[place] as usize]);
+            neighbours[kept] = number;
+            kept += usize::from(
+                answers_for(index, number as usize, other.stale) & sweep.box_meets(other),
+            );
+        }
+        neighbours.truncate(kept);
         if neighbours.is_empty() {
             continue;
         }
@@ -119,7 +127,7 @@ fn model_pair(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
 
 /// Of two stale leaves exactly one answers for their pairs, and the lower does so half the time.
 fn answers_for(leaf: usize, other: usize, other_stale: u32) -> bool {
-    other_stale == 0 || leaf == other || (leaf < other) == ((leaf ^ other) & 1 == 0)
+    (other_stale == 0) | (leaf == other) | ((leaf < other) == ((leaf ^ other) & 1 == 0))
 }
 
 /// Keeps the candidates that no plane holds apart by their gap and their skins.

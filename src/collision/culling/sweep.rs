@@ -1,6 +1,6 @@
 //! Spheres and leaves that move on straight lines through a step.
 
-use glam::{Vec3, Vec4};
+use glam::{Vec3, Vec3A, Vec4};
 
 use crate::collision::leaf::Leaf;
 use crate::geometry::sphere::Support;
@@ -54,6 +54,8 @@ impl Sphere {
 pub struct Sweep {
     pub paths: Paths,
     pub sphere: Sphere,
+    /// The least and the greatest corner of the box that it sweeps, margin included.
+    pub corners: [Vec3A; 2],
     /// The lanes of the vertices whose pairs must be listed anew.
     pub stale: u32,
 }
@@ -66,5 +68,19 @@ impl Sweep {
             *points = gather(simd, positions, &leaf.vertices).0.to_arrays();
         }
         self.sphere = Sphere::around(simd, &self.paths, splat(simd, margin), &leaf.support);
+        let (mut low, mut high) = ([0.0; 3], [0.0; 3]);
+        for axis in 0..3 {
+            let (start, end) = (load(simd, &self.paths[0][axis]), load(simd, &self.paths[1][axis]));
+            (low[axis], high[axis]) = (start.min(end).reduce_min(), start.max(end).reduce_max());
+        }
+        let (low, high) = (Vec3A::from_array(low), Vec3A::from_array(high));
+        let reach = margin + ROUNDING_F32 * low.abs().max(high.abs());
+        self.corners = [low - reach, high + reach];
+    }
+
+    /// Spheres round flat leaves reach through several layers of a pile. Boxes part most of those.
+    #[inline(always)]
+    pub fn box_meets(&self, other: &Self) -> bool {
+        (self.corners[0].cmple(other.corners[1]) & self.corners[1].cmpge(other.corners[0])).all()
     }
 }

@@ -3,6 +3,7 @@ use std::collections::BTreeSet;
 use glam::{Vec2, Vec3};
 
 use super::*;
+use crate::collision::surfaces::{Body, Kind};
 use crate::geometry::Mesh;
 use crate::geometry::closest::Features;
 use crate::testing::Random;
