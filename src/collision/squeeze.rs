@@ -30,6 +30,8 @@ pub struct Room<'a> {
     pub walls: &'a [Wall],
     /// A crevice is narrower than this many thicknesses.
     pub widest: f32,
+    /// Whether any cloth is.
+    pub is_pinched: bool,
 }
 
 #[derive(Default)]
@@ -98,14 +100,14 @@ impl Squeeze {
 
     /// The most that `vertex` can keep. It is infinite where there is room.
     fn gap(&mut self, culling: &Culling, room: Room, vertex: u32) -> f32 {
-        let Room { positions, walls, widest } = room;
+        let Room { positions, walls, widest, .. } = room;
         let surfaces = culling.surfaces();
         let thickness = surfaces.thickness_at(vertex);
         // Layers that were pinched together cannot part, and would lever up the cloth round them.
         if culling.waivers().mark(vertex) & GRIPPED != 0 {
             return PINCHED_GAP * thickness;
         }
-        if culling.waivers().mark(vertex) & !(CLOTH | THROUGH_CLOTH) != 0 {
+        if room.is_pinched && culling.waivers().mark(vertex) & !(CLOTH | THROUGH_CLOTH) != 0 {
             return CROSSED_GAP * thickness;
         }
         let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();

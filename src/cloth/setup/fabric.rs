@@ -41,7 +41,7 @@ impl Default for Fabric {
             shear: 0.01,
             bend: 3.2e-5,
             stretch_limit: 0.06,
-            damping: 1.0,
+            damping: 2.0,
             drag: 1.0,
             lift: 1.0,
             thickness: 0.005,

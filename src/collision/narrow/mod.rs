@@ -25,7 +25,8 @@ pub enum NarrowPhase {
     #[default]
     Certified,
     /// Conservative advancement. It never misses, and the time is never late. Features that come
-    /// within rounding of the gap, or within a thousandth more than it, may be reported.
+    /// within rounding of the gap, or within a thousandth more than it, may be reported,
+    /// as are the rare pairs that 256 separating planes do not decide.
     Advancement {
         /// Features this near count as touching.
         gap: f64,

@@ -101,7 +101,7 @@ impl Tangle {
             let mut cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
             self.measure_room(
                 culling,
-                Room { positions, walls: &[], widest: WIDEST[0] },
+                Room { positions, walls: &[], widest: WIDEST[0], is_pinched: false },
                 &mut cloth,
             );
         }
@@ -131,7 +131,7 @@ impl Tangle {
         self.find_all(culling, positions);
         self.measure_room(
             culling,
-            Room { positions, walls: &[], widest: WIDEST[1] },
+            Room { positions, walls: &[], widest: WIDEST[1], is_pinched: !self.grips.is_empty() },
             &mut squeezed,
         );
     }
@@ -215,7 +215,12 @@ impl Tangle {
         if !culling.waivers().is_idle() {
             self.squeeze.ease(culling, response.zoned());
         }
-        let room = Room { positions: motion.end, walls: motion.walls, widest: WIDEST[1] };
+        let room = Room {
+            positions: motion.end,
+            walls: motion.walls,
+            widest: WIDEST[1],
+            is_pinched: !self.grips.is_empty(),
+        };
         response.cornered.extend(self.grips.iter().map(|grip| grip.vertex));
         self.measure_room(culling, room, &mut response.cornered);
         if self.plan.marks.is_empty() && self.grips.is_empty() && !is_forced && self.calm.is_idle()

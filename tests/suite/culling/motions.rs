@@ -63,7 +63,7 @@ pub fn all(seed: u64) -> Vec<Motion> {
     };
     vec![
         soup(random),
-        sheet("crumpling", [10, 10], |frame, at| at + vector(random, 0.025 * frame)),
+        sheet("crumpling", [10, 10], |frame, at| at + vector(random, 0.04 * frame)),
         sheet("tiny, far and fast", [9, 9], |frame, at| {
             far + frame * flight + 1e-3 * (at + vector(random, 0.07))
         }),
