@@ -139,7 +139,7 @@ impl Response {
                     is_crowded && round >= PLAIN_ROUNDS,
                 );
             } else {
-                let Some(dent) = self.merge_zones(skins, motion) else { break };
+                let Some(dent) = self.merge_zones(skins, motion, !grips.is_empty()) else { break };
                 if may_refuse && dent > deepest {
                     return Err(TooFast(2.0 * max_travel));
                 }

@@ -19,6 +19,8 @@ enum Mode {
     Still,
     /// It moves with this pin or collider.
     Carried(u32),
+    /// It stays still although something would carry it, as pinched cloth stays with its host.
+    Braced,
 }
 
 #[derive(Debug, Clone, Copy, Default)]
@@ -36,6 +38,8 @@ pub struct Zones {
     /// One for each vertex; that of a root describes its zone.
     zones: Vec<Zone>,
     members: Vec<u32>,
+    /// Whether colliders pinch any cloth in this step.
+    is_pinched: bool,
 }
 
 impl Zones {
@@ -54,6 +58,7 @@ impl Zones {
         let drivers = driven.map(|&vertex| motion.driver_of[vertex as usize]).chain(wall_driver);
         let is_still = |driver: u32| motion.drivers[driver as usize] == DAffine3::IDENTITY;
         let modes = drivers.map(|d| if is_still(d) { Mode::Still } else { Mode::Carried(d) });
+        let meets_still = modes.clone().any(|mode| mode == Mode::Still);
         let mut mode = modes.max().unwrap_or(Mode::Free);
         let (mut root, mut is_fresh) = (None, false);
         for &vertex in vertices.iter().filter(|&&vertex| motion.is_free(vertex)) {
@@ -71,6 +76,8 @@ impl Zones {
         // A free zone that collides with itself does so by rounding, which stillness has none of.
         if !is_fresh && mode == Mode::Free {
             (mode, is_fresh) = (Mode::Still, true);
+        } else if !is_fresh && self.is_pinched && meets_still && matches!(mode, Mode::Carried(_)) {
+            (mode, is_fresh) = (Mode::Braced, true);
         }
         self.zones[root as usize] = Zone { mode, is_fresh, momentum: DVec4::ZERO };
     }
@@ -95,7 +102,7 @@ impl Zones {
                 _ if !zone.is_fresh => continue,
                 Mode::Free => start + zone.momentum.truncate() / zone.momentum.w,
                 Mode::Carried(driver) => motion.drivers[driver as usize].transform_point3(start),
-                Mode::Still | Mode::Outside => start,
+                Mode::Still | Mode::Braced | Mode::Outside => start,
             };
             let shift = motion.end[vertex as usize].truncate().distance(end.as_vec3());
             dent = Some(dent.unwrap_or(0.0).max(shift / skins[vertex as usize]));
@@ -109,8 +116,14 @@ impl Zones {
 
 impl Response {
     /// Grows the zones over the impacts, and gives the longest move in skins, if any.
-    pub(super) fn merge_zones(&mut self, skins: &[f32], motion: &mut Motion) -> Option<f32> {
+    pub(super) fn merge_zones(
+        &mut self,
+        skins: &[f32],
+        motion: &mut Motion,
+        is_pinched: bool,
+    ) -> Option<f32> {
         let zones = &mut self.zones;
+        zones.is_pinched = is_pinched;
         if zones.zones.is_empty() {
             zones.zones.resize(motion.start.len(), Zone::default());
             zones.sets.reset(motion.start.len());

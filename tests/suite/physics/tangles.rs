@@ -199,7 +199,7 @@ fn random_tangle(seed: u64) -> Setup {
 fn random_tangles_never_grow_or_blow_up(backend: Backend) {
     for seed in 1..=sized(backend, 3, 1) {
         let mut watch = Watch::start(random_tangle(seed), backend);
-        never_grows(&mut watch, 90, &format!("seed {seed}"));
+        never_grows(&mut watch, 150, &format!("seed {seed}"));
         assert_eq!(watch.with_colliders(), 0, "seed {seed}");
         let (speed, stretch) = (watch.top_speed(), watch.top_stretch());
         assert!(speed < 2.0 && stretch < 0.35, "seed {seed}: {speed} m/s, stretch {stretch}");
