@@ -15,6 +15,8 @@ pub mod culling;
 pub mod collision;
 
 pub mod cloth;
+#[cfg(feature = "geology")]
+pub mod geology;
 pub mod lab;
 
 pub mod formats;

@@ -24,7 +24,7 @@ type Writers = Vec<Box<dyn FrameWriter>>;
 pub(super) struct Run {
     /// Write the last frame as .png, .obj or .ply, or every frame as .gif, .mp4, .glb, .gltf,
     /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame, and with %s, a mesh
-    /// file for each cloth. Repeatable
+    /// file for each cloth. A section also has .svg, .geojson, and .lua for its operations. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 
@@ -33,11 +33,15 @@ pub(super) struct Run {
     #[arg(value_parser = value_parser!(u32).range(..=i64::from(Scene::MAX_FRAMES)))]
     frames: Option<u32>,
 
+    /// Of a section: the date that still formats show [default: the last]
+    #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = parse_date)]
+    at: Option<f64>,
+
     /// The size of pictures, in pixels [default: 1280x720, and 640x360 for .gif]
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
 
-    /// What pictures show: shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH
+    /// What pictures show: shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH; of a section, names, darts or block
     #[arg(long, default_value = "shaded")]
     view: View,
 
@@ -58,10 +62,15 @@ impl Run {
         self.simulate.enlist_this_thread()?;
         let scene = Scene::load(&self.simulate.scene, &self.simulate.overrides()?)?;
         let frames = self.frames.unwrap_or(scene.frames());
+        let scene = scene.with_frames(frames);
+        let still = scene.picture_at(self.at.unwrap_or(f64::INFINITY), self.view);
+        if self.at.is_some() && still.is_none() {
+            return Err(Failure::usage("--at is for geological sections; for cloth, set --frames"));
+        }
         check_outputs_differ(self.out.iter().chain(&self.report))?;
         let (options, output_options) = self.options(&scene, frames);
         let writers = self.out.iter().map(|path| create_writer(path, &output_options));
-        let mut writers = writers.collect::<Result<_, _>>().map_err(|error| {
+        let mut writers = writers.collect::<Result<Writers, _>>().map_err(|error| {
             let is_lack = error.cause.kind() == ErrorKind::Unsupported;
             if is_lack { Failure::running(error) } else { Failure::usage(error) }
         })?;
@@ -69,6 +78,11 @@ impl Run {
 
         let started = Instant::now();
         let mut simulation = scene.start(&options)?;
+        if let Some(still) = &still {
+            for mut writer in writers.extract_if(.., |writer| writer.is_still()) {
+                writer.write(still).and_then(|()| writer.finish()).map_err(Failure::running)?;
+            }
+        }
         self.play(simulation.as_mut(), frames, &mut writers)?;
         writers.into_iter().try_for_each(|writer| writer.finish()).map_err(Failure::running)?;
 
@@ -87,7 +101,8 @@ impl Run {
         output.fps = Some(scene.fps());
         // With no adapter, the writer of the picture is the one to say so.
         #[cfg(feature = "render")]
-        if self.out.iter().any(|path| is_picture(path))
+        if scene.cloth_setup().is_some()
+            && self.out.iter().any(|path| is_picture(path))
             && let Ok(device) = nappe::gpu::Device::open()
         {
             output.device = Some(device.clone());
@@ -135,6 +150,10 @@ impl Run {
 fn is_picture(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();
     ["png", "gif", "mp4"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+}
+
+fn parse_date(text: &str) -> Result<f64, &'static str> {
+    text.parse().ok().filter(|date: &f64| date.is_finite()).ok_or("a date is a number")
 }
 
 fn parse_size(text: &str) -> Result<[u32; 2], &'static str> {

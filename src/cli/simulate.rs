@@ -13,7 +13,7 @@ use super::failure::Failure;
 
 #[derive(clap::Args)]
 pub(super) struct Simulate {
-    /// A .toml file, or the name of a built-in scene
+    /// A .toml or .lua file, or the name of a built-in scene
     pub(super) scene: PathBuf,
 
     /// Where to simulate

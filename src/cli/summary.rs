@@ -15,6 +15,7 @@ pub(super) fn summary(
     let (frames, seconds) = (counted(frames.into(), "frame"), elapsed.as_secs_f64());
     let mut text = format!("{}: {frames} in {seconds:.2} s\n", scene.display());
     let figures = [
+        ("history", history(report)),
         ("back end", backend(report)),
         ("speed", speed(report)),
         ("levels", levels(report)),
@@ -27,7 +28,7 @@ pub(super) fn summary(
     text
 }
 
-/// Says where the guarantee against crossings did not hold. Empty if it always did.
+/// Says where the guarantee against crossings did not hold, and what a script was warned of.
 pub(super) fn warnings(report: &Value) -> String {
     let count = |key: &str| report[key].as_u64().filter(|&count| count > 0);
     let initial = count("initial_intersections").map(|count| {
@@ -46,7 +47,13 @@ pub(super) fn warnings(report: &Value) -> String {
             counted(count, "frame")
         )
     });
-    initial.into_iter().chain(pinched).chain(unresolved).collect()
+    let others = report["warnings"].as_array().into_iter().flatten().filter_map(Value::as_str);
+    initial
+        .into_iter()
+        .chain(pinched)
+        .chain(unresolved)
+        .chain(others.map(|text| format!("warning: {text}\n")))
+        .collect()
 }
 
 /// Names are quoted as in JSON, which keeps them plain text.
@@ -54,6 +61,17 @@ fn crossed(place: &Value) -> String {
     let other = if place["with"].is_null() { "itself".into() } else { place["with"].to_string() };
     let [cloth, count, vertex] = ["cloth", "intersections", "vertex"].map(|key| &place[key]);
     format!("  {cloth} crosses {other}: {count}, the first near its vertex {vertex}\n")
+}
+
+fn history(report: &Value) -> Option<String> {
+    let [keyframes, darts] = [("keyframes", "keyframe"), ("darts", "dart")]
+        .map(|(key, noun)| Some(counted(report[key].as_u64()?, noun)));
+    let ([first, last], time) =
+        ([0, 1].map(|end| report["dates"][end].as_f64()), report["build_ms"].as_f64()?);
+    Some(format!(
+        "dates {} to {}, {} of {}, built in {time:.1} ms",
+        first?, last?, keyframes?, darts?
+    ))
 }
 
 fn levels(report: &Value) -> Option<String> {

@@ -19,6 +19,8 @@ mod reel;
 mod split;
 mod stl;
 mod survey;
+mod svg;
+pub(crate) mod table;
 pub(crate) mod text;
 mod usda;
 mod words;

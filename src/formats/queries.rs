@@ -4,10 +4,9 @@ use std::path::Path;
 
 use glam::DVec3;
 
+use super::table::cells;
 use super::words::Text;
 use super::{InputError, MAX_MESH_BYTES, text};
-
-const SEPARATORS: [char; 3] = [',', ';', '\t'];
 
 /// Four points that move on straight lines: a vertex and a triangle, or two edges.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -52,15 +51,6 @@ fn parse(file: Text) -> Result<Vec<Query>, InputError> {
         (0, _) => Ok(queries),
         (rows, _) => Err(file.error(last, format!("the last query has only {rows} of its 8 rows"))),
     }
-}
-
-/// Those of a line, up to the last that is not empty.
-fn cells(line: &str) -> Vec<&str> {
-    let separator =
-        SEPARATORS.into_iter().rfind(|&separator| line.contains(separator)).unwrap_or(',');
-    let mut cells = Vec::from_iter(line.split(separator).map(|cell| cell.trim().trim_matches('"')));
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    cells
 }
 
 fn row(file: Text, line: &str) -> Result<(DVec3, Option<bool>), InputError> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-use super::Bounds;
+use super::{Bounds, Flat};
 
 /// Red, green and blue, in sRGB.
 pub(crate) type Color = [u8; 3];
@@ -12,6 +12,8 @@ pub(crate) type Color = [u8; 3];
 /// All of a picture but its surfaces.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Decor {
+    /// If there is one, it is the whole picture.
+    pub(crate) flat: Option<Flat>,
     /// `None` leaves the framing to the renderer.
     pub(crate) camera: Option<Camera>,
     /// Where the subjects are expected to go, so that a film can frame it from the start.

@@ -2,6 +2,7 @@
 
 mod bounds;
 mod decor;
+mod drawing;
 mod view;
 
 use std::sync::Arc;
@@ -10,6 +11,7 @@ use glam::Vec3;
 
 pub(crate) use bounds::Bounds;
 pub(crate) use decor::*;
+pub(crate) use drawing::*;
 pub use view::{UnknownView, View};
 
 use crate::SimulationError;

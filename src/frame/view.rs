@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 /// What a picture brings out. It parses from `shaded`, `wireframe`, `strain`, `contacts`,
-/// `levels`, `tree` and `tree:DEPTH`.
+/// `levels`, `tree`, `tree:DEPTH`, `names`, `darts` and `block`. One that does not suit what is
+/// shown is the same as `shaded`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
@@ -20,6 +21,12 @@ pub enum View {
     Levels,
     /// The spheres of the collision tree at one depth, 0 being the root.
     Tree(u8),
+    /// A section, with the name of each face and edge.
+    Names,
+    /// A section, exploded into the darts of its map.
+    Darts,
+    /// A section, as the front of a block.
+    Block,
 }
 
 impl View {
@@ -29,7 +36,9 @@ impl View {
 
 /// Text that names no [`View`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
-#[error("a view is shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH, as in tree:4")]
+#[error(
+    "a view is shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH, as in tree:4; or, of a section, names, darts or block"
+)]
 #[non_exhaustive]
 pub struct UnknownView;
 
@@ -43,6 +52,9 @@ impl FromStr for View {
             "strain" => Self::Strain,
             "contacts" => Self::Contacts,
             "levels" => Self::Levels,
+            "names" => Self::Names,
+            "darts" => Self::Darts,
+            "block" => Self::Block,
             "tree" => Self::Tree(Self::TREE_DEPTH),
             _ => {
                 let depth = text.strip_prefix("tree:").and_then(|depth| depth.parse().ok());

@@ -4,6 +4,8 @@ pub(crate) mod border;
 pub(crate) mod buckets;
 pub(crate) mod closest;
 pub(crate) mod crossing;
+#[cfg(feature = "geology")]
+pub(crate) mod fill;
 mod incidence;
 mod mesh;
 pub(crate) mod pairs;

@@ -2,6 +2,7 @@
 
 mod camera;
 mod color;
+pub(crate) mod flat;
 mod framing;
 mod geometry;
 mod globals;

@@ -11,8 +11,11 @@ pub struct BuiltIn {
 }
 
 macro_rules! built_in {
-    ($($name:literal),*) => {
-        &[$(BuiltIn { name: $name, text: include_str!(concat!("../../scenes/", $name, ".toml")) }),*]
+    ($($toml:literal),*; $($lua:literal),*) => {
+        &[
+            $(BuiltIn { name: $toml, text: include_str!(concat!("../../scenes/", $toml, ".toml")) },)*
+            $(#[cfg(feature = "geology")] BuiltIn { name: $lua, text: include_str!(concat!("../../scenes/", $lua, ".lua")) },)*
+        ]
     };
 }
 
@@ -20,7 +23,7 @@ impl BuiltIn {
     /// Every built-in scene.
     pub const ALL: &[Self] = built_in![
         "hang", "drape", "pile", "flag", "twist", "ball", "trio", "cape", "sewing", "tearing",
-        "balloon"
+        "balloon"; "faulted-basin", "channel", "rift", "thrust"
     ];
 
     /// The scene called `name`.
@@ -38,7 +41,12 @@ impl BuiltIn {
 
     /// What it shows, in one line: the comment that opens it.
     pub fn summary(&self) -> &'static str {
-        self.text.lines().next().unwrap_or_default().trim_start_matches(['#', ' '])
+        self.text.lines().next().unwrap_or_default().trim_start_matches(['#', '-', ' '])
+    }
+
+    /// That of its file: `toml` or `lua`.
+    pub fn extension(&self) -> &'static str {
+        if self.text.starts_with("--") { "lua" } else { "toml" }
     }
 
     /// The scene file, to copy and edit.

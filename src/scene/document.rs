@@ -66,6 +66,30 @@ impl<'a> Document<'a> {
         Ok(Self { origin, text, overrides, root })
     }
 
+    /// One `key` that was not written in TOML, with those of the `overrides` that start with it.
+    #[cfg(feature = "geology")]
+    pub(super) fn of(
+        origin: &'a str,
+        text: &'a str,
+        overrides: &'a [Override],
+        key: &str,
+        node: Node,
+    ) -> Result<Self, InputError> {
+        let place = node.place.clone();
+        let mut root = Node {
+            value: Value::Table(vec![Entry {
+                key: key.to_owned(),
+                key_place: place.clone(),
+                node,
+            }]),
+            place,
+        };
+        for (index, change) in overrides.iter().enumerate().filter(|both| both.1.head() == key) {
+            change.apply(&mut root, &Place::Override(index))?;
+        }
+        Ok(Self { origin, text, overrides, root })
+    }
+
     pub(super) fn error(&self, place: &Place, cause: impl AsRef<str>) -> InputError {
         match place {
             Place::Text(span) => InputError::new(self.origin, cause).at(self.text, span.clone()),

@@ -46,7 +46,7 @@ pub(super) fn list(root: &Table, key: &str) -> Read<Vec<Look>> {
     Ok(root.read(key, |items| items.list(look))?.unwrap_or_default())
 }
 
-fn color(field: &Field) -> Read<Color> {
+pub(super) fn color(field: &Field) -> Read<Color> {
     let digits = field.text().ok().and_then(|text| text.strip_prefix('#'));
     let digits = digits.filter(|it| it.len() == 6 && it.bytes().all(|c| c.is_ascii_hexdigit()));
     let number = digits.and_then(|digits| u32::from_str_radix(digits, 16).ok());

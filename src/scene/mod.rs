@@ -16,6 +16,8 @@ mod document;
 mod field;
 mod looks;
 mod overrides;
+#[cfg(feature = "geology")]
+mod section;
 mod source;
 mod suggest;
 #[cfg(feature = "viewer")]
@@ -24,6 +26,8 @@ mod tuned;
 mod write;
 
 use std::path::{Path, PathBuf};
+#[cfg(feature = "geology")]
+use std::sync::Arc;
 
 pub use built_in::BuiltIn;
 pub use overrides::Override;
@@ -32,7 +36,9 @@ pub(crate) use source::Source;
 use crate::cloth::picture::{Illustrated, Looks};
 use crate::cloth::{ClothSimulation, Options, Setup, StartError};
 use crate::formats::{InputError, text};
-use crate::frame::Simulation;
+use crate::frame::{Frame, Simulation, View};
+#[cfg(feature = "geology")]
+use crate::geology::{Section, section::Film};
 use document::Document;
 use field::Field;
 
@@ -53,14 +59,17 @@ pub struct Scene {
 /// What a scene simulates.
 #[derive(Debug, Clone, PartialEq)]
 enum Subject {
-    Cloth(Setup, Looks),
+    Cloth(Box<Setup>, Looks),
+    /// With the frames in a second.
+    #[cfg(feature = "geology")]
+    Section(Arc<Section>, f64),
 }
 
 impl Scene {
     /// The most frames that a scene may ask for.
     pub const MAX_FRAMES: u32 = 100_000_000;
 
-    /// Reads a `.toml` file, or the built-in scene of that name.
+    /// Reads a `.toml` or a `.lua` file, or the built-in scene of that name.
     pub fn load(scene: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, InputError> {
         Source::read(scene.as_ref(), overrides)?.scene()
     }
@@ -72,6 +81,32 @@ impl Scene {
         overrides: &[Override],
     ) -> Result<Self, InputError> {
         Self::read("scene", &text::normalize(toml), folder.as_ref(), overrides)
+    }
+
+    /// Runs a Lua script, whose paths are relative to `folder`, and builds its history.
+    pub fn from_lua(
+        lua: &str,
+        folder: impl AsRef<Path>,
+        overrides: &[Override],
+    ) -> Result<Self, InputError> {
+        Self::run("script", &text::normalize(lua), folder.as_ref(), overrides)
+    }
+
+    #[cfg(feature = "geology")]
+    fn run(
+        origin: &str,
+        text: &str,
+        folder: &Path,
+        overrides: &[Override],
+    ) -> Result<Self, InputError> {
+        let section::Outcome { section, frames, fps, inputs } =
+            section::run(origin, text, folder, overrides)?;
+        Ok(Self { frames, inputs, subject: Subject::Section(Arc::new(section), fps) })
+    }
+
+    #[cfg(not(feature = "geology"))]
+    fn run(origin: &str, _: &str, _: &Path, _: &[Override]) -> Result<Self, InputError> {
+        Err(InputError::new(origin, "is a script, and this build lacks the `geology` feature"))
     }
 
     fn read(
@@ -93,7 +128,7 @@ impl Scene {
             cloths: looks::list(&table, "cloth")?,
             colliders: looks::list(&table, "collider")?,
         };
-        let subject = Subject::Cloth(setup, looks);
+        let subject = Subject::Cloth(Box::new(setup), looks);
         Ok(Self { frames: frames.unwrap_or(DEFAULT_FRAMES), inputs, subject })
     }
 
@@ -102,10 +137,18 @@ impl Scene {
         self.frames
     }
 
+    /// The same with another length. The frames of a section always span its whole history.
+    #[must_use]
+    pub fn with_frames(self, frames: u32) -> Self {
+        Self { frames, ..self }
+    }
+
     /// Frames a second.
     pub fn fps(&self) -> f64 {
         match &self.subject {
             Subject::Cloth(setup, _) => setup.fps,
+            #[cfg(feature = "geology")]
+            Subject::Section(_, fps) => *fps,
         }
     }
 
@@ -118,18 +161,53 @@ impl Scene {
     pub fn cloth_setup(&self) -> Option<&Setup> {
         match &self.subject {
             Subject::Cloth(setup, _) => Some(setup),
+            #[cfg(feature = "geology")]
+            Subject::Section(..) => None,
+        }
+    }
+
+    /// The history, if this is a geological section.
+    #[cfg(feature = "geology")]
+    pub fn section(&self) -> Option<&Section> {
+        if let Subject::Section(section, _) = &self.subject { Some(section) } else { None }
+    }
+
+    /// The picture on any date, if the scene has a history that is known without playing it.
+    #[cfg_attr(not(feature = "geology"), expect(unused_variables))]
+    pub fn picture_at(&self, date: f64, view: View) -> Option<Frame> {
+        match &self.subject {
+            Subject::Cloth(..) => None,
+            #[cfg(feature = "geology")]
+            Subject::Section(section, fps) => {
+                Some(Film::new(section.clone(), self.frames, *fps).picture_at(date, view))
+            }
         }
     }
 
     /// A new simulation, at frame 0.
     pub fn start(&self, options: &Options) -> Result<Box<dyn Simulation>, StartError> {
-        Ok(Box::new(self.start_cloth(options)?))
+        Ok(match &self.subject {
+            Subject::Cloth(setup, looks) => Box::new(illustrated(setup, looks, options)?),
+            #[cfg(feature = "geology")]
+            Subject::Section(section, fps) => {
+                Box::new(Film::new(section.clone(), self.frames, *fps))
+            }
+        })
     }
 
-    pub(crate) fn start_cloth(&self, options: &Options) -> Result<Illustrated, StartError> {
-        let Subject::Cloth(setup, looks) = &self.subject;
-        Ok(Illustrated::new(ClothSimulation::new(setup.clone(), options)?, looks.clone()))
+    /// `None` unless this is a cloth scene.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn start_cloth(&self, options: &Options) -> Option<Result<Illustrated, StartError>> {
+        match &self.subject {
+            Subject::Cloth(setup, looks) => Some(illustrated(setup, looks, options)),
+            #[cfg(feature = "geology")]
+            Subject::Section(..) => None,
+        }
     }
+}
+
+fn illustrated(setup: &Setup, looks: &Looks, options: &Options) -> Result<Illustrated, StartError> {
+    Ok(Illustrated::new(ClothSimulation::new(setup.clone(), options)?, looks.clone()))
 }
 
 fn check_version(root: &Field) -> Result<(), InputError> {

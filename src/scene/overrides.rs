@@ -57,6 +57,12 @@ impl Override {
         Ok(())
     }
 
+    /// The first part of its key.
+    #[cfg(feature = "geology")]
+    pub(super) fn head(&self) -> &str {
+        self.key.split('.').next().unwrap_or_default()
+    }
+
     fn parse_value(&self, place: &Place) -> Result<Node, InputError> {
         match DeValue::parse(&self.value) {
             Ok(value) => Ok(Node::convert(value, &|_| place.clone())),

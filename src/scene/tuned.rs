@@ -129,7 +129,7 @@ mod tests {
     #[test]
     fn a_scene_saved_untouched_reads_back_the_same() {
         let overrides = ["cloth.0.name=say \"é\"", "collider.0.box.size=[1, 1e-5, 3]"];
-        for scene in BuiltIn::ALL {
+        for scene in BuiltIn::ALL.iter().filter(|scene| scene.extension() == "toml") {
             let (source, setup) = read(scene.name(), &overrides);
             let text = source.tuned(&setup, &setup, None).unwrap();
             assert_eq!(Scene::from_toml(&text, "", &[]), source.scene(), "{text}");
@@ -156,7 +156,6 @@ mod tests {
         let text = source.tuned(&start, &now, Some(camera)).unwrap();
         let saved = Scene::from_toml(&text, "", &[]).unwrap();
         assert_eq!(saved.cloth_setup(), Some(&now), "{text}");
-        let Subject::Cloth(_, looks) = saved.subject;
-        assert_eq!(looks.camera, Some(camera));
+        assert!(matches!(saved.subject, Subject::Cloth(_, looks) if looks.camera == Some(camera)));
     }
 }

@@ -98,6 +98,25 @@ impl GMap {
         Dart(first)
     }
 
+    /// Makes an edge with a face all round it, in a surface. It gives the left and the right dart of
+    /// its start, and then those of its end, each as one looks along the edge from there.
+    #[cfg(feature = "geology")]
+    pub(crate) fn add_closed_edge(&mut self) -> [Dart; 4] {
+        let darts @ [a, b, c, d] = [(); 4].map(|()| self.add_dart());
+        for (i, from, to) in [(0, a, d), (0, b, c), (1, a, b), (1, c, d), (2, a, b), (2, c, d)] {
+            self.link(i, from, to);
+        }
+        darts
+    }
+
+    /// Gives two darts of a closed surface each other's α₁.
+    #[cfg(feature = "geology")]
+    pub(crate) fn splice(&mut self, a: Dart, b: Dart) {
+        let (after_a, after_b) = (self.alpha(1, a), self.alpha(1, b));
+        self.link(1, a, after_b);
+        self.link(1, b, after_a);
+    }
+
     /// αᵢ(`dart`).
     pub fn alpha(&self, i: usize, dart: Dart) -> Dart {
         self.links[i][dart.index()]

@@ -1,4 +1,4 @@
-//! A window in which to watch a scene, pull its cloth and tune it.
+//! A window in which to watch a scene, pull its cloth and tune it; or to play a geological section.
 //!
 //! ```no_run
 //! nappe::viewer::Viewer::new("drape").run()?;
@@ -11,6 +11,8 @@ mod history;
 mod link;
 mod orbit;
 mod pick;
+#[cfg(feature = "geology")]
+mod player;
 mod pointer;
 mod saving;
 mod screen;
@@ -57,7 +59,7 @@ pub enum ViewerError {
 }
 
 impl Viewer {
-    /// For a `.toml` file, or the name of a built-in scene.
+    /// For a `.toml` or a `.lua` file, or the name of a built-in scene.
     pub fn new(scene: impl Into<PathBuf>) -> Self {
         let options = Options::default();
         Self { scene: scene.into(), overrides: Vec::new(), options, is_paused: false }

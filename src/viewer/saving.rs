@@ -31,12 +31,8 @@ pub(super) fn screenshot(
     write(Path::new(""), &format!("{name}-{:04}", frame.index), "png", |out| write_png(out, &image))
 }
 
-fn write(
-    folder: &Path,
-    stem: &str,
-    extension: &str,
-    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Saved {
+/// A name that is taken gets a number.
+pub(super) fn unused(folder: &Path, stem: &str, extension: &str) -> PathBuf {
     let mut path = folder.join(format!("{stem}.{extension}"));
     for number in 2.. {
         if path.symlink_metadata().is_err() {
@@ -44,6 +40,16 @@ fn write(
         }
         path = folder.join(format!("{stem}-{number}.{extension}"));
     }
+    path
+}
+
+fn write(
+    folder: &Path,
+    stem: &str,
+    extension: &str,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Saved {
+    let path = unused(folder, stem, extension);
     OutputFile::prepare(&path, &[])?.write(fill)?;
     Ok(std::path::absolute(&path).unwrap_or(path))
 }

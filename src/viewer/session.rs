@@ -6,7 +6,7 @@ use super::history::Snapshot;
 use super::settings::Settings;
 use crate::SimulationError;
 use crate::cloth::picture::Illustrated;
-use crate::cloth::{Motion, Options, Setup, StartError};
+use crate::cloth::{Motion, Options, Setup};
 use crate::formats::InputError;
 use crate::frame::{Camera, Simulation, View};
 use crate::scene::{Scene, Source};
@@ -22,6 +22,8 @@ pub(super) enum Touch {
     TogglePin { cloth: usize, vertex: u32 },
 }
 
+pub(super) type Started = Result<Session, Box<dyn std::error::Error>>;
+
 pub(super) struct Session {
     pub(super) source: Source,
     pub(super) scene: Scene,
@@ -35,17 +37,15 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) fn start(
-        source: Source,
-        scene: Scene,
-        options: &Options,
-    ) -> Result<Self, StartError> {
-        let simulation = scene.start_cloth(options)?;
+    pub(super) fn start(source: Source, scene: Scene, options: &Options) -> Started {
+        let refusal =
+            || format!("{} is not cloth; open it with `nappe view`", source.path.display());
+        let simulation = scene.start_cloth(options).ok_or_else(refusal)??;
         Ok(Self { source, scene, simulation, grip: None, hand: None, carried: None })
     }
 
     /// From frame 0, with the scene's own pins and colliders, but with the settings as they are.
-    pub(super) fn restarted(&self, options: &Options) -> Result<Self, StartError> {
+    pub(super) fn restarted(&self, options: &Options) -> Started {
         let mut fresh = Self::start(self.source.clone(), self.scene.clone(), options)?;
         Settings::of(self.setup(), options).apply(&mut fresh.simulation.cloth)?;
         Ok(fresh)

@@ -11,7 +11,10 @@ use winit::window::{Window, WindowId};
 
 use super::app::App;
 use super::link::{Launch, Link};
+#[cfg(feature = "geology")]
+use super::player::Player;
 use super::screen::Screen;
+use super::viewport::Order;
 use super::{ViewerError, ui};
 
 /// In points.
@@ -67,11 +70,54 @@ struct Open {
     window: Arc<Window>,
     input: egui_winit::State,
     screen: Screen,
-    app: App,
+    pane: Pane,
     title: String,
     /// Events that wait for the next pass.
     held_back: Vec<egui::Event>,
     is_occluded: bool,
+}
+
+/// What the window holds.
+enum Pane {
+    Cloth(Box<App>),
+    #[cfg(feature = "geology")]
+    Section(Box<Player>),
+}
+
+impl Pane {
+    fn new(launch: Launch, screen: &Screen, context: &egui::Context) -> Result<Self, ViewerError> {
+        #[cfg(feature = "geology")]
+        if launch.scene.section().is_some() {
+            return Ok(Self::Section(Box::new(Player::new(
+                launch.source,
+                launch.scene,
+                launch.is_paused,
+                context,
+            ))));
+        }
+        Ok(Self::Cloth(Box::new(App::new(Link::spawn(
+            launch,
+            screen.device.clone(),
+            context.clone(),
+        )?))))
+    }
+
+    fn update(&mut self, ui: &mut egui::Ui, picture: egui::TextureId) {
+        match self {
+            Self::Cloth(app) => app.update(ui, picture),
+            #[cfg(feature = "geology")]
+            Self::Section(player) => player.update(ui),
+        }
+    }
+
+    /// Its title, what it wants the renderer to draw, and whether it has been asked to close.
+    fn state(&self) -> (String, Option<&Order>, bool) {
+        match self {
+            Self::Cloth(app) => (app.title(), app.viewport.order.as_ref(), app.state.is_closing),
+            #[cfg(feature = "geology")]
+            Self::Section(player) => (player.title(), None, player.is_closing),
+        }
+    }
 }
 
 impl Open {
@@ -91,14 +137,14 @@ impl Open {
             .with_min_inner_size(LogicalSize::<f64>::from(LEAST_SIZE));
         let window = Arc::new(events.create_window(attributes).map_err(no_display)?);
         let screen = Screen::open(window.clone())?;
-        let app = App::new(Link::spawn(launch, screen.device.clone(), context.clone())?);
+        let pane = Pane::new(launch, &screen, context)?;
         let (root, scale) = (egui::ViewportId::ROOT, Some(window.scale_factor() as f32));
         let input = egui_winit::State::new(context.clone(), root, &window, scale, None, None);
         Ok(Self {
             window,
             input,
             screen,
-            app,
+            pane,
             title: String::new(),
             held_back: Vec::new(),
             is_occluded: false,
@@ -117,13 +163,13 @@ impl Open {
         if !self.held_back.is_empty() {
             self.window.request_redraw();
         }
-        let mut output = context.run_ui(input, |ui| self.app.update(ui, self.screen.picture));
+        let mut output = context.run_ui(input, |ui| self.pane.update(ui, self.screen.picture));
         self.input.handle_platform_output(&self.window, output.platform_output);
-        if self.app.title() != self.title {
-            self.title = self.app.title();
+        let ((title, order, _), scale) = (self.pane.state(), output.pixels_per_point);
+        if title != self.title {
+            self.title = title;
             self.window.set_title(&self.title);
         }
-        let (order, scale) = (self.app.viewport.order.as_ref(), output.pixels_per_point);
         let shapes = context.tessellate(output.shapes, scale);
         self.screen.paint(order, &shapes, &mut output.textures_delta, scale)
     }
@@ -170,7 +216,7 @@ impl ApplicationHandler<Instant> for Shell {
         match event {
             WindowEvent::CloseRequested | WindowEvent::Destroyed => events.exit(),
             WindowEvent::RedrawRequested => match open.repaint(&self.context) {
-                Ok(_) if open.app.state.is_closing => events.exit(),
+                Ok(_) if open.pane.state().2 => events.exit(),
                 Ok(again) => again.into_iter().for_each(|due| self.paint_by(due)),
                 Err(error) => self.fail(events, error),
             },
@@ -195,8 +241,8 @@ impl ApplicationHandler<Instant> for Shell {
 
     /// The surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        if let Some(open) = self.open.take() {
-            open.app.link.close();
+        if let Some(Open { pane: Pane::Cloth(app), .. }) = self.open.take() {
+            app.link.close();
         }
     }
 }

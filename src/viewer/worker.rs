@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use super::link::{Command, Launch};
 use super::saving;
-use super::session::Session;
+use super::session::{Session, Started};
 use super::settings::Settings;
 use super::status::{Status, quote};
 use super::watch::Watch;
-use crate::cloth::{Options, StartError};
+use crate::cloth::Options;
 use crate::frame::{Simulation, View};
 use crate::gpu::Device;
 use crate::scene::{Override, Source};
@@ -219,7 +219,7 @@ impl Worker {
         }
     }
 
-    fn adopt(&mut self, started: Result<Session, StartError>) {
+    fn adopt(&mut self, started: Started) {
         match started {
             Ok(session) => {
                 let first = session.snapshot(self.view);

@@ -5,6 +5,8 @@
 
 mod culling;
 mod files;
+#[cfg(feature = "geology")]
+mod geology;
 mod physics;
 #[cfg(feature = "cli")]
 mod program;

@@ -108,7 +108,11 @@ impl Cull {
             [scene] if !is_mesh(scene) => {
                 let overrides: Vec<Override> =
                     self.set.iter().map(|text| text.parse()).collect::<Result<_, _>>()?;
-                Ok(Source::Scene(Box::new(Scene::load(scene, &overrides)?)))
+                let loaded = Some(Scene::load(scene, &overrides)?)
+                    .filter(|scene| scene.cloth_setup().is_some());
+                loaded.map(|scene| Source::Scene(Box::new(scene))).ok_or_else(|| {
+                    Failure::usage(format!("{} is not a scene of cloth", scene.display()))
+                })
             }
             _ if self.frames.is_some() || !self.set.is_empty() => {
                 Err(Failure::usage("--frames and --set are for a scene, not for mesh files"))

@@ -15,7 +15,7 @@ pub(super) fn add(view: View, simulation: &ClothSimulation, frame: &mut Frame) {
     let cloths = frame.surfaces.iter_mut().filter(|surface| surface.role == Role::Subject);
     let (marks, mut ticks) = (&mut frame.decor.marks, Vec::new());
     let title = match view {
-        View::Shaded | View::Wireframe => {
+        View::Shaded | View::Wireframe | View::Names | View::Darts | View::Block => {
             frame.decor.edges = view == View::Wireframe;
             return;
         }

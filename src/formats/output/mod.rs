@@ -1,6 +1,7 @@
 //! Frames to files: the choice of format, and what all formats have in common.
 
 mod each;
+mod figures;
 mod file;
 mod series;
 mod writers;
@@ -27,6 +28,11 @@ pub trait FrameWriter: Send {
     /// Whether it makes pictures, and so is best given
     /// [`Simulation::picture`](crate::frame::Simulation::picture). Any writer accepts those.
     fn draws(&self) -> bool {
+        false
+    }
+
+    /// Whether it keeps only the last frame that it is given.
+    fn is_still(&self) -> bool {
         false
     }
 }
@@ -69,6 +75,7 @@ impl OutputError {
         Self { path: path.to_owned(), cause }
     }
 
+    #[cfg(not(feature = "render"))]
     pub(super) fn lack(path: &Path, cause: impl Into<String>) -> Self {
         Self::new(path, io::Error::new(io::ErrorKind::Unsupported, cause.into()))
     }
@@ -79,7 +86,8 @@ impl OutputError {
 }
 
 /// A writer for `path`, whose extension picks the format: `.obj`, `.ply`, `.glb`, `.gltf`,
-/// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`.
+/// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`; or for a geological section, `.svg`,
+/// `.geojson` or `.lua`.
 ///
 /// `%04d` in the file's name gives a file for each frame. Without it, an `.obj`, a `.ply` or a
 /// `.png` gets the last frame and the others get them all. Missing folders are created now, and a
@@ -99,7 +107,12 @@ pub fn create_writer(
         }
         return Ok(format.writer(destination()?, options.clone()));
     }
+    let figures =
+        |format| Ok(Box::new(figures::Figures::new(destination()?, format, options)) as _);
     match extension.as_str() {
+        "svg" => figures(figures::Format::Svg),
+        "geojson" => figures(figures::Format::GeoJson),
+        "lua" => figures(figures::Format::Lua),
         #[cfg(feature = "render")]
         "png" => picture::create(destination()?, Format::Png, options),
         #[cfg(feature = "render")]
@@ -112,7 +125,7 @@ pub fn create_writer(
         }
         _ => {
             let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.pc2`, `.mdd`, `.usda`, \
-                         `.ply`, `.gltf`, `.obj` or `.glb`";
+                         `.ply`, `.gltf`, `.obj` or `.glb`; or for a section, `.svg`, `.geojson` or `.lua`";
             Err(OutputError::refusal(path, cause))
         }
     }
@@ -133,7 +146,6 @@ impl Destination {
     }
 
     /// As the user spelled it.
-    #[cfg(feature = "render")]
     pub(super) fn path(&self) -> &Path {
         match self {
             Self::File(file) => &file.path,
@@ -143,6 +155,9 @@ impl Destination {
 }
 
 impl OutputOptions {
+    /// The size of a picture, unless one is given.
+    pub(super) const PICTURE: [u32; 2] = [1280, 720];
+
     /// The surfaces of `frame` that belong in a mesh file, once they are known to be sound.
     fn select<'a>(&self, frame: &'a Frame) -> io::Result<Vec<&'a Surface>> {
         let is_wanted = |surface: &&Surface| match surface.role {

@@ -118,6 +118,10 @@ impl FrameWriter for LastFrame {
         let frame = self.latest.ok_or_else(|| self.file.no_frames())?;
         self.format.write(&self.file, &frame, &self.options)
     }
+
+    fn is_still(&self) -> bool {
+        true
+    }
 }
 
 struct EveryFrame {

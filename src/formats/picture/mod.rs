@@ -8,11 +8,14 @@ use std::io::{self, Write};
 use super::output::{Destination, FrameWriter, OutputError, OutputFile, OutputOptions, check};
 use crate::frame::Frame;
 use crate::gpu::Device;
-use crate::render::{Framing, Image, MAX_SIDE, Quality, Renderer, Shot};
+use crate::render::{Framing, Image, MAX_SIDE, Quality, Renderer, Shot, flat};
 
 /// In pixels. A GIF is smaller, because it hardly compresses.
-const DEFAULT_SIZE: [u32; 2] = [1280, 720];
 const DEFAULT_GIF_SIZE: [u32; 2] = [640, 360];
+
+const NO_ADAPTER: &str = "\
+pictures need a GPU adapter, and none was found; install a Vulkan, Metal or DirectX 12 driver (on \
+Debian, `mesa-vulkan-drivers`, which needs no GPU), or write `.glb` or `.obj`";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Format {
@@ -42,19 +45,23 @@ struct Pictures {
 
 /// Turns frames into images.
 struct Studio {
-    renderer: Renderer,
+    device: Option<Device>,
+    /// Made at the first frame that is no plane figure.
+    renderer: Option<Renderer>,
+    has_drawn: bool,
     framing: Framing,
     size: [u32; 2],
 }
 
-/// Fails now if there is no adapter, or no `ffmpeg` for an `.mp4`.
+/// Fails now if there is no `ffmpeg` for an `.mp4`, and at the first frame if it needs an adapter
+/// and there is none.
 pub(super) fn create(
     destination: Destination,
     format: Format,
     options: &OutputOptions,
 ) -> Result<Box<dyn FrameWriter>, OutputError> {
     let path = destination.path().to_owned();
-    let default = if format == Format::Gif { DEFAULT_GIF_SIZE } else { DEFAULT_SIZE };
+    let default = if format == Format::Gif { DEFAULT_GIF_SIZE } else { OutputOptions::PICTURE };
     let size = options.size.unwrap_or(default);
     if !size.iter().all(|side| (1..=MAX_SIDE).contains(side)) {
         let cause = format!("each side of a picture must be from 1 to {MAX_SIDE} pixels");
@@ -64,7 +71,6 @@ pub(super) fn create(
         let cause = "a film holds every frame, so its name takes no number; a series is `.png`";
         return Err(OutputError::refusal(&path, cause));
     }
-    let renderer = renderer(options).map_err(|cause| OutputError::lack(&path, cause))?;
     let fps = options.fps.filter(|fps| fps.is_normal() && *fps > 0.0).unwrap_or(60.0);
     let sink = match (destination, format) {
         (Destination::Series(series), _) => Sink::Series(series),
@@ -79,25 +85,43 @@ pub(super) fn create(
             Sink::Film(file, Box::new(film))
         }
     };
-    let studio = Studio { renderer, framing: Framing::default(), size };
+    let studio = Studio {
+        device: options.device.clone(),
+        renderer: None,
+        has_drawn: false,
+        framing: Framing::default(),
+        size,
+    };
     Ok(Box::new(Pictures { sink, studio, inputs: options.inputs.clone() }))
 }
 
-fn renderer(options: &OutputOptions) -> Result<Renderer, String> {
-    let device = options.device.clone().map_or_else(Device::open, Ok).map_err(|_| {
-        "pictures need a GPU adapter, and none was found; install a Vulkan, Metal or DirectX 12 \
-         driver (on Debian, `mesa-vulkan-drivers`, which needs no GPU), or write `.glb` or `.obj`"
-    })?;
-    Renderer::new(&device, Quality::Fine).map_err(|error| error.to_string())
-}
-
 impl Studio {
+    fn renderer(&mut self) -> io::Result<&mut Renderer> {
+        let lack = |cause: String| io::Error::new(io::ErrorKind::Unsupported, cause);
+        let renderer = match self.renderer.take() {
+            Some(renderer) => renderer,
+            None => {
+                let device = self
+                    .device
+                    .clone()
+                    .map_or_else(Device::open, Ok)
+                    .map_err(|_| lack(NO_ADAPTER.into()))?;
+                Renderer::new(&device, Quality::Fine).map_err(|error| lack(error.to_string()))?
+            }
+        };
+        Ok(self.renderer.insert(renderer))
+    }
+
     fn aspect(&self) -> f32 {
         self.size[0] as f32 / self.size[1] as f32
     }
 
     /// A picture that `stands_alone` is framed tightly, and any other like those before it.
     fn take(&mut self, frame: &Frame, stands_alone: bool) -> io::Result<Image> {
+        self.has_drawn = true;
+        if let Some(flat) = &frame.decor.flat {
+            return Ok(flat::paint(&flat.draw(self.size), self.size));
+        }
         frame.surfaces.iter().try_for_each(|surface| check(surface, frame))?;
         let aspect = self.aspect();
         let shot = if stands_alone {
@@ -105,14 +129,18 @@ impl Studio {
         } else {
             self.framing.follow(frame, aspect)
         };
-        self.renderer.capture(frame, &shot, self.size).map_err(io::Error::other)
+        let size = self.size;
+        self.renderer()?.capture(frame, &shot, size).map_err(io::Error::other)
     }
 }
 
 impl FrameWriter for Pictures {
     fn write(&mut self, frame: &Frame) -> Result<(), OutputError> {
         match &mut self.sink {
-            Sink::Still(_, latest) => {
+            Sink::Still(file, latest) => {
+                if frame.decor.flat.is_none() {
+                    self.studio.renderer().map_err(|cause| file.error(cause))?;
+                }
                 *latest = Some(Box::new(frame.clone()));
                 Ok(())
             }
@@ -132,13 +160,17 @@ impl FrameWriter for Pictures {
                 file.write(|out| write_png(out, &self.studio.take(&frame, true)?))
             }
             Sink::Series(_) => Ok(()),
-            Sink::Film(file, _) if self.studio.framing.is_new() => Err(file.no_frames()),
+            Sink::Film(file, _) if !self.studio.has_drawn => Err(file.no_frames()),
             Sink::Film(file, film) => file.write(|out| film.finish(out)),
         }
     }
 
     fn draws(&self) -> bool {
         true
+    }
+
+    fn is_still(&self) -> bool {
+        matches!(self.sink, Sink::Still(..))
     }
 }
 

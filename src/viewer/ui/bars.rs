@@ -14,7 +14,7 @@ const DEEPEST: u8 = 20;
 pub(super) fn menu(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     ui.horizontal_wrapped(|ui| {
         ui.menu_button("Scene", |ui| {
-            for scene in BuiltIn::ALL {
+            for scene in BuiltIn::ALL.iter().filter(|scene| scene.extension() == "toml") {
                 let is_open = state.path.as_os_str() == scene.name();
                 if ui
                     .selectable_label(is_open, scene.name())

@@ -10,30 +10,40 @@ use crate::viewer::status::Status;
 const NOTICE_TIME: Duration = Duration::from_secs(7);
 
 pub(in crate::viewer) fn notices(ui: &Ui, area: Rect, status: &mut Status) {
-    let card = Frame::new().fill(PANEL).corner_radius(6).inner_margin([14, 9]);
-    let over = |name: &str, pivot: Align2| {
-        let at = pivot.pos_in_rect(&area.shrink(14.0));
-        Area::new(Id::unique(name)).pivot(pivot).fixed_pos(at).constrain_to(area).fade_in(false)
-    };
-    let width = (area.width() - 60.0).max(100.0);
-    if let Some(mistake) = status.mistake.clone() {
-        over("mistake", Align2::LEFT_TOP).show(ui, |ui| {
-            card.stroke((2.0, ACCENT)).show(ui, |ui| {
-                ui.set_max_width(width);
-                ui.label(RichText::new(mistake).monospace().color(Color32::WHITE));
-                if ui.button("Dismiss").clicked() {
-                    status.mistake = None;
-                }
-            });
-        });
-    }
+    mistake(ui, area, &mut status.mistake);
     if let Some((notice, since)) = &status.notice
         && let Some(left) = NOTICE_TIME.checked_sub(since.elapsed())
     {
-        over("notice", Align2::CENTER_BOTTOM).interactable(false).show(ui, |ui| {
-            ui.set_max_width(width);
-            card.show(ui, |ui| ui.label(RichText::new(notice).color(Color32::WHITE)));
+        over(area, "notice", Align2::CENTER_BOTTOM).interactable(false).show(ui, |ui| {
+            ui.set_max_width(width(area));
+            card().show(ui, |ui| ui.label(RichText::new(notice).color(Color32::WHITE)));
         });
         ui.request_repaint_after(left);
     }
+}
+
+pub(in crate::viewer) fn mistake(ui: &Ui, area: Rect, mistake: &mut Option<String>) {
+    let Some(text) = mistake.clone() else { return };
+    over(area, "mistake", Align2::LEFT_TOP).show(ui, |ui| {
+        card().stroke((2.0, ACCENT)).show(ui, |ui| {
+            ui.set_max_width(width(area));
+            ui.label(RichText::new(text).monospace().color(Color32::WHITE));
+            if ui.button("Dismiss").clicked() {
+                *mistake = None;
+            }
+        });
+    });
+}
+
+fn card() -> Frame {
+    Frame::new().fill(PANEL).corner_radius(6).inner_margin([14, 9])
+}
+
+fn over(area: Rect, name: &str, pivot: Align2) -> Area {
+    let at = pivot.pos_in_rect(&area.shrink(14.0));
+    Area::new(Id::unique(name)).pivot(pivot).fixed_pos(at).constrain_to(area).fade_in(false)
+}
+
+fn width(area: Rect) -> f32 {
+    (area.width() - 60.0).max(100.0)
 }

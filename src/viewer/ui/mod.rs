@@ -10,15 +10,17 @@ use std::path::PathBuf;
 
 use egui::{Color32, Panel, ScrollArea, Theme, Ui};
 
+#[cfg(feature = "geology")]
+pub(super) use messages::mistake;
 pub(super) use messages::notices;
 
 use super::app::State;
 use crate::frame::View;
 
-const ACCENT: Color32 = Color32::from_rgb(0xb8, 0x2f, 0x38);
-const PANEL: Color32 = Color32::from_rgb(0x22, 0x25, 0x2b);
+pub(super) const ACCENT: Color32 = Color32::from_rgb(0xb8, 0x2f, 0x38);
+pub(super) const PANEL: Color32 = Color32::from_rgb(0x22, 0x25, 0x2b);
 /// In points. In a narrow window, the panel would leave no room for the picture.
-const PANEL_WIDTH: f32 = 286.0;
+pub(super) const PANEL_WIDTH: f32 = 286.0;
 
 /// What a key, a button or a dropped file asks for.
 #[derive(Debug, Clone, PartialEq)]

@@ -9,6 +9,8 @@ mod inspect;
 #[cfg(feature = "render")]
 mod pictures;
 mod runs;
+#[cfg(feature = "geology")]
+mod sections;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;
 

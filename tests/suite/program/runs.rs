@@ -13,11 +13,15 @@ fn scenes_are_listed_name_first_and_a_printed_one_runs_the_same() {
     let folder = workplace();
     let list = nappe(&folder, "scenes", 0).out;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(names.join(" "), "hang drape pile flag twist ball trio cape sewing tearing balloon");
-    for name in names {
-        folder.write("copy.toml", nappe(&folder, &format!("scenes {name}"), 0).out);
+    assert_eq!(
+        names.join(" "),
+        "hang drape pile flag twist ball trio cape sewing tearing balloon faulted-basin channel rift thrust"
+    );
+    for (index, name) in names.into_iter().enumerate() {
+        let copy = if index < 11 { "copy.toml" } else { "copy.lua" };
+        folder.write(copy, nappe(&folder, &format!("scenes {name}"), 0).out);
         nappe(&folder, &format!("run {name} --frames 1 --backend cpu --out a.obj"), 0);
-        nappe(&folder, "run copy.toml --frames 1 --backend cpu --out b.obj", 0);
+        nappe(&folder, &format!("run {copy} --frames 1 --backend cpu --out b.obj"), 0);
         assert!(folder.read("a.obj") == folder.read("b.obj"), "{name}");
     }
 }

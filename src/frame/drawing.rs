@@ -1,0 +1,53 @@
+//! Plane figures, which need no adapter to be drawn.
+
+use std::fmt::Debug;
+use std::sync::Arc;
+
+use glam::Vec2;
+
+use super::{Color, View};
+
+/// Shapes from the back to the front, in pixels from the top left of a white picture.
+pub(crate) type Drawing = Vec<Shape>;
+
+#[derive(Debug, Clone, PartialEq)]
+#[cfg_attr(not(feature = "geology"), allow(dead_code, reason = "only geology draws figures"))]
+pub(crate) enum Shape {
+    /// An outline, and then its holes.
+    Fill(Vec<Vec<Vec2>>, Color),
+    /// With their width. Their ends are round, so one of no length is a dot.
+    Strokes(Vec<[Vec2; 2]>, f32, Color),
+    /// `at` is half way up the letters, and the share `align` along them.
+    Text { text: String, at: Vec2, align: f32, size: f32 },
+}
+
+impl Shape {
+    pub(crate) const INK: Color = [0x22, 0x22, 0x26];
+}
+
+/// What a frame shows if that is flat.
+pub(crate) trait Figure: Debug + Send + Sync {
+    fn draw(&self, size: Vec2, view: View) -> Drawing;
+
+    /// As a GeoJSON `FeatureCollection`.
+    fn features(&self) -> serde_json::Value;
+
+    /// The Lua scene that makes it, and all other frames, again.
+    fn script(&self) -> String;
+}
+
+/// A figure, and the view to draw it in. It equals its clones only.
+#[derive(Debug, Clone)]
+pub(crate) struct Flat(pub(crate) Arc<dyn Figure>, pub(crate) View);
+
+impl Flat {
+    pub(crate) fn draw(&self, [width, height]: [u32; 2]) -> Drawing {
+        self.0.draw(Vec2::new(width as f32, height as f32), self.1)
+    }
+}
+
+impl PartialEq for Flat {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0) && self.1 == other.1
+    }
+}

@@ -1,0 +1,149 @@
+//! Joins the vertices on each line into edges, as they come and go.
+
+use glam::DVec2;
+
+use super::star::Ray;
+use super::{Life, Path};
+use crate::geology::section::map::End;
+
+/// A ray, by its vertex and its place there.
+pub type Corner = (usize, usize);
+
+/// An edge that the map lacks.
+#[derive(Debug, Clone, Copy)]
+pub struct Piece {
+    /// Its start, and its end.
+    pub corners: [Corner; 2],
+}
+
+/// A vertex on a line, with its ray back along it and its ray on.
+type Stop = (usize, [Option<usize>; 2]);
+
+#[derive(Clone, Default)]
+struct Row {
+    stops: Vec<Stop>,
+    /// How many of them are in order.
+    sorted: usize,
+    has_changed: bool,
+}
+
+pub struct Links {
+    pub vertices: Vec<Life>,
+    axes: Vec<DVec2>,
+    rows: Vec<Row>,
+    changed: Vec<usize>,
+    /// The edges that have lost a vertex, each by either end.
+    gone: Vec<End>,
+    is_alive: Vec<bool>,
+}
+
+impl Links {
+    /// The edges that are `gone` make way for those of the first vertices.
+    pub fn new(vertices: Vec<Life>, axes: Vec<DVec2>, gone: Vec<End>) -> Self {
+        let (rows, is_alive) = (vec![Row::default(); axes.len()], vec![false; vertices.len()]);
+        Self { vertices, axes, rows, changed: Vec::new(), gone, is_alive }
+    }
+
+    pub fn ray(&self, (vertex, ray): Corner) -> &Ray {
+        &self.vertices[vertex].rays[ray]
+    }
+
+    pub fn path(&self, (vertex, _): Corner) -> &Path {
+        &self.vertices[vertex].path
+    }
+
+    /// Brings a vertex to life, or ends it.
+    pub fn toggle(&mut self, vertex: usize) {
+        self.is_alive[vertex] ^= true;
+        for (place, ray) in
+            self.vertices[vertex].rays.iter().enumerate().filter(|both| !both.1.is_inert)
+        {
+            let row = &mut self.rows[ray.line as usize];
+            if !std::mem::replace(&mut row.has_changed, true) {
+                self.changed.push(ray.line as usize);
+            }
+            if self.is_alive[vertex] {
+                if row.stops.last().is_none_or(|stop| stop.0 != vertex) {
+                    row.stops.push((vertex, [None; 2]));
+                }
+                row.stops
+                    .last_mut()
+                    .into_iter()
+                    .for_each(|stop| stop.1[usize::from(ray.is_forward)] = Some(place));
+            } else if let Some(index) = row.stops.iter().position(|stop| stop.0 == vertex) {
+                row.stops.remove(index);
+                row.sorted -= usize::from(index < row.sorted);
+            }
+            self.gone.extend(ray.end);
+        }
+    }
+
+    /// The start of each edge that goes, and the edges that come. It is `None`, and the changes
+    /// wait, if rays do not match up at `time`: rounding has then parted simultaneous events.
+    pub fn relink(&mut self, time: f64) -> Option<(Vec<End>, Vec<Piece>)> {
+        let (mut gone, mut pieces) = (self.gone.clone(), Vec::new());
+        for index in 0..self.changed.len() {
+            let line = self.changed[index];
+            self.sort(line, time);
+            if !self.join(line, &mut gone, &mut pieces) {
+                self.changed.iter().for_each(|&line| self.rows[line].sorted = 0);
+                return None;
+            }
+        }
+        self.changed.drain(..).for_each(|line| self.rows[line].has_changed = false);
+        self.gone.clear();
+        Some((starts(gone), pieces))
+    }
+
+    /// The start of each edge that it has made and not lost.
+    pub fn into_edges(self) -> Vec<End> {
+        let alive = self.vertices.iter().zip(&self.is_alive).filter(|both| *both.1);
+        let rays = alive.flat_map(|both| &both.0.rays).filter(|ray| !ray.is_inert);
+        starts(rays.filter_map(|ray| ray.end).chain(self.gone).collect())
+    }
+
+    fn sort(&mut self, line: usize, time: f64) {
+        let (Row { stops, sorted, .. }, axis) = (&mut self.rows[line], self.axes[line]);
+        let place = |stop: &Stop| axis.dot(self.vertices[stop.0].path.at(time));
+        if stops.len() - *sorted > 8 {
+            stops.sort_by(|a, b| place(a).total_cmp(&place(b)));
+        } else {
+            for index in *sorted..stops.len() {
+                let own = place(&stops[index]);
+                let first = stops[..index].partition_point(|stop| place(stop) <= own);
+                stops[first..=index].rotate_right(1);
+            }
+        }
+        *sorted = stops.len();
+    }
+
+    fn join(&self, line: usize, gone: &mut Vec<End>, pieces: &mut Vec<Piece>) -> bool {
+        let mut open: Option<Corner> = None;
+        for &(vertex, [back, on]) in &self.rows[line].stops {
+            match (open, back.map(|ray| (vertex, ray))) {
+                (None, None) => {}
+                (Some(from), Some(to)) => {
+                    let (first, last) = (self.ray(from), self.ray(to));
+                    if first.layers != [last.layers[1], last.layers[0]] {
+                        return false;
+                    } else if first.end.is_none() || first.end != last.end.map(End::opposite) {
+                        gone.extend(first.end.into_iter().chain(last.end));
+                        pieces.push(Piece {
+                            corners: if first.is_outward { [from, to] } else { [to, from] },
+                        });
+                    }
+                }
+                _ => return false,
+            }
+            open = on.map(|ray| (vertex, ray));
+        }
+        open.is_none()
+    }
+}
+
+fn starts(mut ends: Vec<End>) -> Vec<End> {
+    ends.iter_mut().for_each(|end| *end = end.start());
+    ends.sort_unstable();
+    ends.dedup();
+    ends
+}

@@ -1,0 +1,92 @@
+//! Paints a drawing on the CPU.
+
+use ab_glyph::{Font, FontRef, ScaleFont};
+use glam::Vec2;
+use tiny_skia::{FillRule, LineCap, Paint, PathBuilder, Pixmap, Stroke, Transform};
+
+use super::Image;
+use crate::frame::{Color, Shape};
+
+/// Each side of `size` is from 1 to [`MAX_SIDE`](super::MAX_SIDE).
+pub(crate) fn paint(shapes: &[Shape], size: [u32; 2]) -> Image {
+    let mut canvas = Pixmap::new(size[0], size[1]).expect("the size is in range");
+    canvas.fill(tiny_skia::Color::WHITE);
+    let font = FontRef::try_from_slice(epaint_default_fonts::UBUNTU_LIGHT)
+        .expect("the font is compiled in");
+    let brush = |[red, green, blue]: Color| {
+        let mut paint = Paint::default();
+        paint.set_color_rgba8(red, green, blue, u8::MAX);
+        paint
+    };
+    for shape in shapes {
+        match shape {
+            Shape::Fill(rings, color) => {
+                path(rings.iter().map(|ring| &ring[..])).iter().for_each(|path| {
+                    canvas.fill_path(
+                        path,
+                        &brush(*color),
+                        FillRule::EvenOdd,
+                        Transform::identity(),
+                        None,
+                    );
+                })
+            }
+            Shape::Strokes(lines, width, color) => {
+                path(lines.iter().map(|line| &line[..])).iter().for_each(|path| {
+                    let stroke =
+                        Stroke { width: *width, line_cap: LineCap::Round, ..Stroke::default() };
+                    canvas.stroke_path(path, &brush(*color), &stroke, Transform::identity(), None);
+                })
+            }
+            Shape::Text { text, at, align, size } => {
+                write(&mut canvas, &font, text, (*at, *align), *size)
+            }
+        }
+    }
+    Image {
+        size,
+        pixels: canvas
+            .data()
+            .as_chunks()
+            .0
+            .iter()
+            .map(|&[red, green, blue, _]| [red, green, blue])
+            .collect(),
+    }
+}
+
+fn path<'a>(lines: impl Iterator<Item = &'a [Vec2]>) -> Option<tiny_skia::Path> {
+    let mut path = PathBuilder::new();
+    for (first, rest) in lines.filter_map(<[Vec2]>::split_first) {
+        path.move_to(first.x, first.y);
+        rest.iter().for_each(|at| path.line_to(at.x, at.y));
+    }
+    path.finish()
+}
+
+fn write(canvas: &mut Pixmap, font: &FontRef, text: &str, (at, align): (Vec2, f32), size: f32) {
+    let font = font.as_scaled(1.15 * size);
+    let advance = |letter: char| font.h_advance(font.glyph_id(letter));
+    let mut pen = at + Vec2::new(-align * text.chars().map(advance).sum::<f32>(), 0.35 * size);
+    let (width, height) = (canvas.width() as i64, canvas.height() as i64);
+    for letter in text.chars() {
+        let mut glyph = font.scaled_glyph(letter);
+        glyph.position = ab_glyph::point(pen.x, pen.y.round());
+        pen.x += advance(letter);
+        let Some(outline) = font.outline_glyph(glyph) else { continue };
+        let corner = outline.px_bounds().min;
+        outline.draw(|x, y, cover| {
+            let (x, y) = (i64::from(x) + corner.x as i64, i64::from(y) + corner.y as i64);
+            if (0..width).contains(&x) && (0..height).contains(&y) {
+                // The font is light, so it is darkened.
+                let (pixel, cover) = (
+                    &mut canvas.data_mut()[4 * (y * width + x) as usize..],
+                    cover.min(1.0).powf(0.7),
+                );
+                for (part, ink) in pixel.iter_mut().zip(Shape::INK) {
+                    *part = (f32::from(*part) + cover * (f32::from(ink) - f32::from(*part))) as u8;
+                }
+            }
+        });
+    }
+}

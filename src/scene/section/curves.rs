@@ -1,0 +1,125 @@
+//! Lists of points, from a script or from a table in a file.
+
+use std::path::{Path, PathBuf};
+
+use glam::DVec2;
+
+use crate::formats::{table, text};
+use crate::geology::section::curve::{level, segments, self_crossing};
+use crate::scene::field::{Field, Read, Table};
+
+const MOST_BYTES: u64 = 64 << 20;
+const MOST_POINTS: usize = 100_000;
+/// How far from the frame a point may be, in its greater side.
+pub const REACH: f64 = 10.0;
+
+/// Where data files are, and those that have been read.
+pub struct Files<'a> {
+    pub folder: &'a Path,
+    pub inputs: Vec<PathBuf>,
+}
+
+impl Files<'_> {
+    /// Two or more pairs of numbers under `key`: a list, or the `columns` of the file that it names.
+    pub fn pairs(&mut self, call: &Table, key: &str) -> Read<Vec<DVec2>> {
+        let field = call.require(key)?;
+        let mut pairs = if field.is_list() {
+            field.list(|pair| pair.numbers(Field::number).map(DVec2::from_array))?
+        } else {
+            let name = field.text().map_err(|_| {
+                field.must_be("a list of pairs such as {{0, 4}, {8, 3}}, or the name of a file")
+            })?;
+            let columns = call
+                .read("columns", |field| field.numbers(|column| column.whole(1..=10_000)))?
+                .unwrap_or([1, 2]);
+            let path = self.folder.join(name);
+            if !path.is_file() {
+                return Err(field.refuse(format!("names {}, which is no file", path.display())));
+            }
+            let rows = table::pairs(
+                &text::read(&path, MOST_BYTES)?,
+                &path.display().to_string(),
+                columns.map(|column| column as usize - 1),
+            )?;
+            self.inputs.push(path);
+            rows
+        };
+        pairs.dedup();
+        if !(2..=MOST_POINTS).contains(&pairs.len()) {
+            return Err(field.refuse(format!(
+                "must have from 2 to {MOST_POINTS} different points, but has {}",
+                pairs.len()
+            )));
+        }
+        Ok(pairs)
+    }
+
+    /// A line near a frame of `size`, which does not meet itself.
+    pub fn line(&mut self, call: &Table, key: &str, size: DVec2) -> Read<Vec<DVec2>> {
+        let (mut points, field) = (self.pairs(call, key)?, call.nearest(key));
+        if let Some(far) = points
+            .iter()
+            .find(|at| (*at - 0.5 * size).abs().max_element() > REACH * size.max_element())
+        {
+            return Err(
+                field.refuse(format!("has the point {far}, which is far outside the frame"))
+            );
+        }
+        points.dedup_by(|later, first| ((*later - *first) / size).length() < 1e-8);
+        if points.len() < 2 {
+            return Err(field.refuse("has no length"));
+        }
+        check_simple(&field, &points, 1)?;
+        Ok(points)
+    }
+
+    /// A line from left to right, however it was given.
+    pub fn graph(&mut self, call: &Table, key: &str, size: DVec2) -> Read<Vec<DVec2>> {
+        let points = rightwards(self.line(call, key, size)?);
+        let back = segments(&points).find(|[a, b]| b.x < a.x).map(|ends| ends[0]);
+        match back {
+            Some(point) => Err(call
+                .nearest(key)
+                .refuse(format!("must go one way in x, but turns back at {point}"))),
+            None if points[0].x == points[points.len() - 1].x => {
+                Err(call.nearest(key).refuse("has no width"))
+            }
+            None => Ok(points),
+        }
+    }
+}
+
+pub fn rightwards(mut points: Vec<DVec2>) -> Vec<DVec2> {
+    if points[0].x > points[points.len() - 1].x {
+        points.reverse();
+    }
+    points
+}
+
+/// `first` is the number of the first point in messages.
+pub fn check_simple(field: &Field, points: &[DVec2], first: usize) -> Read<()> {
+    self_crossing(points).map_or(Ok(()), |[a, b]| {
+        Err(field.refuse(format!(
+            "crosses itself: the segment from point {} meets that from point {}",
+            a + first,
+            b + first
+        )))
+    })
+}
+
+/// Few of the points, which stay within `tolerance` of the curve in y. Its x rises.
+pub fn simplified(curve: &[DVec2], tolerance: f64) -> Vec<DVec2> {
+    let (mut kept, mut waiting) = (vec![curve[0]], vec![[0, curve.len() - 1]]);
+    while let Some([from, to]) = waiting.pop() {
+        let error =
+            |index: usize| (curve[index].y - level([curve[from], curve[to]], curve[index].x)).abs();
+        match (from + 1..to)
+            .max_by(|&a, &b| error(a).total_cmp(&error(b)))
+            .filter(|&worst| error(worst) > tolerance)
+        {
+            Some(worst) => waiting.extend([[worst, to], [from, worst]]),
+            None => kept.push(curve[to]),
+        }
+    }
+    kept
+}

@@ -1,0 +1,166 @@
+//! The picture of the section: painting it, moving about in it, and picking from it.
+
+use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Sense, Ui};
+use glam::{DVec2, Vec2};
+
+use super::Choice;
+use crate::frame::{Color, Shape, View};
+use crate::geology::section::curve::distance;
+use crate::geology::section::draw::Sheet;
+use crate::geology::{EdgeKind, Section, Snapshot};
+use crate::geometry::fill::triangulate;
+
+/// How near the pointer must be to a vertex or an edge, in points.
+const REACH: f64 = 6.0;
+pub(super) const HIGHLIGHT: Color = [0x00, 0x78, 0xff];
+
+/// How far it is enlarged, and then moved.
+pub(super) struct Canvas {
+    factor: f64,
+    shift: DVec2,
+    /// Where it was last shown.
+    #[cfg(test)]
+    pub(super) area: Option<Rect>,
+}
+
+impl Default for Canvas {
+    fn default() -> Self {
+        Self {
+            factor: 1.0,
+            shift: DVec2::ZERO,
+            #[cfg(test)]
+            area: None,
+        }
+    }
+}
+
+impl Canvas {
+    /// Gives what a click has picked, which may be nothing.
+    pub(super) fn update(
+        &mut self,
+        ui: &mut Ui,
+        area: Rect,
+        (section, snapshot): (&Section, &Snapshot),
+        view: View,
+        choice: Option<&Choice>,
+    ) -> Option<Option<Choice>> {
+        #[cfg(test)]
+        self.area.replace(area);
+        let response = ui.allocate_rect(area, Sense::click_and_drag());
+        let local = |at: Pos2| Vec2::from(<[f32; 2]>::from(at - area.min));
+        self.shift += Vec2::from(<[f32; 2]>::from(response.drag_delta())).as_dvec2();
+        if let Some(pointer) = response.hover_pos().map(|at| local(at).as_dvec2()) {
+            let wanted =
+                ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 250.0).exp());
+            let gain = (self.factor * f64::from(wanted)).clamp(0.5, 2000.0) / self.factor;
+            (self.factor, self.shift) =
+                (gain * self.factor, pointer + gain * (self.shift - pointer));
+        }
+
+        let sheet =
+            Sheet::new(section, snapshot, local(area.max), view).magnified(self.factor, self.shift);
+        let painter = ui.painter_at(area);
+        painter.rect_filled(area, 0.0, Color32::WHITE);
+        let highlights = choice.map(|choice| highlights(&sheet, section, snapshot, choice));
+        sheet.draw().iter().for_each(|shape| paint(&painter, area.min, shape, 1.0));
+        highlights.iter().flatten().for_each(|shape| paint(&painter, area.min, shape, 0.3));
+        response
+            .interact_pointer_pos()
+            .filter(|_| response.clicked())
+            .map(|at| pick(&sheet, snapshot, local(at)))
+    }
+}
+
+/// A vertex wins over an edge, and an edge over a face.
+fn pick(sheet: &Sheet, snapshot: &Snapshot, pointer: Vec2) -> Option<Choice> {
+    let edges = snapshot
+        .edges
+        .iter()
+        .filter(|edge| edge.kind != EdgeKind::Fictive)
+        .map(|edge| (edge, sheet.line(edge).map(|end| end.as_dvec2())));
+    let vertices = edges.clone().flat_map(|(edge, ends)| {
+        [0, 1].map(|side| (ends[side].distance(pointer.as_dvec2()), edge, Some(side)))
+    });
+    let edges = edges.map(|(edge, ends)| (distance(pointer.as_dvec2(), ends), edge, None));
+    let near = vertices.chain(edges).filter(|found| found.0 <= REACH);
+    match near.min_by_key(|found| (found.2.is_none(), found.0.to_bits())) {
+        Some((_, edge, Some(side))) => Some(Choice::Vertex(edge.name.clone(), side)),
+        Some((_, edge, None)) => Some(Choice::Name(edge.name.clone())),
+        None => snapshot
+            .faces
+            .iter()
+            .find(|face| face.contains(sheet.point(pointer)))
+            .map(|face| Choice::Name(face.name.clone())),
+    }
+}
+
+fn highlights(
+    sheet: &Sheet,
+    section: &Section,
+    snapshot: &Snapshot,
+    choice: &Choice,
+) -> Vec<Shape> {
+    let chosen = match choice {
+        Choice::Name(name) => name,
+        Choice::Vertex(name, side) => {
+            let dots = snapshot
+                .edges
+                .iter()
+                .filter(|edge| edge.name == *name)
+                .map(|edge| [sheet.line(edge)[*side]; 2]);
+            return vec![Shape::Strokes(dots.collect(), 11.0, HIGHLIGHT)];
+        }
+    };
+    let (names, chosen) = (&section.record.names, section.record.names.find(chosen));
+    let descends = |name: &str| {
+        names.find(name).is_some_and(|name| names.lineage(name).any(|own| Some(own) == chosen))
+    };
+    let faces = snapshot
+        .faces
+        .iter()
+        .filter(|face| descends(&face.name))
+        .map(|face| Shape::Fill(sheet.rings(face), HIGHLIGHT));
+    let edges =
+        snapshot.edges.iter().filter(|edge| descends(&edge.name)).map(|edge| sheet.line(edge));
+    faces.chain([Shape::Strokes(edges.collect(), 4.0, HIGHLIGHT)]).collect()
+}
+
+/// A fill gets the `opacity`.
+fn paint(painter: &Painter, corner: Pos2, shape: &Shape, opacity: f32) {
+    let (place, solid) = (
+        |at: &Vec2| corner + at.to_array().into(),
+        |&[red, green, blue]: &Color| Color32::from_rgb(red, green, blue),
+    );
+    match shape {
+        Shape::Fill(rings, color) => {
+            let mut mesh = Mesh::default();
+            rings.iter().flatten().for_each(|at| {
+                mesh.colored_vertex(place(at), solid(color).gamma_multiply(opacity))
+            });
+            mesh.indices = triangulate(&Vec::from_iter(
+                rings.iter().map(|ring| ring.iter().map(|at| at.as_dvec2()).collect()),
+            ))
+            .concat();
+            painter.add(mesh);
+        }
+        Shape::Strokes(lines, width, color) => {
+            painter.extend(lines.iter().map(|[from, to]| match from == to {
+                true => egui::Shape::circle_filled(place(from), 0.5 * width, solid(color)),
+                false => {
+                    egui::Shape::line_segment([place(from), place(to)], (*width, solid(color)))
+                }
+            }))
+        }
+        Shape::Text { text, at, align, size } => {
+            let anchor = [Align2::LEFT_CENTER, Align2::CENTER_CENTER, Align2::RIGHT_CENTER]
+                [(2.0 * align).round() as usize];
+            painter.text(
+                place(at),
+                anchor,
+                text,
+                FontId::proportional(size.round()),
+                solid(&Shape::INK),
+            );
+        }
+    }
+}
