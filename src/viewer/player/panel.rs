@@ -80,7 +80,7 @@ impl Tree<'_> {
         if self.reveals && !is_chosen && self.lineage.contains(&name) {
             state.set_open(true);
         }
-        let mut label = |ui: &mut Ui| {
+        let label = |ui: &mut Ui| {
             let color = Color32::from_gray(if self.present.contains(&name) { 230 } else { 120 });
             let response = ui.selectable_label(is_chosen, RichText::new(text).color(color));
             self.clicked = self.clicked.or(response.clicked().then_some(name));

@@ -69,11 +69,12 @@ fn listed(points: &[DVec2]) -> String {
 }
 
 /// A call, but for its name and dates; and what it does to the layers in the end.
-type Step = (String, Box<dyn Fn(&mut Layers, &str)>);
+type Step = (String, Effect);
+type Effect = Box<dyn Fn(&mut Layers, &str)>;
 
 /// One phenomenon, or a fault and a slide on it.
 fn plain_steps(dice: &mut Dice, name: &str) -> Vec<Step> {
-    let one = |call: String, effect: Box<dyn Fn(&mut Layers, &str)>| vec![(call, effect)];
+    let one = |call: String, effect: Effect| vec![(call, effect)];
     match dice.pick(9) {
         0..3 => {
             let ([from, to], level) = (dice.span(), dice.number(1.0, 6.2));

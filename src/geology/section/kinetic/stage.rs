@@ -118,7 +118,7 @@ impl Stage {
                 );
             }
         }
-        for (flow, fault) in &self.flow {
+        if let Some((flow, fault)) = &self.flow {
             for side in &flow.sides {
                 let fault = fault.filter(|_| side.parts[1] == STILL);
                 add(

@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use glam::DVec2;
-
 use super::ground::{Ground, NO_FACE};
 use crate::geology::section::kinetic::{OUTSIDE, Plan, Side};
 use crate::geology::section::map::{EdgeKind, End};
