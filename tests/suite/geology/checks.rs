@@ -37,6 +37,13 @@ fn cross([a, b]: [DVec2; 2], [c, d]: [DVec2; 2], near: f64) -> bool {
         && straddles(c, d, [a, b])
 }
 
+/// Whether two segments lie along each other for more than `near`.
+fn overlap([a, b]: [DVec2; 2], others: [DVec2; 2], near: f64) -> bool {
+    let (along, length) = (b - a).normalize_and_length();
+    let [from, to] = others.map(|end| along.dot(end - a).clamp(0.0, length));
+    (to - from).abs() > near && others.iter().all(|&end| along.perp_dot(end - a).abs() < 1e-13)
+}
+
 /// The faces are simple and tile the frame, no edges cross, and no name is used twice.
 pub fn picture(snapshot: &Snapshot, size: DVec2) -> Check {
     let (Snapshot { date, faces, edges, .. }, near) = (snapshot, 1e-9 * size.min_element());
@@ -63,13 +70,26 @@ pub fn picture(snapshot: &Snapshot, size: DVec2) -> Check {
     require(names.len() == edges.len(), || format!("an edge's name is repeated on {date}"))
 }
 
-/// Both, at every keyframe and between each two.
+/// No edge runs along another, as they may on a keyframe.
+fn apart(Snapshot { date, edges, .. }: &Snapshot) -> Check {
+    let real = Vec::from_iter(edges.iter().filter(|edge| edge.kind != EdgeKind::Fictive));
+    real.iter().enumerate().try_for_each(|(index, edge)| {
+        let other = real[..index].iter().find(|other| overlap(edge.ends, other.ends, 1e-6));
+        require(other.is_none(), || format!("{edge:?} overlaps {other:?} on {date}"))
+    })
+}
+
+/// All of these, at every keyframe and between each two.
 pub fn history(section: &Section, mut share: impl FnMut() -> f64) -> Check {
     let dates = [section.keyframes(), vec![section.dates()[1]]].concat();
     for pair in dates.windows(2) {
         for date in [pair[0] + share() * (pair[1] - pair[0]), pair[1]] {
             map(section, date)?;
-            picture(&section.at(date), section.size())?;
+            let snapshot = section.at(date);
+            picture(&snapshot, section.size())?;
+            if (date - pair[0]).min(pair[1] - date) > 1e-6 {
+                apart(&snapshot)?;
+            }
         }
     }
     Ok(())

@@ -35,13 +35,15 @@ pub struct Links {
     /// The edges that have lost a vertex, each by either end.
     gone: Vec<End>,
     is_alive: Vec<bool>,
+    /// The vertices that have come to life with inert edges only, so that no piece leads to them.
+    buried: Vec<usize>,
 }
 
 impl Links {
     /// The edges that are `gone` make way for those of the first vertices.
     pub fn new(vertices: Vec<Life>, axes: Vec<DVec2>, gone: Vec<End>) -> Self {
         let (rows, is_alive) = (vec![Row::default(); axes.len()], vec![false; vertices.len()]);
-        Self { vertices, axes, rows, changed: Vec::new(), gone, is_alive }
+        Self { vertices, axes, rows, changed: Vec::new(), gone, is_alive, buried: Vec::new() }
     }
 
     pub fn ray(&self, (vertex, ray): Corner) -> &Ray {
@@ -55,6 +57,9 @@ impl Links {
     /// Brings a vertex to life, or ends it.
     pub fn toggle(&mut self, vertex: usize) {
         self.is_alive[vertex] ^= true;
+        if self.vertices[vertex].rays.iter().all(|ray| ray.is_inert) {
+            self.buried.push(vertex);
+        }
         for (place, ray) in
             self.vertices[vertex].rays.iter().enumerate().filter(|both| !both.1.is_inert)
         {
@@ -93,6 +98,11 @@ impl Links {
         self.changed.drain(..).for_each(|line| self.rows[line].has_changed = false);
         self.gone.clear();
         Some((starts(gone), pieces))
+    }
+
+    /// The vertices that have come since the last call, and are in no piece.
+    pub fn take_buried(&mut self) -> Vec<usize> {
+        self.buried.drain(..).filter(|&vertex| self.is_alive[vertex]).collect()
     }
 
     /// The start of each edge that it has made and not lost.

@@ -7,7 +7,7 @@ use super::path::roots;
 use super::star::{Ray, Spoke, Star};
 use super::{Bounds, INSTANT, NEAR, Path, Stage};
 
-/// A vertex, for as long as its star stays the same.
+/// A vertex, from one of its collisions to the next.
 #[derive(Debug, Clone)]
 pub struct Life {
     pub path: Path,
@@ -116,17 +116,11 @@ impl Search<'_> {
             return;
         }
         self.predict(&path, span);
-        let first_life = self.lives.len();
+        // A life ends even if the star stays the same, as the point may have passed a vertex on its line.
         for index in 1..self.times.len() {
             let times = [self.times[index - 1], self.times[index]];
             let rays = self.star(origin, &path, 0.5 * (times[0] + times[1]));
-            match self.lives[first_life..].last_mut() {
-                Some(last) if last.times[1] == times[0] && last.rays == rays => {
-                    last.times[1] = times[1]
-                }
-                _ if rays.is_empty() => {}
-                _ => self.lives.push(Life { path, times, rays }),
-            }
+            self.lives.extend((!rays.is_empty()).then_some(Life { path, times, rays }));
         }
     }
 

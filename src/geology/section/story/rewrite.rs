@@ -38,7 +38,7 @@ impl Ground {
         let olds = Vec::from_iter(gone.iter().map(place));
         let (fates, mut orphans) = self.inherit(links, (gone, &olds), pieces, clock);
         let before = gone.iter().flat_map(|start| self.edges[start.edge()].faces).collect();
-        let (mut touched, mut vertices) = (Vec::new(), Vec::new());
+        let (mut touched, mut vertices) = (Vec::new(), links.take_buried());
 
         for ((&start, [from, to]), fate) in gone.iter().zip(olds).zip(fates) {
             let parent = self.edges[start.edge()];
