@@ -135,9 +135,9 @@ impl Ground {
                 || self.editor.round(end).filter(|end| !self.fictives.contains(&end.start()));
             let before = round().last().unwrap_or(end).opposite();
             let away = match from.x {
+                _ if from.y == 0.0 => -length.y * DVec2::Y,
                 0.0 => -length.x * DVec2::X,
-                x if x == self.frame.x => length.x * DVec2::X,
-                _ => -length.y * DVec2::Y,
+                _ => length.x * DVec2::X,
             };
             let families = round().map(|end| self.edges[end.edge()].family);
             let mut interfaces = families.filter(|family| {
