@@ -5,6 +5,7 @@ const PLAIN = 1u;
 const STRIPES = 3u;
 const CHECKER = 4u;
 const HEAT = 5u;
+const TINTED = 6u;
 
 const UNDYED = vec3f(0.86, 0.83, 0.77);
 // Threads across one square of the pattern.

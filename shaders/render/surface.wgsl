@@ -11,7 +11,7 @@ struct Material {
 }
 const FACETED = 8u;
 
-// The place of each vertex in its pattern. With HEAT, x is its heat.
+// The place of each vertex in its pattern. With HEAT, x is its heat, and with TINTED it is its colour.
 @group(0) @binding(11) var<storage, read> weaves: array<vec4f>;
 @group(0) @binding(12) var<storage, read> materials: array<Material>;
 
@@ -99,6 +99,9 @@ fn lit_color(point: SurfacePoint, is_front: bool) -> vec3f {
 
     if pattern == HEAT {
         return heat_color(point.weave.x) * (0.3 + 0.45 * sky.x + 0.33 * direct.g);
+    }
+    if pattern == TINTED {
+        return tone(point.weave * (1.1 * direct + 0.75 * dome * mix(0.25, 1.0, sky.x)));
     }
     if pattern == SOLID {
         let ambient = dome * mix(0.08, 1.0, sky.x);

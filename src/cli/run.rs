@@ -24,7 +24,8 @@ type Writers = Vec<Box<dyn FrameWriter>>;
 pub(super) struct Run {
     /// Write the last frame as .png, .obj or .ply, or every frame as .gif, .mp4, .glb, .gltf,
     /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame, and with %s, a mesh
-    /// file for each cloth. A section also has .svg, .geojson, and .lua for its operations. Repeatable
+    /// file for each cloth. A section also has .svg, .geojson, and .lua for its operations;
+    /// plates have .svg and .csv; a terrain has .asc and .height.png. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 
@@ -33,7 +34,7 @@ pub(super) struct Run {
     #[arg(value_parser = value_parser!(u32).range(..=i64::from(Scene::MAX_FRAMES)))]
     frames: Option<u32>,
 
-    /// Of a section: the date that still formats show [default: the last]
+    /// Of geology: the date that still formats show. A terrain or plates stop there [default: the last]
     #[arg(long, value_name = "T", allow_negative_numbers = true, value_parser = parse_date)]
     at: Option<f64>,
 
@@ -41,7 +42,9 @@ pub(super) struct Run {
     #[arg(long, value_name = "WxH", value_parser = parse_size)]
     size: Option<[u32; 2]>,
 
-    /// What pictures show: shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH; of a section, names, darts or block
+    /// What pictures show: shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH; of a section,
+    /// names, darts or block; of plates, plates, bonds, fronts, layers or thickness; of a terrain, height
+    /// or sediment
     #[arg(long, default_value = "shaded")]
     view: View,
 
@@ -61,11 +64,13 @@ impl Run {
     pub(super) fn execute(mut self) -> Result<(), Failure> {
         self.simulate.enlist_this_thread()?;
         let scene = Scene::load(&self.simulate.scene, &self.simulate.overrides()?)?;
+        let shortened = self.at.and_then(|date| scene.ending_at(date));
+        let (is_dated, scene) = (shortened.is_some(), shortened.unwrap_or(scene));
         let frames = self.frames.unwrap_or(scene.frames());
         let scene = scene.with_frames(frames);
         let still = scene.picture_at(self.at.unwrap_or(f64::INFINITY), self.view);
-        if self.at.is_some() && still.is_none() {
-            return Err(Failure::usage("--at is for geological sections; for cloth, set --frames"));
+        if self.at.is_some() && still.is_none() && !is_dated {
+            return Err(Failure::usage("--at is for geology; for cloth, set --frames"));
         }
         check_outputs_differ(self.out.iter().chain(&self.report))?;
         let (options, output_options) = self.options(&scene, frames);

@@ -18,6 +18,9 @@ pub(super) fn summary(
         ("history", history(report)),
         ("back end", backend(report)),
         ("speed", speed(report)),
+        ("steps", steps(report)),
+        ("height", height(report)),
+        ("bonds", bonds(report)),
         ("levels", levels(report)),
         ("stretch", stretch(report)),
     ];
@@ -72,6 +75,25 @@ fn history(report: &Value) -> Option<String> {
         "dates {} to {}, {} of {}, built in {time:.1} ms",
         first?, last?, keyframes?, darts?
     ))
+}
+
+fn steps(report: &Value) -> Option<String> {
+    let (steps, years, time) =
+        (report["steps"].as_u64()?, report["years"].as_f64()?, report["ms_per_step"].as_f64()?);
+    Some(format!(
+        "{steps} in {years} years, {time:.3} ms each for {}",
+        counted(report["cells"].as_u64()?, "cell")
+    ))
+}
+
+fn height(report: &Value) -> Option<String> {
+    let [min, mean, max] = ["min", "mean", "max"].map(|key| report["height"][key].as_f64());
+    Some(format!("{:.1} to {:.1} m, {:.1} on average", min?, max?, mean?))
+}
+
+fn bonds(report: &Value) -> Option<String> {
+    let bonds = report["bonds"].as_u64().filter(|&count| count > 0)?;
+    Some(format!("{} of {bonds} broken", report["broken_bonds"]))
 }
 
 fn levels(report: &Value) -> Option<String> {

@@ -102,12 +102,12 @@ impl Engine {
                 Self { device: Some(given.map_or_else(Device::open, Ok)?), reason: None }
             }
             Backend::Auto if particles < GPU_PARTICLES => {
-                Self::cpu("the cloth is too small to gain from a GPU")
+                Self::cpu("the scene is too small to gain from a GPU")
             }
             Backend::Auto => match given.or_else(Device::open_hardware).filter(Device::is_hardware)
             {
                 None => Self::cpu("there is no hardware GPU"),
-                device => Self { device, reason: Some("the cloth is large enough to gain".into()) },
+                device => Self { device, reason: Some("the scene is large enough to gain".into()) },
             },
         })
     }

@@ -18,6 +18,8 @@ pub(crate) mod solver;
 mod torn;
 mod world;
 
+#[cfg(feature = "geology")]
+pub(crate) use backend::Engine;
 pub use backend::{Backend, Options};
 pub use inspect::{FrameStats, Stretch};
 pub use setup::{

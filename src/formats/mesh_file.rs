@@ -11,7 +11,7 @@ use crate::animation::Animation;
 use crate::animation::rig::Rig;
 use crate::geometry::Mesh;
 
-/// What an `.obj`, `.ply`, `.stl`, `.gltf` or `.glb` file holds, in its own units and axes.
+/// What an `.obj`, `.ply`, `.stl`, `.gltf`, `.glb` or `.asc` file holds, in its own units and axes.
 #[derive(Debug, Clone, PartialEq)]
 pub struct MeshFile {
     /// Every vertex keeps its place in the file, used or not, and none is welded. glTF nodes are
@@ -42,6 +42,16 @@ impl MeshFile {
             "ply" => still((ply::parse(&bytes()?, &origin, verbatim)?, Vec::new())),
             "stl" => still(stl::parse(&bytes()?, &origin)?),
             "gltf" | "glb" => gltf::read(&bytes()?, path, objects)?,
+            #[cfg(feature = "geology")]
+            "asc" => {
+                let grid = super::grids::read(path, None, Default::default())?;
+                let mesh = Mesh {
+                    positions: grid.positions(),
+                    triangles: grid.triangles().to_vec(),
+                    ..Mesh::default()
+                };
+                still((mesh, Vec::new()))
+            }
             _ => {
                 return Err(InputError::new(origin, "is not a kind of mesh that nappe reads")
                     .with_help("export the mesh as `.obj`, `.ply`, `.stl`, `.gltf` or `.glb`"));

@@ -1,8 +1,14 @@
 //! Reading meshes, and writing frames to files.
 
+#[cfg(feature = "geology")]
+mod ascii_grid;
 mod frames;
 mod glb;
 mod gltf;
+#[cfg(feature = "geology")]
+pub(crate) mod grids;
+#[cfg(feature = "geology")]
+mod height_map;
 mod input_error;
 mod material;
 mod mesh_file;

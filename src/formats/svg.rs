@@ -30,6 +30,15 @@ pub(super) fn write(
                 let rings = String::from_iter(rings.iter().map(|ring| path(ring) + "Z"));
                 writeln!(out, "<path fill=\"{}\" d=\"{rings}\"/>", hex(*color))
             }
+            Shape::Discs(discs) => discs.iter().try_for_each(|&(at, radius, color)| {
+                writeln!(
+                    out,
+                    "<circle cx=\"{:.2}\" cy=\"{:.2}\" r=\"{radius:.2}\" fill=\"{}\"/>",
+                    at.x,
+                    at.y,
+                    hex(color)
+                )
+            }),
             Shape::Strokes(lines, ..) if lines.is_empty() => Ok(()),
             Shape::Strokes(lines, width, color) => {
                 let lines = String::from_iter(lines.iter().map(|line| path(line)));

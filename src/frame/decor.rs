@@ -14,6 +14,9 @@ pub(crate) type Color = [u8; 3];
 pub(crate) struct Decor {
     /// If there is one, it is the whole picture.
     pub(crate) flat: Option<Flat>,
+    /// If there is one, its scenery is the whole picture.
+    #[cfg(feature = "geology")]
+    pub(crate) relief: Option<super::Relief>,
     /// `None` leaves the framing to the renderer.
     pub(crate) camera: Option<Camera>,
     /// Where the subjects are expected to go, so that a film can frame it from the start.
@@ -81,6 +84,8 @@ pub(crate) struct Paint {
     pub(crate) weave: Option<Arc<[Vec3]>>,
     /// From 0 to 1 for each vertex, shown in place of the look. Empty for none.
     pub(crate) heat: Vec<f32>,
+    /// A colour for each vertex, shown in place of the look. Empty for none.
+    pub(crate) tints: Vec<Color>,
     /// Its number in the scene's list of subjects, or of colliders.
     pub(crate) item: usize,
 }

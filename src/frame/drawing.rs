@@ -17,6 +17,8 @@ pub(crate) enum Shape {
     Fill(Vec<Vec<Vec2>>, Color),
     /// With their width. Their ends are round, so one of no length is a dot.
     Strokes(Vec<[Vec2; 2]>, f32, Color),
+    /// Each with its centre and its radius.
+    Discs(Vec<(Vec2, f32, Color)>),
     /// `at` is half way up the letters, and the share `align` along them.
     Text { text: String, at: Vec2, align: f32, size: f32 },
 }
@@ -29,11 +31,30 @@ impl Shape {
 pub(crate) trait Figure: Debug + Send + Sync {
     fn draw(&self, size: Vec2, view: View) -> Drawing;
 
-    /// As a GeoJSON `FeatureCollection`.
-    fn features(&self) -> serde_json::Value;
+    fn has(&self, export: Export) -> bool;
 
-    /// The Lua scene that makes it, and all other frames, again.
-    fn script(&self) -> String;
+    /// The text of an export that it [has](Self::has).
+    fn export(&self, export: Export) -> String;
+}
+
+/// What a figure may be written as, besides a picture.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Export {
+    GeoJson,
+    /// The scene that makes it, and all other frames, again.
+    Lua,
+    Csv,
+}
+
+/// From blue at 0 to red at 1. It is the twin of `heat_color` in the shaders.
+#[cfg(feature = "geology")]
+pub(crate) fn heat_color(heat: f32) -> Color {
+    let stops = [[43, 41, 128], [26, 133, 199], [92, 204, 143], [252, 209, 56], [219, 33, 31]];
+    let [first, others @ ..] = stops.map(|stop| glam::U8Vec3::from_array(stop).as_vec3());
+    let mix = |color: glam::Vec3, (step, stop): (usize, &glam::Vec3)| {
+        color.lerp(*stop, (4.0 * heat.max(0.0) - step as f32).clamp(0.0, 1.0))
+    };
+    others.iter().enumerate().fold(first, mix).as_u8vec3().to_array()
 }
 
 /// A figure, and the view to draw it in. It equals its clones only.

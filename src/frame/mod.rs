@@ -3,6 +3,8 @@
 mod bounds;
 mod decor;
 mod drawing;
+#[cfg(feature = "geology")]
+mod relief;
 mod view;
 
 use std::sync::Arc;
@@ -12,6 +14,8 @@ use glam::Vec3;
 pub(crate) use bounds::Bounds;
 pub(crate) use decor::*;
 pub(crate) use drawing::*;
+#[cfg(feature = "geology")]
+pub(crate) use relief::*;
 pub use view::{UnknownView, View};
 
 use crate::SimulationError;

@@ -2,9 +2,8 @@
 
 use std::str::FromStr;
 
-/// What a picture brings out. It parses from `shaded`, `wireframe`, `strain`, `contacts`,
-/// `levels`, `tree`, `tree:DEPTH`, `names`, `darts` and `block`. One that does not suit what is
-/// shown is the same as `shaded`.
+/// What a picture brings out. It parses from the name of its variant in lower case, or from
+/// `tree:DEPTH`. One that does not suit what is shown is the same as `shaded`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum View {
@@ -27,6 +26,20 @@ pub enum View {
     Darts,
     /// A section, as the front of a block.
     Block,
+    /// Cells, coloured by their plate.
+    Plates,
+    /// Cells, by the share of their bonds that have broken.
+    Bonds,
+    /// The fronts that spread from one colliding cell of each plate.
+    Fronts,
+    /// Cells, by the colliding cell whose layer of velocity is fastest there.
+    Layers,
+    /// Cells, by how much the crust has thickened.
+    Thickness,
+    /// A terrain, by its height.
+    Height,
+    /// A terrain, by the depth of its sediment.
+    Sediment,
 }
 
 impl View {
@@ -37,7 +50,8 @@ impl View {
 /// Text that names no [`View`].
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error(
-    "a view is shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH, as in tree:4; or, of a section, names, darts or block"
+    "a view is shaded, wireframe, strain, contacts, levels, tree or tree:DEPTH, as in tree:4; of a section, names, darts or block; \
+     of plates, plates, bonds, fronts, layers or thickness; of a terrain, height or sediment"
 )]
 #[non_exhaustive]
 pub struct UnknownView;
@@ -55,6 +69,13 @@ impl FromStr for View {
             "names" => Self::Names,
             "darts" => Self::Darts,
             "block" => Self::Block,
+            "plates" => Self::Plates,
+            "bonds" => Self::Bonds,
+            "fronts" => Self::Fronts,
+            "layers" => Self::Layers,
+            "thickness" => Self::Thickness,
+            "height" => Self::Height,
+            "sediment" => Self::Sediment,
             "tree" => Self::Tree(Self::TREE_DEPTH),
             _ => {
                 let depth = text.strip_prefix("tree:").and_then(|depth| depth.parse().ok());

@@ -16,7 +16,14 @@
 //! assert!((mud.area() - 1.0).abs() < 1e-12);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! Plates and terrains are scenes too, and run as any [`Simulation`](crate::frame::Simulation).
 
+pub(crate) mod noise;
+pub(crate) mod plates;
+pub(crate) mod rocks;
 pub(crate) mod section;
+pub(crate) mod span;
+pub(crate) mod terrain;
 
 pub use section::{Edge, EdgeKind, Face, Section, Snapshot};

@@ -9,6 +9,8 @@ pub(crate) mod fill;
 mod incidence;
 mod mesh;
 pub(crate) mod pairs;
+#[cfg(feature = "geology")]
+pub(crate) mod raster;
 mod sets;
 pub(crate) mod sphere;
 pub(crate) mod split;

@@ -1,7 +1,7 @@
 //! Paints a drawing on the CPU.
 
 use ab_glyph::{Font, FontRef, ScaleFont};
-use glam::Vec2;
+use glam::{UVec2, Vec2};
 use tiny_skia::{FillRule, LineCap, Paint, PathBuilder, Pixmap, Stroke, Transform};
 
 use super::Image;
@@ -38,6 +38,7 @@ pub(crate) fn paint(shapes: &[Shape], size: [u32; 2]) -> Image {
                     canvas.stroke_path(path, &brush(*color), &stroke, Transform::identity(), None);
                 })
             }
+            Shape::Discs(discs) => discs.iter().for_each(|&disc| dab(&mut canvas, disc)),
             Shape::Text { text, at, align, size } => {
                 write(&mut canvas, &font, text, (*at, *align), *size)
             }
@@ -64,6 +65,22 @@ fn path<'a>(lines: impl Iterator<Item = &'a [Vec2]>) -> Option<tiny_skia::Path> 
     path.finish()
 }
 
+/// A path for each disc would take a hundred times as long.
+fn dab(canvas: &mut Pixmap, (at, radius, color): (Vec2, f32, Color)) {
+    let size = UVec2::new(canvas.width(), canvas.height());
+    let [low, high] = [at - radius, at + radius + 1.0].map(|corner| corner.as_uvec2().min(size));
+    for (x, y) in (low.y..high.y).flat_map(|y| (low.x..high.x).map(move |x| (x, y))) {
+        let cover = radius + 0.5 - at.distance(UVec2::new(x, y).as_vec2() + 0.5);
+        blend(canvas, (y * size.x + x) as usize, color, cover.clamp(0.0, 1.0));
+    }
+}
+
+fn blend(canvas: &mut Pixmap, pixel: usize, color: Color, cover: f32) {
+    for (part, ink) in canvas.data_mut()[4 * pixel..].iter_mut().zip(color) {
+        *part = (f32::from(*part) + cover * (f32::from(ink) - f32::from(*part))) as u8;
+    }
+}
+
 fn write(canvas: &mut Pixmap, font: &FontRef, text: &str, (at, align): (Vec2, f32), size: f32) {
     let font = font.as_scaled(1.15 * size);
     let advance = |letter: char| font.h_advance(font.glyph_id(letter));
@@ -79,13 +96,7 @@ fn write(canvas: &mut Pixmap, font: &FontRef, text: &str, (at, align): (Vec2, f3
             let (x, y) = (i64::from(x) + corner.x as i64, i64::from(y) + corner.y as i64);
             if (0..width).contains(&x) && (0..height).contains(&y) {
                 // The font is light, so it is darkened.
-                let (pixel, cover) = (
-                    &mut canvas.data_mut()[4 * (y * width + x) as usize..],
-                    cover.min(1.0).powf(0.7),
-                );
-                for (part, ink) in pixel.iter_mut().zip(Shape::INK) {
-                    *part = (f32::from(*part) + cover * (f32::from(ink) - f32::from(*part))) as u8;
-                }
+                blend(canvas, (y * width + x) as usize, Shape::INK, cover.min(1.0).powf(0.7));
             }
         });
     }

@@ -14,6 +14,7 @@ use crate::gpu::Device;
 /// The kinds of material that are not patterns, as `pattern.wgsl` and `surface.wgsl` number them.
 const SOLID: u32 = 0;
 const HEAT: u32 = 5;
+const TINTED: u32 = 6;
 const FACETED: u32 = 8;
 /// A solid is shaded flat if, on average, its facets are further than this cosine from smooth.
 const SMOOTH: f32 = 0.94;
@@ -126,6 +127,13 @@ impl Geometry {
                 upload(&self.weaves, &mut paint.heat.iter().copied().map(Vec4::splat));
                 part.weave = None;
                 HEAT
+            } else if !paint.tints.is_empty() {
+                upload(
+                    &self.weaves,
+                    &mut paint.tints.iter().map(|&tint| color::linear(tint).extend(1.0)),
+                );
+                part.weave = None;
+                TINTED
             } else if let Some(weave) = &paint.weave {
                 if !part.weave.as_ref().is_some_and(|held| Arc::ptr_eq(held, weave)) {
                     upload(&self.weaves, &mut padded(weave));

@@ -11,19 +11,44 @@ pub struct BuiltIn {
 }
 
 macro_rules! built_in {
-    ($($toml:literal),*; $($lua:literal),*) => {
-        &[
-            $(BuiltIn { name: $toml, text: include_str!(concat!("../../scenes/", $toml, ".toml")) },)*
-            $(#[cfg(feature = "geology")] BuiltIn { name: $lua, text: include_str!(concat!("../../scenes/", $lua, ".lua")) },)*
-        ]
+    ($($(#[$needs:meta])? $name:literal . $extension:ident),*) => {
+        &[$($(#[$needs])? BuiltIn {
+            name: $name,
+            text: include_str!(concat!("../../scenes/", $name, ".", stringify!($extension))),
+        }),*]
     };
 }
 
 impl BuiltIn {
     /// Every built-in scene.
     pub const ALL: &[Self] = built_in![
-        "hang", "drape", "pile", "flag", "twist", "ball", "trio", "cape", "sewing", "tearing",
-        "balloon"; "faulted-basin", "channel", "rift", "thrust"
+        "hang".toml,
+        "drape".toml,
+        "pile".toml,
+        "flag".toml,
+        "twist".toml,
+        "ball".toml,
+        "trio".toml,
+        "cape".toml,
+        "sewing".toml,
+        "tearing".toml,
+        "balloon".toml,
+        #[cfg(feature = "geology")]
+        "faulted-basin".lua,
+        #[cfg(feature = "geology")]
+        "channel".lua,
+        #[cfg(feature = "geology")]
+        "rift".lua,
+        #[cfg(feature = "geology")]
+        "thrust".lua,
+        #[cfg(feature = "geology")]
+        "plate-collision".toml,
+        #[cfg(feature = "geology")]
+        "sandbox-wedge".toml,
+        #[cfg(feature = "geology")]
+        "subduction".toml,
+        #[cfg(feature = "geology")]
+        "alps".toml
     ];
 
     /// The scene called `name`.

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 use std::ops::{Deref, RangeInclusive};
+use std::path::Path;
 
 use glam::{DVec3, Vec3};
 
@@ -70,6 +71,25 @@ impl<'a> Field<'a> {
 
     pub(super) fn is_list(&self) -> bool {
         matches!(self.node.value, Value::List(_))
+    }
+
+    #[cfg(feature = "geology")]
+    pub(super) fn is_number(&self) -> bool {
+        matches!(self.node.value, Value::Number(_))
+    }
+
+    /// An `error` in the file at `path`, which this field names. If it has no line of its own to
+    /// show, it gets this one.
+    pub(super) fn naming(&self, path: &Path, error: InputError) -> InputError {
+        if error.line().is_some() {
+            return error;
+        }
+        let placed = self.refuse(format!("names {}, which {}", error.origin(), error.cause()));
+        match error.help() {
+            Some(help) => placed.with_help(help),
+            None if !path.exists() => placed.with_help("paths are relative to the scene's file"),
+            None => placed,
+        }
     }
 
     /// Finite, also as an `f32`.

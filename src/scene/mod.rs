@@ -15,6 +15,8 @@ mod cloth;
 mod document;
 mod field;
 mod looks;
+#[cfg(feature = "geology")]
+mod mountains;
 mod overrides;
 #[cfg(feature = "geology")]
 mod section;
@@ -47,6 +49,8 @@ const VERSION: u32 = 1;
 const DEFAULT_FRAMES: u32 = 180;
 /// The top-level keys of every kind of scene.
 const COMMON_KEYS: &[&str] = &["version", "frames", "camera"];
+/// The tables that make a scene something other than cloth.
+const OTHER_KINDS: &[&str] = &["terrain", "plates"];
 
 /// A scene whose files have been read and whose every value is in range.
 #[derive(Debug, Clone, PartialEq)]
@@ -63,6 +67,8 @@ enum Subject {
     /// With the frames in a second.
     #[cfg(feature = "geology")]
     Section(Arc<Section>, f64),
+    #[cfg(feature = "geology")]
+    Mountains(mountains::Mountains),
 }
 
 impl Scene {
@@ -119,9 +125,17 @@ impl Scene {
         let root = Field::root(&document);
         // The keys of a newer version are unknown here, and that would be the wrong complaint.
         check_version(&root)?;
-        let table = root.table(&[COMMON_KEYS, cloth::KEYS].concat())?;
-        let frames = table.read("frames", |field| field.whole(0..=Self::MAX_FRAMES))?;
+        let frames =
+            root.child("frames").map(|field| field.whole(0..=Self::MAX_FRAMES)).transpose()?;
         let mut inputs = Vec::new();
+        #[cfg(feature = "geology")]
+        if root.child("terrain").or(root.child("plates")).is_some() {
+            let table = root.table(&[COMMON_KEYS, mountains::KEYS].concat())?;
+            let own = mountains::Mountains::read(&table, frames, folder, &mut inputs)?;
+            return Ok(Self { frames: own.span.frames, inputs, subject: Subject::Mountains(own) });
+        }
+        let table = root.table(&[COMMON_KEYS, cloth::KEYS, OTHER_KINDS].concat())?;
+        table.forbid(OTHER_KINDS, "the `geology` feature, which this build lacks")?;
         let setup = cloth::read(&table, folder, &mut inputs)?;
         let looks = Looks {
             camera: table.read("camera", looks::camera)?,
@@ -143,12 +157,29 @@ impl Scene {
         Self { frames, ..self }
     }
 
+    /// The same, ending on `date` or on its own last, if this is a terrain or plates. Dates are in years.
+    #[cfg_attr(not(feature = "geology"), expect(unused_variables))]
+    pub fn ending_at(&self, date: f64) -> Option<Self> {
+        #[cfg(feature = "geology")]
+        if let Subject::Mountains(mut own) = self.subject.clone() {
+            let frames = own.span.stop_at(date);
+            return Some(Self {
+                frames,
+                inputs: self.inputs.clone(),
+                subject: Subject::Mountains(own),
+            });
+        }
+        None
+    }
+
     /// Frames a second.
     pub fn fps(&self) -> f64 {
         match &self.subject {
             Subject::Cloth(setup, _) => setup.fps,
             #[cfg(feature = "geology")]
             Subject::Section(_, fps) => *fps,
+            #[cfg(feature = "geology")]
+            Subject::Mountains(own) => own.span.fps,
         }
     }
 
@@ -162,8 +193,14 @@ impl Scene {
         match &self.subject {
             Subject::Cloth(setup, _) => Some(setup),
             #[cfg(feature = "geology")]
-            Subject::Section(..) => None,
+            Subject::Section(..) | Subject::Mountains(_) => None,
         }
+    }
+
+    /// Whether this is a terrain or plates.
+    #[cfg(all(feature = "geology", feature = "viewer"))]
+    pub(crate) fn is_mountains(&self) -> bool {
+        matches!(self.subject, Subject::Mountains(_))
     }
 
     /// The history, if this is a geological section.
@@ -177,6 +214,8 @@ impl Scene {
     pub fn picture_at(&self, date: f64, view: View) -> Option<Frame> {
         match &self.subject {
             Subject::Cloth(..) => None,
+            #[cfg(feature = "geology")]
+            Subject::Mountains(_) => None,
             #[cfg(feature = "geology")]
             Subject::Section(section, fps) => {
                 Some(Film::new(section.clone(), self.frames, *fps).picture_at(date, view))
@@ -192,6 +231,8 @@ impl Scene {
             Subject::Section(section, fps) => {
                 Box::new(Film::new(section.clone(), self.frames, *fps))
             }
+            #[cfg(feature = "geology")]
+            Subject::Mountains(own) => own.start(options)?,
         })
     }
 
@@ -201,7 +242,7 @@ impl Scene {
         match &self.subject {
             Subject::Cloth(setup, looks) => Some(illustrated(setup, looks, options)),
             #[cfg(feature = "geology")]
-            Subject::Section(..) => None,
+            Subject::Section(..) | Subject::Mountains(_) => None,
         }
     }
 }

@@ -129,7 +129,7 @@ mod tests {
     #[test]
     fn a_scene_saved_untouched_reads_back_the_same() {
         let overrides = ["cloth.0.name=say \"é\"", "collider.0.box.size=[1, 1e-5, 3]"];
-        for scene in BuiltIn::ALL.iter().filter(|scene| scene.extension() == "toml") {
+        for scene in BuiltIn::ALL.iter().filter(|scene| scene.text().contains("[[cloth]]")) {
             let (source, setup) = read(scene.name(), &overrides);
             let text = source.tuned(&setup, &setup, None).unwrap();
             assert_eq!(Scene::from_toml(&text, "", &[]), source.scene(), "{text}");

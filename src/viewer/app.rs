@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use egui::{Color32, Rect, TextureId, Ui};
+use egui::{TextureId, Ui};
 
 use super::history::Snapshot;
 use super::link::{Command, Link};
@@ -70,10 +70,7 @@ impl App {
         for touch in self.viewport.update(ui, area, &self.state) {
             self.link.send(Command::Touch(self.epoch, touch));
         }
-        if self.viewport.order.is_some() {
-            let whole = Rect::from_min_max([0.0; 2].into(), [1.0; 2].into());
-            ui.painter().image(picture, area, whole, Color32::WHITE);
-        } else if self.link.status().mistake.is_none() {
+        if !self.viewport.paint(ui, area, picture) && self.link.status().mistake.is_none() {
             ui.centered_and_justified(|ui| ui.label("Preparing the scene…"));
         }
         ui::notices(ui, area, &mut self.link.status());

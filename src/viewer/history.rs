@@ -28,6 +28,13 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
+    /// Of a frame with no cloth in it.
+    #[cfg(feature = "geology")]
+    pub(super) fn bare(frame: Frame) -> Self {
+        let (view, stats, stretch, pins, origins) = Default::default();
+        Self { frame, view, stats, stretch, pins, origins }
+    }
+
     /// Triangles and weaves are shared between frames, so they do not count.
     fn bytes(&self) -> usize {
         let surfaces = self.frame.surfaces.iter();

@@ -73,13 +73,17 @@ impl Link {
         self.status.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Lets the frame in progress end, as a driver may not survive an exit in the middle of one,
-    /// but does not wait long for it.
     pub(super) fn close(self) {
         drop(self.commands);
-        let deadline = Instant::now() + Duration::from_secs(3);
-        while !self.thread.is_finished() && Instant::now() < deadline {
-            thread::sleep(Duration::from_millis(5));
-        }
+        wait_briefly(&self.thread);
+    }
+}
+
+/// Lets the frame in progress end, as a driver may not survive an exit in the middle of one, but
+/// does not wait long for it.
+pub(super) fn wait_briefly(thread: &JoinHandle<()>) {
+    let deadline = Instant::now() + Duration::from_secs(3);
+    while !thread.is_finished() && Instant::now() < deadline {
+        thread::sleep(Duration::from_millis(5));
     }
 }

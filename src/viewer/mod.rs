@@ -1,4 +1,4 @@
-//! A window in which to watch a scene, pull its cloth and tune it; or to play a geological section.
+//! A window in which to watch a scene, pull its cloth and tune it; or to play any geology.
 //!
 //! ```no_run
 //! nappe::viewer::Viewer::new("drape").run()?;
@@ -6,14 +6,23 @@
 //! ```
 
 mod app;
+#[cfg(feature = "geology")]
+mod desk;
 mod easel;
 mod history;
 mod link;
+#[cfg(feature = "geology")]
+mod loader;
 mod orbit;
+#[cfg(feature = "geology")]
+mod painting;
+mod pane;
 mod pick;
 #[cfg(feature = "geology")]
 mod player;
 mod pointer;
+#[cfg(feature = "geology")]
+mod projector;
 mod saving;
 mod screen;
 mod session;

@@ -38,9 +38,7 @@ pub(super) struct Session {
 
 impl Session {
     pub(super) fn start(source: Source, scene: Scene, options: &Options) -> Started {
-        let refusal =
-            || format!("{} is not cloth; open it with `nappe view`", source.path.display());
-        let simulation = scene.start_cloth(options).ok_or_else(refusal)??;
+        let simulation = scene.start_cloth(options).ok_or("the scene is not cloth")??;
         Ok(Self { source, scene, simulation, grip: None, hand: None, carried: None })
     }
 

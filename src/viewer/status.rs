@@ -8,6 +8,7 @@ use super::session::Session;
 use super::settings::Settings;
 use crate::cloth::Options;
 use crate::formats::InputError;
+use crate::scene::{Scene, Source};
 
 #[derive(Default)]
 pub(super) struct Status {
@@ -22,6 +23,8 @@ pub(super) struct Status {
     pub(super) report: serde_json::Value,
     /// What the panel must show from now on, until the window takes it.
     pub(super) settings: Option<Settings>,
+    /// A scene that is not cloth, for which the window is to make a new pane.
+    pub(super) successor: Option<(Source, Scene)>,
     /// Shown until it is dismissed, or a scene starts.
     pub(super) mistake: Option<String>,
     /// Shown for a few seconds from its instant.

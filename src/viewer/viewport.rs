@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use egui::{CursorIcon, Event, Pos2, Rect, Ui};
+use egui::{Color32, CursorIcon, Event, Pos2, Rect, TextureId, Ui};
 use glam::Vec2;
 
 use super::app::State;
@@ -70,6 +70,21 @@ impl Viewport {
     pub(super) fn restart(&mut self, keeps_camera: bool) {
         let is_moved = self.is_moved && keeps_camera;
         *self = Self { fixed: self.fixed.filter(|_| is_moved), is_moved, ..Self::default() };
+    }
+
+    /// The camera that the picture was last drawn with.
+    #[cfg(feature = "geology")]
+    pub(super) fn shown_camera(&self) -> Option<Camera> {
+        self.order.as_ref().map(|order| order.shot.camera)
+    }
+
+    /// Paints `picture`, in which the order will have been drawn. Says whether there is one.
+    pub(super) fn paint(&self, ui: &Ui, area: Rect, picture: TextureId) -> bool {
+        let whole = Rect::from_min_max([0.0; 2].into(), [1.0; 2].into());
+        self.order
+            .as_ref()
+            .map(|_| ui.painter().image(picture, area, whole, Color32::WHITE))
+            .is_some()
     }
 
     /// The camera, if the user has moved it.

@@ -9,13 +9,11 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::app::App;
-use super::link::{Launch, Link};
-#[cfg(feature = "geology")]
-use super::player::Player;
+use super::link::Launch;
+use super::pane::Pane;
 use super::screen::Screen;
-use super::viewport::Order;
 use super::{ViewerError, ui};
+use crate::cloth::Options;
 
 /// In points.
 const SIZE: [f64; 2] = [1280.0, 800.0];
@@ -71,53 +69,11 @@ struct Open {
     input: egui_winit::State,
     screen: Screen,
     pane: Pane,
+    options: Options,
     title: String,
     /// Events that wait for the next pass.
     held_back: Vec<egui::Event>,
     is_occluded: bool,
-}
-
-/// What the window holds.
-enum Pane {
-    Cloth(Box<App>),
-    #[cfg(feature = "geology")]
-    Section(Box<Player>),
-}
-
-impl Pane {
-    fn new(launch: Launch, screen: &Screen, context: &egui::Context) -> Result<Self, ViewerError> {
-        #[cfg(feature = "geology")]
-        if launch.scene.section().is_some() {
-            return Ok(Self::Section(Box::new(Player::new(
-                launch.source,
-                launch.scene,
-                launch.is_paused,
-                context,
-            ))));
-        }
-        Ok(Self::Cloth(Box::new(App::new(Link::spawn(
-            launch,
-            screen.device.clone(),
-            context.clone(),
-        )?))))
-    }
-
-    fn update(&mut self, ui: &mut egui::Ui, picture: egui::TextureId) {
-        match self {
-            Self::Cloth(app) => app.update(ui, picture),
-            #[cfg(feature = "geology")]
-            Self::Section(player) => player.update(ui),
-        }
-    }
-
-    /// Its title, what it wants the renderer to draw, and whether it has been asked to close.
-    fn state(&self) -> (String, Option<&Order>, bool) {
-        match self {
-            Self::Cloth(app) => (app.title(), app.viewport.order.as_ref(), app.state.is_closing),
-            #[cfg(feature = "geology")]
-            Self::Section(player) => (player.title(), None, player.is_closing),
-        }
-    }
 }
 
 impl Open {
@@ -137,7 +93,7 @@ impl Open {
             .with_min_inner_size(LogicalSize::<f64>::from(LEAST_SIZE));
         let window = Arc::new(events.create_window(attributes).map_err(no_display)?);
         let screen = Screen::open(window.clone())?;
-        let pane = Pane::new(launch, &screen, context)?;
+        let (options, pane) = (launch.options.clone(), Pane::new(launch, &screen.device, context)?);
         let (root, scale) = (egui::ViewportId::ROOT, Some(window.scale_factor() as f32));
         let input = egui_winit::State::new(context.clone(), root, &window, scale, None, None);
         Ok(Self {
@@ -145,6 +101,7 @@ impl Open {
             input,
             screen,
             pane,
+            options,
             title: String::new(),
             held_back: Vec::new(),
             is_occluded: false,
@@ -165,6 +122,11 @@ impl Open {
         }
         let mut output = context.run_ui(input, |ui| self.pane.update(ui, self.screen.picture));
         self.input.handle_platform_output(&self.window, output.platform_output);
+        if let Some((source, scene)) = self.pane.successor() {
+            let launch = Launch { source, scene, options: self.options.clone(), is_paused: false };
+            self.pane = Pane::new(launch, &self.screen.device, context)?;
+            self.window.request_redraw();
+        }
         let ((title, order, _), scale) = (self.pane.state(), output.pixels_per_point);
         if title != self.title {
             self.title = title;
@@ -241,8 +203,6 @@ impl ApplicationHandler<Instant> for Shell {
 
     /// The surface must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
-        if let Some(Open { pane: Pane::Cloth(app), .. }) = self.open.take() {
-            app.link.close();
-        }
+        self.open.take().into_iter().for_each(|open| open.pane.close());
     }
 }

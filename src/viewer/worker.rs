@@ -208,6 +208,9 @@ impl Worker {
         self.wanted = (path.clone(), overrides.clone());
         self.watch.add(&path);
         match Source::read(&path, &overrides).and_then(|source| Ok((source.scene()?, source))) {
+            Ok((scene, source)) if scene.cloth_setup().is_none() => {
+                self.tell(|status| status.successor = Some((source, scene)));
+            }
             Ok((scene, source)) => {
                 self.watch.keep_only(scene.inputs());
                 self.adopt(Session::start(source, scene, &self.options));

@@ -109,7 +109,7 @@ impl Illustrator {
             let look = self.looks.cloths.get(item).copied().unwrap_or_default();
             let is_torn = weave.len() < surface.positions.len();
             let weave = if is_torn { weave::places(simulation.mesh(item)) } else { weave.clone() };
-            surface.paint = Paint { look, weave: Some(weave), heat: Vec::new(), item };
+            surface.paint = Paint { look, weave: Some(weave), item, ..Paint::default() };
             let pins = simulation.pinned(item).into_iter().map(|v| surface.positions[v as usize]);
             frame.decor.marks.extend(pins.map(|at| Mark::Point(at, 7.0, PIN)));
         }

@@ -15,10 +15,6 @@ pub(super) fn add(view: View, simulation: &ClothSimulation, frame: &mut Frame) {
     let cloths = frame.surfaces.iter_mut().filter(|surface| surface.role == Role::Subject);
     let (marks, mut ticks) = (&mut frame.decor.marks, Vec::new());
     let title = match view {
-        View::Shaded | View::Wireframe | View::Names | View::Darts | View::Block => {
-            frame.decor.edges = view == View::Wireframe;
-            return;
-        }
         View::Strain => {
             let mut greatest = 0.0;
             for (cloth, surface) in cloths.enumerate() {
@@ -57,6 +53,10 @@ pub(super) fn add(view: View, simulation: &ClothSimulation, frame: &mut Frame) {
             let spheres = simulation.tree_spheres(depth.into());
             marks.extend(spheres.iter().map(|&(at, radius)| Mark::Bubble(at, radius, SPHERE)));
             format!("Spheres at depth {depth}: {}", spheres.len())
+        }
+        _ => {
+            frame.decor.edges = view == View::Wireframe;
+            return;
         }
     };
     frame.decor.legend = Some(Legend { title, ticks });

@@ -86,8 +86,8 @@ impl OutputError {
 }
 
 /// A writer for `path`, whose extension picks the format: `.obj`, `.ply`, `.glb`, `.gltf`,
-/// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`; or for a geological section, `.svg`,
-/// `.geojson` or `.lua`.
+/// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`; for a geological section, `.svg`,
+/// `.geojson` or `.lua`; for plates, `.svg` or `.csv`; and for a terrain, `.asc` or `.height.png`.
 ///
 /// `%04d` in the file's name gives a file for each frame. Without it, an `.obj`, a `.ply` or a
 /// `.png` gets the last frame and the others get them all. Missing folders are created now, and a
@@ -107,12 +107,11 @@ pub fn create_writer(
         }
         return Ok(format.writer(destination()?, options.clone()));
     }
-    let figures =
-        |format| Ok(Box::new(figures::Figures::new(destination()?, format, options)) as _);
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    if let Some(format) = figures::Format::of(&name) {
+        return Ok(Box::new(figures::Figures::new(destination()?, format, options)));
+    }
     match extension.as_str() {
-        "svg" => figures(figures::Format::Svg),
-        "geojson" => figures(figures::Format::GeoJson),
-        "lua" => figures(figures::Format::Lua),
         #[cfg(feature = "render")]
         "png" => picture::create(destination()?, Format::Png, options),
         #[cfg(feature = "render")]
@@ -125,7 +124,8 @@ pub fn create_writer(
         }
         _ => {
             let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.pc2`, `.mdd`, `.usda`, \
-                         `.ply`, `.gltf`, `.obj` or `.glb`; or for a section, `.svg`, `.geojson` or `.lua`";
+                         `.ply`, `.gltf`, `.obj` or `.glb`; or for geology, `.svg`, `.geojson`, \
+                         `.lua`, `.csv` or `.asc`";
             Err(OutputError::refusal(path, cause))
         }
     }

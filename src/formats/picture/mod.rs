@@ -123,6 +123,12 @@ impl Studio {
             return Ok(flat::paint(&flat.draw(self.size), self.size));
         }
         frame.surfaces.iter().try_for_each(|surface| check(surface, frame))?;
+        #[cfg(feature = "geology")]
+        if let Some(relief) = &frame.decor.relief {
+            let mut scenery = relief.0.scenery(relief.1);
+            scenery.decor.camera = frame.decor.camera.or(scenery.decor.camera);
+            return self.take(&scenery, stands_alone);
+        }
         let aspect = self.aspect();
         let shot = if stands_alone {
             Shot::still(frame, aspect)

@@ -89,3 +89,15 @@ pub fn straightened(curve: impl IntoIterator<Item = DVec2>, near: f64) -> Vec<DV
 pub fn area(ring: &[DVec2]) -> f64 {
     0.5 * segments(ring).map(|[a, b]| (a - ring[0]).perp_dot(b - ring[0])).sum::<f64>()
 }
+
+/// Whether `point` is inside `ring`.
+pub fn encloses(ring: &[DVec2], point: DVec2) -> bool {
+    let sides = ring.iter().zip(ring.iter().cycle().skip(1));
+    sides
+        .filter(|(a, b)| {
+            (a.y > point.y) != (b.y > point.y) && (*b - *a).perp_dot(point - *a) * (b.y - a.y) > 0.0
+        })
+        .count()
+        % 2
+        == 1
+}

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 use super::draw::Sheet;
 use super::{EdgeKind, Section, Snapshot};
 use crate::SimulationError;
-use crate::frame::{Drawing, Figure, Flat, Frame, Role, Simulation, Surface, View};
+use crate::frame::{Drawing, Export, Figure, Flat, Frame, Role, Simulation, Surface, View};
 use crate::geometry::fill::triangulate;
 
 /// Its frames are evenly spaced, from the first date to the last.
@@ -92,6 +92,17 @@ impl Figure for Still {
         Sheet::new(&self.0, &self.1, size, view).draw()
     }
 
+    fn has(&self, export: Export) -> bool {
+        export != Export::Csv
+    }
+
+    fn export(&self, export: Export) -> String {
+        if export == Export::Lua { self.0.script() } else { format!("{}\n", self.features()) }
+    }
+}
+
+impl Still {
+    /// As a GeoJSON `FeatureCollection`.
     fn features(&self) -> Value {
         let (Self(section, Snapshot { date, faces, edges }), names) = (self, &self.0.record.names);
         let feature = |kind: &str, coordinates: Value, properties: Value| json!({ "type": "Feature", "geometry": { "type": kind, "coordinates": coordinates }, "properties": properties });
@@ -108,9 +119,5 @@ impl Figure for Still {
             feature("LineString", json!(edge.ends.map(|end| end.to_array())), properties)
         });
         json!({ "type": "FeatureCollection", "date": date, "features": polygons.chain(lines).collect::<Value>() })
-    }
-
-    fn script(&self) -> String {
-        self.0.script()
     }
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use glam::DVec2;
 
 use super::Section;
-use super::curve::{area, distance};
+use super::curve::{area, distance, encloses};
 use super::kinetic::NEAR;
 use super::map::{EdgeKind, End};
 
@@ -173,15 +173,4 @@ fn without_spikes(mut ring: Vec<DVec2>) -> Vec<DVec2> {
             return ring;
         }
     }
-}
-
-fn encloses(ring: &[DVec2], point: DVec2) -> bool {
-    let sides = ring.iter().zip(ring.iter().cycle().skip(1));
-    sides
-        .filter(|(a, b)| {
-            (a.y > point.y) != (b.y > point.y) && (*b - *a).perp_dot(point - *a) * (b.y - a.y) > 0.0
-        })
-        .count()
-        % 2
-        == 1
 }

@@ -78,20 +78,7 @@ impl<'a> Meshes<'a> {
 
     fn open(&mut self, field: &Field, objects: &[&str]) -> Read<MeshFile> {
         let path = self.folder.join(field.text()?);
-        let file = MeshFile::read(&path, objects).map_err(|error| {
-            if error.line().is_some() {
-                return error;
-            }
-            // The mesh has no line to show, so show the one that names it.
-            let placed = field.refuse(format!("names {}, which {}", error.origin(), error.cause()));
-            match error.help() {
-                Some(help) => placed.with_help(help),
-                None if !path.exists() => {
-                    placed.with_help("paths are relative to the scene's file")
-                }
-                None => placed,
-            }
-        })?;
+        let file = MeshFile::read(&path, objects).map_err(|error| field.naming(&path, error))?;
         self.count(field, file.mesh.positions.len() as u64)?;
         self.inputs.extend_from_slice(file.inputs());
         Ok(file)

@@ -4,8 +4,9 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
-use crate::formats::{table, text};
-use crate::geology::section::curve::{level, segments, self_crossing};
+use crate::formats::{extension, grids, table, text};
+use crate::geology::section::curve::{length, level, segments, self_crossing};
+use crate::geometry::raster::Raster;
 use crate::scene::field::{Field, Read, Table};
 
 const MOST_BYTES: u64 = 64 << 20;
@@ -24,6 +25,7 @@ impl Files<'_> {
     pub fn pairs(&mut self, call: &Table, key: &str) -> Read<Vec<DVec2>> {
         let field = call.require(key)?;
         let mut pairs = if field.is_list() {
+            call.forbid(&["line"], "the file of a grid as `points`")?;
             field.list(|pair| pair.numbers(Field::number).map(DVec2::from_array))?
         } else {
             let name = field.text().map_err(|_| {
@@ -35,6 +37,16 @@ impl Files<'_> {
             let path = self.folder.join(name);
             if !path.is_file() {
                 return Err(field.refuse(format!("names {}, which is no file", path.display())));
+            }
+            if let Some(line) = call.child("line") {
+                let grid = grids::read(&path, None, Default::default())
+                    .map_err(|error| field.naming(&path, error))?;
+                self.inputs.push(path);
+                return transect(&grid, &line);
+            } else if ["asc", "png"].contains(&&extension(&path)[..]) {
+                return Err(
+                    field.refuse("names a grid, which only a `profile` with a `line` can take")
+                );
             }
             let rows = table::pairs(
                 &text::read(&path, MOST_BYTES)?,
@@ -86,6 +98,43 @@ impl Files<'_> {
             }
             None => Ok(points),
         }
+    }
+}
+
+/// The distance along a line on `grid` and the height there, about once a cell. The line's points
+/// are in metres east and north of the south-western cell.
+fn transect(grid: &Raster, field: &Field) -> Read<Vec<DVec2>> {
+    let (extent, step) = (grid.extent(), grid.spacing.min_element());
+    let line = field.list(|field| {
+        let point = Some(DVec2::from_array(field.numbers(Field::number)?))
+            .filter(|at| at.clamp(DVec2::ZERO, extent).distance(*at) <= step);
+        point.ok_or_else(|| {
+            field.refuse(format!(
+                "is off the grid, which reaches {:.0} m east and {:.0} m north",
+                extent.x, extent.y
+            ))
+        })
+    })?;
+    let (step, mut before, mut points) = (step.max(length(&line) / 2000.0), 0.0, Vec::new());
+    for [from, to] in segments(&line) {
+        let count = (from.distance(to) / step).ceil();
+        for share in (u32::from(before > 0.0)..=count as u32)
+            .map(|sample| f64::from(sample) / count)
+            .filter(|share| !share.is_nan())
+        {
+            let at = from.lerp(to, share) / extent;
+            points.push(DVec2::new(
+                before + share * from.distance(to),
+                grid.sample(at.with_y(1.0 - at.y)),
+            ));
+        }
+        before += from.distance(to);
+    }
+    points.retain(|point| !point.is_nan());
+    if points.len() < 2 {
+        Err(field.refuse("must have two points or more, and cross cells that have data"))
+    } else {
+        Ok(points)
     }
 }
 

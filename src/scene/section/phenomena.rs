@@ -40,7 +40,7 @@ pub fn read(
     files: &mut Files,
 ) -> Read<Phenomenon> {
     let keys: &[&[&str]] = match method {
-        "profile" => &[&["points", "columns"], ROCK],
+        "profile" => &[&["points", "columns", "line"], ROCK],
         "sediment" => &[DATES, &["level"], ZONE, ROCK],
         "erode" => &[DATES, &["path", "columns", "depth", "samples"], ZONE],
         "fault" => &[DATES, &["path", "columns", "stop"]],

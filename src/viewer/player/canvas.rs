@@ -1,37 +1,25 @@
 //! The picture of the section: painting it, moving about in it, and picking from it.
 
-use egui::{Align2, Color32, FontId, Mesh, Painter, Pos2, Rect, Sense, Ui};
-use glam::{DVec2, Vec2};
+use egui::{Color32, Pos2, Rect, Sense, Ui};
+use glam::Vec2;
 
 use super::Choice;
 use crate::frame::{Color, Shape, View};
 use crate::geology::section::curve::distance;
 use crate::geology::section::draw::Sheet;
 use crate::geology::{EdgeKind, Section, Snapshot};
-use crate::geometry::fill::triangulate;
+use crate::viewer::painting::{Zoom, paint};
 
 /// How near the pointer must be to a vertex or an edge, in points.
 const REACH: f64 = 6.0;
 pub(super) const HIGHLIGHT: Color = [0x00, 0x78, 0xff];
 
-/// How far it is enlarged, and then moved.
+#[derive(Default)]
 pub(super) struct Canvas {
-    factor: f64,
-    shift: DVec2,
+    zoom: Zoom,
     /// Where it was last shown.
     #[cfg(test)]
     pub(super) area: Option<Rect>,
-}
-
-impl Default for Canvas {
-    fn default() -> Self {
-        Self {
-            factor: 1.0,
-            shift: DVec2::ZERO,
-            #[cfg(test)]
-            area: None,
-        }
-    }
 }
 
 impl Canvas {
@@ -48,17 +36,9 @@ impl Canvas {
         self.area.replace(area);
         let response = ui.allocate_rect(area, Sense::click_and_drag());
         let local = |at: Pos2| Vec2::from(<[f32; 2]>::from(at - area.min));
-        self.shift += Vec2::from(<[f32; 2]>::from(response.drag_delta())).as_dvec2();
-        if let Some(pointer) = response.hover_pos().map(|at| local(at).as_dvec2()) {
-            let wanted =
-                ui.input(|input| input.zoom_delta() * (input.smooth_scroll_delta.y / 250.0).exp());
-            let gain = (self.factor * f64::from(wanted)).clamp(0.5, 2000.0) / self.factor;
-            (self.factor, self.shift) =
-                (gain * self.factor, pointer + gain * (self.shift - pointer));
-        }
-
-        let sheet =
-            Sheet::new(section, snapshot, local(area.max), view).magnified(self.factor, self.shift);
+        self.zoom.follow(ui, &response);
+        let sheet = Sheet::new(section, snapshot, local(area.max), view)
+            .magnified(self.zoom.factor, self.zoom.shift);
         let painter = ui.painter_at(area);
         painter.rect_filled(area, 0.0, Color32::WHITE);
         let highlights = choice.map(|choice| highlights(&sheet, section, snapshot, choice));
@@ -123,44 +103,4 @@ fn highlights(
     let edges =
         snapshot.edges.iter().filter(|edge| descends(&edge.name)).map(|edge| sheet.line(edge));
     faces.chain([Shape::Strokes(edges.collect(), 4.0, HIGHLIGHT)]).collect()
-}
-
-/// A fill gets the `opacity`.
-fn paint(painter: &Painter, corner: Pos2, shape: &Shape, opacity: f32) {
-    let (place, solid) = (
-        |at: &Vec2| corner + at.to_array().into(),
-        |&[red, green, blue]: &Color| Color32::from_rgb(red, green, blue),
-    );
-    match shape {
-        Shape::Fill(rings, color) => {
-            let mut mesh = Mesh::default();
-            rings.iter().flatten().for_each(|at| {
-                mesh.colored_vertex(place(at), solid(color).gamma_multiply(opacity))
-            });
-            mesh.indices = triangulate(&Vec::from_iter(
-                rings.iter().map(|ring| ring.iter().map(|at| at.as_dvec2()).collect()),
-            ))
-            .concat();
-            painter.add(mesh);
-        }
-        Shape::Strokes(lines, width, color) => {
-            painter.extend(lines.iter().map(|[from, to]| match from == to {
-                true => egui::Shape::circle_filled(place(from), 0.5 * width, solid(color)),
-                false => {
-                    egui::Shape::line_segment([place(from), place(to)], (*width, solid(color)))
-                }
-            }))
-        }
-        Shape::Text { text, at, align, size } => {
-            let anchor = [Align2::LEFT_CENTER, Align2::CENTER_CENTER, Align2::RIGHT_CENTER]
-                [(2.0 * align).round() as usize];
-            painter.text(
-                place(at),
-                anchor,
-                text,
-                FontId::proportional(size.round()),
-                solid(&Shape::INK),
-            );
-        }
-    }
 }

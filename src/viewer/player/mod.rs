@@ -1,23 +1,18 @@
 //! The player of a geological section.
 
 mod canvas;
-mod loader;
 mod panel;
 #[cfg(test)]
 mod tests;
-mod timeline;
-
-use std::path::PathBuf;
 
 use egui::{Key, Panel, Ui};
 
 use self::canvas::Canvas;
-use self::loader::Loader;
-use super::ui::{self, PANEL, PANEL_WIDTH};
-use crate::formats::OutputOptions;
+use super::desk::Desk;
+use super::ui::timeline::{Control, Timeline};
+use super::ui::{self, PANEL_WIDTH};
 use crate::frame::View;
 use crate::geology::{Section, Snapshot};
-use crate::scene::{BuiltIn, Scene, Source};
 
 const VIEWS: [(&str, View, Key); 4] = [
     ("Section", View::Shaded, Key::Num1),
@@ -36,8 +31,7 @@ enum Choice {
 }
 
 pub(super) struct Player {
-    loader: Loader,
-    scene: Scene,
+    pub(super) desk: Desk,
     keyframes: Vec<f64>,
     /// Of the date that is shown.
     snapshot: Option<Snapshot>,
@@ -48,25 +42,15 @@ pub(super) struct Player {
     choice: Option<Choice>,
     /// Whether the tree is to open at the choice, which was made in the picture.
     reveals: bool,
-    /// A mistake, which stays, or the outcome of saving.
-    message: Option<String>,
-    pub(super) is_closing: bool,
 }
 
 impl Player {
-    pub(super) fn new(
-        source: Source,
-        scene: Scene,
-        is_paused: bool,
-        context: &egui::Context,
-    ) -> Self {
+    pub(super) fn new(desk: Desk, is_paused: bool) -> Self {
         let (keyframes, date) =
-            scene.section().map(|own| (own.keyframes(), own.dates()[0])).unwrap_or_default();
-        let loader = Loader::spawn(source, &scene, context.clone());
-        let (snapshot, view, canvas, choice, message) = Default::default();
+            desk.scene.section().map(|own| (own.keyframes(), own.dates()[0])).unwrap_or_default();
+        let (snapshot, view, canvas, choice, reveals) = Default::default();
         Self {
-            loader,
-            scene,
+            desk,
             keyframes,
             snapshot,
             date,
@@ -74,33 +58,37 @@ impl Player {
             view,
             canvas,
             choice,
-            reveals: false,
-            message,
-            is_closing: false,
+            reveals,
         }
     }
 
     pub(super) fn title(&self) -> String {
-        let name = self.loader.path.file_name().unwrap_or_default().display();
-        if self.is_playing {
-            format!("{name} - nappe")
-        } else {
-            format!("{name}, paused at date {:.6} - nappe", self.date)
-        }
+        self.desk.title((!self.is_playing).then(|| format!("date {:.6}", self.date)))
     }
 
     /// One pass over the window.
     pub(super) fn update(&mut self, ui: &mut Ui) {
-        self.take_news();
-        let scene = self.scene.clone();
+        let is_new = self.desk.catch_up(|scene| scene.section().is_some());
+        let scene = self.desk.scene.clone();
         let Some(section) = scene.section() else { return };
+        // The date stays through a reload, so that an edit can be seen where it matters.
+        let dates = section.dates();
+        if is_new {
+            (self.keyframes, self.snapshot, self.date) =
+                (section.keyframes(), None, self.date.clamp(dates[0], dates[1]));
+        }
         self.advance(ui, section);
-        self.press_keys(ui, section);
-        let bar = egui::Frame::new().fill(PANEL).inner_margin([10, 6]);
+        self.desk.keys(ui).into_iter().for_each(|key| self.press(key, section));
+        let bar = ui::bar();
         Panel::top("menu").frame(bar).show(ui, |ui| ui.horizontal_wrapped(|ui| self.menu(ui)));
-        Panel::bottom("timeline")
-            .frame(bar)
-            .show(ui, |ui| ui.horizontal(|ui| self.timeline(ui, section)));
+        let timeline = Timeline {
+            dates,
+            date: self.date,
+            is_playing: self.is_playing,
+            marks: &self.keyframes,
+            known: dates[1],
+        };
+        timeline.show(ui).into_iter().for_each(|control| self.obey(control, section));
 
         let snapshot = self
             .snapshot
@@ -118,33 +106,17 @@ impl Player {
             (self.reveals, self.choice) = (choice.is_some(), choice);
             ui.request_repaint();
         }
-        ui::mistake(ui, area, &mut self.message);
+        ui::mistake(ui, area, &mut self.desk.message);
         self.snapshot = Some(snapshot);
-    }
-
-    /// The date stays as it is through a reload, so that an edit can be seen where it matters.
-    fn take_news(&mut self) {
-        match self.loader.news() {
-            Some(Ok((scene, is_another))) => {
-                let Some(section) = scene.section() else { return };
-                let [first, last] = section.dates();
-                self.date = if is_another { first } else { self.date.clamp(first, last) };
-                (self.keyframes, self.snapshot, self.message) = (section.keyframes(), None, None);
-                if is_another {
-                    (self.canvas, self.choice, self.is_playing) = (Canvas::default(), None, true);
-                }
-                self.scene = scene;
-            }
-            Some(Err(mistake)) => self.message = Some(mistake),
-            None => {}
-        }
     }
 
     /// The whole history takes as long as its film would.
     fn advance(&mut self, ui: &Ui, section: &Section) {
         if self.is_playing {
-            let ([first, last], seconds) =
-                (section.dates(), f64::from(self.scene.frames().max(1)) / self.scene.fps());
+            let ([first, last], seconds) = (
+                section.dates(),
+                f64::from(self.desk.scene.frames().max(1)) / self.desk.scene.fps(),
+            );
             self.date = last.min(
                 self.date
                     + (last - first) * f64::from(ui.input(|input| input.stable_dt).min(0.25))
@@ -155,75 +127,37 @@ impl Player {
         }
     }
 
-    fn play_or_pause(&mut self, section: &Section) {
-        self.is_playing ^= true;
-        if self.is_playing && self.date >= section.dates()[1] {
-            self.date = section.dates()[0];
-        }
-    }
-
-    /// Pauses at the next keyframe, or at the one before.
-    fn step(&mut self, section: &Section, is_forward: bool) {
-        let ([first, last], mut dates) = (section.dates(), self.keyframes.iter().copied());
-        self.date = if is_forward {
-            dates.find(|&date| date > self.date).unwrap_or(last)
-        } else {
-            dates.rfind(|&date| date < self.date).unwrap_or(first)
+    fn obey(&mut self, control: Control, section: &Section) {
+        let ([first, last], mut keyframes) = (section.dates(), self.keyframes.iter().copied());
+        (self.date, self.is_playing) = match control {
+            Control::PlayOrPause => (
+                if !self.is_playing && self.date >= last { first } else { self.date },
+                !self.is_playing,
+            ),
+            Control::Next => (keyframes.find(|&date| date > self.date).unwrap_or(last), false),
+            Control::Back => (keyframes.rfind(|&date| date < self.date).unwrap_or(first), false),
+            Control::Seek(date) => (date, false),
+            Control::Restart => (first, self.is_playing),
         };
-        self.is_playing = false;
     }
 
-    fn press_keys(&mut self, ui: &Ui, section: &Section) {
-        let input = ui.input(Clone::clone);
-        if let Some(file) = input.raw.dropped_files.last() {
-            self.loader.open(file.path().to_owned());
-        }
-        let keys = input.events.iter().filter_map(|event| match event {
-            egui::Event::Key { key, pressed: true, modifiers, .. } => {
-                Some((*key, modifiers.command))
+    fn press(&mut self, key: Key, section: &Section) {
+        Control::of(key).into_iter().for_each(|control| self.obey(control, section));
+        match key {
+            Key::F | Key::Home => self.canvas = Canvas::default(),
+            Key::P => self.save("png"),
+            Key::Escape => self.choice = None,
+            _ => {
+                self.view = VIEWS.iter().find(|view| view.2 == key).map_or(self.view, |view| view.1)
             }
-            _ => None,
-        });
-        for (key, is_command) in keys {
-            match key {
-                Key::Q if is_command => self.is_closing = true,
-                Key::R if is_command => self.loader.open(self.loader.path.clone()),
-                Key::R => self.date = section.dates()[0],
-                Key::Space => self.play_or_pause(section),
-                Key::ArrowRight | Key::ArrowLeft => self.step(section, key == Key::ArrowRight),
-                Key::F | Key::Home => self.canvas = Canvas::default(),
-                Key::P => self.save("png"),
-                Key::Escape => self.choice = None,
-                _ => {
-                    self.view =
-                        VIEWS.iter().find(|view| view.2 == key).map_or(self.view, |view| view.1)
-                }
-            }
-            ui.request_repaint();
         }
     }
 
     fn menu(&mut self, ui: &mut Ui) {
-        ui.menu_button("Scene", |ui| {
-            for scene in BuiltIn::ALL.iter().filter(|scene| scene.extension() == "lua") {
-                if ui
-                    .selectable_label(self.loader.path.as_os_str() == scene.name(), scene.name())
-                    .on_hover_text(scene.summary())
-                    .clicked()
-                {
-                    self.loader.open(scene.name().into());
-                }
-            }
-            ui.separator();
-            for (label, extension) in
-                [("Save as PNG", "png"), ("Save as SVG", "svg"), ("Save as GeoJSON", "geojson")]
-            {
-                if ui.button(label).clicked() {
-                    self.save(extension);
-                }
-            }
-            self.is_closing |= ui.button("Quit").clicked();
-        });
+        self.desk
+            .menu(ui, &["png", "svg", "geojson"])
+            .into_iter()
+            .for_each(|extension| self.save(extension));
         if ui.button("Fit").on_hover_text("F").clicked() {
             self.canvas = Canvas::default();
         }
@@ -233,25 +167,9 @@ impl Player {
         }
     }
 
-    /// Writes what is shown into the current folder.
     fn save(&mut self, extension: &str) {
-        let stem = format!(
-            "{}-{:.1}",
-            self.loader.path.file_stem().unwrap_or_default().display(),
-            self.date
-        );
-        let path: PathBuf = super::saving::unused("".as_ref(), &stem, extension);
-        let saved = crate::formats::create_writer(&path, &OutputOptions::default()).and_then(
-            |mut writer| {
-                self.scene
-                    .picture_at(self.date, self.view)
-                    .iter()
-                    .try_for_each(|frame| writer.write(frame))?;
-                writer.finish()
-            },
-        );
-        self.message = Some(
-            saved.map_or_else(|error| error.to_string(), |()| format!("Saved {}", path.display())),
-        );
+        if let Some(frame) = self.desk.scene.picture_at(self.date, self.view) {
+            self.desk.save(&frame, &format!("{:.1}", self.date), extension);
+        }
     }
 }

@@ -7,6 +7,7 @@ use glam::{DVec2, Vec2};
 
 use super::*;
 use crate::geology::section::draw::Sheet;
+use crate::scene::Source;
 
 const SCRIPT: &str = "local s = nappe.section{ width = 8, height = 6 }
 s:profile{ name = 'C1', points = {{0, 4}, {4, 1}, {8, 4}} }
@@ -25,7 +26,7 @@ impl Bench {
         std::fs::write(folder.path().join("a.lua"), SCRIPT).unwrap();
         let source = Source::read(&folder.path().join("a.lua"), &[]).unwrap();
         Self {
-            player: Player::new(source.clone(), source.scene().unwrap(), true, &context),
+            player: Player::new(Desk::new(source.clone(), source.scene().unwrap(), &context), true),
             context,
             folder,
         }
@@ -66,7 +67,7 @@ impl Bench {
 
     fn click(&mut self, point: DVec2) -> Option<Choice> {
         let (area, section) =
-            (self.player.canvas.area.unwrap(), self.player.scene.section().unwrap());
+            (self.player.canvas.area.unwrap(), self.player.desk.scene.section().unwrap());
         let at = Sheet::new(
             section,
             &section.at(0.0),
@@ -127,14 +128,14 @@ fn a_saved_script_is_built_again_at_the_same_date_and_a_mistake_leaves_the_old_o
     let mut bench = Bench::open();
     bench.key(Key::ArrowRight);
     bench.save(&SCRIPT.replace("duration = 10", "duration = -10"), |player| {
-        player.message.is_some()
+        player.desk.message.is_some()
     });
-    assert!(bench.player.message.as_ref().unwrap().contains("a.lua:3"));
+    assert!(bench.player.desk.message.as_ref().unwrap().contains("a.lua:3"));
     bench.save(&SCRIPT.replace("duration = 10", "duration = 300"), |player| {
-        player.message.is_none()
+        player.desk.message.is_none()
     });
     assert_eq!(
-        (bench.player.date, bench.player.scene.section().unwrap().dates()),
+        (bench.player.date, bench.player.desk.scene.section().unwrap().dates()),
         (10.0, [0.0, 310.0])
     );
 }

@@ -5,7 +5,6 @@ use egui::{Align, Button, Layout, Slider, Ui};
 use super::Action;
 use super::keys::{VIEWS, shortcut};
 use crate::frame::View;
-use crate::scene::BuiltIn;
 use crate::viewer::app::State;
 
 /// Deeper than the tree of the largest scene.
@@ -14,16 +13,7 @@ const DEEPEST: u8 = 20;
 pub(super) fn menu(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     ui.horizontal_wrapped(|ui| {
         ui.menu_button("Scene", |ui| {
-            for scene in BuiltIn::ALL.iter().filter(|scene| scene.extension() == "toml") {
-                let is_open = state.path.as_os_str() == scene.name();
-                if ui
-                    .selectable_label(is_open, scene.name())
-                    .on_hover_text(scene.summary())
-                    .clicked()
-                {
-                    actions.push(Action::Open(scene.name().into()));
-                }
-            }
+            actions.extend(super::built_in(ui, &state.path).map(Action::Open));
             ui.separator();
             actions.extend(item(ui, "Reload", Action::Reload));
             actions.extend(item(ui, "Save as tuned", Action::Save));

@@ -5,8 +5,10 @@ mod controls;
 mod figures;
 mod keys;
 mod messages;
+#[cfg(feature = "geology")]
+pub(super) mod timeline;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use egui::{Color32, Panel, ScrollArea, Theme, Ui};
 
@@ -16,6 +18,7 @@ pub(super) use messages::notices;
 
 use super::app::State;
 use crate::frame::View;
+use crate::scene::BuiltIn;
 
 pub(super) const ACCENT: Color32 = Color32::from_rgb(0xb8, 0x2f, 0x38);
 pub(super) const PANEL: Color32 = Color32::from_rgb(0x22, 0x25, 0x2b);
@@ -66,7 +69,7 @@ pub(super) fn surround(ui: &mut Ui, state: &mut State) -> Vec<Action> {
     let dropped = ui.input(|input| Some(input.raw.dropped_files.last()?.path().to_owned()));
     actions.extend(dropped.map(Action::Open));
 
-    let bar = egui::Frame::new().fill(PANEL).inner_margin([10, 6]);
+    let bar = bar();
     Panel::top("menu").frame(bar).show(ui, |ui| bars::menu(ui, state, &mut actions));
     Panel::bottom("timeline").frame(bar).show(ui, |ui| bars::timeline(ui, state, &mut actions));
     if !state.hides_panel && ui.available_width() > 2.0 * PANEL_WIDTH {
@@ -80,6 +83,31 @@ pub(super) fn surround(ui: &mut Ui, state: &mut State) -> Vec<Action> {
     }
     keys::list(ui, &mut state.shows_keys);
     actions
+}
+
+/// The frame of a bar or a panel.
+pub(super) fn bar() -> egui::Frame {
+    egui::Frame::new().fill(PANEL).inner_margin([10, 6])
+}
+
+/// Lists the built-in scenes in columns, and gives the one that was clicked.
+pub(super) fn built_in(ui: &mut Ui, open: &Path) -> Option<PathBuf> {
+    let mut chosen = None;
+    ui.horizontal_top(|ui| {
+        for column in BuiltIn::ALL.chunks(11) {
+            ui.vertical(|ui| {
+                for scene in column {
+                    let label =
+                        egui::Button::selectable(open.as_os_str() == scene.name(), scene.name())
+                            .wrap_mode(egui::TextWrapMode::Extend);
+                    if ui.add(label).on_hover_text(scene.summary()).clicked() {
+                        chosen = Some(scene.name().into());
+                    }
+                }
+            });
+        }
+    });
+    chosen
 }
 
 /// A heading that folds, over a column of names and a column of values.

@@ -86,7 +86,7 @@ fn a_bad_request_gives_status_2() {
     let folder = workplace();
     folder.write("basin.lua", BASIN);
     for (line, cause) in [
-        ("run fall.toml --at 1", "--at is for geological sections"),
+        ("run fall.toml --at 1", "--at is for geology"),
         ("run fall.toml --out a.svg", "only a geological section"),
         ("run basin.lua --out basin.lua", "is an input"),
         ("run basin.lua --set mod.level=1", "did you mean `mud`"),

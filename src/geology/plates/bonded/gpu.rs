@@ -1,0 +1,152 @@
+//! Runs the substeps of a pack in a compute shader.
+
+use bytemuck::{cast_slice, cast_slice_mut};
+use wgpu::BufferUsages as Usage;
+
+use super::forces::Pack;
+use crate::SimulationError;
+use crate::gpu::{Device, compute_pipeline, group_layout};
+
+const SOURCE: &str = include_str!("../../../../shaders/plates/forces.wgsl");
+const WORKGROUP: usize = 64;
+
+pub struct Runner {
+    device: Device,
+    layout: wgpu::BindGroupLayout,
+    pipeline: wgpu::ComputePipeline,
+    memory: Option<Memory>,
+}
+
+struct Memory {
+    /// The table, the blocks, two sets of states, the rows, and room to read those back.
+    buffers: [wgpu::Buffer; 6],
+    /// From the first set of states to the second, and back.
+    groups: [wgpu::BindGroup; 2],
+}
+
+impl Runner {
+    pub fn new(device: &Device) -> Result<Self, SimulationError> {
+        let kinds = [true, true, true, false, false]
+            .map(|read_only| wgpu::BufferBindingType::Storage { read_only });
+        device.guarded(|| {
+            let layout = group_layout(device.device(), &kinds);
+            let whole = device.device().create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                bind_group_layouts: &[Some(&layout)],
+                ..Default::default()
+            });
+            let pipeline = compute_pipeline(device.device(), &whole, SOURCE, "main");
+            Self { device: device.clone(), layout, pipeline, memory: None }
+        })
+    }
+
+    /// In one submission, with one readback. If it fails, `pack` is as it was.
+    pub fn run(&mut self, pack: &mut Pack, substeps: u32) -> Result<(), SimulationError> {
+        let (device, [states, rows]) = (
+            &self.device,
+            [size_of_val(&pack.states[..]), size_of_val(&pack.rows[..])].map(|size| size as u64),
+        );
+        let memory = match self.memory.take().filter(|memory| memory.buffers[4].size() >= rows) {
+            Some(memory) => memory,
+            None => device.guarded(|| Memory::new(device.device(), &self.layout, pack))?,
+        };
+        let Memory { buffers, groups } = self.memory.insert(memory);
+        device.guarded(|| {
+            let table = [&[pack.buoyancy.to_bits()], &pack.starts[..]].concat();
+            let uploads: [(usize, &[u8]); 4] = [
+                (0, cast_slice(&table)),
+                (1, cast_slice(&pack.blocks)),
+                (2, cast_slice(&pack.states)),
+                (4, cast_slice(&pack.rows)),
+            ];
+            uploads.into_iter().for_each(|(buffer, bytes)| {
+                device.queue().write_buffer(&buffers[buffer], 0, bytes)
+            });
+            let mut encoder = device.device().create_command_encoder(&Default::default());
+            let mut pass = encoder.begin_compute_pass(&Default::default());
+            pass.set_pipeline(&self.pipeline);
+            for group in groups.iter().cycle().take(substeps as usize) {
+                pass.set_bind_group(0, group, &[]);
+                pass.dispatch_workgroups(pack.states.len().div_ceil(WORKGROUP) as u32, 1, 1);
+            }
+            drop(pass);
+            encoder.copy_buffer_to_buffer(
+                &buffers[2 + substeps as usize % 2],
+                0,
+                &buffers[5],
+                0,
+                states,
+            );
+            encoder.copy_buffer_to_buffer(&buffers[4], 0, &buffers[5], states, rows);
+            device.queue().submit([encoder.finish()]);
+        })?;
+        device.read(&buffers[5], states + rows, |bytes| {
+            cast_slice_mut(&mut pack.states).copy_from_slice(&bytes[..states as usize]);
+            cast_slice_mut(&mut pack.rows).copy_from_slice(&bytes[states as usize..]);
+        })
+    }
+}
+
+impl Memory {
+    /// With room for a quarter more rows.
+    fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout, pack: &Pack) -> Self {
+        let (states, rows) = (
+            size_of_val(&pack.states[..]),
+            (pack.rows.len() * 5 / 4 + 1) * size_of::<super::forces::Row>(),
+        );
+        let sizes = [
+            4 + size_of_val(&pack.starts[..]),
+            size_of_val(&pack.blocks[..]),
+            states,
+            states,
+            rows,
+            states + rows,
+        ];
+        let buffers = std::array::from_fn(|index| {
+            let usage = Usage::COPY_DST
+                | if index == 5 { Usage::MAP_READ } else { Usage::STORAGE | Usage::COPY_SRC };
+            device.create_buffer(&wgpu::BufferDescriptor {
+                label: None,
+                size: sizes[index] as u64,
+                usage,
+                mapped_at_creation: false,
+            })
+        });
+        let groups = [[0, 1, 2, 3, 4], [0, 1, 3, 2, 4]].map(|order: [usize; 5]| {
+            let entry = |(binding, index): (u32, usize)| wgpu::BindGroupEntry {
+                binding,
+                resource: wgpu::Buffer::as_entire_binding(&buffers[index]),
+            };
+            device.create_bind_group(&wgpu::BindGroupDescriptor {
+                label: None,
+                layout,
+                entries: &Vec::from_iter((0..).zip(order).map(entry)),
+            })
+        });
+        Self { buffers, groups }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::forces::{Block, DAMPING, DASHPOT, DRAG, FASTEST, Row};
+    use super::*;
+
+    #[test]
+    fn the_shader_validates_and_has_the_sizes_and_constants_of_its_twin() {
+        let module = naga::front::wgsl::parse_str(SOURCE).unwrap();
+        naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
+            .validate(&module)
+            .unwrap();
+        for (name, size) in [("Row", size_of::<Row>()), ("Block", size_of::<Block>())] {
+            let (_, found) =
+                module.types.iter().find(|it| it.1.name.as_deref() == Some(name)).unwrap();
+            assert_eq!(found.inner.size(module.to_ctx()) as usize, size);
+        }
+        for (name, value) in
+            [("DASHPOT", DASHPOT), ("DAMPING", DAMPING), ("DRAG", DRAG), ("FASTEST", FASTEST)]
+        {
+            let (_, rest) = SOURCE.split_once(&format!("const {name} = ")).unwrap();
+            assert_eq!(rest.split(';').next().unwrap().parse(), Ok(value));
+        }
+    }
+}

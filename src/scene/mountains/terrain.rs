@@ -1,0 +1,134 @@
+//! The `[terrain]` table.
+
+use super::grids::Grids;
+use super::{REACH, number, plates, processes, rocks};
+use crate::geology::rocks::{GRANITE, Rock};
+use crate::geology::span::Span;
+use crate::geology::terrain::Setup;
+use crate::geometry::raster::Raster;
+use crate::scene::field::{Field, Read, Table};
+use crate::scene::looks;
+
+const KEYS: &[&str] = &[
+    "grid",
+    "elevation",
+    "units",
+    "range",
+    "spacing",
+    "noise",
+    "seed",
+    "outlets",
+    "years",
+    "step",
+    "rock",
+    "soil",
+    "uplift",
+    "thickening",
+    "isostasy",
+    "sea_level",
+    "weathering",
+    "fluvial",
+    "hillslope",
+    "landslides",
+    "sediment",
+    "glacial",
+    "exaggeration",
+];
+const SIDES: [&str; 5] = ["north", "east", "south", "west", "gaps"];
+const MOST_STEPS: f64 = 1e8;
+/// How often a terrain looks at its plates.
+const LOOKS: u32 = 40;
+
+/// With the years that it lasts.
+pub fn read(root: &Table, grids: &mut Grids) -> Read<(Setup, f64)> {
+    let table = root.require("terrain")?.table(KEYS)?;
+    let years = number(&table, "years", 1e6, 0.0..=1e10)?;
+    let step = number(&table, "step", if years > 0.0 { years / 200.0 } else { 1.0 }, 1e-9..=1e10)?;
+    if years / step > MOST_STEPS {
+        return Err(table
+            .nearest("step")
+            .refuse(format!("makes {:.0} steps; the limit is {MOST_STEPS}", years / step)));
+    }
+    let plates = root.read("plates", |field| {
+        plates::read(
+            field,
+            Span { years: years.max(1e-9), frames: LOOKS, fps: 1.0, end: f64::INFINITY },
+        )
+    })?;
+    if plates.as_ref().is_some_and(|plates| plates.is_section) {
+        return Err(root
+            .nearest("plates.view")
+            .refuse("must be a map to lie under a terrain")
+            .with_help("write `view = \"map\"`"));
+    }
+    let sides = table
+        .read("outlets", |field| field.list(|side| side.text().and_then(|_| side.pick(&SIDES))))?;
+    let is_open = |side: usize| sides.as_ref().is_none_or(|sides| sides.contains(&side));
+    let (rocks, rock_map) = match table.read("rock", |field| rock_types(field, grids))? {
+        Some(own) => own,
+        None => (plates.as_ref().map_or(vec![GRANITE], |plates| plates.layers.clone()), None),
+    };
+    let surface = grids.surface(&table)?;
+    let mut warnings = Vec::new();
+    if surface.spacing != surface.placing[1]
+        && table.child("units").is_none()
+        && table.child("elevation").is_some()
+    {
+        let [east, north] = surface.spacing.to_array();
+        let remark = format!(
+            "seems to be in degrees, so a cell is taken as {east:.1} m east by {north:.1} m north; `units` says for certain"
+        );
+        warnings.push(table.nearest("elevation").refuse(remark).to_string());
+    }
+    let setup = Setup {
+        surface,
+        outlets: [0, 1, 2, 3].map(is_open),
+        drains_into_gaps: is_open(4),
+        step,
+        rocks,
+        rock_map,
+        soil: number(&table, "soil", 0.0, 0.0..=REACH)?,
+        uplift: table.read("uplift", |field| grids.rate(field))?,
+        thickening: table.read("thickening", |field| grids.rate(field))?,
+        plates,
+        isostasy: table.read("isostasy", processes::isostasy)?.unwrap_or(processes::AIRY),
+        sea_level: table.read("sea_level", processes::course)?,
+        weathering: table.read("weathering", processes::weathering)?,
+        fluvial: table.read("fluvial", processes::fluvial)?,
+        hillslope: table.read("hillslope", processes::hillslope)?,
+        landslides: table.read("landslides", processes::landslides)?,
+        sediment: table.read("sediment", processes::sediment)?,
+        glacial: table.read("glacial", processes::glacial)?,
+        exaggeration: number(&table, "exaggeration", 1.0, 1e-3..=1e3)? as f32,
+        camera: root.read("camera", looks::camera)?,
+        warnings,
+    };
+    Ok((setup, years))
+}
+
+/// One rock, or a `map` of numbers into `types`. Each is a name or a table.
+fn rock_types(field: &Field, grids: &mut Grids) -> Read<(Vec<Rock>, Option<Raster>)> {
+    let one = |field: &Field| {
+        if field.text().is_ok() {
+            rocks::preset(field)
+        } else {
+            rocks::read(&field.table(rocks::KEYS)?, GRANITE)
+        }
+    };
+    if field.child("map").or(field.child("types")).is_none() {
+        return Ok((vec![one(field)?], None));
+    }
+    let list = field.table(&["map", "types"])?.require("types")?;
+    let types = Some(list.list(one)?)
+        .filter(|types| (1..=256).contains(&types.len()))
+        .ok_or_else(|| list.must_be("a list of 1 to 256 rocks"))?;
+    let last = (types.len() - 1) as f64;
+    let mut map = grids.map(field, &["types"], [0.0, last])?;
+    map.values.iter_mut().for_each(|value| *value = value.round());
+    match map.values.iter().find(|&&value| value < 0.0 || value > last) {
+        Some(value) => Err(field
+            .nearest("map")
+            .refuse(format!("has the rock {value}, but `types` go from 0 to {last}"))),
+        None => Ok((types, Some(map))),
+    }
+}
