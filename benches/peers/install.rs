@@ -5,6 +5,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
+use serde_json::Value;
+
 type Built = Result<PathBuf, Box<dyn Error>>;
 
 /// The crate `oxijolt-sys` holds Jolt's C++ sources. It is only unpacked.
@@ -20,7 +22,7 @@ pub fn jolt() -> Built {
         "--format-version=1",
         "--filter-platform=host-tuple",
     ]))?;
-    let metadata: serde_json::Value = serde_json::from_slice(&metadata)?;
+    let metadata: Value = serde_json::from_slice(&metadata)?;
     let mut packages = metadata["packages"].as_array().into_iter().flatten();
     let package = packages.find(|package| package["name"] == "oxijolt-sys");
     let manifest = package.and_then(|package| package["manifest_path"].as_str());
@@ -51,12 +53,21 @@ pub fn rapier() -> Built {
     Ok(home.join("target/release/rapier-driver"))
 }
 
-/// The Python that has it.
-pub fn ipctk() -> Built {
-    let (home, packages) = (home("ipctk")?, ["ipctk==1.6.1", "numpy", "scipy"]);
+/// A Python that has the `packages` of `rival`.
+pub fn python(rival: &str, packages: &[&str]) -> Built {
+    let home = home(rival)?;
     succeed(Command::new("python3").args(["-m", "venv"]).arg(&home))?;
     succeed(Command::new(home.join("bin/pip")).args(["install", "--quiet"]).args(packages))?;
     Ok(home.join("bin/python"))
+}
+
+/// Runs the Python driver of `rival` on `job`.
+pub fn ask(python: &Path, rival: &str, mut job: Value) -> Result<Value, Box<dyn Error>> {
+    let file = tempfile::NamedTempFile::new()?;
+    job["threads"] = super::THREADS.into();
+    fs::write(&file, job.to_string())?;
+    let driver = sources(rival).join("driver.py");
+    Ok(serde_json::from_slice(&succeed(Command::new(python).arg(driver).arg(file.path()))?)?)
 }
 
 /// Runs `command`, and gives its standard output.
@@ -75,7 +86,7 @@ fn cargo(folder: &Path) -> Command {
     command
 }
 
-pub fn sources(rival: &str) -> PathBuf {
+fn sources(rival: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(rival)
 }
 

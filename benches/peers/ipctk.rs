@@ -3,7 +3,6 @@
 use std::error::Error;
 use std::fs;
 use std::path::Path;
-use std::process::Command;
 use std::time::Instant;
 
 use nappe::cloth::{ClothSimulation, Options};
@@ -12,7 +11,7 @@ use nappe::formats::{Query, read_mesh, read_queries};
 use nappe::frame::Simulation;
 use nappe::glam::{DVec3, Vec3};
 use nappe::lab::{Lab, Recording};
-use serde_json::{Value, json};
+use serde_json::json;
 
 use super::support::built_in;
 use super::{THREADS, install};
@@ -43,17 +42,6 @@ pub fn compare(python: &Path) -> Fallible {
         .try_for_each(|kind| answer(python, &data.join("ccd-queries"), kind))
 }
 
-/// Runs the rival on `job`.
-fn ask(python: &Path, mut job: Value) -> Fallible<Value> {
-    let file = tempfile::NamedTempFile::new()?;
-    job["threads"] = THREADS.into();
-    fs::write(&file, job.to_string())?;
-    let driver = install::sources("ipctk").join("driver.py");
-    Ok(serde_json::from_slice(&install::succeed(
-        Command::new(python).arg(driver).arg(file.path()),
-    )?)?)
-}
-
 fn cull(python: &Path, label: &str, triangles: &[[u32; 3]], frames: [Vec<Vec3>; 2]) -> Fallible {
     let frames = frames.map(|frame| Vec::from_iter(frame.iter().map(|at| at.as_dvec3())));
     let job =
@@ -63,7 +51,7 @@ fn cull(python: &Path, label: &str, triangles: &[[u32; 3]], frames: [Vec<Vec3>; 
     // The time and the candidates of each round, the rival's first.
     let mut rounds: [Vec<(f64, u64)>; 1 + STRATEGIES.len()] = Default::default();
     for _ in 0..ROUNDS {
-        let theirs = ask(python, job.clone())?;
+        let theirs = install::ask(python, "ipctk", job.clone())?;
         rounds[0].extend(theirs["ms"].as_f64().zip(theirs["count"].as_u64()));
         for (rounds, name) in rounds[1..].iter_mut().zip(STRATEGIES) {
             let method = name.parse()?;
@@ -94,7 +82,11 @@ fn answer(python: &Path, folder: &Path, kind: &str) -> Fallible {
         files.map(|file| read_queries(folder.join(file))).collect::<Result<Vec<_>, _>>()?.concat();
     let points =
         Vec::from_iter(queries.iter().map(|query| arrays(&[query.start, query.end].concat())));
-    let theirs = ask(python, json!({ "queries": points, "is_face": kind == "vertex-face" }))?;
+    let theirs = install::ask(
+        python,
+        "ipctk",
+        json!({ "queries": points, "is_face": kind == "vertex-face" }),
+    )?;
 
     let (test, started) =
         (if kind == "vertex-face" { vertex_face } else { edge_edge }, Instant::now());

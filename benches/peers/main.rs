@@ -1,12 +1,13 @@
-//! Installs Jolt, Rapier and the IPC Toolkit, and runs them beside nappe on two threads each.
+//! Installs Jolt, Rapier, the IPC Toolkit and Landlab, and runs them beside nappe on two threads each.
 //!
 //! `cargo bench --bench peers` needs Linux on x86-64, g++, cmake and Python. It builds them under
-//! `target/`, which takes some minutes the first time. `-- jolt`, `-- rapier` or `-- ipctk` takes
-//! one rival.
+//! `target/`, which takes some minutes the first time. `-- jolt`, `-- rapier`, `-- ipctk` or
+//! `-- landlab` takes one rival.
 
 mod install;
 mod ipctk;
 mod job;
+mod landlab;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -51,16 +52,21 @@ fn main() -> Result<(), Box<dyn Error>> {
         ("drape", built_in("drape", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
         ("pile", built_in("pile", &[]), "Rapier", &rapier, [RAPIER, &[]], 1),
     ];
-    if wanted.as_ref().is_none_or(|wanted| wanted == "ipctk") {
-        ipctk::compare(&install::ipctk()?)?;
-        if wanted.is_some() {
-            return Ok(());
-        }
+    let is_wanted =
+        |rival: &str| wanted.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(rival));
+    if is_wanted("ipctk") {
+        ipctk::compare(&install::python("ipctk", &["ipctk==1.6.1", "numpy", "scipy"])?)?;
+    }
+    if is_wanted("landlab") {
+        landlab::compare(&install::python("landlab", &["landlab", "requireit==0.3.0"])?)?;
+    }
+    if !is_wanted("Jolt") && !is_wanted("Rapier") {
+        return Ok(());
     }
     println!("| Scene | Simulator | ms a frame | Stretch, mean / max | Crossings | Ratio |");
     println!("| --- | --- | --: | --: | --: | --: |");
     for (scene, setup, rival, driver, setting, rounds) in cases {
-        if wanted.as_ref().is_some_and(|wanted| !wanted.eq_ignore_ascii_case(rival)) {
+        if !is_wanted(rival) {
             continue;
         }
         let driver = &driver()?;

@@ -19,6 +19,8 @@ pub(crate) struct Decor {
     pub(crate) relief: Option<super::Relief>,
     /// `None` leaves the framing to the renderer.
     pub(crate) camera: Option<Camera>,
+    /// From the scene to the camera, for one that is wide and flat. It is then framed tightly.
+    pub(crate) side: Option<Vec3>,
     /// Where the subjects are expected to go, so that a film can frame it from the start.
     pub(crate) reach: Bounds,
     pub(crate) planes: Vec<Plane>,

@@ -28,9 +28,16 @@ impl Shot {
                 points.extend(Bounds::of(&[centre]).grown(0.6 * radius).corners());
             }
         }
-        let back = side.map_or(BACK, |camera| camera.position - camera.target);
+        let back =
+            side.map_or(frame.decor.side.unwrap_or(BACK), |camera| camera.position - camera.target);
         let fov = side.map_or(Camera::DEFAULT_FOV, |camera| camera.fov);
-        let camera = Camera::fitted(&points, back, fov, aspect, 0.78);
+        let camera = Camera::fitted(
+            &points,
+            back,
+            fov,
+            aspect,
+            if frame.decor.side.is_some() { 0.95 } else { 0.78 },
+        );
         Self { camera, stage }
     }
 
@@ -64,7 +71,13 @@ impl Framing {
         let now = or_unit(bounds(framed(frame)));
         let earlier = if self.is_new() { frame.decor.reach } else { self.stage };
         self.stage = earlier.union(now).intersection(now.grown(TRAIL * now.radius()));
-        let fitted = Camera::fitted(&self.stage.corners(), BACK, Camera::DEFAULT_FOV, aspect, 0.94);
+        let fitted = Camera::fitted(
+            &self.stage.corners(),
+            frame.decor.side.unwrap_or(BACK),
+            Camera::DEFAULT_FOV,
+            aspect,
+            0.94,
+        );
         Shot { camera: fitted, stage: self.stage }.unless_set_by(frame)
     }
 }

@@ -7,6 +7,8 @@ mod culling;
 mod files;
 #[cfg(feature = "geology")]
 mod geology;
+#[cfg(feature = "geology")]
+mod mountains;
 mod physics;
 #[cfg(feature = "cli")]
 mod program;

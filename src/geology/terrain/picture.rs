@@ -12,7 +12,7 @@ use crate::geometry::raster::Raster;
 const LOWLAND: Color = [0x7d, 0x96, 0x52];
 const FOREST: Color = [0x42, 0x68, 0x3a];
 const MEADOW: Color = [0x94, 0x92, 0x60];
-const STONE: Color = [0x86, 0x80, 0x7a];
+const STONE: Color = [0x74, 0x72, 0x70];
 const GRAVEL: Color = [0xb8, 0xae, 0x86];
 const SNOW: Color = [0xf6, 0xf8, 0xfc];
 const ICE: Color = [0xcc, 0xe4, 0xf2];
@@ -69,10 +69,13 @@ impl Survey {
             (self.surface.range().map(|it| it as f32), self.surface.size[0]);
         let snow_line =
             self.setup.glacial.as_ref().map_or(f32::MAX, |it| it.snow_line.at(self.date) as f32);
+        let sea = self.setup.sea_level.as_ref().map_or(f32::MIN, |it| it.at(self.date) as f32);
         let (tree_line, least_river) = (
             (snow_line - 500.0).min(high.max(low + 1500.0)),
             (self.spots.len() as f32 / 700.0).max(20.0),
         );
+        // Water that is shallow beside the width of a cell is not shown.
+        let puddle = 0.04 * self.surface.spacing.x as f32;
         let tint = |(cell, spot): (usize, &Spot)| {
             let column = cell % columns;
             let beside = [
@@ -86,7 +89,7 @@ impl Survey {
                 .map(|[a, b]| (tops[b].y - tops[a].y) / (tops[b] - tops[a]).with_y(0.0).length());
             let (slope, height) = (across.hypot(along), tops[cell].y);
             let (rock, upland) = (
-                blend(STONE, self.setup.rocks[usize::from(spot.rock)].color, 0.2),
+                blend(STONE, self.setup.rocks[usize::from(spot.rock)].color, 0.1),
                 (height - low) / (tree_line - low).max(1.0),
             );
             let river = ramp((spot.count as f32 / least_river).log2(), [-1.0, 3.0]);
@@ -95,8 +98,12 @@ impl Survey {
                 (MEADOW, ramp(upland, [0.55, 0.85])),
                 (GRAVEL, 0.6 * ramp(spot.soil, [3.0, 30.0]) * ramp(slope, [0.15, 0.03])),
                 (rock, ramp(upland, [0.85, 1.1]).max(ramp(slope, [0.42, 0.68]))),
-                (SHALLOWS, river.max(ramp(spot.water, [0.5, 3.0]))),
-                (DEEPS, ramp(spot.water, [3.0, 120.0])),
+                (
+                    SHALLOWS,
+                    if height <= sea + 0.01 && spot.water > 0.0 { 1.0 } else { river }
+                        .max(ramp(spot.water / puddle, [0.5, 1.0])),
+                ),
+                (DEEPS, ramp(spot.water / puddle, [1.0, 20.0])),
                 (SNOW, ramp(height - snow_line, [-120.0, 120.0]) * ramp(slope, [0.85, 0.5])),
                 (if height > snow_line { SNOW } else { ICE }, ramp(spot.ice, [25.0, 70.0])),
             ];
@@ -184,6 +191,7 @@ impl Landscape for Survey {
         let floor = bounds.min.y - 0.02 * self.surface.extent().max_element() as f32;
         let skirt = self.skirt(&ground.positions, floor);
         let mut frame = Frame::new(0, 0.0, vec![ground, skirt]);
+        frame.decor.side = Some(Vec3::new(0.3, 0.62, 0.95));
         frame.decor.planes.push(Plane { point: floor * Vec3::Y, normal: Vec3::Y, color: None });
         (frame.decor.legend, frame.decor.camera, frame.decor.edges) =
             (Some(legend), self.setup.camera, view == View::Wireframe);

@@ -101,7 +101,7 @@ impl Projector {
         };
         self.desk.message = mistake.or(self.desk.message.take());
         let (known, last) = (
-            stills.last().map_or(0.0, |still| still.index.into()),
+            stills.last().map_or(0.0, |still| f64::from(still.index)),
             f64::from(self.desk.scene.frames()),
         );
         if self.is_playing {

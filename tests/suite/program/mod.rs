@@ -6,6 +6,8 @@ mod failures;
 #[cfg(feature = "render")]
 mod films;
 mod inspect;
+#[cfg(feature = "geology")]
+mod mountains;
 #[cfg(feature = "render")]
 mod pictures;
 mod runs;

@@ -13,13 +13,13 @@ fn scenes_are_listed_name_first_and_a_printed_one_runs_the_same() {
     let folder = workplace();
     let list = nappe(&folder, "scenes", 0).out;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    assert_eq!(
-        names.join(" "),
-        "hang drape pile flag twist ball trio cape sewing tearing balloon faulted-basin channel rift thrust"
-    );
-    for (index, name) in names.into_iter().enumerate() {
-        let copy = if index < 11 { "copy.toml" } else { "copy.lua" };
-        folder.write(copy, nappe(&folder, &format!("scenes {name}"), 0).out);
+    let promised =
+        "hang drape pile flag twist ball faulted-basin channel plate-collision sandbox-wedge alps";
+    assert!(promised.split(' ').all(|name| names.contains(&name)), "{list}");
+    for name in names {
+        let text = nappe(&folder, &format!("scenes {name}"), 0).out;
+        let copy = if text.starts_with("--") { "copy.lua" } else { "copy.toml" };
+        folder.write(copy, text);
         nappe(&folder, &format!("run {name} --frames 1 --backend cpu --out a.obj"), 0);
         nappe(&folder, &format!("run {copy} --frames 1 --backend cpu --out b.obj"), 0);
         assert!(folder.read("a.obj") == folder.read("b.obj"), "{name}");

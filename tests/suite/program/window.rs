@@ -134,6 +134,41 @@ fn the_window_can_be_resized_and_hidden_and_its_screenshot_has_the_new_size() {
     desktop.quit();
 }
 
+#[cfg(feature = "geology")]
+#[test]
+fn a_scene_that_is_saved_as_plates_and_then_as_a_terrain_is_played_as_those() {
+    let Some(desktop) = Desktop::open("", "1") else { return };
+    desktop.sheet("the sheet", |_| true);
+    let title = |end: &str| {
+        wait_for(end, || desktop.xdotool("getwindowname WINDOW").ends_with(end).then_some(()))
+    };
+    let plate = "{ box = { min = [0, 0], max = [9, 9] }, color = '#10c010', velocity = [-5, 0] }";
+    let window = "window = { min = [-5, 0], max = [14, 9] }";
+    desktop.folder.write(
+        "rug.toml",
+        format!(
+            "version = 1\nframes = 5\n[plates]\nspacing = 1\nyears = 1\n{window}\nplate = [{plate}]"
+        ),
+    );
+    title("paused at frame 5 - nappe");
+    desktop.sheet("the plate to have moved left", |at| at[0] < 250.0);
+    desktop.xdotool("key r");
+    desktop.sheet("the plate's start", |at| at[0] > 330.0);
+
+    desktop.folder.write(
+        "rug.toml",
+        "version = 1\nframes = 3\nterrain = { grid.cells = [9, 9], uplift = 1e-4 }",
+    );
+    wait_for("the terrain", || {
+        desktop.xdotool("key Right sleep 0.1");
+        desktop.xdotool("getwindowname WINDOW").contains("frame 3").then_some(())
+    });
+    desktop.folder.write("rug.toml", RUG);
+    title("rug.toml - nappe");
+    desktop.sheet("the sheet again", |_| true);
+    desktop.quit();
+}
+
 /// Kept, the 4,000 later frames would take 40 MB.
 #[test]
 fn memory_stays_flat_over_5000_frames() {
