@@ -19,7 +19,6 @@
 //!
 //! Plates and terrains are scenes too, and run as any [`Simulation`](crate::frame::Simulation).
 
-pub(crate) mod noise;
 pub(crate) mod plates;
 pub(crate) mod rocks;
 pub(crate) mod section;

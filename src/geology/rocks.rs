@@ -40,6 +40,9 @@ const fn rock(
 
 pub const GRANITE: Rock = rock("granite", [0xd9, 0x95, 0x8c], [2700.0, 60.0, 15.0, 0.3, 1.0, 1.0]);
 
+/// The density of what basalt becomes deep in the mantle.
+pub const ECLOGITE: f64 = 3550.0;
+
 pub const ROCKS: [Rock; 9] = [
     GRANITE,
     rock("gneiss", [0xb4, 0x96, 0xbc], [2750.0, 55.0, 13.0, 0.3, 1.0, 0.9]),

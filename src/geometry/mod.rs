@@ -8,6 +8,7 @@ pub(crate) mod crossing;
 pub(crate) mod fill;
 mod incidence;
 mod mesh;
+pub(crate) mod noise;
 pub(crate) mod pairs;
 #[cfg(feature = "geology")]
 pub(crate) mod raster;

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use glam::DVec2;
 
 use super::setup::{Lattice, Model, Plate, Setup, corners};
-use crate::geology::noise::white;
 use crate::geology::section::curve::encloses;
+use crate::geometry::noise::white;
 
 const NONE: u32 = u32::MAX;
 

@@ -62,10 +62,18 @@ pub struct Forces {
     pub gravity: f64,
     pub walls: Vec<Wall>,
     pub grips: Vec<Grip>,
-    /// The level and the density of a fluid that the cells float on.
-    pub mantle: Option<[f64; 2]>,
+    pub mantle: Option<Mantle>,
     /// In a frame. `None` takes enough for inertia not to matter.
     pub substeps: Option<u32>,
+}
+
+/// A fluid that the cells float on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Mantle {
+    pub level: f64,
+    pub density: f64,
+    /// The depth below which basalt turns to eclogite, which sinks.
+    pub eclogite: f64,
 }
 
 /// An endless line, with the cells on the side of its unit normal.

@@ -31,6 +31,8 @@ pub struct Ice {
     /// In m³/year.
     flows: Vec<f64>,
     trunks: Vec<Trunk>,
+    /// How far each cell would be cut, if ice were as narrow as a cell.
+    depths: Vec<f64>,
 }
 
 impl Ice {
@@ -72,6 +74,7 @@ impl Ice {
         cut: &mut [f64],
     ) {
         refill(&mut self.trunks, tops.len(), Trunk::default());
+        refill(&mut self.depths, tops.len(), 0.0);
         for (cell, next, length) in drainage.downstream(land).rev() {
             let (flow, bed, below) = (self.flows[cell], land.heights[cell], self.trunks[next]);
             let beside = Trunk { distance: below.distance + length, ..below };
@@ -105,6 +108,24 @@ impl Ice {
             if thickness > 0.0 {
                 (tops[cell], self.thickness[cell]) = (bed + thickness, thickness);
             }
+            self.depths[cell] = depth;
+        }
+        self.plane(land, cut);
+    }
+
+    /// Ice is stiff. It shares a cut among neighbours, takes up to twice as much off a knob, and
+    /// bridges a hollow. Otherwise each line of the drainage would wear a groove of its own.
+    fn plane(&self, land: &mut Land, cut: &mut [f64]) {
+        let cells = land.cells().filter(|&cell| self.depths[cell] > 0.0);
+        let depths = Vec::from_iter(cells.map(|cell| {
+            let near = [1, 3, 4, 6]
+                .map(|way| land.next(cell, way))
+                .map(|next| if land.is_inner(next) { next } else { cell });
+            let mean = |field: &[f64]| near.iter().map(|&next| field[next]).sum::<f64>() / 4.0;
+            let depth = self.depths[cell].midpoint(mean(&self.depths));
+            (cell, depth + (0.5 * (land.heights[cell] - mean(&land.heights))).clamp(-depth, depth))
+        }));
+        for (cell, depth) in depths {
             land.heights[cell] -= depth;
             cut[cell] += depth;
         }

@@ -60,14 +60,17 @@ impl Land {
         for (cell, &height) in land.cells().zip(values).filter(|both| !both.1.is_nan()) {
             let (column, row) = (cell % width, cell / width);
             let sides = [row == 1, column == columns, row == rows, column == 1];
-            let is_gap = |next: usize| {
+            let near = (0..8).filter_map(|way| {
+                let next = land.next(cell, way);
                 let (column, row) =
                     ((next % width).wrapping_sub(1), (next / width).wrapping_sub(1));
-                column < columns && row < rows && values[column + row * columns].is_nan()
-            };
+                (column < columns && row < rows).then(|| values[column + row * columns])
+            });
             let is_outlet =
                 sides.iter().zip(setup.outlets).any(|(&is_on, is_open)| is_on && is_open)
-                    || setup.drains_into_gaps && (0..8).any(|way| is_gap(land.next(cell, way)));
+                    || setup.drains_into_gaps
+                        && near.clone().any(f64::is_nan)
+                        && !near.clone().any(|other| other < height);
             land.kinds[cell] = if is_outlet { Kind::Outlet } else { Kind::Inner };
             land.heights[cell] = height;
         }

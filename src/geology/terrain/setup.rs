@@ -14,7 +14,7 @@ pub struct Setup {
     pub surface: Raster,
     /// Whether the northern, eastern, southern and western sides are at base level.
     pub outlets: [bool; 4],
-    /// Whether the cells beside those with no data are too.
+    /// Whether a cell beside one with no data is too, if it starts with no lower neighbour.
     pub drains_into_gaps: bool,
     pub step: f64,
     /// At least one.

@@ -3,7 +3,7 @@
 use glam::DVec2;
 
 use super::{REACH, corners, number, point, tangent, within};
-use crate::geology::plates::setup::{Forces, Grip, MOST_WALLS, Wall};
+use crate::geology::plates::setup::{Forces, Grip, MOST_WALLS, Mantle, Wall};
 use crate::scene::field::{Field, Read, Table};
 
 pub const KEYS: &[&str] = &["gravity", "floor", "wall", "grip", "mantle", "substeps"];
@@ -52,11 +52,12 @@ pub fn read(
         })
     };
     let mantle = |field: &Field| {
-        let table = field.table(&["level", "density"])?;
-        Ok([
-            within(&table.require("level")?, -REACH..=REACH)?,
-            number(&table, "density", 3300.0, 1.0..=3e4)?,
-        ])
+        let table = field.table(&["level", "density", "eclogite"])?;
+        Ok(Mantle {
+            level: within(&table.require("level")?, -REACH..=REACH)?,
+            density: number(&table, "density", 3300.0, 1.0..=3e4)?,
+            eclogite: number(&table, "eclogite", 35e3, 0.0..=REACH)?,
+        })
     };
     if !is_section {
         table.forbid(&["gravity", "mantle"], "`view = \"section\"`")?;

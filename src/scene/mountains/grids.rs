@@ -7,8 +7,8 @@ use glam::DVec2;
 use super::{REACH, length, number, seed, within};
 use crate::formats::extension;
 use crate::formats::grids::{self, Scale};
-use crate::geology::noise::{hills, white};
 use crate::geology::terrain::setup::Rate;
+use crate::geometry::noise::{hills, white};
 use crate::geometry::raster::{MOST_CELLS, Raster};
 use crate::scene::field::{Field, Read, Table};
 

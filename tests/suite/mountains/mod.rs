@@ -83,14 +83,14 @@ fn neighbours(grid: &Grid, row: usize, column: usize) -> Vec<(usize, usize, f64)
     near.collect()
 }
 
-/// The cells that have eight neighbours.
+/// All but the outlets, which are the border and the pits beside gaps.
 fn inner(grid: &Grid) -> Vec<(usize, usize)> {
-    let cells = (0..grid.len()).flat_map(|row| (0..grid[0].len()).map(move |column| (row, column)));
-    cells
-        .filter(|&(row, column)| {
-            !grid[row][column].is_nan() && neighbours(grid, row, column).len() == 8
-        })
-        .collect()
+    let cells =
+        (1..grid.len() - 1).flat_map(|row| (1..grid[0].len() - 1).map(move |column| (row, column)));
+    let drains = |&(row, column): &_| {
+        neighbours(grid, row, column).len() == 8 || steepest(grid, (row, column)).0 > 0.0
+    };
+    cells.filter(|&(row, column)| !grid[row][column].is_nan()).filter(drains).collect()
 }
 
 /// The greatest slope down from a cell, and where it leads.

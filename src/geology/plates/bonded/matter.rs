@@ -5,11 +5,11 @@ use glam::DVec2;
 use super::links::Link;
 use crate::SimulationError;
 use crate::culling::Method;
-use crate::geology::noise::white;
 use crate::geology::plates::lattice::Cells;
 use crate::geology::plates::neighbours::near;
 use crate::geology::plates::setup::{Forces, Lattice, Setup, Wall};
 use crate::geology::rocks::Rock;
+use crate::geometry::noise::white;
 
 /// That of the stiffest link, where the lightest cell has a mass of 1.
 pub const STIFFEST: f64 = 0.2;
@@ -124,11 +124,7 @@ pub fn holds(setup: &Setup, forces: &Forces, cells: &Cells) -> Vec<Hold> {
         let ahead = |cell: &u32| velocity.normalize_or(inwards).dot(cells.starts[*cell as usize]);
         let last = own.iter().map(ahead).fold(f64::MAX, f64::min);
         let held = own.iter().copied().filter(|cell| ahead(cell) < last + 2.9).collect();
-        Some((
-            held,
-            [true, forces.gravity == 0.0 || velocity.y != 0.0 || forces.mantle.is_some()],
-            velocity,
-        ))
+        Some((held, [true, forces.gravity == 0.0 || velocity.y != 0.0], velocity))
     });
     grips.chain(driven).collect()
 }

@@ -18,10 +18,11 @@ use self::links::SKIN;
 use self::matter::{Hold, Matter, STIFFEST, holds};
 use super::lattice::Cells;
 use super::neighbours::near;
-use super::setup::{Forces, Setup, corners};
+use super::setup::{Forces, Mantle, Setup, corners};
 use crate::SimulationError;
 use crate::cloth::{Backend, Engine, Options};
 use crate::culling::Method;
+use crate::geology::rocks::ECLOGITE;
 use crate::simd::{LANES, item_of_lane};
 
 /// Cells are listed anew once one has gone this far, which leaves a long run of substeps before any
@@ -34,8 +35,8 @@ pub struct Bonded {
     /// One for each state.
     bases: Vec<DVec2>,
     holds: Vec<Hold>,
-    /// In spacings.
-    mantle_level: f64,
+    /// The level of the mantle, and that below which basalt is eclogite, in spacings.
+    levels: [f64; 2],
     /// In a year.
     pub substeps: f64,
     /// How many bonds each cell started with.
@@ -58,7 +59,8 @@ impl Bonded {
         let (matter, holds) =
             (Matter::new(setup, forces, cells, &options.culling)?, holds(setup, forces, cells));
         let count = cells.count().next_multiple_of(LANES) + LANES;
-        let [level, density] = forces.mantle.unwrap_or([f64::NEG_INFINITY, 0.0]);
+        let Mantle { level, density, eclogite } =
+            forces.mantle.unwrap_or(Mantle { level: f64::MIN, density: 0.0, eclogite: 0.0 });
         let pack = Pack {
             states: vec![Vec4::ZERO; count],
             blocks: vec![Block::zeroed(); count / LANES],
@@ -74,7 +76,7 @@ impl Bonded {
             matter,
             bases,
             holds,
-            mantle_level: (level / setup.spacing).max(-1e30),
+            levels: [level, level - eclogite].map(|level| (level / setup.spacing).max(-1e30)),
             bonds: Vec::new(),
             engine: Engine::choose(options, cells.count())?,
             may_fall_back: options.backend == Backend::Auto,
@@ -121,8 +123,16 @@ impl Bonded {
         for (cell, (base, state)) in self.bases.iter_mut().zip(&mut self.pack.states).enumerate() {
             *base += state.xy().as_dvec2();
             (state.x, state.y) = (0.0, 0.0);
-            self.pack.blocks[cell / LANES].depths[item_of_lane(cell % LANES)] =
-                (self.mantle_level - base.y + 0.5) as f32;
+            let (block, lane) = (&mut self.pack.blocks[cell / LANES], item_of_lane(cell % LANES));
+            block.depths[lane] = (self.levels[0] - base.y + 0.5) as f32;
+            if base.y < self.levels[1]
+                && cells
+                    .layers
+                    .get(cell)
+                    .is_some_and(|&layer| self.matter.rocks[usize::from(layer)].name == "basalt")
+            {
+                block.weights[lane] = (self.matter.gravity * ECLOGITE / self.matter.density) as f32;
+            }
         }
         let near = near(culling, &self.bases[..cells.count()], |cell| {
             self.matter.radii[cell] + 0.5 * SKIN

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::{DVec2, Vec2};
 
 use self::colors::Key;
-use super::setup::{Model, corners};
+use super::setup::{Mantle, Model, corners};
 use super::{Ground, Motion, Plates};
 use crate::frame::{Color, Drawing, Export, Figure, Shape, View, heat_color};
 use crate::geology::span::in_words;
@@ -97,7 +97,7 @@ impl Plan {
     fn backdrop(&self, paper: &Paper) -> Drawing {
         let (setup, [low, high]) = (&self.ground.setup, paper.window);
         let level = if let Model::Bonded(forces) = &setup.model { forces.mantle } else { None };
-        let mantle = level.map(|[level, _]| {
+        let mantle = level.map(|Mantle { level, .. }| {
             let top = high.with_y((level / setup.spacing).clamp(low.y, high.y));
             Shape::Fill(
                 vec![

@@ -1,7 +1,5 @@
 //! Random numbers that depend on a seed and a place, and on nothing else.
 
-use glam::DVec2;
-
 /// From 0 to 1, by the finalizer of SplitMix64.
 pub fn white(seed: u32, place: [i64; 2], channel: u32) -> f64 {
     let stir = |state: u64, word: u64| {
@@ -15,10 +13,12 @@ pub fn white(seed: u32, place: [i64; 2], channel: u32) -> f64 {
 }
 
 /// From 0 to 1: hills about 1 apart, and on them `octaves` - 1 finer kinds, each half the size.
-pub fn hills(seed: u32, at: DVec2, octaves: u32) -> f64 {
+#[cfg(feature = "geology")]
+pub fn hills(seed: u32, at: glam::DVec2, octaves: u32) -> f64 {
     let octave = |octave: u32| {
         // Turning each hides the lattice.
-        let at = DVec2::from_angle(1.0 + f64::from(octave)).rotate(at) * 2f64.powi(octave as i32);
+        let at =
+            glam::DVec2::from_angle(1.0 + f64::from(octave)).rotate(at) * 2f64.powi(octave as i32);
         let (corner, share) =
             (at.floor().as_i64vec2(), at.fract_gl().map(|t| t * t * (3.0 - 2.0 * t)));
         let row = |y: i64| {
