@@ -18,6 +18,7 @@ pub mod cloth;
 #[cfg(feature = "geology")]
 pub mod geology;
 pub mod lab;
+pub mod shapes;
 
 pub mod formats;
 pub mod scene;

@@ -22,10 +22,10 @@ type Writers = Vec<Box<dyn FrameWriter>>;
 
 #[derive(clap::Args)]
 pub(super) struct Run {
-    /// Write the last frame as .png, .obj or .ply, or every frame as .gif, .mp4, .glb, .gltf,
+    /// Write the last frame as .png, .obj, .ply or .stl, or every frame as .gif, .mp4, .glb, .gltf,
     /// .usda, .pc2 or .mdd; with %04d in the name, a file for each frame, and with %s, a mesh
     /// file for each cloth. A section also has .svg, .geojson, and .lua for its operations;
-    /// plates have .svg and .csv; a terrain has .asc and .height.png. Repeatable
+    /// plates have .svg and .csv; a plane shape has .svg; a terrain has .asc and .height.png. Repeatable
     #[arg(long, value_name = "PATH")]
     out: Vec<PathBuf>,
 

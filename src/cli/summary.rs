@@ -13,9 +13,11 @@ pub(super) fn summary(
     outputs: &[PathBuf],
 ) -> String {
     let (frames, seconds) = (counted(frames.into(), "frame"), elapsed.as_secs_f64());
+    let frames = if report["depth"].is_null() || report["frames"] != 0 { &frames } else { "done" };
     let mut text = format!("{}: {frames} in {seconds:.2} s\n", scene.display());
     let figures = [
         ("history", history(report)),
+        ("shape", shape(report)),
         ("back end", backend(report)),
         ("speed", speed(report)),
         ("steps", steps(report)),
@@ -75,6 +77,14 @@ fn history(report: &Value) -> Option<String> {
         "dates {} to {}, {} of {}, built in {time:.1} ms",
         first?, last?, keyframes?, darts?
     ))
+}
+
+fn shape(report: &Value) -> Option<String> {
+    let (depth, time) = (report["depth"].as_u64()?, report["build_ms"].as_f64()?);
+    let parts = ["triangle", "line"].into_iter().filter_map(|noun| {
+        Some(counted(report[format!("{noun}s")].as_u64().filter(|&count| count > 0)?, noun) + ", ")
+    });
+    Some(format!("depth {depth}, {}built in {time:.1} ms", String::from_iter(parts)))
 }
 
 fn steps(report: &Value) -> Option<String> {

@@ -1,6 +1,8 @@
-//! Reads STL, as text or binary. Each facet has three vertices of its own.
+//! Reads STL as text or binary, and writes it as binary. Each facet has three vertices of its own.
 //!
 //! The STL crates stop at the first solid, or take any file that starts with `solid` for text.
+
+use std::io::{self, Write};
 
 use glam::Vec3;
 
@@ -8,6 +10,7 @@ use super::objects::Object;
 use super::polygon::{MAX_CORNERS, add_polygon};
 use super::words::Text;
 use super::{InputError, text};
+use crate::frame::Surface;
 use crate::geometry::Mesh;
 
 const HEADER: usize = 84;
@@ -85,4 +88,29 @@ fn from_text(file: Text) -> Result<(Mesh, Vec<Object>), InputError> {
         return Err(file.error(latest, "the file ends in the middle of a facet"));
     }
     Ok((mesh, objects))
+}
+
+/// All the surfaces as one solid. It has no curves.
+pub(super) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()> {
+    let count: usize = surfaces.iter().map(|surface| surface.triangles.len()).sum();
+    let count = u32::try_from(count).ok().filter(|&count| count > 0);
+    let count = count.ok_or_else(|| {
+        io::Error::new(
+            io::ErrorKind::InvalidInput,
+            "STL holds only triangles, and there are none; write `.obj`, `.ply` or `.glb`",
+        )
+    })?;
+    write!(out, "{:80}", "nappe")?;
+    out.write_all(&count.to_le_bytes())?;
+    for (surface, corners) in surfaces
+        .iter()
+        .flat_map(|surface| surface.triangles.iter().map(move |corners| (surface, corners)))
+    {
+        let [a, b, c] = corners.map(|vertex| surface.positions[vertex as usize]);
+        let vectors = [(b - a).cross(c - a).normalize_or_zero(), a, b, c]
+            .map(|vector| vector.to_array().map(f32::to_le_bytes));
+        out.write_all(vectors.as_flattened().as_flattened())?;
+        out.write_all(&[0; 2])?;
+    }
+    Ok(())
 }

@@ -30,6 +30,17 @@ pub(super) fn write(
                 let rings = String::from_iter(rings.iter().map(|ring| path(ring) + "Z"));
                 writeln!(out, "<path fill=\"{}\" d=\"{rings}\"/>", hex(*color))
             }
+            // Readers refuse an attribute of more than a few megabytes.
+            Shape::Triangles(triangles, color) => triangles.chunks(20_000).try_for_each(|some| {
+                let rings = String::from_iter(
+                    some.iter().map(|&corners| path(&Shape::wound(corners)[..3]) + "Z"),
+                );
+                writeln!(
+                    out,
+                    "<path fill=\"{}\" fill-rule=\"nonzero\" d=\"{rings}\"/>",
+                    hex(*color)
+                )
+            }),
             Shape::Discs(discs) => discs.iter().try_for_each(|&(at, radius, color)| {
                 writeln!(
                     out,

@@ -88,6 +88,8 @@ pub(crate) struct Paint {
     pub(crate) heat: Vec<f32>,
     /// A colour for each vertex, shown in place of the look. Empty for none.
     pub(crate) tints: Vec<Color>,
+    /// Whether it is shaded flat where it has sharp edges, even if it is a subject.
+    pub(crate) is_rigid: bool,
     /// Its number in the scene's list of subjects, or of colliders.
     pub(crate) item: usize,
 }

@@ -11,12 +11,14 @@ use super::{Color, View};
 pub(crate) type Drawing = Vec<Shape>;
 
 #[derive(Debug, Clone, PartialEq)]
-#[cfg_attr(not(feature = "geology"), allow(dead_code, reason = "only geology draws figures"))]
+#[cfg_attr(not(feature = "geology"), allow(dead_code, reason = "only geology draws some"))]
 pub(crate) enum Shape {
     /// An outline, and then its holes.
     Fill(Vec<Vec<Vec2>>, Color),
     /// With their width. Their ends are round, so one of no length is a dot.
     Strokes(Vec<[Vec2; 2]>, f32, Color),
+    /// They may overlap.
+    Triangles(Vec<[Vec2; 3]>, Color),
     /// Each with its centre and its radius.
     Discs(Vec<(Vec2, f32, Color)>),
     /// `at` is half way up the letters, and the share `align` along them.
@@ -25,6 +27,11 @@ pub(crate) enum Shape {
 
 impl Shape {
     pub(crate) const INK: Color = [0x22, 0x22, 0x26];
+
+    /// Triangles that all turn one way make one path with no seams, and no holes where they overlap.
+    pub(crate) fn wound([a, b, c]: [Vec2; 3]) -> [Vec2; 4] {
+        if (b - a).perp_dot(c - a) < 0.0 { [c, b, a, c] } else { [a, b, c, a] }
+    }
 }
 
 /// What a frame shows if that is flat.

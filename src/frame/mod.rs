@@ -73,6 +73,8 @@ pub struct Surface {
     pub positions: Vec<Vec3>,
     /// Shared between frames for as long as the topology stays the same.
     pub triangles: Arc<[[u32; 3]]>,
+    /// The segments of its curves, which only a shape has.
+    pub lines: Arc<[[u32; 2]]>,
     /// The texture coordinates of the input, if it had any.
     pub uvs: Option<Arc<Uvs>>,
     /// For each vertex, the first that is welded to it, if any is.
@@ -95,6 +97,7 @@ impl Surface {
             role,
             positions,
             triangles,
+            lines: Arc::default(),
             uvs: None,
             twins: None,
             may_tear: false,

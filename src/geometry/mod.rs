@@ -4,7 +4,7 @@ pub(crate) mod border;
 pub(crate) mod buckets;
 pub(crate) mod closest;
 pub(crate) mod crossing;
-#[cfg(feature = "geology")]
+#[cfg(any(feature = "geology", feature = "viewer"))]
 pub(crate) mod fill;
 mod incidence;
 mod mesh;

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use glam::{DVec2, Vec3};
+use glam::{DVec2, DVec3, Vec3, Vec3Swizzles};
+
+use super::Mesh;
 
 /// The most cells of a grid.
 pub const MOST_CELLS: usize = 1 << 24;
@@ -68,6 +70,39 @@ impl Raster {
     pub fn nearest(&self, share: DVec2) -> f64 {
         let at = (share.clamp(DVec2::ZERO, DVec2::ONE) * self.last()).round();
         self.values[at.x as usize + at.y as usize * self.size[0]]
+    }
+
+    /// Adds the height of `mesh` above its lowest point, with its box stretched over the grid. That
+    /// is `relief` high, or else in proportion to its width. Says whether it covers any cell.
+    pub fn add_top_of(&mut self, mesh: &Mesh, relief: Option<f64>) -> bool {
+        let points = || mesh.positions.iter().map(|at| at.as_dvec3());
+        let (low, high) =
+            (points().fold(DVec3::MAX, DVec3::min), points().fold(DVec3::MIN, DVec3::max));
+        let (size, last, mut tops) = (high - low, self.last(), vec![f64::NAN; self.values.len()]);
+        let lift = relief
+            .map_or(self.extent().x / size.x, |relief| relief / size.y.max(f64::MIN_POSITIVE))
+            .min(f64::MAX);
+        for corners in &mesh.triangles {
+            let corners = corners.map(|corner| mesh.positions[corner as usize].as_dvec3() - low);
+            let ([a, b, c], heights) =
+                (corners.map(|at| at.xz() / size.xz() * last), DVec3::from(corners.map(|at| at.y)));
+            let [from, to] = [(a.min(b).min(c) - 1e-6).ceil(), a.max(b).max(c) + 1e-6]
+                .map(|it| it.as_usizevec2());
+            for (column, row) in
+                (from.y..=to.y).flat_map(|row| (from.x..=to.x).map(move |column| (column, row)))
+            {
+                let [a, b, c] =
+                    [a, b, c].map(|corner| corner - DVec2::new(column as f64, row as f64));
+                let areas = DVec3::new(b.perp_dot(c), c.perp_dot(a), a.perp_dot(b));
+                let (weights, top) =
+                    (areas / areas.element_sum(), &mut tops[column + row * self.size[0]]);
+                if weights.cmpgt(DVec3::splat(-1e-6)).all() {
+                    *top = top.max(lift * weights.dot(heights));
+                }
+            }
+        }
+        self.values.iter_mut().zip(&tops).for_each(|(value, top)| *value += top.max(0.0));
+        tops.iter().any(|top| top.is_finite())
     }
 
     /// A vertex for each cell, centred on the origin, with north along -z. One with no data is as

@@ -38,6 +38,23 @@ pub(crate) fn paint(shapes: &[Shape], size: [u32; 2]) -> Image {
                     canvas.stroke_path(path, &brush(*color), &stroke, Transform::identity(), None);
                 })
             }
+            // The time to fill a path grows faster than its length.
+            Shape::Triangles(triangles, color) => {
+                for some in triangles
+                    .chunks(50_000)
+                    .map(|some| Vec::from_iter(some.iter().copied().map(Shape::wound)))
+                {
+                    path(some.iter().map(|ring| &ring[..])).iter().for_each(|path| {
+                        canvas.fill_path(
+                            path,
+                            &brush(*color),
+                            FillRule::Winding,
+                            Transform::identity(),
+                            None,
+                        )
+                    });
+                }
+            }
             Shape::Discs(discs) => discs.iter().for_each(|&disc| dab(&mut canvas, disc)),
             Shape::Text { text, at, align, size } => {
                 write(&mut canvas, &font, text, (*at, *align), *size)

@@ -64,7 +64,8 @@ impl Geometry {
                 triangles: surface.triangles.clone(),
                 twins: surface.twins.clone(),
                 weave: None,
-                is_faceted: surface.role != Role::Subject && is_faceted(surface),
+                is_faceted: (surface.role != Role::Subject || surface.paint.is_rigid)
+                    && is_faceted(surface),
             });
         }
         let (fan_starts, fans) = fans(&corners, count);
@@ -133,7 +134,7 @@ impl Geometry {
                     &mut paint.tints.iter().map(|&tint| color::linear(tint).extend(1.0)),
                 );
                 part.weave = None;
-                TINTED
+                TINTED + if part.is_faceted { FACETED } else { 0 }
             } else if let Some(weave) = &paint.weave {
                 if !part.weave.as_ref().is_some_and(|held| Arc::ptr_eq(held, weave)) {
                     upload(&self.weaves, &mut padded(weave));

@@ -48,7 +48,17 @@ impl BuiltIn {
         #[cfg(feature = "geology")]
         "subduction".toml,
         #[cfg(feature = "geology")]
-        "alps".toml
+        "alps".toml,
+        "sierpinski".toml,
+        "pentagon".toml,
+        "fractal-arc".toml,
+        "koch".toml,
+        "spline-curve".toml,
+        "casteljau-patch".toml,
+        "fractal-torus".toml,
+        "shear-mountain".toml,
+        "menger".toml,
+        "torus-drape".toml
     ];
 
     /// The scene called `name`.

@@ -98,6 +98,16 @@ impl<'a> Document<'a> {
     }
 }
 
+impl Place {
+    /// The text comes in its order, and then the overrides in theirs.
+    pub(super) fn rank(&self) -> (bool, usize) {
+        match self {
+            Self::Text(span) => (false, span.start),
+            Self::Override(index) => (true, *index),
+        }
+    }
+}
+
 impl Node {
     /// The parser bounds the depth of `value`, and so of this recursion.
     pub(super) fn convert(value: Spanned<DeValue>, place: &dyn Fn(Range<usize>) -> Place) -> Self {

@@ -69,6 +69,21 @@ impl<'a> Field<'a> {
         self.refuse(format!("is {}, but must be {wanted}", self.node.value.describe()))
     }
 
+    pub(super) fn path(&self) -> &str {
+        &self.path
+    }
+
+    /// The keys of a table with their values, in the order that they were written.
+    pub(super) fn entries(&self) -> Read<Vec<(&'a str, Self)>> {
+        let Value::Table(entries) = &self.node.value else { return Err(self.must_be("a table")) };
+        let mut entries = Vec::from_iter(entries);
+        entries.sort_by_key(|entry| entry.key_place.rank());
+        Ok(entries
+            .into_iter()
+            .map(|entry| (&entry.key[..], self.nested(&entry.key, &entry.node)))
+            .collect())
+    }
+
     pub(super) fn is_list(&self) -> bool {
         matches!(self.node.value, Value::List(_))
     }
@@ -167,7 +182,10 @@ impl<'a> Field<'a> {
     }
 
     /// Exactly `N` numbers.
-    pub(super) fn numbers<T, const N: usize>(&self, read: fn(&Self) -> Read<T>) -> Read<[T; N]> {
+    pub(super) fn numbers<T, const N: usize>(
+        &self,
+        read: impl Fn(&Self) -> Read<T>,
+    ) -> Read<[T; N]> {
         let wrong = || self.must_be(format!("a list of {N} numbers"));
         if !self.is_list() {
             return Err(wrong());

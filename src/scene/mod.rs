@@ -20,6 +20,7 @@ mod mountains;
 mod overrides;
 #[cfg(feature = "geology")]
 mod section;
+mod shape;
 mod source;
 mod suggest;
 #[cfg(feature = "viewer")]
@@ -41,6 +42,8 @@ use crate::formats::{InputError, text};
 use crate::frame::{Frame, Simulation, View};
 #[cfg(feature = "geology")]
 use crate::geology::{Section, section::Film};
+use crate::shapes::Shape;
+use crate::shapes::still::{Showing, Still};
 use document::Document;
 use field::Field;
 
@@ -50,7 +53,7 @@ const DEFAULT_FRAMES: u32 = 180;
 /// The top-level keys of every kind of scene.
 const COMMON_KEYS: &[&str] = &["version", "frames", "camera"];
 /// The tables that make a scene something other than cloth.
-const OTHER_KINDS: &[&str] = &["terrain", "plates"];
+const OTHER_KINDS: &[&str] = &["terrain", "plates", "shape"];
 
 /// A scene whose files have been read and whose every value is in range.
 #[derive(Debug, Clone, PartialEq)]
@@ -64,6 +67,7 @@ pub struct Scene {
 #[derive(Debug, Clone, PartialEq)]
 enum Subject {
     Cloth(Box<Setup>, Looks),
+    Shape(Showing),
     /// With the frames in a second.
     #[cfg(feature = "geology")]
     Section(Arc<Section>, f64),
@@ -128,6 +132,13 @@ impl Scene {
         let frames =
             root.child("frames").map(|field| field.whole(0..=Self::MAX_FRAMES)).transpose()?;
         let mut inputs = Vec::new();
+        if root.child("shape").is_some() {
+            return Ok(Self {
+                frames: frames.unwrap_or(0),
+                inputs,
+                subject: Subject::Shape(shape::read(&root, None)?),
+            });
+        }
         #[cfg(feature = "geology")]
         if root.child("terrain").or(root.child("plates")).is_some() {
             let table = root.table(&[COMMON_KEYS, mountains::KEYS].concat())?;
@@ -176,6 +187,7 @@ impl Scene {
     pub fn fps(&self) -> f64 {
         match &self.subject {
             Subject::Cloth(setup, _) => setup.fps,
+            Subject::Shape(showing) => showing.fps,
             #[cfg(feature = "geology")]
             Subject::Section(_, fps) => *fps,
             #[cfg(feature = "geology")]
@@ -190,11 +202,16 @@ impl Scene {
 
     /// The cloths and colliders, if this is a cloth scene.
     pub fn cloth_setup(&self) -> Option<&Setup> {
-        match &self.subject {
-            Subject::Cloth(setup, _) => Some(setup),
-            #[cfg(feature = "geology")]
-            Subject::Section(..) | Subject::Mountains(_) => None,
-        }
+        if let Subject::Cloth(setup, _) = &self.subject { Some(setup) } else { None }
+    }
+
+    /// The automaton and its control points, if this is a shape.
+    pub fn shape(&self) -> Option<&Shape> {
+        self.showing().map(|showing| &*showing.shape)
+    }
+
+    pub(crate) fn showing(&self) -> Option<&Showing> {
+        if let Subject::Shape(showing) = &self.subject { Some(showing) } else { None }
     }
 
     /// Whether this is a terrain or plates.
@@ -212,21 +229,18 @@ impl Scene {
     /// The picture on any date, if the scene has a history that is known without playing it.
     #[cfg_attr(not(feature = "geology"), expect(unused_variables))]
     pub fn picture_at(&self, date: f64, view: View) -> Option<Frame> {
-        match &self.subject {
-            Subject::Cloth(..) => None,
-            #[cfg(feature = "geology")]
-            Subject::Mountains(_) => None,
-            #[cfg(feature = "geology")]
-            Subject::Section(section, fps) => {
-                Some(Film::new(section.clone(), self.frames, *fps).picture_at(date, view))
-            }
+        #[cfg(feature = "geology")]
+        if let Subject::Section(section, fps) = &self.subject {
+            return Some(Film::new(section.clone(), self.frames, *fps).picture_at(date, view));
         }
+        None
     }
 
     /// A new simulation, at frame 0.
     pub fn start(&self, options: &Options) -> Result<Box<dyn Simulation>, StartError> {
         Ok(match &self.subject {
             Subject::Cloth(setup, looks) => Box::new(illustrated(setup, looks, options)?),
+            Subject::Shape(showing) => Box::new(Still::new(showing, options.threads)?),
             #[cfg(feature = "geology")]
             Subject::Section(section, fps) => {
                 Box::new(Film::new(section.clone(), self.frames, *fps))
@@ -239,11 +253,8 @@ impl Scene {
     /// `None` unless this is a cloth scene.
     #[cfg(feature = "viewer")]
     pub(crate) fn start_cloth(&self, options: &Options) -> Option<Result<Illustrated, StartError>> {
-        match &self.subject {
-            Subject::Cloth(setup, looks) => Some(illustrated(setup, looks, options)),
-            #[cfg(feature = "geology")]
-            Subject::Section(..) | Subject::Mountains(_) => None,
-        }
+        let Subject::Cloth(setup, looks) = &self.subject else { return None };
+        Some(illustrated(setup, looks, options))
     }
 }
 

@@ -15,7 +15,7 @@ pub(crate) struct Source {
     pub(crate) path: PathBuf,
     pub(crate) overrides: Vec<Override>,
     pub(super) text: String,
-    is_lua: bool,
+    pub(super) is_lua: bool,
     is_file: bool,
 }
 

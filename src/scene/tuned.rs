@@ -31,12 +31,17 @@ impl Source {
         for (index, (start, now)) in start.colliders.iter().zip(&now.colliders).enumerate() {
             changes.collider(&format!("collider.{index}"), start, now);
         }
-        let mut overrides = self.overrides.clone();
+        let mut changed = self.clone();
         for change in changes.0 {
-            overrides.push(change.parse()?);
+            changed.overrides.push(change.parse()?);
         }
+        changed.edited()
+    }
+
+    /// This scene's text, with its overrides in their places.
+    pub(crate) fn edited(&self) -> Result<String, InputError> {
         let origin = self.path.display().to_string();
-        Ok(write::toml(&Document::parse(&origin, &self.text, &overrides)?.root))
+        Ok(write::toml(&Document::parse(&origin, &self.text, &self.overrides)?.root))
     }
 }
 

@@ -29,7 +29,6 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// Of a frame with no cloth in it.
-    #[cfg(feature = "geology")]
     pub(super) fn bare(frame: Frame) -> Self {
         let (view, stats, stretch, pins, origins) = Default::default();
         Self { frame, view, stats, stretch, pins, origins }

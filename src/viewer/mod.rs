@@ -1,4 +1,4 @@
-//! A window in which to watch a scene, pull its cloth and tune it; or to play any geology.
+//! A window in which to watch a scene, pull its cloth and tune it; to play any geology; or to edit a shape.
 //!
 //! ```no_run
 //! nappe::viewer::Viewer::new("drape").run()?;
@@ -6,15 +6,13 @@
 //! ```
 
 mod app;
-#[cfg(feature = "geology")]
 mod desk;
 mod easel;
+mod editor;
 mod history;
 mod link;
-#[cfg(feature = "geology")]
 mod loader;
 mod orbit;
-#[cfg(feature = "geology")]
 mod painting;
 mod pane;
 mod pick;

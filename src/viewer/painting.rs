@@ -62,6 +62,15 @@ pub(super) fn paint(painter: &Painter, corner: Pos2, shape: &Shape, opacity: f32
                 }
             }))
         }
+        Shape::Triangles(triangles, color) => {
+            let mut mesh = Mesh::default();
+            triangles
+                .as_flattened()
+                .iter()
+                .for_each(|at| mesh.colored_vertex(place(at), solid(color)));
+            mesh.indices.extend(0..mesh.vertices.len() as u32);
+            painter.add(mesh);
+        }
         Shape::Discs(discs) => {
             let mut mesh = Mesh::default();
             for (at, radius, color) in discs

@@ -2,15 +2,18 @@
 
 use super::ViewerError;
 use super::app::App;
+use super::desk::Desk;
+use super::editor::Editor;
 use super::link::{Launch, Link};
 use super::viewport::Order;
 #[cfg(feature = "geology")]
-use super::{desk::Desk, player::Player, projector::Projector};
+use super::{player::Player, projector::Projector};
 use crate::gpu::Device;
 use crate::scene::{Scene, Source};
 
 pub(super) enum Pane {
     Cloth(Box<App>),
+    Shape(Box<Editor>),
     #[cfg(feature = "geology")]
     Section(Box<Player>),
     #[cfg(feature = "geology")]
@@ -23,6 +26,13 @@ impl Pane {
         device: &Device,
         context: &egui::Context,
     ) -> Result<Self, ViewerError> {
+        if launch.scene.shape().is_some() {
+            return Ok(Self::Shape(Box::new(Editor::new(
+                Desk::new(launch.source, launch.scene, context),
+                launch.options.threads,
+                context,
+            ))));
+        }
         #[cfg(feature = "geology")]
         if launch.scene.cloth_setup().is_none() {
             let (desk, options) = (
@@ -45,6 +55,7 @@ impl Pane {
     pub(super) fn update(&mut self, ui: &mut egui::Ui, picture: egui::TextureId) {
         match self {
             Self::Cloth(app) => app.update(ui, picture),
+            Self::Shape(editor) => editor.update(ui, picture),
             #[cfg(feature = "geology")]
             Self::Section(player) => player.update(ui),
             #[cfg(feature = "geology")]
@@ -56,6 +67,9 @@ impl Pane {
     pub(super) fn state(&self) -> (String, Option<&Order>, bool) {
         match self {
             Self::Cloth(app) => (app.title(), app.viewport.order.as_ref(), app.state.is_closing),
+            Self::Shape(own) => {
+                (own.desk.title(None), own.viewport.order.as_ref(), own.desk.is_closing)
+            }
             #[cfg(feature = "geology")]
             Self::Section(player) => (player.title(), None, player.desk.is_closing),
             #[cfg(feature = "geology")]
@@ -67,6 +81,7 @@ impl Pane {
     pub(super) fn successor(&mut self) -> Option<(Source, Scene)> {
         match self {
             Self::Cloth(app) => app.link.status().successor.take(),
+            Self::Shape(editor) => editor.desk.successor.take(),
             #[cfg(feature = "geology")]
             Self::Section(player) => player.desk.successor.take(),
             #[cfg(feature = "geology")]
@@ -77,6 +92,7 @@ impl Pane {
     pub(super) fn close(self) {
         match self {
             Self::Cloth(app) => app.link.close(),
+            Self::Shape(_) => {}
             #[cfg(feature = "geology")]
             Self::Section(_) => {}
             #[cfg(feature = "geology")]

@@ -31,11 +31,11 @@ pub(super) struct Hit {
 }
 
 impl Lens {
-    fn ray(&self, place: Vec2) -> Vec3 {
+    pub(super) fn ray(&self, place: Vec2) -> Vec3 {
         self.camera.ray(place / self.size, self.size.x / self.size.y)
     }
 
-    fn project(&self, point: Vec3) -> Option<Vec2> {
+    pub(super) fn project(&self, point: Vec3) -> Option<Vec2> {
         Some(self.size * self.camera.project(point, self.size.x / self.size.y)?)
     }
 

@@ -10,15 +10,25 @@ use crate::formats::picture::write_png;
 use crate::frame::{Camera, Frame};
 use crate::gpu::Device;
 use crate::render::{Quality, Renderer, Shot};
+use crate::scene::Source;
 
 type Saved = Result<PathBuf, Box<dyn Error>>;
 
-/// Beside the scene's own file, where its paths still hold.
 pub(super) fn scene(session: &Session, camera: Option<Camera>) -> Saved {
-    let name = session.name();
-    let text = format!("# {name}, as tuned in the window.\n{}", session.tuned(camera)?);
+    tuned(&session.source, &session.tuned(camera)?)
+}
+
+/// Writes `text` beside the scene's own file, where its paths still hold.
+pub(super) fn tuned(source: &Source, text: &str) -> Saved {
+    let name = source
+        .path
+        .file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .replace(char::is_control, "_");
+    let text = format!("# {name}, as tuned in the window.\n{text}");
     let stem = format!("{}-tuned", name.split("-tuned").next().unwrap_or(&name));
-    write(session.source.folder(), &stem, "toml", |out| out.write_all(text.as_bytes()))
+    write(source.folder(), &stem, "toml", |out| out.write_all(text.as_bytes()))
 }
 
 /// In the current folder, and at full quality whatever the window's is.

@@ -60,6 +60,8 @@ pub(super) struct Viewport {
     /// The camera stops following the scene when the user moves it or touches anything.
     fixed: Option<Shot>,
     is_moved: bool,
+    /// Whether the pointer is busy with something over the picture.
+    is_held: bool,
     pub(super) order: Option<Order>,
     framing: Framing,
     gesture: Gesture,
@@ -73,7 +75,6 @@ impl Viewport {
     }
 
     /// The camera that the picture was last drawn with.
-    #[cfg(feature = "geology")]
     pub(super) fn shown_camera(&self) -> Option<Camera> {
         self.order.as_ref().map(|order| order.shot.camera)
     }
@@ -92,6 +93,12 @@ impl Viewport {
         self.fixed.filter(|_| self.is_moved).map(|shot| shot.camera)
     }
 
+    /// While it `is_held` it takes no input. The camera then stays where it is.
+    pub(super) fn hold(&mut self, is_held: bool) {
+        self.is_held = is_held;
+        self.fixed = self.fixed.or(self.order.as_ref().filter(|_| is_held).map(|order| order.shot));
+    }
+
     pub(super) fn release_camera(&mut self) {
         (self.fixed, self.is_moved) = (None, false);
     }
@@ -107,7 +114,10 @@ impl Viewport {
 
     /// Takes the input for `area`, and orders its picture. Only a live frame can be touched.
     pub(super) fn update(&mut self, ui: &Ui, area: Rect, state: &State) -> Vec<Touch> {
-        let Some(snapshot) = state.snapshot.clone() else { return Vec::new() };
+        let Some(snapshot) = state.snapshot.clone() else {
+            self.order = None;
+            return Vec::new();
+        };
         let is_live = state.cursor.is_none();
         let size = Vec2::new(area.width(), area.height()).max(Vec2::ONE);
         let mut shot = self.framing.follow(&snapshot.frame, size.x / size.y);
@@ -140,9 +150,10 @@ impl Viewport {
         touchable: Option<&Snapshot>,
     ) -> Vec<Touch> {
         let place = |at: Pos2| Vec2::new(at.x - area.min.x, at.y - area.min.y);
+        let is_held = self.is_held;
         let is_clear = |at: Pos2| {
             let is_covered = ui.layer_id_at(at).is_some_and(|layer| layer != ui.layer_id());
-            area.contains(at) && !is_covered && !ui.any_popup_open()
+            !is_held && area.contains(at) && !is_covered && !ui.any_popup_open()
         };
         let mut touches = Vec::new();
         for event in ui.input(|input| input.events.clone()) {

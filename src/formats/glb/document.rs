@@ -12,6 +12,9 @@ use super::binary::{ARRAY_BUFFER, Binary, ELEMENT_ARRAY_BUFFER, FLOAT, UNSIGNED_
 use crate::formats::material::{ROUGHNESS, base_color};
 use crate::formats::split::Split;
 
+const LINES: u32 = 1;
+const TRIANGLES: u32 = 4;
+
 /// The accessors of a mesh or of a morph target.
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "UPPERCASE")]
@@ -64,13 +67,29 @@ fn material(index: usize, track: &Track) -> Value {
 }
 
 fn mesh(binary: &mut Binary, material: usize, track: &Track) -> Value {
-    let corners = track.split.triangles.as_flattened();
+    let kinds = [
+        (track.split.triangles.as_flattened(), TRIANGLES),
+        (track.first.lines.as_flattened(), LINES),
+    ];
+    let primitives = kinds
+        .into_iter()
+        .filter(|kind| !kind.0.is_empty())
+        .map(|kind| primitive(binary, material, track, kind));
+    json!({ "name": track.first.name, "primitives": Value::from_iter(primitives) })
+}
+
+fn primitive(
+    binary: &mut Binary,
+    material: usize,
+    track: &Track,
+    (corners, mode): (&[u32], u32),
+) -> Value {
     let view = binary.add_view(corners.iter().copied(), Some(ELEMENT_ARRAY_BUFFER));
     let indices = binary.add_accessor(json!({
         "bufferView": view, "componentType": UNSIGNED_INT, "type": "SCALAR", "count": corners.len(),
     }));
     let mut primitive =
-        json!({ "attributes": track.base, "indices": indices, "material": material });
+        json!({ "attributes": track.base, "indices": indices, "material": material, "mode": mode });
     if !track.split.uvs.is_empty() {
         // In glTF, v runs down the picture.
         let numbers = track.split.uvs.iter().flat_map(|point| [point.x, 1.0 - point.y]);
@@ -83,7 +102,7 @@ fn mesh(binary: &mut Binary, material: usize, track: &Track) -> Value {
     if !track.targets.is_empty() {
         primitive["targets"] = json!(track.targets);
     }
-    json!({ "name": track.first.name, "primitives": [primitive] })
+    primitive
 }
 
 /// At key k, target k − 1 has weight 1 and all others 0. A sparse accessor stores only the ones,

@@ -40,7 +40,11 @@ struct Track {
 impl Glb {
     /// Starts from the `surfaces` of the first frame. `spool` is an empty scratch file.
     pub(super) fn new(spool: File, time: f64, surfaces: &[&Surface]) -> io::Result<Self> {
-        if surfaces.is_empty() || surfaces.iter().any(|surface| surface.triangles.is_empty()) {
+        if surfaces.is_empty()
+            || surfaces
+                .iter()
+                .any(|surface| surface.triangles.is_empty() && surface.lines.is_empty())
+        {
             return Err(io::Error::other("glTF cannot hold a mesh with no triangles"));
         }
         let mut binary = Binary::new(spool);

@@ -28,6 +28,9 @@ pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()
                 None => writeln!(out, "f {a} {b} {c}")?,
             }
         }
+        for [from, to] in surface.lines.iter().map(|ends| ends.map(|end| first + end as usize)) {
+            writeln!(out, "l {from} {to}")?;
+        }
         first += surface.positions.len();
         first_uv += points.len();
     }

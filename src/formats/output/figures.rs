@@ -36,7 +36,7 @@ impl Format {
         let has = |export| decor.flat.as_ref().is_some_and(|flat| flat.0.has(export));
         match self {
             Self::Svg if decor.flat.is_none() => {
-                Err("only a geological section or plates have this format")
+                Err("only a geological section, plates or a plane shape have this format")
             }
             Self::Export(Export::Csv) if !has(Export::Csv) => Err("only plates have this format"),
             Self::Export(export) if !has(export) => {

@@ -85,7 +85,7 @@ impl OutputError {
     }
 }
 
-/// A writer for `path`, whose extension picks the format: `.obj`, `.ply`, `.glb`, `.gltf`,
+/// A writer for `path`, whose extension picks the format: `.obj`, `.ply`, `.stl`, `.glb`, `.gltf`,
 /// `.usda`, `.pc2`, `.mdd`, `.png`, `.gif` or `.mp4`; for a geological section, `.svg`,
 /// `.geojson` or `.lua`; for plates, `.svg` or `.csv`; and for a terrain, `.asc` or `.height.png`.
 ///
@@ -124,7 +124,7 @@ pub fn create_writer(
         }
         _ => {
             let cause = "the extension must be `.png`, `.gif`, `.mp4`, `.pc2`, `.mdd`, `.usda`, \
-                         `.ply`, `.gltf`, `.obj` or `.glb`; or for geology, `.svg`, `.geojson`, \
+                         `.ply`, `.stl`, `.gltf`, `.obj` or `.glb`; or for geology, `.svg`, `.geojson`, \
                          `.lua`, `.csv` or `.asc`";
             Err(OutputError::refusal(path, cause))
         }
@@ -175,7 +175,12 @@ pub(super) fn check(surface: &Surface, frame: &Frame) -> io::Result<()> {
     let Surface { name, positions, triangles, uvs, .. } = surface;
     let fault = if !positions.iter().all(|position| position.is_finite()) {
         "a position that is not finite"
-    } else if triangles.as_flattened().iter().any(|&v| v as usize >= positions.len()) {
+    } else if triangles
+        .as_flattened()
+        .iter()
+        .chain(surface.lines.as_flattened())
+        .any(|&v| v as usize >= positions.len())
+    {
         "a triangle that names a missing vertex"
     } else if uvs.as_ref().is_some_and(|uvs| !uvs.fit(triangles.len())) {
         "texture coordinates that do not fit its triangles"

@@ -6,7 +6,7 @@ use super::series::Series;
 use super::{Destination, FrameWriter, OutputError, OutputFile, OutputOptions};
 use crate::formats::glb::{Glb, Packing};
 use crate::formats::reel::Reel;
-use crate::formats::{obj, ply, point_cache, usda};
+use crate::formats::{obj, ply, point_cache, stl, usda};
 use crate::frame::{Frame, Role, Surface};
 
 #[derive(Clone, Copy)]
@@ -28,6 +28,7 @@ impl Format {
         Some(match extension {
             "obj" => Self::Still(obj::write),
             "ply" => Self::Still(ply::write),
+            "stl" => Self::Still(stl::write),
             "glb" => Self::Animated(Animated::Gltf(Packing::Binary)),
             "gltf" => Self::Animated(Animated::Gltf(Packing::Text)),
             "pc2" => Self::Animated(Animated::Pc2),

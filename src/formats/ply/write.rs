@@ -24,6 +24,10 @@ pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()
     if on_faces {
         writeln!(out, "property list uchar float texcoord")?;
     }
+    let lines: usize = surfaces.iter().map(|surface| surface.lines.len()).sum();
+    if lines > 0 {
+        writeln!(out, "element edge {lines}\nproperty int vertex1\nproperty int vertex2")?;
+    }
     writeln!(out, "end_header")?;
 
     let point = |split: &Split, vertex: usize| {
@@ -48,6 +52,15 @@ pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()
                 out.write_all(points.as_flattened().as_flattened())?;
             }
         }
+        first += surface.positions.len() as u32;
+    }
+    first = 0;
+    for surface in surfaces {
+        surface
+            .lines
+            .as_flattened()
+            .iter()
+            .try_for_each(|end| out.write_all(&(first + end).to_le_bytes()))?;
         first += surface.positions.len() as u32;
     }
     Ok(())

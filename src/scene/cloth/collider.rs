@@ -9,7 +9,7 @@ use crate::animation::Animation;
 use crate::cloth::{Collider, Shape};
 use crate::scene::field::{Field, Read, Table};
 
-const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "mesh"];
+const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "shape", "mesh"];
 const KEYS: &[&str] = &["name", "friction", "color"];
 
 /// It may follow any of the `earlier` ones.
@@ -29,7 +29,15 @@ pub(super) fn read(
             if table.child("keyframes").is_none() {
                 table.forbid(&["loop"], "`keyframes`")?;
             }
-            (solid(&table, kind, &shape, placement.scale)?, None)
+            match kind {
+                "shape" => (
+                    Shape::Mesh(
+                        meshes.shape(&shape)?.transformed(DAffine3::from_scale(placement.scale)),
+                    ),
+                    None,
+                ),
+                _ => (solid(&table, kind, &shape, placement.scale)?, None),
+            }
         }
     };
     let mut collider = Collider::new(shape, placement.translation.as_vec3());

@@ -1,4 +1,4 @@
-//! The `grid`, `sphere` and `mesh` keys, and those that say how to take a file.
+//! The `grid`, `sphere`, `shape` and `mesh` keys, and those that say how to take a file.
 
 use std::path::{Path, PathBuf};
 
@@ -8,6 +8,7 @@ use crate::cloth::Setup;
 use crate::formats::MeshFile;
 use crate::geometry::{Mesh, Uvs};
 use crate::scene::field::{Field, Read, Table};
+use crate::scene::shape;
 
 pub(super) const FILE_KEYS: &[&str] = &["object", "units", "up"];
 /// In metres.
@@ -61,6 +62,17 @@ impl<'a> Meshes<'a> {
         let cuts = table.read("cuts", |cuts| cuts.whole(1..=1000))?.unwrap_or(16);
         self.count(field, 6 * u64::from(cuts).pow(2) + 2)?;
         Ok(Mesh::sphere(radius as f32, cuts))
+    }
+
+    /// The faces of the shape that `field` names.
+    pub(super) fn shape(&mut self, field: &Field) -> Read<Mesh> {
+        let mesh = shape::take(field, self.folder, self.inputs)?.surface();
+        self.count(field, mesh.positions.len() as u64)?;
+        if mesh.triangles.is_empty() {
+            Err(field.refuse("names a shape that has no faces"))
+        } else {
+            Ok(mesh)
+        }
     }
 
     /// The file that `field`, a key of `table`, names. It is still in its own units.

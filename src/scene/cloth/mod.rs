@@ -73,10 +73,12 @@ fn named_list<T>(
 
 /// Places a complaint about the setup in the scene that it came from.
 fn locate(root: &Table, error: &SetupError) -> InputError {
-    let key = match error.key.strip_suffix(".mesh") {
-        Some(owner) if root.nearest(owner).child("grid").is_some() => format!("{owner}.grid"),
-        Some(owner) if root.nearest(owner).child("sphere").is_some() => format!("{owner}.sphere"),
-        _ => error.key.clone(),
+    let made = |owner: &str| {
+        ["grid", "sphere", "shape"]
+            .into_iter()
+            .find(|key| root.nearest(owner).child(key).is_some())
+            .map(|key| format!("{owner}.{key}"))
     };
+    let key = error.key.strip_suffix(".mesh").and_then(made).unwrap_or_else(|| error.key.clone());
     root.nearest(&key).error(format!("`{key}` {}", error.problem))
 }

@@ -15,6 +15,7 @@ const KEYS: &[&str] = &[
     "grid",
     "mesh",
     "sphere",
+    "shape",
     "rest",
     "grain",
     "pressure",
@@ -59,13 +60,14 @@ pub(super) fn read(
     let table = field.table(
         &[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat(),
     )?;
-    let (kind, source) = table.one_of(&["grid", "mesh", "sphere"])?;
+    let (kind, source) = table.one_of(&["grid", "mesh", "sphere", "shape"])?;
     if kind != "mesh" {
         table.forbid(FILE_KEYS, "a `mesh`")?;
     }
     let mesh = match kind {
         "grid" => meshes.grid(&source)?,
         "sphere" => meshes.sphere(&source)?,
+        "shape" => meshes.shape(&source)?,
         _ => meshes.file(&table, &source)?.mesh,
     };
     let name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);

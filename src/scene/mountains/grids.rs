@@ -11,6 +11,7 @@ use crate::geology::terrain::setup::Rate;
 use crate::geometry::noise::{hills, white};
 use crate::geometry::raster::{MOST_CELLS, Raster};
 use crate::scene::field::{Field, Read, Table};
+use crate::scene::shape;
 
 /// The fastest that land may rise or sink, in m/year.
 const FASTEST: f64 = 1e3;
@@ -30,7 +31,7 @@ impl Grids<'_> {
         Ok(raster)
     }
 
-    /// The first surface of a terrain: a `grid` or an `elevation`, with any `noise` on it.
+    /// The first surface of a terrain: a `grid` or an `elevation`, with any `shape` and `noise` on it.
     pub fn surface(&mut self, table: &Table) -> Read<Raster> {
         let (key, field) = table.one_of(&["grid", "elevation"])?;
         let is_picture = key == "elevation" && extension(field.text()?.as_ref()) == "png";
@@ -56,6 +57,17 @@ impl Grids<'_> {
                 },
             )?
         };
+        if let Some(field) = table.child("shape") {
+            let (mesh, relief) = (
+                shape::take(&field, self.folder, self.inputs)?.surface(),
+                table.read("relief", length)?,
+            );
+            if !surface.add_top_of(&mesh, relief) {
+                return Err(field.refuse("names a shape that shows no faces from above"));
+            }
+        } else {
+            table.forbid(&["relief"], "a `shape`")?;
+        }
         let noise = table.read("noise", |field| {
             let table = field.table(&["height", "wavelength"])?;
             Ok((within(&table.require("height")?, 0.0..=REACH)?, table.read("wavelength", length)?))

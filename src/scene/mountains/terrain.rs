@@ -15,6 +15,8 @@ const KEYS: &[&str] = &[
     "units",
     "range",
     "spacing",
+    "shape",
+    "relief",
     "noise",
     "seed",
     "outlets",

@@ -8,6 +8,7 @@ use crate::formats::{extension, grids, table, text};
 use crate::geology::section::curve::{length, level, segments, self_crossing};
 use crate::geometry::raster::Raster;
 use crate::scene::field::{Field, Read, Table};
+use crate::scene::shape;
 
 const MOST_BYTES: u64 = 64 << 20;
 const MOST_POINTS: usize = 100_000;
@@ -83,6 +84,43 @@ impl Files<'_> {
         }
         check_simple(&field, &points, 1)?;
         Ok(points)
+    }
+
+    /// The open curve that `shape` names, stretched to `width`, with its lowest point at `base`. It
+    /// is `relief` high, or else keeps its proportions.
+    pub fn shape(
+        &mut self,
+        call: &Table,
+        width: f64,
+        base: f64,
+        relief: Option<f64>,
+    ) -> Read<Vec<DVec2>> {
+        let field = call.require("shape")?;
+        let mesh = shape::take(&field, self.folder, &mut self.inputs)?.mesh();
+        let vertices =
+            mesh.lines.iter().map(|ends| ends[0]).chain(mesh.lines.last().map(|ends| ends[1]));
+        let mut points =
+            Vec::from_iter(vertices.map(|vertex| mesh.positions[vertex as usize].truncate()));
+        points.dedup();
+        let is_chain = mesh.lines.windows(2).all(|two| two[0][1] == two[1][0]);
+        if !is_chain
+            || !(2..=MOST_POINTS).contains(&points.len())
+            || points[0].x == points[points.len() - 1].x
+        {
+            return Err(field.refuse(format!(
+                "must name one open curve from side to side, of at most {MOST_POINTS} points"
+            )));
+        }
+        let [low, high] =
+            [DVec2::min, DVec2::max].map(|pick| points.iter().copied().fold(points[0], pick));
+        let scale = DVec2::new(
+            width / (high.x - low.x),
+            relief.map_or(width / (high.x - low.x), |relief| relief / (high.y - low.y).max(1e-300)),
+        );
+        Ok(points
+            .iter()
+            .map(|at| ((at - low) * scale + base * DVec2::Y).min(DVec2::new(width, REACH * width)))
+            .collect())
     }
 
     /// A line from left to right, however it was given.

@@ -40,7 +40,7 @@ pub fn read(
     files: &mut Files,
 ) -> Read<Phenomenon> {
     let keys: &[&[&str]] = match method {
-        "profile" => &[&["points", "columns", "line"], ROCK],
+        "profile" => &[&["points", "columns", "line", "shape", "base", "relief"], ROCK],
         "sediment" => &[DATES, &["level"], ZONE, ROCK],
         "erode" => &[DATES, &["path", "columns", "depth", "samples"], ZONE],
         "fault" => &[DATES, &["path", "columns", "stop"]],
@@ -228,14 +228,23 @@ fn zone(call: &Table, size: DVec2) -> Read<Zone> {
 
 /// It goes on level from each end to the side of the frame.
 fn profile(call: &Table, size: DVec2, files: &mut Files) -> Read<Vec<DVec2>> {
-    let mut points = rightwards(files.line(call, "points", size)?);
+    let (key, _) = call.one_of(&["points", "shape"])?;
+    call.forbid(if key == "shape" { &["line", "columns"] } else { &[] }, "`points`")?;
+    call.forbid(if key == "shape" { &[] } else { &["base", "relief"] }, "a `shape`")?;
+    let lengths = ["base", "relief"].map(|key| call.read(key, |field| length(field, size)));
+    let [base, relief] = [lengths[0].clone()?, lengths[1].clone()?];
+    let mut points = rightwards(if key == "shape" {
+        files.shape(call, size.x, base.unwrap_or(0.25 * size.y), relief)?
+    } else {
+        files.line(call, key, size)?
+    });
     let (left, right) =
         points.iter().fold((0.0, size.x), |(left, right), at| (at.x.min(left), at.x.max(right)));
     let (first, last) = (points[0], points[points.len() - 1]);
     points.insert(0, first.with_x(left));
     points.push(last.with_x(right));
     points.dedup();
-    check_simple(&call.nearest("points"), &points, usize::from(first.x == left))?;
+    check_simple(&call.nearest(key), &points, usize::from(first.x == left))?;
     Ok(points)
 }
 

@@ -12,7 +12,6 @@ use std::path::{Path, PathBuf};
 
 use egui::{Color32, Panel, ScrollArea, Theme, Ui};
 
-#[cfg(feature = "geology")]
 pub(super) use messages::mistake;
 pub(super) use messages::notices;
 

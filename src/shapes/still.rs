@@ -1,0 +1,111 @@
+//! A shape as a run of frames, which are all the same but for the side that a picture is from.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::{DVec3, Quat, Vec3};
+use serde_json::{Value, json};
+
+use super::Shape;
+use super::picture::{Model, Plot};
+use crate::SimulationError;
+use crate::frame::{Camera, Flat, Frame, Role, Simulation, Surface, View};
+use crate::workers::Workers;
+
+/// The frames in one turn of the camera.
+const TURN: f32 = 120.0;
+
+/// What a scene has besides its shape.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Showing {
+    pub shape: Arc<Shape>,
+    pub fps: f64,
+    pub camera: Option<Camera>,
+    /// Each address that it asks for, and the point there.
+    pub limits: Vec<(String, DVec3)>,
+    pub parameters: Vec<Parameter>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Parameter {
+    pub name: String,
+    /// That of its value in the scene.
+    pub key: String,
+    pub value: f64,
+    /// Of its slider.
+    pub range: [f64; 2],
+}
+
+pub struct Still {
+    showing: Showing,
+    pub model: Arc<Model>,
+    index: u32,
+    threads: usize,
+    elapsed: Duration,
+}
+
+impl Still {
+    pub fn new(showing: &Showing, threads: Option<usize>) -> Result<Self, SimulationError> {
+        let (workers, started) = (Workers::new(threads)?, Instant::now());
+        let mesh = workers.run(|| showing.shape.mesh());
+        let elapsed = started.elapsed();
+        if !mesh.positions.iter().all(|at| at.as_vec3().is_finite()) {
+            return Err(SimulationError::NotFinite { frame: 0, name: "shape".into() });
+        }
+        Ok(Self {
+            model: Arc::new(Model::new(&showing.shape, mesh)),
+            showing: showing.clone(),
+            index: 0,
+            threads: workers.count(),
+            elapsed,
+        })
+    }
+}
+
+impl Simulation for Still {
+    fn advance(&mut self) -> Result<(), SimulationError> {
+        self.index += 1;
+        Ok(())
+    }
+
+    fn frame(&self) -> Frame {
+        let Model { positions, triangles, lines, .. } = &*self.model;
+        let mut surface =
+            Surface::new("shape", Role::Subject, positions.clone(), triangles.clone());
+        (surface.lines, surface.paint.look.color) = (lines.clone(), self.model.first_color());
+        Frame::new(self.index, f64::from(self.index) / self.showing.fps, vec![surface])
+    }
+
+    fn picture(&self, view: View) -> Frame {
+        let mut frame = self.frame();
+        if self.showing.shape.is_plane() && self.showing.camera.is_none() {
+            frame.decor.flat = Some(Flat(
+                Arc::new(Plot { model: self.model.clone(), window: self.model.bounds }),
+                view,
+            ));
+            return frame;
+        }
+        self.model.stage(&mut frame, view);
+        let turn = Quat::from_rotation_y(std::f32::consts::TAU * (self.index as f32 / TURN));
+        (frame.decor.side, frame.decor.camera) =
+            (Some(turn * Vec3::new(0.5, 0.6, 0.87)), self.showing.camera);
+        frame
+    }
+
+    fn report(&self) -> Value {
+        let (Showing { shape, limits, .. }, model) = (&self.showing, &self.model);
+        let [weights, zeros, classes] = shape.plan.weights.census();
+        json!({
+            "frames": self.index,
+            "threads": self.threads,
+            "depth": shape.depth(),
+            "vertices": model.positions.len(),
+            "triangles": model.triangles.len(),
+            "lines": model.lines.len(),
+            "bounds": { "min": model.bounds.min.to_array(), "max": model.bounds.max.to_array() },
+            "weights": { "all": weights, "zero": zeros, "tied": weights - zeros - classes, "own": classes },
+            "limits": Value::from_iter(limits.iter().map(|(address, at)| (&address[..], json!(at.to_array())))),
+            "build_ms": 1e3 * self.elapsed.as_secs_f64(),
+        })
+    }
+}
