@@ -2,7 +2,6 @@
 
 const DASHPOT = 0.2;
 const DAMPING = 0.4;
-const DRAG = 1e-4;
 const FASTEST = 0.005;
 
 struct Row {
@@ -23,6 +22,7 @@ struct Block {
 
 struct Table {
     buoyancy: f32,
+    drag: f32,
     starts: array<u32>,
 }
 
@@ -68,7 +68,7 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     }
     let mobility = vec2f(blocks[block].mobility[0][lane], blocks[block].mobility[1][lane]);
     let against = select(abs(force), -abs(force), own.zw < vec2f(0.0));
-    let damped = force - DAMPING * against - DRAG * sunk * own.zw;
+    let damped = force - DAMPING * against - table.drag * sunk * own.zw;
     let velocity = clamp(own.zw + damped * mobility, vec2f(-FASTEST), vec2f(FASTEST));
     next[cell] = vec4f(own.xy + velocity, velocity);
 }

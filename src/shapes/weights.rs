@@ -226,6 +226,7 @@ impl Weights {
     }
 
     /// The classes in `column` that are not 0, once each.
+    #[cfg(feature = "viewer")]
     pub fn classes_of(&self, column: &Column) -> Vec<usize> {
         let mut classes = Vec::from_iter(
             self.classes[column.weights.clone()].iter().copied().filter(|&class| class != ZERO),

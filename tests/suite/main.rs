@@ -12,4 +12,5 @@ mod mountains;
 mod physics;
 #[cfg(feature = "cli")]
 mod program;
+mod shapes;
 mod support;

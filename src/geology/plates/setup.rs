@@ -74,6 +74,8 @@ pub struct Mantle {
     pub density: f64,
     /// The depth below which basalt turns to eclogite, which sinks.
     pub eclogite: f64,
+    /// How fast rock sinks that is 1% denser. `None` is a fifth as fast as anything is driven.
+    pub sinking: Option<f64>,
 }
 
 /// An endless line, with the cells on the side of its unit normal.

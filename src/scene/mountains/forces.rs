@@ -2,7 +2,7 @@
 
 use glam::DVec2;
 
-use super::{REACH, corners, number, point, tangent, within};
+use super::{REACH, corners, length, number, point, tangent, within};
 use crate::geology::plates::setup::{Forces, Grip, MOST_WALLS, Mantle, Wall};
 use crate::scene::field::{Field, Read, Table};
 
@@ -52,8 +52,9 @@ pub fn read(
         })
     };
     let mantle = |field: &Field| {
-        let table = field.table(&["level", "density", "eclogite"])?;
+        let table = field.table(&["level", "density", "eclogite", "sinking"])?;
         Ok(Mantle {
+            sinking: table.read("sinking", length)?,
             level: within(&table.require("level")?, -REACH..=REACH)?,
             density: number(&table, "density", 3300.0, 1.0..=3e4)?,
             eclogite: number(&table, "eclogite", 35e3, 0.0..=REACH)?,

@@ -13,8 +13,8 @@ fn scenes_are_listed_name_first_and_a_printed_one_runs_the_same() {
     let folder = workplace();
     let list = nappe(&folder, "scenes", 0).out;
     let names: Vec<_> = list.lines().map(|line| line.split(' ').next().unwrap()).collect();
-    let promised =
-        "hang drape pile flag twist ball faulted-basin channel plate-collision sandbox-wedge alps";
+    let promised = "hang drape pile flag twist ball faulted-basin channel plate-collision sandbox-wedge alps \
+        sierpinski pentagon fractal-arc spline-curve casteljau-patch fractal-torus shear-mountain";
     assert!(promised.split(' ').all(|name| names.contains(&name)), "{list}");
     for name in names {
         let text = nappe(&folder, &format!("scenes {name}"), 0).out;

@@ -15,8 +15,6 @@ pub const DASHPOT: f32 = 0.2;
 /// Cundall's damping: this share of a cell's acceleration opposes its velocity. It does not slow
 /// what moves steadily.
 pub const DAMPING: f32 = 0.4;
-/// The share of its velocity that a cell loses to the mantle in a substep.
-pub const DRAG: f32 = 1e-4;
 /// Along each axis.
 pub const FASTEST: f32 = 0.005;
 
@@ -57,6 +55,8 @@ pub struct Pack {
     pub starts: Vec<u32>,
     /// The weight of the mantle that one cell displaces.
     pub buoyancy: f32,
+    /// The force of the mantle on a cell, for each unit of its velocity.
+    pub drag: f32,
 }
 
 /// The blocks that a thread takes at once.
@@ -76,6 +76,7 @@ impl Pack {
                 blocks: &self.blocks,
                 starts: &self.starts,
                 buoyancy: self.buoyancy,
+                drag: self.drag,
             };
             let work = next.par_chunks_mut(BATCH * LANES).zip(&mut batches).enumerate();
             work.for_each(|(batch, (next, rows))| step.batch(batch * BATCH, rows, next));
@@ -89,6 +90,7 @@ struct Step<'a> {
     blocks: &'a [Block],
     starts: &'a [u32],
     buoyancy: f32,
+    drag: f32,
 }
 
 impl Step<'_> {
@@ -112,8 +114,8 @@ impl Step<'_> {
                 let (x, y) = row.pull(simd, other - own, other_vy - vy);
                 (fx, fy) = (fx + x, fy + y);
             }
-            let vx = accelerate(own.z, fx, load(simd, &block.mobility[0]), sunk);
-            let vy = accelerate(vy, fy, load(simd, &block.mobility[1]), sunk);
+            let vx = accelerate(own.z, fx, load(simd, &block.mobility[0]), sunk * self.drag);
+            let vy = accelerate(vy, fy, load(simd, &block.mobility[1]), sunk * self.drag);
             store_block(simd, next, (Vec3x16 { x: own.x + vx, y: own.y + vy, z: vx }, vy));
         }
     }
@@ -124,9 +126,9 @@ fn accelerate<S: Simd>(
     velocity: f32x16<S>,
     force: f32x16<S>,
     mobility: f32x16<S>,
-    sunk: f32x16<S>,
+    drag: f32x16<S>,
 ) -> f32x16<S> {
-    let damped = force - force.copysign(velocity) * DAMPING - velocity * sunk * DRAG;
+    let damped = force - force.copysign(velocity) * DAMPING - velocity * drag;
     (velocity + damped * mobility).max(-FASTEST).min(FASTEST)
 }
 

@@ -51,7 +51,7 @@ impl Runner {
         };
         let Memory { buffers, groups } = self.memory.insert(memory);
         device.guarded(|| {
-            let table = [&[pack.buoyancy.to_bits()], &pack.starts[..]].concat();
+            let table = [&[pack.buoyancy, pack.drag].map(f32::to_bits), &pack.starts[..]].concat();
             let uploads: [(usize, &[u8]); 4] = [
                 (0, cast_slice(&table)),
                 (1, cast_slice(&pack.blocks)),
@@ -94,7 +94,7 @@ impl Memory {
             (pack.rows.len() * 5 / 4 + 1) * size_of::<super::forces::Row>(),
         );
         let sizes = [
-            4 + size_of_val(&pack.starts[..]),
+            8 + size_of_val(&pack.starts[..]),
             size_of_val(&pack.blocks[..]),
             states,
             states,
@@ -128,7 +128,7 @@ impl Memory {
 
 #[cfg(test)]
 mod tests {
-    use super::super::forces::{Block, DAMPING, DASHPOT, DRAG, FASTEST, Row};
+    use super::super::forces::{Block, DAMPING, DASHPOT, FASTEST, Row};
     use super::*;
 
     #[test]
@@ -142,9 +142,7 @@ mod tests {
                 module.types.iter().find(|it| it.1.name.as_deref() == Some(name)).unwrap();
             assert_eq!(found.inner.size(module.to_ctx()) as usize, size);
         }
-        for (name, value) in
-            [("DASHPOT", DASHPOT), ("DAMPING", DAMPING), ("DRAG", DRAG), ("FASTEST", FASTEST)]
-        {
+        for (name, value) in [("DASHPOT", DASHPOT), ("DAMPING", DAMPING), ("FASTEST", FASTEST)] {
             let (_, rest) = SOURCE.split_once(&format!("const {name} = ")).unwrap();
             assert_eq!(rest.split(';').next().unwrap().parse(), Ok(value));
         }

@@ -28,6 +28,8 @@ use crate::simd::{LANES, item_of_lane};
 /// Cells are listed anew once one has gone this far, which leaves a long run of substeps before any
 /// can use up its half of the skin.
 const STRAYED: f64 = 0.3 * SKIN;
+/// That of a mantle in which nothing is driven.
+const LEAST_DRAG: f64 = 1e-4;
 
 pub struct Bonded {
     pack: Pack,
@@ -59,19 +61,27 @@ impl Bonded {
         let (matter, holds) =
             (Matter::new(setup, forces, cells, &options.culling)?, holds(setup, forces, cells));
         let count = cells.count().next_multiple_of(LANES) + LANES;
-        let Mantle { level, density, eclogite } =
-            forces.mantle.unwrap_or(Mantle { level: f64::MIN, density: 0.0, eclogite: 0.0 });
+        let none = Mantle { level: f64::MIN, density: 0.0, eclogite: 0.0, sinking: None };
+        let Mantle { level, density, eclogite, sinking } = forces.mantle.unwrap_or(none);
+        let velocities =
+            holds.iter().map(|hold| hold.2).chain(forces.walls.iter().map(|wall| wall.velocity));
+        let speed = velocities.map(DVec2::length).fold(0.0, f64::max) / setup.spacing;
+        let (substeps, buoyancy) =
+            (pace(setup, forces, cells, &matter, speed), matter.gravity * density / matter.density);
+        let sinking = sinking.map(|it| it / setup.spacing).or((speed > 0.0).then_some(0.2 * speed));
         let pack = Pack {
             states: vec![Vec4::ZERO; count],
             blocks: vec![Block::zeroed(); count / LANES],
             rows: Vec::new(),
             starts: vec![0; count / LANES + 1],
-            buoyancy: (matter.gravity * density / matter.density) as f32,
+            buoyancy: buoyancy as f32,
+            drag: sinking.map_or(LEAST_DRAG, |speed| (0.01 * buoyancy * substeps / speed).min(0.5))
+                as f32,
         };
         let mut bases = cells.starts.clone();
         bases.resize(count, DVec2::ZERO);
         let mut bonded = Self {
-            substeps: pace(setup, forces, cells, &matter, &holds),
+            substeps,
             pack,
             matter,
             bases,
@@ -244,11 +254,8 @@ impl Bonded {
     }
 }
 
-/// The substeps in a year.
-fn pace(setup: &Setup, forces: &Forces, cells: &Cells, matter: &Matter, holds: &[Hold]) -> f64 {
-    let velocities =
-        holds.iter().map(|hold| hold.2).chain(forces.walls.iter().map(|wall| wall.velocity));
-    let speed = velocities.map(DVec2::length).fold(0.0, f64::max) / setup.spacing;
+/// The substeps in a year, where the fastest is driven at `speed` spacings in one.
+fn pace(setup: &Setup, forces: &Forces, cells: &Cells, matter: &Matter, speed: f64) -> f64 {
     let ([low, high], sound, years) =
         (corners(cells.starts.iter().copied()), STIFFEST.sqrt(), setup.span.years);
     if let Some(substeps) = forces.substeps {
