@@ -1,6 +1,17 @@
 //! Real-time cloth that never passes through itself, on any GPU or none.
 //!
-//! Start at [`cloth::ClothSimulation`], or load a scene file with [`scene::Scene`].
+//! Start at [`cloth::ClothSimulation`], or load a scene file with [`scene::Scene`]: of cloth,
+//! of geology or of a [shape](shapes). Each runs as a [`frame::Simulation`], whose frames
+//! [`formats::create_writer`] turns into files. Units are SI, angles are degrees, and y is up.
+//!
+//! | Feature | Adds |
+//! | --- | --- |
+//! | none | Cloth on the CPU, shapes, the culling laboratory, scenes and mesh files |
+//! | `gpu` | The compute shaders |
+//! | `render` | Pictures and films |
+//! | `viewer` | The window |
+//! | `geology` | Sections in Lua, plates and terrains |
+//! | `cli` | The `nappe` command |
 
 pub mod animation;
 pub mod events;

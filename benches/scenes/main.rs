@@ -10,6 +10,7 @@ mod heap;
 mod levels;
 #[path = "../../tests/suite/support/random.rs"]
 mod random;
+mod soak;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -32,7 +33,7 @@ const SHORT: u32 = 45;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 7] = [
+    let parts: [(&str, fn()); 8] = [
         ("mesh", mesh),
         ("threads", threads),
         ("size", size),
@@ -40,6 +41,7 @@ fn main() {
         ("levels", levels::compare),
         ("culling", culling::compare),
         ("garment", garment::compare),
+        ("soak", soak::run),
     ];
     for (name, part) in parts {
         if wanted.is_empty() || wanted.iter().any(|word| word == name) {

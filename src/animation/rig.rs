@@ -82,7 +82,7 @@ pub(crate) struct Place {
 }
 
 /// A rig in one stance.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Pose {
     /// The map out of the frame of each joint.
     pub(crate) joints: Vec<DAffine3>,

@@ -20,6 +20,9 @@ pub(super) enum Failure {
     Usage(String),
     #[error("{0}")]
     Running(String),
+    /// Ctrl-C came after this frame.
+    #[error("interrupted after frame {0}; the outputs hold the run up to there")]
+    Interrupted(u32),
 }
 
 impl Failure {
@@ -35,6 +38,7 @@ impl Failure {
         match self {
             Self::Running(_) => ExitCode::from(1),
             Self::Input(_) | Self::Usage(_) => ExitCode::from(2),
+            Self::Interrupted(_) => ExitCode::from(super::interrupt::STATUS),
         }
     }
 

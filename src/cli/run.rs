@@ -16,7 +16,7 @@ use nappe::scene::Scene;
 use super::failure::Failure;
 use super::report::{Report, check_outputs_differ};
 use super::simulate::Simulate;
-use super::{console, summary};
+use super::{console, interrupt, summary};
 
 type Writers = Vec<Box<dyn FrameWriter>>;
 
@@ -88,13 +88,15 @@ impl Run {
                 writer.write(still).and_then(|()| writer.finish()).map_err(Failure::running)?;
             }
         }
-        self.play(simulation.as_mut(), frames, &mut writers)?;
+        interrupt::catch();
+        let played = self.play(simulation.as_mut(), frames, &mut writers)?;
         writers.into_iter().try_for_each(|writer| writer.finish()).map_err(Failure::running)?;
 
         let figures = simulation.report();
         console::note(&summary::warnings(&figures));
         let (name, elapsed) = (&self.simulate.scene, started.elapsed());
-        report.write(&figures, &summary::summary(name, frames, elapsed, &figures, &self.out))
+        report.write(&figures, &summary::summary(name, played, elapsed, &figures, &self.out))?;
+        if played < frames { Err(Failure::Interrupted(played)) } else { Ok(()) }
     }
 
     fn options(&self, scene: &Scene, frames: u32) -> (Options, OutputOptions) {
@@ -116,24 +118,27 @@ impl Run {
         (self.simulate.options(), output)
     }
 
-    /// Hands the start, and then each of `frames` frames, to every writer.
+    /// Hands the start, and then each of `frames` frames, to every writer. Says how many it got to.
     fn play(
         &self,
         simulation: &mut dyn Simulation,
         frames: u32,
         writers: &mut Writers,
-    ) -> Result<(), Failure> {
+    ) -> Result<u32, Failure> {
         self.record(simulation, writers).map_err(|error| match error.cause.kind() {
             ErrorKind::FileTooLarge | ErrorKind::InvalidInput => Failure::usage(error),
             _ => Failure::running(error),
         })?;
         let progress = progress_bar(frames);
-        for _ in 0..frames {
+        for played in 0..frames {
+            if interrupt::is_asked() {
+                return Ok(played);
+            }
             simulation.advance().map_err(Failure::running)?;
             self.record(simulation, writers).map_err(Failure::running)?;
             progress.inc(1);
         }
-        Ok(())
+        Ok(frames)
     }
 
     fn record(

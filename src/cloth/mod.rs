@@ -14,6 +14,7 @@ mod prepare;
 mod report;
 mod setup;
 mod simulation;
+mod snapshot;
 pub(crate) mod solver;
 mod torn;
 mod world;
@@ -27,3 +28,4 @@ pub use setup::{
     SetupError, Sewing, Shape, Spin,
 };
 pub use simulation::{ClothSimulation, StartError};
+pub use snapshot::Snapshot;

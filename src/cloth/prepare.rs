@@ -10,6 +10,7 @@ use crate::geometry::weld::{Welded, weld};
 
 /// What models are made from. Their `cloths` and `colliders` are indexed by the vertices that
 /// users see, so several entries may name one particle.
+#[derive(Clone)]
 pub struct Stock {
     /// For each cloth with more than one level.
     pub layered: Vec<Option<Layered>>,
@@ -21,6 +22,7 @@ pub struct Stock {
     parts: Option<Parts>,
 }
 
+#[derive(Clone)]
 pub struct Layered {
     pub levels: Levels,
     pub outline: Outline,
@@ -28,6 +30,7 @@ pub struct Layered {
 }
 
 /// What such a change leaves as it is.
+#[derive(Clone)]
 struct Parts {
     /// For each cloth that neither changes level nor tears, its sheet and, if it has only one
     /// level, the name of each vertex.

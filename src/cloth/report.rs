@@ -10,6 +10,7 @@ use super::world::{Crossed, Tally};
 /// The times of this many frames are kept. Beyond it they are thinned, so memory stays flat.
 const KEPT_TIMES: usize = 1 << 14;
 
+#[derive(Clone)]
 pub struct History {
     pub frames: u32,
     pub last: Tally,

@@ -146,6 +146,17 @@ impl ClothSimulation {
         })
     }
 
+    /// The host holds the last good step, so the CPU can go on from there.
+    fn fall_back(&mut self, cause: &SimulationError) -> Result<(), SimulationError> {
+        self.engine = Engine::cpu(cause.to_string());
+        self.workers.run(|| self.world.rebuild(&self.setup, &self.engine))
+    }
+
+    /// After the triangles may have changed.
+    pub(super) fn take_up_meshes(&mut self) {
+        self.blanks = blanks(&self.setup, &self.world);
+    }
+
     fn owner(&self, particle: u32) -> &str {
         let model = &self.world.model;
         let cloths = self.setup.cloths.iter().map(|cloth| &cloth.name).zip(&model.cloths);
@@ -165,19 +176,21 @@ impl Simulation for ClothSimulation {
         let (started, mut tally) = (Instant::now(), Tally::default());
         let splits = self.world.stock.splits();
         let stepped = match self.run_steps(&mut tally) {
-            // The host holds the last good step, so the CPU can go on from there.
             Err(error @ SimulationError::Device(_)) if self.options.backend == Backend::Auto => {
-                self.engine = Engine::cpu(error.to_string());
-                let rebuilt = self.workers.run(|| self.world.rebuild(&self.setup, &self.engine));
-                rebuilt.and_then(|()| self.run_steps(&mut tally))
+                self.fall_back(&error).and_then(|()| self.run_steps(&mut tally))
             }
             result => result,
         };
         if self.world.stock.splits() > splits {
-            self.blanks = blanks(&self.setup, &self.world);
+            self.take_up_meshes();
         }
         stepped?;
-        self.publish()?;
+        match self.publish() {
+            Err(error) if self.options.backend == Backend::Auto => {
+                self.fall_back(&error).and_then(|()| self.publish())?;
+            }
+            published => published?,
+        }
         self.history.record(tally, started.elapsed());
         self.world.culling.take_failure().map_or(Ok(()), |error| {
             self.options.culling = Method::default();
@@ -234,4 +247,40 @@ fn twins(particles: &[u32]) -> Option<Arc<[u32]>> {
 
 fn picked(all: &[Vec4], particles: &[u32]) -> Vec<Vec3> {
     particles.iter().map(|&particle| all[particle as usize].truncate()).collect()
+}
+
+#[cfg(all(test, feature = "gpu"))]
+mod tests {
+    use glam::Vec2;
+
+    use super::*;
+    use crate::cloth::Cloth;
+    use crate::gpu::Device;
+
+    /// `auto` never takes a software adapter, so the run starts under `gpu` and is told otherwise.
+    #[test]
+    fn a_destroyed_device_is_an_error_under_gpu_and_auto_goes_on_from_the_last_frame() {
+        for backend in [Backend::Gpu, Backend::Auto] {
+            let Some(device) = Device::for_test().map(|_| Device::open().unwrap()) else { return };
+            let mut sheet = Cloth::new("sheet", Mesh::grid(Vec2::ONE, [6, 6]));
+            sheet.fabric.drag = 0.0;
+            let options = Options::default().with_backend(Backend::Gpu).with_device(device.clone());
+            let mut cloth =
+                ClothSimulation::new(Setup::default().with_cloth(sheet), &options).unwrap();
+            (0..10).for_each(|_| cloth.advance().unwrap());
+            let last = cloth.frame();
+            cloth.options.backend = backend;
+            device.device().destroy();
+            if backend == Backend::Gpu {
+                assert!(
+                    matches!(cloth.advance(), Err(SimulationError::Device(_)))
+                        && cloth.frame() == last
+                );
+                cloth.set_backend(Backend::Cpu).unwrap();
+            }
+            (0..20).for_each(|_| cloth.advance().unwrap());
+            assert!(cloth.report()["backend"] == "cpu" && cloth.position_buffer().is_none());
+            assert!(cloth.positions(0).iter().all(|at| (at.y + 0.5 * 9.81 * 0.25).abs() < 2e-3));
+        }
+    }
 }

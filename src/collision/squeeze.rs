@@ -34,7 +34,7 @@ pub struct Room<'a> {
     pub is_pinched: bool,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Squeeze {
     /// Those whose gaps are narrowed.
     pub vertices: Vec<u32>,

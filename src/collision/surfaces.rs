@@ -56,6 +56,7 @@ impl Body {
 }
 
 /// Every body of a scene, over one numbering of vertices.
+#[derive(Clone)]
 pub struct Surfaces {
     pub bodies: Vec<Body>,
     /// Those of one body are consecutive.

@@ -26,6 +26,7 @@ pub fn body_bit(body: u32) -> u32 {
     1 << (FIRST_BODY + body % (u32::BITS - FIRST_BODY))
 }
 
+#[derive(Clone)]
 pub struct Waivers {
     marks: Vec<u32>,
     /// How many vertices of cloth have a mark.

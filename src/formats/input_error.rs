@@ -30,7 +30,8 @@ struct Excerpt {
 
 impl InputError {
     pub(crate) fn new(origin: impl AsRef<str>, cause: impl AsRef<str>) -> Self {
-        let [origin, cause] = [origin.as_ref(), cause.as_ref()].map(|text| plain(&shorten(text)));
+        let [origin, cause] =
+            [origin.as_ref(), cause.as_ref()].map(|text| plain(&shorten(text, MAX_QUOTED)));
         Self(Box::new(Details { origin, line: None, excerpt: None, cause, help: None }))
     }
 
@@ -51,7 +52,7 @@ impl InputError {
     }
 
     pub(crate) fn with_help(mut self, help: impl AsRef<str>) -> Self {
-        self.0.help = Some(plain(&shorten(help.as_ref())));
+        self.0.help = Some(plain(&shorten(help.as_ref(), 2 * MAX_QUOTED)));
         self
     }
 
@@ -95,9 +96,9 @@ fn plain(text: &str) -> String {
     text.replace(char::is_control, " ")
 }
 
-fn shorten(text: &str) -> String {
-    let head = text.char_indices().nth(MAX_QUOTED / 2);
-    let tail = text.char_indices().nth_back(MAX_QUOTED / 2);
+fn shorten(text: &str, most: usize) -> String {
+    let head = text.char_indices().nth(most / 2);
+    let tail = text.char_indices().nth_back(most / 2);
     match head.zip(tail) {
         Some(((head, _), (tail, _))) if head < tail => {
             format!("{}…{}", &text[..head], &text[tail..])

@@ -18,6 +18,7 @@ mod looks;
 #[cfg(feature = "geology")]
 mod mountains;
 mod overrides;
+mod schema;
 #[cfg(feature = "geology")]
 mod section;
 mod shape;
@@ -155,6 +156,11 @@ impl Scene {
         };
         let subject = Subject::Cloth(Box::new(setup), looks);
         Ok(Self { frames: frames.unwrap_or(DEFAULT_FRAMES), inputs, subject })
+    }
+
+    /// The JSON Schema of scenes in TOML, with which an editor can complete and check their keys.
+    pub fn schema() -> serde_json::Value {
+        schema::schema()
     }
 
     /// How many times to advance. With the start, a run shows one frame more.

@@ -9,7 +9,7 @@ use glam::{Mat3, Vec2, Vec3};
 /// Cotangents that add up to less than this are worth a flip. Ties are left alone.
 const WORTH_IT: f32 = -0.01;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Flipper {
     /// The ends of each side, lower first, and its place in the triangles.
     sides: Vec<([u32; 2], usize)>,

@@ -24,6 +24,7 @@ pub struct Node {
 }
 
 /// Vertices go by *name*: those of the mesh, then the new ones of each level in turn.
+#[derive(Clone)]
 pub struct Hierarchy {
     /// At the start.
     pub positions: Vec<Vec3>,

@@ -18,6 +18,7 @@ pub use self::hierarchy::{Hierarchy, finest_count};
 pub use self::outline::Outline;
 use super::model::{IDLE, Sheet, mass_shares};
 
+#[derive(Clone)]
 pub struct Levels {
     pub hierarchy: Hierarchy,
     /// By name.

@@ -5,6 +5,7 @@ use std::ops::{Add, Mul};
 use super::Hierarchy;
 use crate::geometry::{Mesh, Uvs};
 
+#[derive(Clone)]
 pub struct Outline {
     /// The vertices of the given mesh come first, in their order.
     pub mesh: Mesh,

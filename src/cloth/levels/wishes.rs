@@ -11,7 +11,7 @@ const SHARP: f32 = 1.0;
 /// edge, which is a fold of 18°.
 const BENT: f32 = 0.08;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Scratch {
     pub needed: Vec<u32>,
     /// By name, the last search that met each.

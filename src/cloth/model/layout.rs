@@ -20,7 +20,7 @@ pub struct Patch {
     pub cloth: Option<usize>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Layout {
     pub rest: Vec<Vec4>,
     pub patches: Vec<Patch>,

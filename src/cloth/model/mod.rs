@@ -31,7 +31,7 @@ use crate::collision::surfaces::{Body, Kind, Surfaces};
 use crate::geometry::DisjointSets;
 use crate::simd::LANES;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Model {
     /// Where each particle starts, with its inverse mass when unpinned in w. That is 0 for
     /// colliders, for padding, and for a vertex that no triangle uses.

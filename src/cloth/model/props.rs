@@ -9,6 +9,7 @@ use crate::collision::surfaces::{Body, Kind, Surfaces};
 use crate::geometry::Mesh;
 
 /// Particles count from the first collider's.
+#[derive(Clone)]
 pub struct Props {
     pub(super) layout: Layout,
     pub(super) surfaces: Surfaces,

@@ -84,6 +84,7 @@ impl<T> Schedule<T> {
 }
 
 /// Greedy colouring. It keeps its memory between uses.
+#[derive(Clone)]
 pub struct Painter<T> {
     /// For each particle, the colours of this round that it has.
     used: Vec<u64>,

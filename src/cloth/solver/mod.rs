@@ -50,6 +50,11 @@ pub trait Solver: Send + Sync {
     /// Advances `state` through the step.
     fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError>;
 
+    /// A copy, unless it is on a device.
+    fn on_host(&self) -> Option<CpuSolver> {
+        None
+    }
+
     /// The work sent to a device so far, if there is one.
     fn traffic(&self) -> Option<Traffic> {
         None

@@ -12,7 +12,7 @@ use crate::simd::*;
 const SHARE: usize = 1024;
 
 /// Both ends of each particle's way, if it coasts.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Way([Vec<Vec4>; 2]);
 
 /// Which pairs wake. All figures are in gaps.

@@ -110,6 +110,7 @@ impl Moments {
     }
 }
 
+#[derive(Clone)]
 pub struct Damping {
     /// For each share of the particles.
     runs: Vec<Vec<Run>>,
@@ -118,13 +119,14 @@ pub struct Damping {
 }
 
 /// Consecutive particles of one piece.
+#[derive(Clone)]
 struct Run {
     particles: Range<usize>,
     piece: usize,
     moments: Moments,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Piece {
     first_particle: usize,
     /// In 1/s.

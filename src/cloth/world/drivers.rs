@@ -14,7 +14,7 @@ const MOST_TURN: f64 = 10.0;
 /// How fast a dragged collider goes to its goal, in m/s.
 const DRAG_SPEED: f64 = 4.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Driver {
     motion: Motion,
     /// In degrees a second, at most.
@@ -32,6 +32,7 @@ struct Driver {
     is_moving: bool,
 }
 
+#[derive(Clone)]
 enum Grip {
     Vertex(u32),
     Anchor(Anchor),
@@ -58,6 +59,7 @@ impl Driver {
 }
 
 /// The colliders in scene order, then one driver that never moves, then the pins.
+#[derive(Clone)]
 pub struct Drivers {
     list: Vec<Driver>,
     /// Each collider as it was at time 0, if it is a plane, a sphere or a capsule.
@@ -76,6 +78,7 @@ pub struct Drivers {
     pub solids: Vec<Solid>,
 }
 
+#[derive(Clone)]
 struct Outline {
     point: DVec3,
     axis: DVec3,

@@ -9,7 +9,7 @@ use crate::cloth::prepare::Stock;
 /// However flat a chamber is squeezed, its pressure rises by no more than this factor.
 const MOST_RISE: f64 = 4.0;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Gas {
     /// For each chamber that has a volume, its triangles, facing out.
     walls: Vec<Vec<[u32; 3]>>,

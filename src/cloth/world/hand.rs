@@ -18,6 +18,7 @@ const LEASH: f32 = 0.97;
 /// In m/s.
 const TOP_SPEED: f32 = 8.0;
 
+#[derive(Clone)]
 pub struct Hand {
     pub particle: u32,
     pub target: Vec3,

@@ -1,5 +1,6 @@
 //! The moving state of a scene. The host holds it in full between steps, whatever solves them.
 
+mod copy;
 mod damping;
 mod drivers;
 mod gas;

@@ -11,6 +11,7 @@ use crate::geometry::Incidence;
 const LEAST_SLACK: f32 = 0.1;
 
 /// The springs of all cloths, each with the length that a tether allows it. Particles go by name.
+#[derive(Clone)]
 pub struct Reach {
     ends: Vec<[u32; 2]>,
     lengths: Vec<f32>,

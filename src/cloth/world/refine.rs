@@ -25,6 +25,7 @@ const OUTRUN: [f64; 2] = [0.12, 0.3];
 /// How often cloth may be refined for one step, and how often coarsening is tried.
 const TRIES: u32 = 3;
 
+#[derive(Clone)]
 pub struct Refiner {
     /// For each particle, whether it is a corner of a triangle that could be finer.
     pub is_coarse: Vec<bool>,

@@ -19,7 +19,7 @@ use crate::simd::Aligned;
 const EASING: f64 = 0.25;
 
 /// The state of all cloths by name. It is kept between changes only for its memory.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct ByName {
     pub positions: Vec<Vec3>,
     pub velocities: Vec<Vec3>,

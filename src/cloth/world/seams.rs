@@ -35,6 +35,7 @@ struct Thread {
     length: f32,
 }
 
+#[derive(Clone)]
 pub struct Seams {
     threads: Vec<Thread>,
     /// By name, what a vertex adds to the gap of a pair at most. It is empty if there is no seam.

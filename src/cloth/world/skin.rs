@@ -9,6 +9,7 @@ use crate::cloth::{Collider, Setup, Shape};
 use crate::geometry::closest::Features;
 
 /// All of it is in world space, as if the collider had no motion but its animation.
+#[derive(Clone)]
 pub struct Skin {
     animation: Animation,
     triangles: Vec<[u32; 3]>,
@@ -20,6 +21,7 @@ pub struct Skin {
 }
 
 /// A point that keeps its place over a triangle.
+#[derive(Clone)]
 pub struct Anchor {
     corners: [(u32, f32); 3],
     /// From the triangle, before the skin there is turned.

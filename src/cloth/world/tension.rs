@@ -29,6 +29,7 @@ struct Found {
     region: u32,
 }
 
+#[derive(Clone)]
 pub struct Tension {
     threads: Vec<Threads>,
     /// What each task found.
@@ -40,6 +41,7 @@ pub struct Tension {
     pub taut: Schedule<Taut>,
 }
 
+#[derive(Clone)]
 struct Threads {
     vertices: [Lanes<u32>; 2],
     /// The square of the length beyond which each is taut.

@@ -13,6 +13,7 @@ pub const SHARE: usize = 1024;
 /// The squares of lengths must be finite too.
 const HUGE: f32 = 1e15;
 
+#[derive(Clone)]
 pub struct Trial {
     pub end: Aligned,
     pub offsets: Aligned,

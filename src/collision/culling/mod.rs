@@ -54,6 +54,25 @@ pub struct Culling {
     waivers: Waivers,
 }
 
+/// A strategy cannot be cloned, so a copy has the sphere tree until it is given another.
+impl Clone for Culling {
+    fn clone(&self) -> Self {
+        Self {
+            surfaces: self.surfaces.clone(),
+            paths: self.paths.clone(),
+            stale: self.stale.clone(),
+            strays: self.strays.clone(),
+            guarded: self.guarded.clone(),
+            sweeps: self.sweeps.clone(),
+            tree: self.tree.clone(),
+            guest: None,
+            failure: None,
+            listings: self.listings.clone(),
+            waivers: self.waivers.clone(),
+        }
+    }
+}
+
 /// Surfaces met at a relative travel of this many edges, which was more than was allowed.
 #[derive(Debug, Clone, Copy)]
 pub struct TooFast(pub f32);

@@ -66,7 +66,7 @@ impl Motion<'_> {
 }
 
 /// The scratch space of the response.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Response {
     /// One list for each list of pairs.
     impacts: Vec<Vec<Impact>>,

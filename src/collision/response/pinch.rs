@@ -153,7 +153,7 @@ impl Grip {
 }
 
 /// The presses of one step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Presses {
     all: Vec<Press>,
     /// For each vertex, the index of its latest. Empty until the step has an impact.

@@ -32,7 +32,7 @@ struct Zone {
     momentum: DVec4,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Zones {
     sets: DisjointSets,
     /// One for each vertex; that of a root describes its zone.

@@ -16,7 +16,7 @@ const HOLD: f64 = 0.5;
 const RESTLESS_STEPS: u32 = 2;
 const PASSES: usize = 2;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Calm {
     /// Ties across crossings, in order, each with the time that it has left.
     holds: Vec<(Tie, f64)>,

@@ -32,7 +32,7 @@ const LOCAL_STOPS: usize = 2;
 const WIDEST: [f32; 2] = [2.0, 3.3];
 
 /// All of it but `ties`, `is_torn`, `grips` and `calm` follows from the positions at any one step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Tangle {
     /// The seams that [`tie_seams`](Self::tie_seams) found.
     pub ties: Vec<Tie>,
@@ -52,7 +52,7 @@ pub struct Tangle {
     squeeze: Squeeze,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Plan {
     /// One for each vertex, or none if nothing is tangled.
     marks: Vec<u32>,

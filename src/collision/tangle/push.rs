@@ -63,7 +63,7 @@ impl Push {
 }
 
 /// The pushes of one step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Pushes {
     all: Vec<Push>,
     /// Each free vertex that they move, with its normal and its skin.

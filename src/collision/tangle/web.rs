@@ -6,6 +6,7 @@ use crate::collision::surfaces::{Kind, Surfaces};
 use crate::geometry::Incidence;
 use crate::geometry::tolerance::{LEAST_GAP_OF_HEIGHT, OPENING_OF_AREA, SKIN_OF_EDGE};
 
+#[derive(Clone)]
 pub struct Web {
     triangles: Vec<[u32; 3]>,
     fans: Incidence,

@@ -26,7 +26,13 @@ pub(super) struct Mp4 {
 impl Mp4 {
     pub(super) fn new([width, height]: [u32; 2], fps: f64) -> io::Result<Self> {
         let scratch = tempfile::Builder::new().prefix("nappe-").tempdir()?;
-        let started = Command::new("ffmpeg")
+        let mut command = Command::new("ffmpeg");
+        // In a group of its own, it outlives a Ctrl-C and can finish the film.
+        #[cfg(unix)]
+        std::os::unix::process::CommandExt::process_group(&mut command, 0);
+        #[cfg(windows)]
+        std::os::windows::process::CommandExt::creation_flags(&mut command, 0x200);
+        let started = command
             .args(["-loglevel", "error", "-f", "rawvideo", "-pixel_format", "rgb24"])
             .args(["-video_size", &format!("{width}x{height}"), "-framerate", &fps.to_string()])
             .args(["-i", "pipe:0"])

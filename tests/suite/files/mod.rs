@@ -1,12 +1,14 @@
 //! Reading and writing files through the library.
 
 mod animations;
+mod damage;
 mod glb;
 mod meshes;
 mod obj;
 mod outputs;
 mod scene_errors;
 mod scene_keys;
+mod schema;
 
 use std::path::Path;
 

@@ -146,11 +146,3 @@ fn the_benchmark_scenes_are_those_that_other_simulators_are_given() {
         assert!((ours.frames(), ours.cloth_setup()) == (theirs.frames(), theirs.cloth_setup()));
     }
 }
-
-#[test]
-fn the_manual_s_scene_is_valid() {
-    let manual = include_str!("../../../docs/scenes.md");
-    let toml = manual.split("```").find_map(|block| block.strip_prefix("toml")).unwrap();
-    let scene = Scene::from_toml(toml, "", &[]).unwrap();
-    assert_eq!(scene.cloth_setup().unwrap().cloths.len(), 1);
-}

@@ -18,6 +18,7 @@ mod rest_shapes;
 mod scenes;
 mod seams;
 mod sewing;
+mod snapshots;
 mod tangles;
 mod tearing;
 

@@ -6,6 +6,10 @@ mod failures;
 #[cfg(feature = "render")]
 mod films;
 mod inspect;
+#[cfg(all(feature = "render", target_os = "linux"))]
+mod manners;
+#[cfg(all(feature = "viewer", feature = "geology", target_os = "linux"))]
+mod manual;
 #[cfg(feature = "geology")]
 mod mountains;
 #[cfg(feature = "render")]

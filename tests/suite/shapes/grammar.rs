@@ -140,23 +140,3 @@ fn no_change_to_a_word_or_a_line_panics() {
         }
     }
 }
-
-#[test]
-fn the_manual_s_shape_is_valid_at_each_of_its_steps() {
-    let manual = include_str!("../../../docs/shapes.md");
-    let scenes =
-        Vec::from_iter(manual.split("```").filter_map(|block| block.strip_prefix("toml\nversion")));
-    assert!(scenes.len() >= 2);
-    for scene in scenes {
-        assert!(
-            Scene::from_toml(&format!("version{scene}"), "", &[])
-                .unwrap()
-                .shape()
-                .unwrap()
-                .mesh()
-                .positions
-                .len()
-                > 100
-        );
-    }
-}

@@ -55,6 +55,11 @@ pub fn own_peak(work: impl FnOnce()) -> isize {
     OWN.get()[1]
 }
 
+/// The bytes that are allocated now.
+pub fn live() -> usize {
+    LIVE.load(Relaxed)
+}
+
 /// How many times this thread has allocated.
 pub fn allocations() -> usize {
     ALLOCATIONS.get()

@@ -4,6 +4,7 @@ pub mod arm;
 mod checker_tests;
 pub mod crossings;
 mod exact;
+pub mod feed;
 pub mod folder;
 pub mod heap;
 #[cfg(all(feature = "cli", feature = "render"))]

@@ -13,6 +13,7 @@ use crate::topology::{Dart, PolygonMap};
 const LIMIT_OF_TEAR: f32 = 1.5;
 
 /// One cloth's elements, over the sheet's own numbering.
+#[derive(Clone)]
 pub struct Weave {
     pub masses: Vec<f64>,
     pub springs: Vec<Trio>,

@@ -10,6 +10,7 @@ pub const FLIGHT: usize = 8;
 ///
 /// One batch is a long chain of dependent instructions. A kernel that takes a whole flight through
 /// each link before the next lets the processor overlap the chains.
+#[derive(Clone)]
 pub struct Batches<B> {
     pub all: Vec<B>,
     flights: Vec<u8>,

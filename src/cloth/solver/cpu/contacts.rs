@@ -28,11 +28,12 @@ const DIRECT: usize = 0;
 const OTHER: usize = 1;
 
 /// Contacts of each kind.
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[repr(align(64))]
 struct Touching([Vec<Contact>; 2]);
 
 /// What is kept of a batch of fast pairs through a watch.
+#[derive(Clone)]
 #[repr(align(64))]
 struct Track {
     /// The polygons of the bases.
@@ -42,7 +43,7 @@ struct Track {
 }
 
 /// The contacts of one region. Their vertices count from its first particle.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Contacts {
     pub fast_pairs: Pairs,
     slow_pairs: Pairs,

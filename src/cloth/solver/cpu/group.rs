@@ -22,6 +22,7 @@ use crate::simd::*;
 const LEAST_SHARE: usize = 256;
 
 /// The elements of a patch, or of the seam between the halves of a larger region.
+#[derive(Clone)]
 #[repr(align(128))]
 pub struct Group {
     region: usize,

@@ -8,6 +8,7 @@ use crate::cloth::model::Hinge;
 use crate::geometry::tolerance::{FLAT_TRIANGLE, TINY};
 use crate::simd::*;
 
+#[derive(Clone)]
 #[repr(align(64))]
 pub struct Hinges {
     vertices: [Slots; 4],

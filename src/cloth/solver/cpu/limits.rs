@@ -7,9 +7,10 @@ use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
 /// The taut springs of one region in one step.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Limits(Vec<Batch>);
 
+#[derive(Clone)]
 #[repr(align(64))]
 struct Batch {
     vertices: [Slots; 2],

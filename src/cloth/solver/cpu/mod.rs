@@ -33,6 +33,7 @@ use crate::simd::Aligned;
 /// Pairs are woken for a *watch* of at most this long, in s.
 const LONGEST_WATCH: f32 = 1.0 / 120.0;
 
+#[derive(Clone)]
 pub struct CpuSolver {
     regions: Regions,
     /// One for each region.
@@ -56,6 +57,10 @@ impl CpuSolver {
 }
 
 impl Solver for CpuSolver {
+    fn on_host(&self) -> Option<Self> {
+        Some(self.clone())
+    }
+
     fn set_tethers(&mut self, tethers: &[Tether]) {
         self.groups.iter_mut().for_each(|group| group.set_tethers(tethers));
     }

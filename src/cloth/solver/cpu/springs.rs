@@ -9,7 +9,7 @@ use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
 /// Sixteen trios.
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[repr(C, align(64))]
 pub struct Springs {
     vertices: [Slots; 3],
@@ -20,7 +20,7 @@ pub struct Springs {
     limits: [Lanes; 3],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Side {
     rest: Lanes,
     /// For this step.

@@ -8,7 +8,7 @@ use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
 /// The tethers of sixteen consecutive particles, in the lanes that [`load_block`] gives them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 #[repr(align(64))]
 pub struct Tethers {
     anchors: Lanes<u32>,

@@ -21,7 +21,7 @@ struct Pick {
     lanes: [u16; 2],
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Touch {
     way: Way,
     /// For each list of the culling, by region.

@@ -8,6 +8,7 @@ use crate::cloth::solver::SKIN_DRAG;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
+#[derive(Clone)]
 #[repr(align(64))]
 pub struct Sails {
     vertices: [Slots; 3],
