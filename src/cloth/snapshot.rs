@@ -31,6 +31,12 @@ pub struct Snapshot {
     history: History,
 }
 
+impl std::fmt::Debug for Snapshot {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.debug_struct("Snapshot").field("frame", &self.frame()).finish_non_exhaustive()
+    }
+}
+
 impl Snapshot {
     /// The number of the frame that it holds.
     pub fn frame(&self) -> u32 {

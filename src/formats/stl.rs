@@ -21,6 +21,7 @@ pub(super) fn parse(bytes: &[u8], origin: &str) -> Result<(Mesh, Vec<Object>), I
     let length = count.map(|count| HEADER as u64 + FACET as u64 * u64::from(count));
     if length != Some(bytes.len() as u64)
         && let Some(text) = text::decode(bytes)
+        && (length.is_none() || text.trim_start().starts_with(|c: char| c.is_ascii_graphic()))
     {
         return from_text(Text { text: &text, origin });
     }

@@ -8,9 +8,16 @@ pub(super) fn suggest(word: &str, known: &[&str]) -> String {
     let word = word.to_lowercase();
     let scored = known.iter().map(|name| (strsim::jaro_winkler(&word, name), name));
     match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-        Some((score, name)) if score >= ALIKE => format!("did you mean `{name}`?"),
+        Some((score, name)) if score >= ALIKE || is_one_off(&word, name) => {
+            format!("did you mean `{name}`?")
+        }
         _ => format!("choose from {}", quoted(known)),
     }
+}
+
+/// Short words that differ by one letter are not alike by that measure.
+fn is_one_off(word: &str, name: &str) -> bool {
+    word.len() > 2 && strsim::osa_distance(word, name) == 1
 }
 
 /// Such as "`a`, `b` or `c`".

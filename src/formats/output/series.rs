@@ -16,6 +16,11 @@ pub(crate) struct Series {
 }
 
 impl Series {
+    #[cfg(feature = "render")]
+    pub(crate) fn error(&self, cause: std::io::Error) -> OutputError {
+        OutputError::new(&self.pattern, cause)
+    }
+
     /// `None` if `path` has no place for a number.
     pub(crate) fn parse(path: &Path) -> Result<Option<Self>, OutputError> {
         if find_number(&path.parent().unwrap_or(path).to_string_lossy()).is_some() {

@@ -150,8 +150,11 @@ impl FrameWriter for Pictures {
                 *latest = Some(Box::new(frame.clone()));
                 Ok(())
             }
-            Sink::Series(series) => OutputFile::prepare(series.path(frame.index), &self.inputs)?
-                .write(|out| write_png(out, &self.studio.take(frame, false)?)),
+            Sink::Series(series) => {
+                let image = self.studio.take(frame, false).map_err(|cause| series.error(cause))?;
+                OutputFile::prepare(series.path(frame.index), &self.inputs)?
+                    .write(|out| write_png(out, &image))
+            }
             Sink::Film(file, film) => {
                 let image = self.studio.take(frame, false);
                 image.and_then(|image| film.push(&image)).map_err(|cause| file.error(cause))

@@ -194,3 +194,13 @@ fn each_built_in_section_is_valid_has_no_warning_and_is_the_same_each_time() {
         );
     }
 }
+
+/// Its toe overhangs, and is eroded while the basin below it fills.
+#[test]
+fn erosion_does_not_drop_through_the_air_under_an_overhang() {
+    let end = Scene::load("thrust", &[]).unwrap().section().unwrap().at(100.0);
+    let air = end.faces.iter().filter(|face| face.layer == "air");
+    let lowest = air.flat_map(|face| face.rings.concat()).map(|at| at.y).fold(f64::MAX, f64::min);
+    // That of the erosion's path.
+    assert_near(lowest, 4.7);
+}

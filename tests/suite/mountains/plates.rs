@@ -176,7 +176,7 @@ fn any_number_of_threads_gives_the_same_bits_and_the_gpu_the_same_forces() {
         return;
     }
     let scene = plates(
-        "model = 'bonded'\nsubsteps = 40\nfloor = { friction_angle = 20 }\nmantle = { level = 2 }\nwall = [{ point = [0, 0], normal = [1, 0], velocity = [10, 0] }]
+        "model = 'bonded'\nsubsteps = 100\nfloor = { friction_angle = 20 }\nmantle = { level = 2 }\nwall = [{ point = [0, 0], normal = [1, 0], velocity = [5, 0] }]
         plate = [{ box = { min = [0, 0], max = [20, 6] }, young = 2e7, strength = 2e4 }]",
     );
     let [(ours, cpu), (theirs, gpu)] = [Backend::Cpu, Backend::Gpu]

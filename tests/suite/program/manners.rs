@@ -87,7 +87,7 @@ fn inputs_past_the_limits_are_refused_within_4_gb() {
         cases.extend([
             ("run a.lua", "a.lua"),
             ("run alps --set terrain.grid.cells=[99999,99999]", "the limit is"),
-            ("run subduction --set plates.spacing=1", "the limit is"),
+            ("run subduction --set plates.spacing=10", "the limit is"),
         ]);
     }
     for (line, cause) in cases {

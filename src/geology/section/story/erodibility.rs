@@ -35,6 +35,9 @@ impl Ground {
                 tops.iter().copied().filter(|([a, b], _)| a.x < middle && middle <= b.x),
             );
             column.sort_by(|a, b| level(b.0, middle).total_cmp(&level(a.0, middle)));
+            // Air under an overhang counts as plain rock, or the front would drop through it.
+            let under = column.iter_mut().skip_while(|top| top.1.is_none());
+            under.for_each(|top| _ = top.1.get_or_insert(1.0));
             // The result is straight until the path, or the result itself, meets another layer.
             let crossings =
                 column.iter().map(|top| root(|x| level(top.0, x) - height(&path, x), slab));

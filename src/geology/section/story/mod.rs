@@ -2,6 +2,7 @@
 //!
 //! An epoch ends wherever a phenomenon starts, ends or changes course.
 
+mod detours;
 mod erodibility;
 mod faces;
 mod faults;

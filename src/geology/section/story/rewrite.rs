@@ -39,6 +39,8 @@ impl Ground {
         let (fates, mut orphans) = self.inherit(links, (gone, &olds), pieces, clock);
         let before = gone.iter().flat_map(|start| self.edges[start.edge()].faces).collect();
         let (mut touched, mut vertices) = (Vec::new(), links.take_buried());
+        let detours = if self.fictives.is_empty() { self.detours(gone) } else { None };
+        let mut new = Vec::new();
 
         for ((&start, [from, to]), fate) in gone.iter().zip(olds).zip(fates) {
             let parent = self.edges[start.edge()];
@@ -59,6 +61,7 @@ impl Ground {
                     self.editor.split(start, count as u32)
                 }
             };
+            new.extend(&starts);
             for (start, piece) in starts.into_iter().zip(fate.heirs) {
                 self.adopt(links, start, piece, Some(parent), &mut vertices);
             }
@@ -76,6 +79,7 @@ impl Ground {
             let feature = &mut self.features[links.ray(piece.corners[0]).family.feature as usize];
             feature.has_acted = true;
             let start = self.editor.create(feature.name, feature.kind);
+            new.push(start);
             self.adopt(links, start, piece, None, &mut vertices);
         }
 
@@ -98,7 +102,12 @@ impl Ground {
             });
             touched.extend(ends);
         }
-        if self.is_open {
+        if !self.is_open {
+            return;
+        }
+        if let Some(detours) = detours.filter(|old| self.detours(&new).as_ref() == Some(old)) {
+            self.keep_faces(&detours);
+        } else {
             self.name_faces(
                 touched,
                 before,

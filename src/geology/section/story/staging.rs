@@ -64,7 +64,8 @@ impl Ground {
             Bounds::of(plan.sides.iter().flat_map(|side| shifts.map(|shift| side.ends[0] + shift)))
         };
         let upwards = |bounds: Bounds| {
-            (Bounds { high: bounds.high.with_y(2.0), ..bounds }.grown(2.0 * SKEW), false)
+            let (Bounds { low, high }, aside) = (bounds.grown(1e3 * NEAR), 2.0 * SKEW * DVec2::X);
+            (Bounds { low: low - aside, high: high.with_y(2.0) + aside }, false)
         };
         let reaches = stage.tools.iter().map(|tool| match tool.effect {
             Effect::Deposit(_) => (swept(&tool.masks[0]).grown(1e3 * NEAR), true),
