@@ -7,7 +7,7 @@ struct Params {
     last: f32,
     // From the start of the step to the end of this substep.
     time: f32,
-    leg: f32,
+    force_interval: f32,
     gravity: vec3<f32>,
     usual_substep: f32,
     wind: vec3<f32>,

@@ -69,8 +69,8 @@ fn solve(index: u32) {
         side = -1.0;
     }
     let normal = near.normal * side;
-    let lack = pair.gap + pair.core - near.distance * side;
-    let depth = min(lack, min(params.recovery_speed, params.recovery_rate * pair.gap) * params.substep - dot(travel, normal));
+    let penetration = pair.gap + pair.core - near.distance * side;
+    let depth = min(penetration, min(params.recovery_speed, params.recovery_rate * pair.gap) * params.substep - dot(travel, normal));
     if depth <= 0.0 {
         return;
     }
@@ -78,8 +78,8 @@ fn solve(index: u32) {
     let t = near.place.z;
     let weights = select(vec4(1.0 - s, s, t - 1.0, -t), vec4(1.0, -s, t - (1.0 - s), -t), is_face);
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
-    let yielding = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
-    let impulse = correction(normal, depth, travel, pair.friction) / max(yielding, 1e-20);
+    let inverse_mass_sum = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
+    let impulse = correction(normal, depth, travel, pair.friction) / max(inverse_mass_sum, 1e-20);
     shift(v[0], weights.x * impulse);
     shift(v[1], weights.y * impulse);
     shift(v[2], weights.z * impulse);

@@ -1,6 +1,6 @@
 // Bending: each hinge turns its wings back towards their angle at rest.
 
-struct Hinge {
+struct DihedralHinge {
     vertices: array<u32, 4>,
     stiffness: f32,
     cos: f32,
@@ -9,7 +9,7 @@ struct Hinge {
 
 const FLAT_TRIANGLE = 1e-7;
 
-@group(1) @binding(1) var<storage, read> hinges: array<Hinge>;
+@group(1) @binding(1) var<storage, read> hinges: array<DihedralHinge>;
 
 fn ahead_of(first: u32, second: u32) -> vec3<f32> {
     return (base[second].xyz - base[first].xyz) + (ahead[second].xyz - ahead[first].xyz);
@@ -42,9 +42,9 @@ fn solve(index: u32) {
     let by_b = -(by_c * dot(to_c, edge) + by_d * dot(to_d, edge)) / edge_square;
     let by_a = -(by_b + by_c + by_d);
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
-    let yielding = dot(w, vec4(square(by_a), square(by_b), square(by_c), square(by_d)));
-    let rate = min(hinge.stiffness * params.leg * params.leg * yielding, 2.0);
-    let turn = w * (-2.0 * error * rate / ((rate + 2.0) * yielding + TINY));
+    let inverse_mass_sum = dot(w, vec4(square(by_a), square(by_b), square(by_c), square(by_d)));
+    let rate = min(hinge.stiffness * params.force_interval * params.force_interval * inverse_mass_sum, 2.0);
+    let turn = w * (-2.0 * error * rate / ((rate + 2.0) * inverse_mass_sum + TINY));
 
     ahead[v[0]] += vec4(by_a * turn.x, 0.0);
     ahead[v[1]] += vec4(by_b * turn.y, 0.0);

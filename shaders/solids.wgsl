@@ -1,11 +1,11 @@
 // Keeps each vertex one thickness outside the planes, spheres and capsules, with friction.
 
-struct Coat {
+struct ContactMaterial {
     thickness: f32,
     friction: f32,
 }
 
-struct Solid {
+struct AnalyticCollider {
     point: vec3<f32>,
     radius: f32,
     velocity: vec3<f32>,
@@ -19,10 +19,10 @@ struct Solid {
 }
 
 // One for each sixteen particles.
-@group(1) @binding(0) var<storage, read> coats: array<Coat>;
-@group(1) @binding(1) var<storage, read> solids: array<Solid>;
+@group(1) @binding(0) var<storage, read> materials: array<ContactMaterial>;
+@group(1) @binding(1) var<storage, read> solids: array<AnalyticCollider>;
 
-fn repel(index: u32, solid: Solid, coat: Coat) {
+fn repel(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
     let offset = offsets[index];
     let axis = solid.axis + params.time * solid.axis_rate;
     let place = (base[index].xyz - solid.point) + (offset.xyz - params.time * solid.velocity);
@@ -32,14 +32,14 @@ fn repel(index: u32, solid: Solid, coat: Coat) {
     }
     let normal = outward * inverseSqrt(square(outward) + TINY);
     let height = dot(select(outward, place, solid.is_plane == 1u), normal);
-    let overlap = solid.radius + coat.thickness - height;
+    let overlap = solid.radius + material.thickness - height;
     if overlap <= 0.0 {
         return;
     }
     let surface = solid.velocity + cross(solid.spin, place);
     let travel = (offset.xyz - previous[index].xyz) - surface * params.substep;
     let depth = max(min(overlap, params.recovery_speed * params.substep - dot(travel, normal)), 0.0);
-    let moved = correction(normal, depth, travel, sqrt(solid.friction * coat.friction));
+    let moved = correction(normal, depth, travel, sqrt(solid.friction * material.friction));
     offsets[index] = offset + vec4(moved, 0.0);
 }
 
@@ -49,6 +49,6 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     for (var solid = 0u; solid < params.solids; solid++) {
-        repel(id.x, solids[solid], coats[id.x / 16u]);
+        repel(id.x, solids[solid], materials[id.x / 16u]);
     }
 }

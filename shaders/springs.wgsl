@@ -6,7 +6,7 @@ struct Spring {
     stiffness: f32,
 }
 
-struct Trio {
+struct TriangleSprings {
     vertices: array<u32, 3>,
     springs: array<Spring, 3>,
     shear_sides: u32,
@@ -14,35 +14,35 @@ struct Trio {
 
 const STIFFEST = 2.0;
 
-@group(1) @binding(1) var<storage, read> trios: array<Trio>;
+@group(1) @binding(1) var<storage, read> triangles: array<TriangleSprings>;
 
 // The impulse on end `a`. `start` runs from its base to that of `b`.
 fn pull(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f32> {
     let span = start + (b - a).xyz;
-    let yielding = a.w + b.w;
+    let inverse_mass_sum = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
-    let rate = min(spring.stiffness * yielding * usual, STIFFEST) * params.substep * params.substep / usual;
+    let rate = min(spring.stiffness * inverse_mass_sum * usual, STIFFEST) * params.substep * params.substep / usual;
     let extent = sqrt(square(span) + TINY);
     let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);
     let excess = max(elastic, extent - eased(spring.limit, start));
-    return vec4(span * select(0.0, excess / extent / max(yielding, TINY), yielding > 0.0), 0.0);
+    return vec4(span * select(0.0, excess / extent / max(inverse_mass_sum, TINY), inverse_mass_sum > 0.0), 0.0);
 }
 
 fn solve(index: u32) {
-    let trio = trios[listed(index)];
-    let v = vec3(slots[trio.vertices[0]], slots[trio.vertices[1]], slots[trio.vertices[2]]);
+    let triangle = triangles[listed(index)];
+    let v = vec3(slots[triangle.vertices[0]], slots[triangle.vertices[1]], slots[triangle.vertices[2]]);
     let ab = base[v[1]].xyz - base[v[0]].xyz;
     let bc = base[v[2]].xyz - base[v[1]].xyz;
     var a = offsets[v[0]];
     var b = offsets[v[1]];
     var c = offsets[v[2]];
-    var impulse = pull(trio.springs[0], ab, a, b);
+    var impulse = pull(triangle.springs[0], ab, a, b);
     a += impulse * a.w;
     b -= impulse * b.w;
-    impulse = pull(trio.springs[1], bc, b, c);
+    impulse = pull(triangle.springs[1], bc, b, c);
     b += impulse * b.w;
     c -= impulse * c.w;
-    impulse = pull(trio.springs[2], ab + bc, a, c);
+    impulse = pull(triangle.springs[2], ab + bc, a, c);
     offsets[v[0]] = a + impulse * a.w;
     offsets[v[1]] = b;
     offsets[v[2]] = c - impulse * c.w;

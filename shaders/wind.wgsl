@@ -1,6 +1,6 @@
 // Drag and lift on each triangle, as on a flat plate, and the pressure behind it.
 
-struct Sail {
+struct AeroTriangle {
     vertices: array<u32, 3>,
     shares: array<f32, 3>,
     drag: f32,
@@ -8,32 +8,32 @@ struct Sail {
     chamber: u32,
 }
 
-@group(1) @binding(1) var<storage, read> sails: array<Sail>;
+@group(1) @binding(1) var<storage, read> aero_triangles: array<AeroTriangle>;
 
 fn solve(index: u32) {
-    let sail = sails[listed(index)];
-    let v = vec3(slots[sail.vertices[0]], slots[sail.vertices[1]], slots[sail.vertices[2]]);
+    let triangle = aero_triangles[listed(index)];
+    let v = vec3(slots[triangle.vertices[0]], slots[triangle.vertices[1]], slots[triangle.vertices[2]]);
     let face = cross(between(v[0], v[1]), between(v[0], v[2]));
     let normal = face * inverseSqrt(square(face) + TINY);
     let air = params.wind - (velocities[v[0]] + velocities[v[1]] + velocities[v[2]]).xyz / 3.0;
 
     let air_square = square(air) + TINY;
     let across = dot(air, normal);
-    let push = normal * (across * (sail.lift - params.skin_drag))
-        + air * ((1.0 - sail.lift) * across * across / air_square + params.skin_drag);
+    let push = normal * (across * (triangle.lift - params.skin_drag))
+        + air * ((1.0 - triangle.lift) * across * across / air_square + params.skin_drag);
     // Air can at most halve the relative speed in one leg, so it never overshoots.
-    let gain = sail.drag * sqrt(air_square) * params.leg;
-    let moved = vec4(push * (gain * params.leg * inverseSqrt(4.0 * gain * gain + 1.0)), 0.0);
-    ahead[v[0]] += moved * sail.shares[0];
-    ahead[v[1]] += moved * sail.shares[1];
-    ahead[v[2]] += moved * sail.shares[2];
+    let gain = triangle.drag * sqrt(air_square) * params.force_interval;
+    let moved = vec4(push * (gain * params.force_interval * inverseSqrt(4.0 * gain * gain + 1.0)), 0.0);
+    ahead[v[0]] += moved * triangle.shares[0];
+    ahead[v[1]] += moved * triangle.shares[1];
+    ahead[v[2]] += moved * triangle.shares[2];
 
-    if sail.chamber > 0u {
+    if triangle.chamber > 0u {
         // The force is that half way through the leg. One that lagged would pump energy in.
-        let to_b = between(v[0], v[1]) + (velocities[v[1]] - velocities[v[0]]).xyz * (0.5 * params.leg);
-        let to_c = between(v[0], v[2]) + (velocities[v[2]] - velocities[v[0]]).xyz * (0.5 * params.leg);
-        let pressure = bitcast<f32>(plan[params.pressures + sail.chamber].x);
-        let force = vec4(cross(to_b, to_c) * (pressure * params.leg * params.leg / 6.0), 0.0);
+        let to_b = between(v[0], v[1]) + (velocities[v[1]] - velocities[v[0]]).xyz * (0.5 * params.force_interval);
+        let to_c = between(v[0], v[2]) + (velocities[v[2]] - velocities[v[0]]).xyz * (0.5 * params.force_interval);
+        let pressure = bitcast<f32>(plan[params.pressures + triangle.chamber].x);
+        let force = vec4(cross(to_b, to_c) * (pressure * params.force_interval * params.force_interval / 6.0), 0.0);
         for (var corner = 0; corner < 3; corner++) {
             ahead[v[corner]] += force * offsets[v[corner]].w;
         }

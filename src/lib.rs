@@ -21,7 +21,10 @@ pub mod geometry;
 pub mod gpu;
 pub mod topology;
 
-pub mod culling;
+/// The first home of the culling strategies, which [`collision::broad_phase`] now describes.
+pub mod culling {
+    pub use crate::collision::broad_phase::{Found, Items, Method, MethodError, Strategy};
+}
 
 pub mod collision;
 
@@ -42,6 +45,7 @@ mod error;
 #[doc(hidden)]
 #[path = "../benches/kernels/cases.rs"]
 pub mod kernels;
+mod options;
 #[cfg(feature = "render")]
 mod render;
 mod simd;

@@ -5,14 +5,14 @@ use std::time::Instant;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
+use crate::cloth::model::{Model, STIFFEST, SubstepPolicy, Tether};
 use crate::cloth::solver::cpu::particles::Particles;
 use crate::cloth::solver::cpu::{self, Group};
-use crate::cloth::solver::{Clock, Solid, Tick};
+use crate::cloth::solver::{AnalyticCollider, StepTiming, Substep};
 use crate::cloth::{Cloth, Setup};
-use crate::collision::culling::{Culling, Need};
+use crate::collision::broad_phase::{BroadPhase, Need};
+use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Pairs;
-use crate::collision::polygon::Polygons;
 use crate::geometry::Mesh;
 use crate::simd::*;
 
@@ -48,7 +48,7 @@ pub fn measure() -> Vec<Row> {
 struct Sheet {
     model: Model,
     group: Group,
-    clock: Clock,
+    timing: StepTiming,
     state: [Vec<Vec4>; 4],
 }
 
@@ -57,8 +57,8 @@ impl Sheet {
         let setup = Setup::default().with_cloth(Cloth::new("", Mesh::grid(Vec2::ONE, [32, 32])));
         let (mut model, _) = Model::plain(&setup);
         model.rest.truncate(model.cloth_particles());
-        let clock = Clock::new(&Pace::new(&setup, &model), 1.0 / 60.0);
-        Self { group: Group::new(&model, 0), state: Default::default(), model, clock }
+        let timing = StepTiming::new(&SubstepPolicy::new(&setup, &model), 1.0 / 60.0);
+        Self { group: Group::new(&model, 0), state: Default::default(), model, timing }
     }
 
     /// Still particles, each moved by `shift` of its place.
@@ -71,10 +71,10 @@ impl Sheet {
     }
 
     fn springs(&mut self) -> Row {
-        wide!(cpu::springs::prepare(&mut self.group.springs.all, &self.model.rest, &self.clock));
-        let (rest, substep) = (self.model.rest.clone(), f64::from(self.clock.substep));
+        cpu::springs::prepare(&mut self.group.springs.all, &self.model.rest, &self.timing);
+        let (rest, substep) = (self.model.rest.clone(), f64::from(self.timing.substep));
         let springs: Vec<_> =
-            self.model.springs.elements.iter().flat_map(|trio| trio.sides(0)).collect();
+            self.model.springs.elements.iter().flat_map(|triangle| triangle.sides(0)).collect();
         let mut plain: Vec<DVec3> = rest.iter().map(|at| 1.1 * at.truncate().as_dvec3()).collect();
         let relax = |places: &mut [DVec3]| {
             for (ends, spring) in &springs {
@@ -90,28 +90,28 @@ impl Sheet {
             }
         };
         let (group, all) = self.moved(|at| 0.1 * at);
-        wide!(cpu::springs::relax(&group.springs, all.offsets));
+        cpu::springs::relax(&group.springs, all.offsets);
         relax(&mut plain);
         for ((base, offset), expected) in all.base.iter().zip(&*all.offsets).zip(&plain) {
             assert!((base + offset).truncate().as_dvec3().distance(*expected) < 1e-6);
         }
-        let wide = time(springs.len(), || wide!(cpu::springs::relax(&group.springs, all.offsets)));
+        let wide = time(springs.len(), || cpu::springs::relax(&group.springs, all.offsets));
         ("spring", wide, Some(time(springs.len(), || relax(black_box(&mut plain)))))
     }
 
     fn hinges(&mut self) -> Row {
         let count = self.model.hinges.elements.len();
         let (group, mut all) = self.moved(|at| 1e-3 * (100.0 * at.x).sin() * Vec3::Y);
-        let each = time(count, || wide!(cpu::hinges::bend(&group.hinges, &mut all, 0.01)));
+        let each = time(count, || cpu::hinges::bend(&group.hinges, &mut all, 0.01));
         assert!(all.ahead.iter().all(|at| at.y.abs() < 3e-4), "the ripples stayed");
         ("hinge", each, None)
     }
 
     fn wind(&mut self) -> Row {
-        let count = self.model.sails.elements.len();
+        let count = self.model.aero_triangles.elements.len();
         let (group, mut all) = self.moved(|_| Vec3::ZERO);
         let blow =
-            |all: &mut Particles| wide!(cpu::wind::blow(&group.sails.all, all, 1e-3, Vec3::Y));
+            |all: &mut Particles| cpu::wind::blow(&group.aero_triangles.all, all, 1e-3, Vec3::Y);
         blow(&mut all);
         // ½·ρ_air·C·v² over the density, times the square of the leg.
         assert!(all.ahead.iter().all(|at| (at.y / 3e-6 - 1.0).abs() < 1e-3));
@@ -123,10 +123,10 @@ impl Sheet {
         all.ahead.fill(Vec4::Y);
         let (mut last, mut steps) = (0.0, 0.0f32);
         let each = time(all.base.len(), || {
-            wide!(cpu::integrate::integrate(
+            cpu::integrate::integrate(
                 &mut all,
-                Tick { substep: 1e-3, last, ..Tick::default() }
-            ));
+                Substep { substep: 1e-3, last, ..Substep::default() },
+            );
             (last, steps) = (1e-3, steps + 1.0);
         });
         assert!(
@@ -142,8 +142,8 @@ impl Sheet {
         let tethers = [Tether { anchor: 0, length: 0.5 }; LANES];
         let mut batches: Vec<_> =
             (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
-        wide!(cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0));
-        let each = time(all.base.len(), || wide!(cpu::tethers::pull(&batches, all.offsets, 0.0)));
+        cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0);
+        let each = time(all.base.len(), || cpu::tethers::pull(&batches, all.offsets, 0.0));
         let reach =
             |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
         assert!(all.base.iter().zip(&*all.offsets).map(reach).all(|reach| reach < 0.50001));
@@ -151,12 +151,13 @@ impl Sheet {
     }
 
     fn solids(&mut self) -> Row {
-        let (coat, ball) =
-            (self.model.coats[0], Solid { point: -0.2 * Vec3::Y, radius: 0.4, ..Solid::default() });
+        let (material, ball) = (
+            self.model.materials[0],
+            AnalyticCollider { point: -0.2 * Vec3::Y, radius: 0.4, ..AnalyticCollider::default() },
+        );
         let (_, mut all) = self.moved(|_| Vec3::ZERO);
-        let each = time(all.base.len(), || {
-            wide!(cpu::solids::repel(&[ball], coat, &mut all, [0.0, 10.0]))
-        });
+        let each =
+            time(all.base.len(), || cpu::solids::repel(&[ball], material, &mut all, 0.0, 10.0));
         let height =
             |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
         assert!(all.base.iter().zip(&*all.offsets).map(height).all(|height| height > 0.4049));
@@ -172,19 +173,21 @@ fn collisions() -> Vec<Row> {
     let setup =
         Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
     let (model, surfaces) = Model::plain(&setup);
-    let (mut culling, base) = (Culling::new(surfaces), &model.rest);
+    let (mut broad_phase, base) = (BroadPhase::new(surfaces), &model.rest);
     let (away, mut is_away): (Vec<Vec4>, _) = (base.iter().map(|at| at + Vec4::X).collect(), false);
-    let listing = time(setup.particles(), || {
+    let cache = time(setup.particles(), || {
         is_away = !is_away;
-        culling.update(base, if is_away { &away } else { base }, Need::Gap, f32::INFINITY).unwrap();
+        broad_phase
+            .update(base, if is_away { &away } else { base }, Need::Gap, f32::INFINITY)
+            .unwrap();
     });
-    let count = culling.pair_count();
+    let count = broad_phase.pair_count();
     let (mut wide_sum, mut plain_sum) = (0.0, 0.0);
     let closest =
-        time(count, || wide_sum = culling.pairs().map(|pairs| wide!(distances(pairs, base))).sum());
+        time(count, || wide_sum = broad_phase.pairs().map(|pairs| distances(pairs, base)).sum());
     let plain = time(count, || {
         let place = |vertex: u32| black_box(base)[vertex as usize].truncate().as_dvec3();
-        let pairs = culling.pairs().flat_map(Pairs::iter);
+        let pairs = broad_phase.pairs().flat_map(Pairs::iter);
         plain_sum =
             pairs.map(|pair| pair.features().closest(pair.vertices.map(place)).distance).sum();
     });
@@ -192,33 +195,32 @@ fn collisions() -> Vec<Row> {
 
     let still: Vec<Vec4> = base.iter().map(|at| at * Vec4::W).collect();
     let (mut offsets, mut contacts) = (still.clone(), cpu::contacts::Contacts::default());
-    for (batch, lanes) in culling.pairs().flat_map(Pairs::batches) {
-        let awake = &mut contacts.fast_pairs;
-        wide!(awake => push_lanes(batch, lanes));
-    }
-    wide!(contacts => open_watch(base, &still));
+    broad_phase.pairs().flat_map(Pairs::iter).for_each(|pair| contacts.fast_pairs.push(pair));
+    cpu::contacts::begin_contact_interval(&mut contacts, base, &still);
     let following = time(count, || contacts.follow(&still, true));
-    let solving = time(count, || wide!(contacts => solve(&still, &mut offsets, 1.0)));
+    let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, 1.0));
     let middle = |cloth: usize| offsets[model.cloths[cloth][24 * 48 + 24] as usize].y;
     assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
     vec![
-        ("particle refitted and culled, on all cores", listing, None),
+        ("particle refitted and culled, on all cores", cache, None),
         ("closest points of a pair", closest, Some(plain)),
         ("pair made a contact", following, None),
         ("pair solved", solving, None),
     ]
 }
 
-#[inline(always)]
-fn distances<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4]) -> f64 {
-    let mut sum = 0.0;
-    for (batch, lanes) in pairs.batches() {
-        let distance = Polygons::gather(simd, batch, positions).0.nearest(simd).distance;
-        sum += f64::from(
-            mask32x16::from_bitmask(simd, lanes.into())
-                .select(distance, splat(simd, 0.0))
-                .reduce_sum(),
-        );
+kernel!(
+    fn distances<S: Simd>(simd: S, pairs: &Pairs, positions: &[Vec4]) -> f64 {
+        let mut sum = 0.0;
+        for (batch, lanes) in pairs.batches() {
+            let distance =
+                MinkowskiDifferences::gather(simd, batch, positions).0.nearest(simd).distance;
+            sum += f64::from(
+                mask32x16::from_bitmask(simd, lanes.into())
+                    .select(distance, splat(simd, 0.0))
+                    .reduce_sum(),
+            );
+        }
+        sum
     }
-    sum
-}
+);

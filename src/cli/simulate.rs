@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::{ValueEnum, value_parser};
 use nappe::SimulationError;
 use nappe::cloth::{Backend, Options};
-use nappe::culling::{Method, MethodError};
+use nappe::collision::broad_phase::{Method, MethodError};
 use nappe::formats::InputError;
 use nappe::scene::Override;
 

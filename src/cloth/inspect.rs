@@ -3,9 +3,9 @@
 use glam::{Affine3A, Vec3};
 
 use super::ClothSimulation;
-use super::model::Trio;
+use super::model::TriangleSprings;
 use super::report::{milliseconds, percentile};
-use crate::collision::polygon::touching;
+use crate::collision::narrow_phase::proximity::touching;
 
 /// `max(length / rest − 1, 0)` over the structural springs.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -23,7 +23,7 @@ pub struct Stretch {
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FrameStats {
-    /// Listing the pairs that may touch.
+    /// PairCache the pairs that may touch.
     pub culling_ms: f64,
     /// Forces, springs and contacts, with transfers to and from a GPU.
     pub solver_ms: f64,
@@ -87,10 +87,10 @@ impl ClothSimulation {
     /// The nearest points of each two surfaces that touch.
     pub fn contacts(&self) -> Vec<[Vec3; 2]> {
         let (world, mut found) = (&self.world, Vec::new());
-        for pairs in world.culling.pairs() {
-            crate::simd::wide!(touching(pairs, &world.positions, &mut found));
+        for pairs in world.broad_phase.pairs() {
+            touching(pairs, &world.positions, &mut found);
         }
-        for (cloth, body) in self.setup.cloths.iter().zip(&world.culling.surfaces().bodies) {
+        for (cloth, body) in self.setup.cloths.iter().zip(&world.broad_phase.surfaces().bodies) {
             let thickness = cloth.fabric.thickness;
             let places = world.positions[body.vertices.clone()].iter().map(|at| at.truncate());
             for solid in &world.drivers.solids {
@@ -103,14 +103,14 @@ impl ClothSimulation {
 
     /// The centres and radii of the sphere tree at `depth` below its root, with any leaves above.
     pub fn tree_spheres(&self, depth: usize) -> Vec<(Vec3, f32)> {
-        self.world.culling.spheres(&self.world.positions, depth)
+        self.world.broad_phase.spheres(&self.world.positions, depth)
     }
 
     /// What the latest frame took.
     pub fn last_frame(&self) -> FrameStats {
         let tally = &self.history.last;
         FrameStats {
-            culling_ms: milliseconds(tally.culling),
+            culling_ms: milliseconds(tally.broad_phase),
             solver_ms: milliseconds(tally.solver),
             response_ms: milliseconds(tally.response),
             total_ms: milliseconds(self.history.last_time),
@@ -126,9 +126,11 @@ impl ClothSimulation {
     }
 
     fn threads(&self) -> impl Iterator<Item = ([u32; 2], f32)> {
-        self.world.model.springs.elements.iter().flat_map(Trio::threads).map(|(ends, spring)| {
-            let [a, b] = ends.map(|p| self.world.positions[p as usize].truncate());
-            (ends, (a.distance(b) / spring.rest - 1.0).max(0.0))
-        })
+        self.world.model.springs.elements.iter().flat_map(TriangleSprings::threads).map(
+            |(ends, spring)| {
+                let [a, b] = ends.map(|p| self.world.positions[p as usize].truncate());
+                (ends, (a.distance(b) / spring.rest - 1.0).max(0.0))
+            },
+        )
     }
 }

@@ -2,10 +2,10 @@
 
 use glam::Vec3;
 
-use super::backend::Engine;
 use super::{Backend, ClothSimulation, Fabric, Pin, Setup, StartError};
-use crate::collision::culling::Guest;
-use crate::culling::Method;
+use crate::collision::broad_phase::ExternalBroadPhase;
+use crate::collision::broad_phase::Method;
+use crate::options::Engine;
 
 impl ClothSimulation {
     /// Sets the velocity of the air, in m/s.
@@ -48,10 +48,10 @@ impl ClothSimulation {
 
     /// Goes on from the same state with another culling strategy, which must be exact. If one fails
     /// in a frame, the sphere tree takes over, and the frame is finished before the error is given.
-    pub fn set_culling(&mut self, culling: Method) -> Result<(), StartError> {
-        if culling != self.options.culling {
-            self.world.culling.host(Guest::of(&culling)?);
-            self.options.culling = culling;
+    pub fn set_culling(&mut self, broad_phase: Method) -> Result<(), StartError> {
+        if broad_phase != self.options.culling {
+            self.world.broad_phase.host(ExternalBroadPhase::of(&broad_phase)?);
+            self.options.culling = broad_phase;
         }
         Ok(())
     }

@@ -2,9 +2,8 @@
 //!
 //! Describe a scene in a [`Setup`], and run it as a [`ClothSimulation`].
 
-mod backend;
+mod adaptivity;
 mod inspect;
-mod levels;
 mod live;
 #[cfg(feature = "gpu")]
 mod mirror;
@@ -16,12 +15,10 @@ mod setup;
 mod simulation;
 mod snapshot;
 pub(crate) mod solver;
-mod torn;
+mod tearing;
 mod world;
 
-#[cfg(feature = "geology")]
-pub(crate) use backend::Engine;
-pub use backend::{Backend, Options};
+pub use crate::options::{Backend, Options};
 pub use inspect::{FrameStats, Stretch};
 pub use setup::{
     Cloth, Collider, Fabric, Follow, Gusts, Join, Key, Keyframes, Motion, Pin, Refine, Seam, Setup,

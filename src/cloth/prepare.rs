@@ -1,8 +1,10 @@
 //! The step in front of the model: meshes as users give them are welded and subdivided.
 
-use super::levels::{Hierarchy, Levels, Outline};
-use super::model::{Cut, IDLE, Loom, Model, Pace, Props, Sheet, sound_triangles};
-use super::torn::Torn;
+use super::adaptivity::{Hierarchy, Levels, Outline};
+use super::model::{
+    BuildSettings, IDLE, MaterialFrame, Model, Props, Sheet, SubstepPolicy, sound_triangles,
+};
+use super::tearing::TearingMesh;
 use super::{Cloth, Collider, Refine, Setup, Shape};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
@@ -15,8 +17,8 @@ pub struct Stock {
     /// For each cloth with more than one level.
     pub layered: Vec<Option<Layered>>,
     /// For each cloth that can tear.
-    pub torn: Vec<Option<Torn>>,
-    /// As in [`Loom`]. It starts at 0 if any cloth has a rest shape.
+    pub torn: Vec<Option<TearingMesh>>,
+    /// As in [`BuildSettings`]. It starts at 0 if any cloth has a rest shape.
     pub eased: f64,
     /// Kept only if the model may change as it runs.
     parts: Option<Parts>,
@@ -37,13 +39,13 @@ struct Parts {
     fixed: Vec<Option<(Sheet, Vec<u32>)>>,
     props: Props,
     /// That of the finest levels.
-    pace: Option<Pace>,
+    policy: Option<SubstepPolicy>,
 }
 
 pub struct Made {
     pub model: Model,
     pub surfaces: Surfaces,
-    pub pace: Pace,
+    pub policy: SubstepPolicy,
 }
 
 impl Stock {
@@ -91,32 +93,35 @@ impl Stock {
     /// shown the one that is all fine, and in its rest shape.
     pub fn make(&mut self, setup: &Setup, at_finest: impl FnOnce(&Made)) -> Made {
         let mut parts = self.parts(setup);
-        let finest = self.assemble(setup, &parts, Levels::finest_sheet, Loom::PLAIN);
+        let finest = self.assemble(setup, &parts, Levels::finest_sheet, BuildSettings::PLAIN);
         if parts.fixed.iter().all(Option::is_some) && self.eased == 1.0 {
             return finest;
         }
         at_finest(&finest);
-        parts.pace = Some(finest.pace);
+        parts.policy = Some(finest.policy);
         self.parts = Some(parts);
         self.remake(setup)
     }
 
     /// The model that is all fine, and in its rest shape.
     pub fn finest(&self, setup: &Setup) -> Made {
-        self.assemble(setup, &self.parts(setup), Levels::finest_sheet, Loom::PLAIN)
+        self.assemble(setup, &self.parts(setup), Levels::finest_sheet, BuildSettings::PLAIN)
     }
 
     fn parts(&self, setup: &Setup) -> Parts {
         let fixed =
             setup.cloths.iter().zip(&self.layered).map(|(cloth, own)| fixed(cloth, own.as_ref()));
-        Parts { fixed: fixed.collect(), props: props(setup), pace: None }
+        Parts { fixed: fixed.collect(), props: props(setup), policy: None }
     }
 
     /// The model for the same settings, after a change of level, a tear or more easing.
     pub fn remake(&self, setup: &Setup) -> Made {
         let parts = self.parts.as_ref().expect("a model that may change keeps its parts");
-        let loom = Loom { substep: parts.pace.map_or(1.0, |pace| pace.substep), eased: self.eased };
-        self.assemble(setup, parts, Levels::sheet, loom)
+        let settings = BuildSettings {
+            substep: parts.policy.map_or(1.0, |policy| policy.substep),
+            eased: self.eased,
+        };
+        self.assemble(setup, parts, Levels::sheet, settings)
     }
 
     fn assemble(
@@ -124,7 +129,7 @@ impl Stock {
         setup: &Setup,
         parts: &Parts,
         sheet: fn(&Levels, bool) -> Sheet,
-        loom: Loom,
+        settings: BuildSettings,
     ) -> Made {
         let cloths = 0..self.layered.len();
         let adapted =
@@ -135,7 +140,7 @@ impl Stock {
             made[cloth].as_ref().or(kept).or(parts.fixed[cloth].as_ref().map(|it| &it.0))
         });
         let (mut model, surfaces) =
-            Model::new(setup, &sheets.collect::<Vec<_>>(), &parts.props, loom);
+            Model::new(setup, &sheets.collect::<Vec<_>>(), &parts.props, settings);
         for (cloth, own) in self.layered.iter().enumerate() {
             let by_name = &model.cloths[cloth];
             let particle = |&name: &u32| by_name.get(name as usize).copied().unwrap_or(IDLE);
@@ -149,11 +154,11 @@ impl Stock {
             model.cloths[cloth] = names.into_iter().flatten().map(particle).collect();
         }
         let unused = cloths.map(|cloth| self.adaptive(cloth).map_or(0, Levels::unused_levels));
-        let pace = match parts.pace {
+        let policy = match parts.policy {
             Some(finest) => finest.coarser(unused.min().unwrap_or(0)),
-            None => Pace::new(setup, &model),
+            None => SubstepPolicy::new(setup, &model),
         };
-        Made { model, surfaces, pace }
+        Made { model, surfaces, policy }
     }
 }
 
@@ -179,7 +184,8 @@ fn has_cuts(cloth: &Cloth) -> bool {
 fn coarsest(cloth: &Cloth, has_cuts: bool) -> (Sheet, Vec<u32>, Vec<usize>) {
     let Welded { mesh, vertices } = welded(cloth);
     let sound = sound_triangles(&mesh);
-    let cuts = sound.iter().filter(|_| has_cuts).map(|&index| Cut::of(cloth, index)).collect();
+    let cuts =
+        sound.iter().filter(|_| has_cuts).map(|&index| MaterialFrame::of(cloth, index)).collect();
     (Sheet { cuts, ..Sheet::new(&mesh, &sound) }, vertices, sound)
 }
 
@@ -194,13 +200,13 @@ fn fixed(cloth: &Cloth, layered: Option<&Layered>) -> Option<(Sheet, Vec<u32>)> 
     }
 }
 
-fn torn(cloth: &Cloth, layered: Option<&Layered>) -> Option<Torn> {
+fn torn(cloth: &Cloth, layered: Option<&Layered>) -> Option<TearingMesh> {
     cloth.tear?;
     let Some(Layered { levels, outline: Outline { mesh, names }, .. }) = layered else {
         let (sheet, names, sound) = coarsest(cloth, true);
-        return Some(Torn::new(sheet, cloth.mesh.clone(), names, sound));
+        return Some(TearingMesh::new(sheet, cloth.mesh.clone(), names, sound));
     };
-    Some(Torn::new(
+    Some(TearingMesh::new(
         levels.finest_sheet(true),
         mesh.clone(),
         names.clone(),

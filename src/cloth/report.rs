@@ -53,7 +53,7 @@ impl History {
         }
         self.frames += 1;
         self.unresolved_frames += u32::from(tally.unresolved);
-        self.total.culling += tally.culling;
+        self.total.broad_phase += tally.broad_phase;
         self.total.solver += tally.solver;
         self.total.response += tally.response;
         self.total.levels += tally.levels;
@@ -115,7 +115,7 @@ impl ClothSimulation {
             "active_particles": active,
             "active_particles_mean": active_mean,
             "level_changes": history.total.level_changes,
-            "substeps": self.world.pace.substeps,
+            "substeps": self.world.policy.substeps,
             "steps_per_frame": per_frame(history.total.steps.into()),
             "ms_per_frame": {
                 "median": percentile(&times, 0.5),
@@ -123,7 +123,7 @@ impl ClothSimulation {
                 "p99": percentile(&times, 0.99),
             },
             "ms_per_stage": {
-                "culling": mean(history.total.culling),
+                "culling": mean(history.total.broad_phase),
                 "solver": mean(history.total.solver),
                 "response": mean(history.total.response),
                 "levels": mean(history.total.levels),
@@ -135,7 +135,7 @@ impl ClothSimulation {
             "stitches": stitches().count(),
             "widest_stitch": stitches().fold(0.0, f32::max),
             "torn_vertices": self.world.stock.splits(),
-            "seam_ties": self.world.tangle.ties.len(),
+            "seam_ties": self.world.untangler.ties.len(),
             "pinched_vertices": history.total.pinched_vertices,
             "unresolved_frames": history.unresolved_frames,
             "failsafe_vertices": history.total.failsafe_vertices,

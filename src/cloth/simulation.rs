@@ -6,16 +6,16 @@ use std::time::Instant;
 
 use glam::{Vec3, Vec4};
 
-use super::backend::Engine;
 use super::picture::Illustrator;
 use super::report::History;
 use super::world::{Fault, Tally, World};
 use super::{Backend, Options, Setup, SetupError, Shape};
 use crate::SimulationError;
-use crate::collision::culling::Guest;
-use crate::culling::Method;
+use crate::collision::broad_phase::ExternalBroadPhase;
+use crate::collision::broad_phase::Method;
 use crate::frame::{Frame, Role, Simulation, Surface, View};
 use crate::geometry::Mesh;
+use crate::options::Engine;
 use crate::workers::Workers;
 
 /// One thread is kept awake for this many particles.
@@ -71,7 +71,7 @@ impl ClothSimulation {
         setup.validate()?;
         let workers = Workers::new(options.threads)?;
         let mut engine = Engine::choose(options, setup.particles())?;
-        let guest = Guest::of(&options.culling)?;
+        let external = ExternalBroadPhase::of(&options.culling)?;
         let mut world = match workers.run(|| World::new(&setup, &engine)) {
             Err(error @ SimulationError::Device(_)) if options.backend == Backend::Auto => {
                 engine = Engine::cpu(error.to_string());
@@ -79,7 +79,7 @@ impl ClothSimulation {
             }
             built => built?,
         };
-        world.culling.host(guest);
+        world.broad_phase.host(external);
         let mut simulation = Self {
             blanks: blanks(&setup, &world),
             history: History::new(world.census(&setup)),
@@ -192,7 +192,7 @@ impl Simulation for ClothSimulation {
             published => published?,
         }
         self.history.record(tally, started.elapsed());
-        self.world.culling.take_failure().map_or(Ok(()), |error| {
+        self.world.broad_phase.take_failure().map_or(Ok(()), |error| {
             self.options.culling = Method::default();
             Err(error)
         })

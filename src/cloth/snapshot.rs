@@ -4,7 +4,7 @@ use super::report::History;
 use super::world::World;
 use super::{ClothSimulation, Setup};
 use crate::SimulationError;
-use crate::collision::culling::Guest;
+use crate::collision::broad_phase::ExternalBroadPhase;
 
 /// All of a [`ClothSimulation`] at one frame: its setup, motion, levels, tears and figures. It is in
 /// memory only, and takes about as much as the simulation does.
@@ -58,7 +58,7 @@ impl ClothSimulation {
     /// From the CPU to the CPU, the frames that follow are those that did, bit for bit.
     pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), SimulationError> {
         let mut world = snapshot.world.on_host(&snapshot.setup);
-        world.culling.host(Guest::of(&self.options.culling)?);
+        world.broad_phase.host(ExternalBroadPhase::of(&self.options.culling)?);
         if self.engine.adapter().is_some() {
             self.workers.run(|| world.rebuild(&snapshot.setup, &self.engine))?;
         }

@@ -2,16 +2,12 @@
 //!
 //! Positions are `Vec4`s whose w is the vertex's inverse mass, 0 for one that is driven.
 
-mod ccd;
-pub(crate) mod culling;
-mod leaf;
-mod narrow;
+pub mod broad_phase;
+pub(crate) mod filter;
+pub(crate) mod narrow_phase;
 pub(crate) mod pair;
-pub(crate) mod polygon;
 pub(crate) mod response;
-mod squeeze;
 pub(crate) mod surfaces;
-pub(crate) mod tangle;
-pub(crate) mod waivers;
+pub(crate) mod untangle;
 
-pub use narrow::{NarrowPhase, edge_edge, vertex_face};
+pub use narrow_phase::{NarrowPhase, edge_edge, vertex_face};

@@ -86,10 +86,10 @@ impl Pairs {
         self.len = 0;
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, feature = "kernels"))]
     pub fn push(&mut self, pair: Pair) {
         let batch = bytemuck::cast(bytemuck::cast::<_, [u32; 8]>(pair).map(|field| [field; LANES]));
-        wide!(self => push_lanes(&batch, 1));
+        fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => self.push_lanes(simd, &batch, 1));
     }
 
     /// Adds the `lanes` of `batch`.

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
-use super::leaf::{Leaf, cut_into_leaves};
+use super::broad_phase::leaf::{Leaf, cut_into_leaves};
 use crate::geometry::tolerance::{GAP_OF_ROD, SKIN_OF_EDGE};
 
 /// One cloth or one collider.

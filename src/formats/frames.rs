@@ -6,7 +6,7 @@ use glam::DVec3;
 
 use super::output::Series;
 use super::{InputError, MeshFile};
-use crate::lab::{Recording, RecordingError};
+use crate::frame::{Recording, RecordingError};
 
 /// What a mesh loses of its file. A reader that has only `f32` to give leaves it empty.
 #[derive(Default)]

@@ -3,6 +3,7 @@
 mod bounds;
 mod decor;
 mod drawing;
+mod recording;
 #[cfg(feature = "geology")]
 mod relief;
 mod view;
@@ -14,6 +15,8 @@ use glam::Vec3;
 pub(crate) use bounds::Bounds;
 pub(crate) use decor::*;
 pub(crate) use drawing::*;
+pub(crate) use recording::Take;
+pub use recording::{Recording, RecordingError};
 #[cfg(feature = "geology")]
 pub(crate) use relief::*;
 pub use view::{UnknownView, View};

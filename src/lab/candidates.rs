@@ -52,52 +52,56 @@ impl Candidates {
 /// only for the first triangle that has it.
 #[inline(never)]
 pub fn list(stage: &Stage, pairs: &[[u32; 2]], representatives: bool, found: &mut Vec<Candidates>) {
-    wide!(list_wide(stage, pairs, if representatives { REPRESENTED } else { 0 }, found));
+    list_wide(stage, pairs, if representatives { REPRESENTED } else { 0 }, found);
 }
 
-#[inline(always)]
-fn list_wide<S: Simd>(
-    simd: S,
-    stage: &Stage,
-    pairs: &[[u32; 2]],
-    shift: u32,
-    found: &mut Vec<Candidates>,
-) {
-    let none = u32x16::splat(simd, 0);
-    for batch in pairs.chunks(LANES) {
-        let ours = Triangles::gather(simd, stage, &padded(batch, |pair| pair[0]));
-        let theirs = Triangles::gather(simd, stage, &padded(batch, |pair| pair[1]));
-        let sets = [ours.features >> shift, theirs.features >> shift];
-        let ways =
-            [ours.ways(simd, 0, &theirs), ours.ways(simd, 1, &theirs), ours.ways(simd, 2, &theirs)];
-        let mut bits = none;
-        for i in 0..3 {
-            let next = (i + 1) % 3;
-            for j in 0..3 {
-                let common =
-                    ways[i][j] & ways[next][j] & ways[i][(j + 1) % 3] & ways[next][(j + 1) % 3];
-                bits |= candidate(simd, common, sets, [EDGE << i, EDGE << j], 3 * i + j);
+kernel!(
+    fn list_wide<S: Simd>(
+        simd: S,
+        stage: &Stage,
+        pairs: &[[u32; 2]],
+        shift: u32,
+        found: &mut Vec<Candidates>,
+    ) {
+        let none = u32x16::splat(simd, 0);
+        for batch in pairs.chunks(LANES) {
+            let ours = Triangles::gather(simd, stage, &padded(batch, |pair| pair[0]));
+            let theirs = Triangles::gather(simd, stage, &padded(batch, |pair| pair[1]));
+            let sets = [ours.features >> shift, theirs.features >> shift];
+            let ways = [
+                ours.ways(simd, 0, &theirs),
+                ours.ways(simd, 1, &theirs),
+                ours.ways(simd, 2, &theirs),
+            ];
+            let mut bits = none;
+            for i in 0..3 {
+                let next = (i + 1) % 3;
+                for j in 0..3 {
+                    let common =
+                        ways[i][j] & ways[next][j] & ways[i][(j + 1) % 3] & ways[next][(j + 1) % 3];
+                    bits |= candidate(simd, common, sets, [EDGE << i, EDGE << j], 3 * i + j);
+                }
+                bits |= candidate(
+                    simd,
+                    ways[i][0] & ways[i][1] & ways[i][2],
+                    sets,
+                    [CORNER << i, FACE],
+                    9 + i,
+                );
+                bits |= candidate(
+                    simd,
+                    ways[0][i] & ways[1][i] & ways[2][i],
+                    sets,
+                    [FACE, CORNER << i],
+                    12 + i,
+                );
             }
-            bits |= candidate(
-                simd,
-                ways[i][0] & ways[i][1] & ways[i][2],
-                sets,
-                [CORNER << i, FACE],
-                9 + i,
-            );
-            bits |= candidate(
-                simd,
-                ways[0][i] & ways[1][i] & ways[2][i],
-                sets,
-                [FACE, CORNER << i],
-                12 + i,
-            );
-        }
-        for lane in set_lanes(bits.simd_gt(0).to_bitmask() as u32 & first_lanes(batch.len())) {
-            found.push(Candidates { triangles: batch[lane], bits: bits[lane % LANES] });
+            for lane in set_lanes(bits.simd_gt(0).to_bitmask() as u32 & first_lanes(batch.len())) {
+                found.push(Candidates { triangles: batch[lane], bits: bits[lane % LANES] });
+            }
         }
     }
-}
+);
 
 /// Among the ways of two corners, says that they are different vertices.
 const DIFFERENT: u32 = 1 << 6;

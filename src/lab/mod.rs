@@ -15,7 +15,6 @@
 mod candidates;
 mod filter;
 mod measurement;
-mod recording;
 mod stage;
 mod trial;
 
@@ -23,11 +22,11 @@ use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 pub use self::measurement::{Measurement, Timing};
-pub use self::recording::{Recording, RecordingError};
 use self::stage::Stage;
 use self::trial::Trial;
 use crate::SimulationError;
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
+pub use crate::frame::{Recording, RecordingError};
 
 /// Left to itself, the lab repeats a strategy for this long,
 const PATIENCE: Duration = Duration::from_millis(500);

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use glam::{DVec3, Vec4};
 
-use super::recording::Take;
-use crate::culling::Items;
+use crate::collision::broad_phase::Items;
+use crate::frame::Take;
 use crate::geometry::tolerance::ROUNDING_F32;
 
 /// Coordinates are brought within 1 of the origin, so one margin covers all their rounding.

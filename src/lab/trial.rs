@@ -10,7 +10,7 @@ use super::stage::Stage;
 use super::{Measurement, Pair};
 use crate::SimulationError;
 use crate::collision::NarrowPhase;
-use crate::culling::{Found, Method, Strategy};
+use crate::collision::broad_phase::{Found, Method, Strategy};
 use crate::simd::set_lanes;
 
 /// The most pairs of triangles in one task.

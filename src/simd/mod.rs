@@ -1,21 +1,23 @@
 //! Sixteen lanes of f32 on whatever instructions the processor has, chosen at run time.
 //!
 //! Data lives in arrays of `Vec4`. A kernel gathers sixteen of them, works on one coordinate to
-//! a register, and scatters them back. Everything that takes a `Simd` token must be
+//! a register, and scatters them back. A kernel is declared with [`kernel!`]. Whatever it calls
+//! with a `Simd` token must be
 //! `#[inline(always)]`, and must not do vector work in a closure, or it is compiled for the
 //! baseline processor.
 
 mod aligned;
 mod checked;
+mod kernel;
 mod shuffle;
 mod vector;
-
-use std::sync::LazyLock;
 
 pub use aligned::Aligned;
 pub use checked::Slots;
 pub use fearless_simd::prelude::*;
 pub use fearless_simd::{f32x16, mask32x16, u32x16};
+pub use kernel::LEVEL;
+pub(crate) use kernel::kernel;
 pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 
@@ -24,66 +26,6 @@ pub const LANES: usize = 16;
 
 /// One value a lane, in memory.
 pub type Lanes<T = f32> = [T; LANES];
-
-/// The best instruction set of this processor.
-pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::Level::new);
-
-/// Calls a kernel, with the token of the best instruction set before its arguments.
-/// For a method, write `owner => method(..)`.
-macro_rules! wide {
-    ($owner:ident => $method:ident($($argument:expr),* $(,)?)) => {
-        $crate::simd::dispatch!(simd => $owner.$method(simd, $($argument),*))
-    };
-    ($($kernel:ident)::+($($argument:expr),* $(,)?)) => {
-        $crate::simd::dispatch!(simd => $($kernel)::+(simd, $($argument),*))
-    };
-}
-
-/// Whether the kernels are built for AVX-512, and for SSE2. To leave both out, with the `--cfg`
-/// flags that `fearless_simd` takes, makes a build that needs AVX2 and compiles much sooner.
-#[cfg(target_arch = "x86_64")]
-pub const BUILT: (bool, bool) = (!cfg!(disable_dispatch_avx512), !cfg!(disable_dispatch_sse2));
-
-/// Every instruction set is another copy of every kernel, so x86 skips those between SSE2 and AVX2.
-#[cfg(target_arch = "x86_64")]
-macro_rules! dispatch {
-    ($simd:ident => $work:expr) => {{
-        let level = *$crate::simd::LEVEL;
-        if const { $crate::simd::BUILT.0 }
-            && let Some($simd) = level.as_avx512()
-        {
-            fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $work,
-            )
-        } else if let Some($simd) = level.as_avx2() {
-            fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $work,
-            )
-        } else if const { !$crate::simd::BUILT.1 } {
-            panic!("this build needs AVX2")
-        } else {
-            let $simd = level.as_sse2().expect("every x86-64 processor has SSE2");
-            fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || $work,
-            )
-        }
-    }};
-}
-
-#[cfg(not(target_arch = "x86_64"))]
-macro_rules! dispatch {
-    ($simd:ident => $work:expr) => {
-        fearless_simd::dispatch!(*$crate::simd::LEVEL, $simd => $work)
-    };
-}
-
-pub(crate) use {dispatch, wide};
 
 #[inline(always)]
 pub fn splat<S: Simd>(simd: S, value: f32) -> f32x16<S> {

@@ -198,7 +198,7 @@ mod tests {
 
     #[test]
     fn every_instruction_set_moves_the_same_lanes() {
-        wide!(check());
+        fearless_simd::dispatch!(*LEVEL, simd => check(simd));
         fearless_simd::dispatch!(fearless_simd::Level::baseline(), simd => check(simd));
         #[cfg(target_arch = "x86_64")]
         LEVEL.as_avx2().into_iter().for_each(check);

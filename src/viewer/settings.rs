@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use crate::cloth::{Backend, ClothSimulation, Fabric, Options, Setup, StartError};
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Settings {

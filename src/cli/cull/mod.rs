@@ -10,7 +10,7 @@ use clap::value_parser;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use nappe::SimulationError;
 use nappe::cloth::{Backend, Options};
-use nappe::culling::Method;
+use nappe::collision::broad_phase::Method;
 use nappe::formats::{FrameFiles, OutputFile};
 use nappe::lab::{Lab, Measurement, Recording, RecordingError};
 use nappe::scene::{Override, Scene};

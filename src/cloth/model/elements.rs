@@ -15,7 +15,7 @@ pub trait Element: Copy {
 /// are read and written. Spring `k` runs from vertex `k` to the next.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Trio {
+pub struct TriangleSprings {
     pub vertices: [u32; 3],
     pub springs: [Spring; 3],
     /// How many of the springs, from the first, lie on diagonals of a quad.
@@ -39,7 +39,7 @@ impl Spring {
     pub const ABSENT: Self = Self { rest: 0.0, limit: 1e18, stiffness: 0.0 };
 }
 
-impl Trio {
+impl TriangleSprings {
     /// Each spring that is there, with its ends, from side `first` on.
     pub fn sides(&self, first: usize) -> impl Iterator<Item = ([u32; 2], Spring)> {
         let side = |k: usize| ([self.vertices[k], self.vertices[(k + 1) % 3]], self.springs[k]);
@@ -55,7 +55,7 @@ impl Trio {
 /// A structural spring that is near its limit in this step.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Taut {
+pub struct StrainLimit {
     pub vertices: [u32; 2],
     /// In m.
     pub limit: f32,
@@ -66,7 +66,7 @@ pub struct Taut {
 /// A fold that keeps its angle.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Hinge {
+pub struct DihedralHinge {
     /// The ends of the edge, then the two wings.
     pub vertices: [u32; 4],
     /// In N·m a radian.
@@ -79,7 +79,7 @@ pub struct Hinge {
 /// A triangle that catches the air.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Sail {
+pub struct AeroTriangle {
     pub vertices: [u32; 3],
     /// Its fraction of the area round each corner.
     pub shares: [f32; 3],
@@ -101,7 +101,7 @@ pub struct Chamber {
 /// A stitch in one step: a thread from the first vertex to a point between the other two.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
-pub struct Lace {
+pub struct StitchConstraint {
     pub vertices: [u32; 3],
     pub along: f32,
     /// Its length at the start of the step, in m.
@@ -133,7 +133,7 @@ impl Tether {
 /// What a particle shows to a collider.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Coat {
+pub struct ContactMaterial {
     pub thickness: f32,
     pub friction: f32,
 }
@@ -152,4 +152,4 @@ macro_rules! elements {
     )*};
 }
 
-elements!(Trio, Taut, Lace, Hinge, Sail, Pair);
+elements!(TriangleSprings, StrainLimit, StitchConstraint, DihedralHinge, AeroTriangle, Pair);

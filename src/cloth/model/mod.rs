@@ -3,29 +3,32 @@
 //! Particles are renumbered into *patches*, which are compact in space. A patch is the unit of
 //! work of a thread and of a workgroup.
 
-mod cut;
+mod constraints;
 mod elements;
 mod layout;
-mod pace;
+mod material_frame;
 mod props;
 mod regions;
 mod schedule;
 mod sheet;
-mod weave;
+mod substeps;
 
 use glam::{Vec3, Vec4};
 
-pub use self::cut::Cut;
-pub use self::elements::{Chamber, Coat, Element, Hinge, Lace, Sail, Spring, Taut, Tether, Trio};
+pub use self::constraints::BuildSettings;
+use self::constraints::ClothConstraints;
+pub use self::elements::{
+    AeroTriangle, Chamber, ContactMaterial, DihedralHinge, Element, Spring, StitchConstraint,
+    StrainLimit, Tether, TriangleSprings,
+};
 pub use self::layout::Patch;
 use self::layout::{Layout, body};
-pub use self::pace::{LONGEST_STEP, Pace, STIFFEST, whole};
+pub use self::material_frame::MaterialFrame;
 pub use self::props::{Props, placement};
 pub use self::regions::Regions;
-pub use self::schedule::{Painter, Schedule};
+pub use self::schedule::{GraphColoring, Schedule};
 pub use self::sheet::{IDLE, Sheet, mass_shares, sound_triangles};
-pub use self::weave::Loom;
-use self::weave::Weave;
+pub use self::substeps::{LONGEST_STEP, STIFFEST, SubstepPolicy, whole};
 use super::{Cloth, Setup};
 use crate::collision::surfaces::{Body, Kind, Surfaces};
 use crate::geometry::DisjointSets;
@@ -60,11 +63,11 @@ pub struct Model {
     pub colliders: Vec<Vec<u32>>,
     /// A spare particle, which stands for the hand that grabs the cloth.
     pub hand: u32,
-    pub coats: Vec<Coat>,
-    pub springs: Schedule<Trio>,
+    pub materials: Vec<ContactMaterial>,
+    pub springs: Schedule<TriangleSprings>,
     /// These two are emptied once a solver has its own copy.
-    pub hinges: Schedule<Hinge>,
-    pub sails: Schedule<Sail>,
+    pub hinges: Schedule<DihedralHinge>,
+    pub aero_triangles: Schedule<AeroTriangle>,
     pub chambers: Vec<Chamber>,
 }
 
@@ -78,13 +81,18 @@ impl Model {
             setup,
             &sheets.iter().collect::<Vec<_>>(),
             &Props::new(&setup.colliders),
-            Loom::PLAIN,
+            BuildSettings::PLAIN,
         )
     }
 
     /// The numbering of particles depends on the `sheets` alone, so a state outlives a change of
     /// fabric.
-    pub fn new(setup: &Setup, sheets: &[&Sheet], props: &Props, loom: Loom) -> (Self, Surfaces) {
+    pub fn new(
+        setup: &Setup,
+        sheets: &[&Sheet],
+        props: &Props,
+        settings: BuildSettings,
+    ) -> (Self, Surfaces) {
         let mut layout = Layout::default();
         let add = |(cloth, sheet): (usize, &&Sheet)| {
             layout.add(&sheet.positions, &sheet.triangles, Some(cloth))
@@ -109,19 +117,26 @@ impl Model {
             ..Self::default()
         };
         let ((), (pieces, mut surfaces)) = rayon::join(
-            || model.weave(setup, sheets, &placed, loom),
+            || model.weave(setup, sheets, &placed, settings),
             || surfaces(setup, sheets, &placed, &rest),
         );
         surfaces.append(&props.surfaces, shift);
         (Self { pieces, ..model }, surfaces)
     }
 
-    fn weave(&mut self, setup: &Setup, sheets: &[&Sheet], placed: &[Vec<u32>], loom: Loom) {
-        let (mut springs, mut hinges, mut sails) = (Vec::new(), Vec::new(), Vec::new());
+    fn weave(
+        &mut self,
+        setup: &Setup,
+        sheets: &[&Sheet],
+        placed: &[Vec<u32>],
+        settings: BuildSettings,
+    ) {
+        let (mut springs, mut hinges, mut aero_triangles) = (Vec::new(), Vec::new(), Vec::new());
         for ((cloth @ Cloth { fabric, .. }, sheet), particles) in
             setup.cloths.iter().zip(sheets).zip(placed)
         {
-            let (weave, first) = (Weave::new(sheet, cloth, loom), self.particles.len());
+            let (weave, first) =
+                (ClothConstraints::new(sheet, cloth, settings), self.particles.len());
             self.particles.resize(first + sheet.name_count, IDLE);
             for ((&particle, mass), &name) in particles.iter().zip(weave.masses).zip(&sheet.names) {
                 self.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
@@ -131,18 +146,21 @@ impl Model {
             springs.extend(renumbered(weave.springs, particles));
             hinges.extend(renumbered(weave.hinges, particles));
             let (before, cloth) = (self.chambers.len() as u32, self.cloths.len());
-            let own =
-                |sail: Sail| Sail { chamber: sail.chamber + before * sail.chamber.min(1), ..sail };
-            sails.extend(renumbered(weave.sails, particles).map(own));
+            let own = |triangle: AeroTriangle| AeroTriangle {
+                chamber: triangle.chamber + before * triangle.chamber.min(1),
+                ..triangle
+            };
+            aero_triangles.extend(renumbered(weave.aero_triangles, particles).map(own));
             self.chambers.extend(weave.volumes.iter().map(|&volume| Chamber { cloth, volume }));
             self.first_names.push(first);
             self.cloths.push(self.particles[first..].to_vec());
-            self.coats.push(Coat { thickness: fabric.thickness, friction: fabric.friction });
+            self.materials
+                .push(ContactMaterial { thickness: fabric.thickness, friction: fabric.friction });
             self.capacity += sheet.name_count.next_multiple_of(LANES);
         }
         self.springs = Schedule::new(springs, &self.regions);
         self.hinges = Schedule::new(hinges, &self.regions);
-        self.sails = Schedule::new(sails, &self.regions);
+        self.aero_triangles = Schedule::new(aero_triangles, &self.regions);
     }
 
     /// The cloth that has `name`, and its own name for it.

@@ -32,12 +32,12 @@ impl<T: Element> Schedule<T> {
         let elements = &schedule.elements;
         let end = |region| elements.partition_point(|e| regions.round(e.vertices()) <= region);
         let ends: Vec<_> = (0..regions.all.len()).map(end).collect();
-        schedule.paint(ends.into_iter(), &mut Painter::new(particles), 1);
+        schedule.paint(ends.into_iter(), &mut GraphColoring::new(particles), 1);
         schedule
     }
 
     /// Schedules the `elements` that it has been given, and allocates only if they are more.
-    pub fn sort(&mut self, regions: &Regions, painter: &mut Painter<T>, passes: usize) {
+    pub fn sort(&mut self, regions: &Regions, coloring: &mut GraphColoring<T>, passes: usize) {
         let region = |element: &T| regions.round(element.vertices());
         self.elements.sort_unstable_by_key(region);
         self.colours.clear();
@@ -45,7 +45,7 @@ impl<T: Element> Schedule<T> {
         let mut first = 0;
         for index in 0..regions.all.len() {
             let end = self.elements.partition_point(|element| region(element) <= index);
-            self.add_group(std::mem::replace(&mut first, end)..end, painter, passes);
+            self.add_group(std::mem::replace(&mut first, end)..end, coloring, passes);
         }
     }
 
@@ -54,21 +54,21 @@ impl<T: Element> Schedule<T> {
     pub fn paint(
         &mut self,
         ends: impl Iterator<Item = usize>,
-        painter: &mut Painter<T>,
+        coloring: &mut GraphColoring<T>,
         passes: usize,
     ) {
         self.colours.clear();
         self.groups.clear();
         let mut first = 0;
         ends.for_each(|end| {
-            self.add_group(std::mem::replace(&mut first, end)..end, painter, passes)
+            self.add_group(std::mem::replace(&mut first, end)..end, coloring, passes)
         });
     }
 
-    fn add_group(&mut self, own: Range<usize>, painter: &mut Painter<T>, passes: usize) {
+    fn add_group(&mut self, own: Range<usize>, coloring: &mut GraphColoring<T>, passes: usize) {
         let (Self { elements, colours, groups }, first) = (self, own.start);
         let start = colours.len();
-        painter.sort(&mut elements[own], first, colours, |_| true);
+        coloring.sort(&mut elements[own], first, colours, |_| true);
         let pass = start..colours.len();
         (1..passes).for_each(|_| colours.extend_from_within(pass.clone()));
         groups.push(start..colours.len());
@@ -85,13 +85,13 @@ impl<T> Schedule<T> {
 
 /// Greedy colouring. It keeps its memory between uses.
 #[derive(Clone)]
-pub struct Painter<T> {
+pub struct GraphColoring<T> {
     /// For each particle, the colours of this round that it has.
     used: Vec<u64>,
     buckets: [Vec<T>; 65],
 }
 
-impl<T: Element> Painter<T> {
+impl<T: Element> GraphColoring<T> {
     pub fn new(particles: usize) -> Self {
         Self { used: vec![0; particles], buckets: std::array::from_fn(|_| Vec::new()) }
     }
@@ -135,11 +135,11 @@ impl<T: Element> Painter<T> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::cloth::model::{Patch, Trio};
+    use crate::cloth::model::{Patch, TriangleSprings};
 
     #[test]
     fn no_colour_names_a_particle_twice_even_in_a_fan() {
-        let spring = |vertices| Trio { vertices, ..bytemuck::Zeroable::zeroed() };
+        let spring = |vertices| TriangleSprings { vertices, ..bytemuck::Zeroable::zeroed() };
         let springs = (1..319).map(|k| spring([0, k, k + 1])).collect();
         let patches = [0..160, 160..320].map(|particles| Patch { particles, cloth: Some(0) });
         let schedule = Schedule::new(springs, &Regions::new(&patches));

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use glam::{DVec3, Vec3};
 
-use super::Cut;
+use super::MaterialFrame;
 use crate::geometry::Mesh;
 use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE};
 use crate::topology::{Dart, PolygonMap};
@@ -28,7 +28,7 @@ pub struct Sheet {
     /// unless the cloth changes level.
     pub halvings: Vec<u8>,
     /// One for each triangle, or none.
-    pub cuts: Vec<Cut>,
+    pub cuts: Vec<MaterialFrame>,
     /// The *name* of each vertex, which it keeps whichever others take part.
     pub names: Vec<u32>,
     /// All names are below this.

@@ -6,7 +6,7 @@ mod gusts;
 mod keyframes;
 mod motion;
 mod seam;
-mod validate;
+pub(super) mod validate;
 
 use glam::Vec3;
 

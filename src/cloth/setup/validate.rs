@@ -5,9 +5,11 @@ use std::ops::RangeInclusive;
 
 use glam::Vec3;
 
-use super::{Cloth, Collider, Fabric, Follow, Join, Key, Keyframes, Motion, Seam, Setup, Shape};
+use super::{
+    Cloth, Collider, Fabric, Follow, Join, Key, Keyframes, Motion, Seam, Setup, Sewing, Shape,
+};
 use crate::animation::Animation;
-use crate::cloth::levels::finest_count;
+use crate::cloth::adaptivity::finest_count;
 use crate::geometry::tolerance::NO_AREA;
 use crate::geometry::{Mesh, Stitch};
 
@@ -38,11 +40,11 @@ impl Setup {
     /// Finds the first setting that is out of range.
     pub fn validate(&self) -> Result<(), SetupError> {
         within("fps", self.fps, 0.1..=1e5)?;
-        at_most("gravity", self.gravity, 1e4)?;
-        at_most("wind", self.wind, SPEED)?;
+        check_gravity(self.gravity)?;
+        check_wind(self.wind)?;
         within("gusts.strength", self.gusts.strength, 0.0..=10.0)?;
         within("gusts.period", self.gusts.period, 0.01..=1e6)?;
-        within("substeps", self.substeps.unwrap_or(1), 1..=100_000)?;
+        check_substeps(self.substeps)?;
         if self.cloths.is_empty() {
             return refuse("cloth", "is missing: a scene needs at least one cloth");
         }
@@ -57,8 +59,37 @@ impl Setup {
         for (index, seam) in self.seams.iter().enumerate() {
             under("seam", index, check_seam(seam, &self.cloths))?;
         }
-        within("sewing.time", self.sewing.time, 0.01..=1e6)?;
-        within("sewing.width", self.sewing.width, 1e-5..=1.0)
+        self.sewing.validate()
+    }
+}
+
+pub(crate) fn check_gravity(gravity: Vec3) -> Checked {
+    at_most("gravity", gravity, 1e4)
+}
+
+pub(crate) fn check_wind(wind: Vec3) -> Checked {
+    at_most("wind", wind, SPEED)
+}
+
+pub(crate) fn check_substeps(substeps: Option<u32>) -> Checked {
+    within("substeps", substeps.unwrap_or(1), 1..=100_000)
+}
+
+pub(crate) fn check_friction(friction: f32) -> Checked {
+    within("friction", friction, 0.0..=100.0)
+}
+
+impl Sewing {
+    pub(crate) fn validate(&self) -> Checked {
+        within("sewing.time", self.time, 0.01..=1e6)?;
+        within("sewing.width", self.width, 1e-5..=1.0)
+    }
+}
+
+impl Cloth {
+    /// Checks a cloth that is not part of a [`Setup`].
+    pub(crate) fn validate(&self) -> Checked {
+        check_cloth(self, &[], &mut 0)
     }
 }
 
@@ -69,6 +100,11 @@ fn check_seam(seam: &Seam, cloths: &[Cloth]) -> Checked {
             format!("is {:?}, but the cloths are 0 to {}", seam.cloths, cloths.len() - 1),
         );
     };
+    check_join(seam, [first, second])
+}
+
+/// Checks what `seam` joins of the two cloths, whatever their numbers are.
+pub(crate) fn check_join(seam: &Seam, [first, second]: [&Cloth; 2]) -> Checked {
     let meshes = [&first.mesh, &second.mesh];
     match &seam.join {
         Join::Stitches(stitches) => stitches.iter().enumerate().try_for_each(|(index, stitch)| {
@@ -163,8 +199,9 @@ impl Fabric {
     }
 }
 
-fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
-    match &collider.shape {
+/// Adds the vertices of a mesh to `particles`.
+pub(crate) fn check_shape(shape: &Shape, particles: &mut usize) -> Checked {
+    match shape {
         Shape::Plane { normal } => direction("plane.normal", *normal)?,
         Shape::Sphere { radius } => within("sphere.radius", *radius, 1e-6..=REACH)?,
         Shape::Capsule { radius, length } => {
@@ -178,11 +215,16 @@ fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
         }
         Shape::Mesh(mesh) => check_mesh(mesh, particles)?,
     }
+    Ok(())
+}
+
+fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
+    check_shape(&collider.shape, particles)?;
     if !collider.rotation.is_normalized() {
         return refuse("rotate", "must be a finite rotation");
     }
     at_most("translate", collider.position, REACH)?;
-    within("friction", collider.friction, 0.0..=100.0)?;
+    check_friction(collider.friction)?;
     collider.animation.as_ref().map_or(Ok(()), |it| check_animation(it, &collider.shape))
 }
 

@@ -24,9 +24,9 @@ use glam::{Vec3, Vec4};
 pub use self::cpu::CpuSolver;
 #[cfg(feature = "gpu")]
 pub use self::gpu::GpuSolver;
-use super::model::{Lace, Model, Pace, Schedule, Taut, Tether, whole};
+use super::model::{Model, Schedule, StitchConstraint, StrainLimit, SubstepPolicy, Tether, whole};
 use crate::SimulationError;
-use crate::collision::culling::Culling;
+use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
@@ -48,7 +48,7 @@ pub trait Solver: Send + Sync {
     fn remodel(&mut self, model: &Model) -> Result<(), SimulationError>;
 
     /// Advances `state` through the step.
-    fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError>;
+    fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError>;
 
     /// A copy, unless it is on a device.
     fn on_host(&self) -> Option<CpuSolver> {
@@ -75,17 +75,17 @@ pub struct Traffic {
 
 /// One collision step. All threads read it, so it shares no cache line with what one writes.
 #[repr(align(128))]
-pub struct Job<'a> {
+pub struct SolverInput<'a> {
     /// With each particle's inverse mass in w, 0 for one that is driven.
     pub base: &'a [Vec4],
     /// Holds the pairs that may touch.
-    pub culling: &'a Culling,
-    pub solids: &'a [Solid],
-    pub taut: &'a Schedule<Taut>,
-    pub laces: &'a Schedule<Lace>,
+    pub broad_phase: &'a BroadPhase,
+    pub solids: &'a [AnalyticCollider],
+    pub strain_limits: &'a Schedule<StrainLimit>,
+    pub stitches: &'a Schedule<StitchConstraint>,
     /// For each chamber of a sail, in Pa. It is empty if there are none.
     pub pressures: &'a [f32],
-    pub clock: Clock,
+    pub timing: StepTiming,
     pub gravity: Vec3,
     pub wind: Vec3,
     /// The particles from this one on stay still.
@@ -103,7 +103,7 @@ pub struct State<'a> {
 /// A plane, a sphere or a capsule, as it starts a step.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Solid {
+pub struct AnalyticCollider {
     /// A point of the plane, the centre of the sphere, or one end of the capsule.
     pub point: Vec3,
     pub radius: f32,
@@ -121,7 +121,7 @@ pub struct Solid {
     pub more_padding: u32,
 }
 
-impl Solid {
+impl AnalyticCollider {
     /// The point of its surface that is nearest to `place`, `time` into the step.
     pub fn nearest(&self, place: Vec3, time: f32) -> Vec3 {
         let (point, axis) = (self.point + time * self.velocity, self.axis + time * self.axis_rate);
@@ -136,9 +136,9 @@ impl Solid {
 
 /// How a step is cut.
 #[derive(Debug, Clone, Copy)]
-pub struct Clock {
+pub struct StepTiming {
     pub substeps: u32,
-    legs: u32,
+    force_intervals: u32,
     /// In s.
     pub substep: f32,
     /// The substep of a step that is not shortened, which bounds the stiffness of springs.
@@ -148,7 +148,7 @@ pub struct Clock {
 /// The times that a stage needs, in s.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
-pub struct Tick {
+pub struct Substep {
     /// The length of this substep; 0 to bring velocities up to date and not move.
     pub substep: f32,
     /// The length of the one before; 0 if velocities are up to date.
@@ -156,17 +156,17 @@ pub struct Tick {
     /// From the start of the step to the end of this substep.
     pub time: f32,
     /// The length of this leg.
-    pub leg: f32,
+    pub force_interval: f32,
 }
 
-impl Clock {
-    pub fn new(pace: &Pace, duration: f64) -> Self {
-        let substeps = whole(duration / pace.substep).max(pace.substeps.min(4));
+impl StepTiming {
+    pub fn new(policy: &SubstepPolicy, duration: f64) -> Self {
+        let substeps = whole(duration / policy.substep).max(policy.substeps.min(4));
         Self {
             substeps,
-            legs: whole(duration / pace.leg).min(substeps),
+            force_intervals: whole(duration / policy.force_interval).min(substeps),
             substep: (duration / f64::from(substeps)) as f32,
-            usual_substep: pace.substep as f32,
+            usual_substep: policy.substep as f32,
         }
     }
 
@@ -176,24 +176,38 @@ impl Clock {
 
     /// The fraction of its excess at the start of the step that a limit or a tether lets stand.
     /// To undo it all in a shortened substep would fling the cloth.
-    pub fn leniency(&self) -> f32 {
+    pub fn allowed_error(&self) -> f32 {
         1.0 - self.substep / self.usual_substep
     }
 
     /// The substeps of each leg.
-    pub fn legs(&self) -> impl Iterator<Item = Range<u32>> + use<> {
-        let (substeps, legs) = (u64::from(self.substeps), u64::from(self.legs));
-        let start = move |leg: u64| (leg * substeps / legs) as u32;
-        (0..legs).map(move |leg| start(leg)..start(leg + 1))
+    pub fn force_intervals(&self) -> impl Iterator<Item = Range<u32>> + use<> {
+        let (substeps, force_intervals) =
+            (u64::from(self.substeps), u64::from(self.force_intervals));
+        let start = move |force_interval: u64| (force_interval * substeps / force_intervals) as u32;
+        (0..force_intervals)
+            .map(move |force_interval| start(force_interval)..start(force_interval + 1))
     }
 
     /// The tick of substep `index` of `leg`. That of `leg.end` closes the leg.
-    pub fn tick(&self, leg: &Range<u32>, index: u32) -> Tick {
-        Tick {
-            substep: if index < leg.end { self.substep } else { 0.0 },
-            last: if index > leg.start { self.substep } else { 0.0 },
-            time: self.substep * leg.end.min(index + 1) as f32,
-            leg: self.substep * leg.len() as f32,
+    pub fn substep_times(&self, force_interval: &Range<u32>, index: u32) -> Substep {
+        Substep {
+            substep: if index < force_interval.end { self.substep } else { 0.0 },
+            last: if index > force_interval.start { self.substep } else { 0.0 },
+            time: self.substep * force_interval.end.min(index + 1) as f32,
+            force_interval: self.substep * force_interval.len() as f32,
         }
     }
+}
+
+pub fn create(
+    engine: &crate::options::Engine,
+    model: &Model,
+) -> Result<Box<dyn Solver>, SimulationError> {
+    #[cfg(feature = "gpu")]
+    if let Some(device) = &engine.device {
+        return Ok(Box::new(GpuSolver::new(device, model)?));
+    }
+    let _ = engine;
+    Ok(Box::new(CpuSolver::new(model)))
 }

@@ -3,9 +3,9 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::Job;
+use super::SolverInput;
+use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Batch;
-use crate::collision::polygon::Polygons;
 use crate::simd::*;
 
 /// The particles of one task.
@@ -25,14 +25,20 @@ pub struct Rule {
 }
 
 impl Way {
-    pub fn foresee(&mut self, job: &Job, offsets: &[Vec4], velocities: &[Vec4], duration: f32) {
+    pub fn foresee(
+        &mut self,
+        input: &SolverInput,
+        offsets: &[Vec4],
+        velocities: &[Vec4],
+        duration: f32,
+    ) {
         let [start, end] = &mut self.0;
         start.resize(offsets.len(), Vec4::ZERO);
         end.resize(offsets.len(), Vec4::ZERO);
         let shares = start.par_chunks_mut(SHARE).zip(end.par_chunks_mut(SHARE)).enumerate();
         shares.for_each(|(share, (start, end))| {
             let first = share * SHARE;
-            let now = job.base[first..].iter().zip(&offsets[first..]).zip(&velocities[first..]);
+            let now = input.base[first..].iter().zip(&offsets[first..]).zip(&velocities[first..]);
             for ((start, end), ((base, offset), velocity)) in start.iter_mut().zip(end).zip(now) {
                 (*start, *end) = (base + offset, base + offset + duration * velocity);
             }
@@ -42,8 +48,8 @@ impl Way {
     /// The lanes of `batch` that wake: the slow, and the fast.
     #[inline(always)]
     pub fn wake<S: Simd>(&self, simd: S, batch: &Batch, rule: Rule) -> [u32; 2] {
-        let (from, [a, b, c, d]) = Polygons::gather(simd, batch, &self.0[0]);
-        let (to, _) = Polygons::gather(simd, batch, &self.0[1]);
+        let (from, [a, b, c, d]) = MinkowskiDifferences::gather(simd, batch, &self.0[0]);
+        let (to, _) = MinkowskiDifferences::gather(simd, batch, &self.0[1]);
         let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
         let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
         let (room, gap) = (room - load(simd, &batch.core), load(simd, &batch.gap));

@@ -2,8 +2,8 @@
 
 use super::World;
 use crate::cloth::Setup;
-use crate::cloth::backend::Engine;
 use crate::cloth::solver::CpuSolver;
+use crate::options::Engine;
 
 impl World {
     /// A copy that is solved on the CPU, and culled by the sphere tree.
@@ -14,9 +14,9 @@ impl World {
             solver: Box::new(twin.unwrap_or_else(|| CpuSolver::new(&self.model))),
             stock: self.stock.clone(),
             model: self.model.clone(),
-            culling: self.culling.clone(),
+            broad_phase: self.broad_phase.clone(),
             drivers: self.drivers.clone(),
-            tangle: self.tangle.clone(),
+            untangler: self.untangler.clone(),
             seams: self.seams.clone(),
             positions: self.positions.clone(),
             velocities: self.velocities.clone(),

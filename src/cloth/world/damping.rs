@@ -39,13 +39,31 @@ impl Moments {
         self.merge(Self { mass, position, momentum, angular: position.cross(velocity), squares });
     }
 
+    /// The velocity at the origin, and the spin.
+    fn rigid_motion(&self) -> [Vec3A; 2] {
+        let (centre, velocity) = (self.position / self.mass, self.momentum / self.mass);
+        let own = self.squares[0] - self.position * centre;
+        let mixed = self.position * DVec3::new(centre.y, centre.z, centre.x) - self.squares[1];
+        let diagonal = own.element_sum() * (1.0 + 1e-12) - own;
+        let inertia = DMat3::from_cols_array_2d(&[
+            [diagonal.x, mixed.x, mixed.z],
+            [mixed.x, diagonal.y, mixed.y],
+            [mixed.z, mixed.y, diagonal.z],
+        ]);
+        let spin = inertia.inverse() * (self.angular - self.position.cross(velocity));
+        let spin = if spin.is_finite() { spin } else { DVec3::ZERO };
+        [(velocity - spin.cross(centre)).as_vec3a(), spin.as_vec3a()]
+    }
+}
+
+kernel!(
     /// Free particles go sixteen at a time in f32. Pins weigh too much for that.
-    #[inline(always)]
-    fn add_run<S: Simd>(
-        &mut self,
+    fn sum_moments<S: Simd>(
         simd: S,
+        moments: &mut Moments,
         origin: Vec3,
-        [positions, velocities]: [&[Vec4]; 2],
+        positions: &[Vec4],
+        velocities: &[Vec4],
         masses: &[f32],
     ) {
         let (zero, none) = (splat(simd, 0.0), Vec3x16::splat(simd, Vec3::ZERO));
@@ -78,37 +96,22 @@ impl Moments {
             {
                 let weight = if positions[index].w > 0.0 { 1.0 } else { PIN_WEIGHT };
                 let at = positions[index].truncate() - origin;
-                self.add(
+                moments.add(
                     (weight * masses[index]).into(),
                     at.into(),
                     velocities[index].truncate().into(),
                 );
             }
         }
-        self.mass += f64::from(mass.reduce_sum());
-        let [squares, mixed] = &mut self.squares;
-        let totals = [&mut self.position, &mut self.momentum, &mut self.angular, squares, mixed];
+        moments.mass += f64::from(mass.reduce_sum());
+        let [squares, mixed] = &mut moments.squares;
+        let totals =
+            [&mut moments.position, &mut moments.momentum, &mut moments.angular, squares, mixed];
         for (total, Vec3x16 { x, y, z }) in totals.into_iter().zip(sums) {
             *total += Vec3::new(x.reduce_sum(), y.reduce_sum(), z.reduce_sum()).as_dvec3();
         }
     }
-
-    /// The velocity at the origin, and the spin.
-    fn rigid_motion(&self) -> [Vec3A; 2] {
-        let (centre, velocity) = (self.position / self.mass, self.momentum / self.mass);
-        let own = self.squares[0] - self.position * centre;
-        let mixed = self.position * DVec3::new(centre.y, centre.z, centre.x) - self.squares[1];
-        let diagonal = own.element_sum() * (1.0 + 1e-12) - own;
-        let inertia = DMat3::from_cols_array_2d(&[
-            [diagonal.x, mixed.x, mixed.z],
-            [mixed.x, diagonal.y, mixed.y],
-            [mixed.z, mixed.y, diagonal.z],
-        ]);
-        let spin = inertia.inverse() * (self.angular - self.position.cross(velocity));
-        let spin = if spin.is_finite() { spin } else { DVec3::ZERO };
-        [(velocity - spin.cross(centre)).as_vec3a(), spin.as_vec3a()]
-    }
-}
+);
 
 #[derive(Clone)]
 pub struct Damping {
@@ -169,8 +172,8 @@ impl Damping {
         self.runs.par_iter_mut().for_each(|runs| {
             for Run { particles, piece, moments } in runs {
                 let origin = positions[self.pieces[*piece].first_particle].truncate();
-                let run = [positions, &*velocities].map(|all| &all[particles.clone()]);
-                wide!(moments => add_run(origin, run, &self.masses[particles.clone()]));
+                let [places, speeds] = [positions, &*velocities].map(|all| &all[particles.clone()]);
+                sum_moments(moments, origin, places, speeds, &self.masses[particles.clone()]);
             }
         });
         for run in self.runs.iter_mut().flatten() {

@@ -5,9 +5,9 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 use super::skin::{Anchor, Skin};
 use crate::animation::rig::Place;
 use crate::cloth::model::{IDLE, Model, placement};
-use crate::cloth::solver::Solid;
+use crate::cloth::solver::AnalyticCollider;
 use crate::cloth::{Collider, Follow, Motion, Setup, Shape};
-use crate::collision::response::Wall;
+use crate::collision::response::HalfSpace;
 
 /// Driven vertices move on chords, so nothing turns by more than this in a step, in degrees.
 const MOST_TURN: f64 = 10.0;
@@ -26,14 +26,14 @@ struct Driver {
     /// Each particle that it moves, and the point that its pose takes there.
     members: Vec<(u32, DVec3)>,
     /// The collider whose skin moves those points, and how it holds each.
-    skin: Option<(usize, Vec<Grip>)>,
+    skin: Option<(usize, Vec<PinchAttachment>)>,
     /// Its poses at the start and the end of the step being tried.
     poses: [DAffine3; 2],
     is_moving: bool,
 }
 
 #[derive(Clone)]
-enum Grip {
+enum PinchAttachment {
     Vertex(u32),
     Anchor(Anchor),
 }
@@ -74,8 +74,8 @@ pub struct Drivers {
     pub duration: f32,
     /// That of each driver, then that of each particle that a skin moves in its own way.
     pub moves: Vec<DAffine3>,
-    pub walls: Vec<Wall>,
-    pub solids: Vec<Solid>,
+    pub half_spaces: Vec<HalfSpace>,
+    pub solids: Vec<AnalyticCollider>,
 }
 
 #[derive(Clone)]
@@ -121,14 +121,15 @@ impl Drivers {
             own.dedup_by_key(|member| member.0);
             list.push(Driver {
                 members: own.iter().map(|&(particle, _)| (particle, start(particle))).collect(),
-                skin: skin.map(|_| (index, own.iter().map(|it| Grip::Vertex(it.1)).collect())),
+                skin: skin
+                    .map(|_| (index, own.iter().map(|it| PinchAttachment::Vertex(it.1)).collect())),
                 ..Driver::new(&collider.motion, collider.position.into())
             });
         }
         let outlines = setup.colliders.iter().map(Outline::of).collect();
         let placements = setup.colliders.iter().map(placement).collect();
-        let (duration, moves, walls, solids) = Default::default();
-        Self { list, outlines, skins, placements, driver_of, duration, moves, walls, solids }
+        let (duration, moves, half_spaces, solids) = Default::default();
+        Self { list, outlines, skins, placements, driver_of, duration, moves, half_spaces, solids }
     }
 
     /// The map from the frame of `collider` to where it is at `now`, its animation aside.
@@ -182,8 +183,9 @@ impl Drivers {
                 && let Some(skin) = &mut self.skins[collider]
             {
                 skin.seek(now);
-                let grips = pin.members.iter().map(|&(_, at)| Grip::Anchor(skin.anchor(at)));
-                pin.skin = Some((collider, grips.collect()));
+                let pinches =
+                    pin.members.iter().map(|&(_, at)| PinchAttachment::Anchor(skin.anchor(at)));
+                pin.skin = Some((collider, pinches.collect()));
             }
         }
     }
@@ -211,9 +213,9 @@ impl Drivers {
         self.driver_of = vec![still as u32; model.rest.len()];
         for (index, driver) in self.list.iter_mut().enumerate() {
             driver.members.iter_mut().for_each(|member| member.0 = new(member.0));
-            if let Some((_, grips)) = &mut driver.skin {
+            if let Some((_, pinches)) = &mut driver.skin {
                 let mut members = driver.members.iter();
-                grips.retain(|_| members.next().is_some_and(|member| member.0 != IDLE));
+                pinches.retain(|_| members.next().is_some_and(|member| member.0 != IDLE));
             }
             driver.members.retain(|member| member.0 != IDLE);
             driver
@@ -230,11 +232,11 @@ impl Drivers {
             if index != before[particle] as usize {
                 let start = self.undo(index, now).transform_point3(place.into());
                 self.list[index].members.push((particle as u32, start));
-                if let Some((collider, grips)) = &mut self.list[index].skin
+                if let Some((collider, pinches)) = &mut self.list[index].skin
                     && let Some(skin) = &mut self.skins[*collider]
                 {
                     skin.seek(now);
-                    grips.push(Grip::Anchor(skin.anchor(start)));
+                    pinches.push(PinchAttachment::Anchor(skin.anchor(start)));
                 }
             }
         }
@@ -313,16 +315,16 @@ impl Drivers {
             (driver.poses, driver.is_moving) = (poses, from != to);
             let moved = Some(to * from.inverse()).filter(|it| driver.is_moving && it.is_finite());
             self.moves.push(moved.unwrap_or_default());
-            if let Some((collider, grips)) = &driver.skin
+            if let Some((collider, pinches)) = &driver.skin
                 && let Some(skin) = &mut self.skins[*collider]
                 && !skin.has_stopped(now)
             {
                 skin.seek(now + duration);
                 driver.is_moving = true;
-                for ((_, origin), grip) in driver.members.iter_mut().zip(grips) {
+                for ((_, origin), grip) in driver.members.iter_mut().zip(pinches) {
                     *origin = match grip {
-                        Grip::Vertex(vertex) => skin.vertex(*vertex),
-                        Grip::Anchor(anchor) => skin.place(anchor),
+                        PinchAttachment::Vertex(vertex) => skin.vertex(*vertex),
+                        PinchAttachment::Anchor(anchor) => skin.place(anchor),
                     };
                 }
             }
@@ -330,14 +332,14 @@ impl Drivers {
     }
 
     fn plan_solids(&mut self, colliders: &[Collider], duration: f64) {
-        self.walls.clear();
+        self.half_spaces.clear();
         self.solids.clear();
         for (index, outline) in self.outlines.iter().enumerate() {
             let Some(outline) = outline else { continue };
             let (driver, friction) = (&self.list[index], colliders[index].friction);
             let points = driver.poses.map(|pose| pose.transform_point3(outline.point));
             let axes = driver.poses.map(|pose| pose.transform_vector3(outline.axis));
-            self.solids.push(Solid {
+            self.solids.push(AnalyticCollider {
                 point: points[0].as_vec3(),
                 radius: outline.radius.unwrap_or(0.0),
                 velocity: ((points[1] - points[0]) / duration).as_vec3(),
@@ -346,10 +348,15 @@ impl Drivers {
                 is_plane: outline.radius.is_none().into(),
                 axis_rate: ((axes[1] - axes[0]) / duration).as_vec3(),
                 spin: driver.spin(duration),
-                ..Solid::default()
+                ..AnalyticCollider::default()
             });
             if outline.radius.is_none() {
-                self.walls.push(Wall { points, normals: axes, friction, driver: index as u32 });
+                self.half_spaces.push(HalfSpace {
+                    points,
+                    normals: axes,
+                    friction,
+                    driver: index as u32,
+                });
             }
         }
     }

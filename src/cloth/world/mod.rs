@@ -32,25 +32,25 @@ pub use self::tangled::Crossed;
 use self::tension::Tension;
 use self::trial::Trial;
 use super::Setup;
-use super::backend::Engine;
-use super::model::{IDLE, LONGEST_STEP, Model, Pace, Tether};
+use super::model::{IDLE, LONGEST_STEP, Model, SubstepPolicy, Tether};
 use super::prepare::{Made, Stock};
 use super::solver::Solver;
 use crate::SimulationError;
-use crate::collision::culling::Culling;
+use crate::collision::broad_phase::BroadPhase;
 use crate::collision::response::Response;
-use crate::collision::tangle::Tangle;
+use crate::collision::untangle::Untangler;
 use crate::events::EventQueue;
+use crate::options::Engine;
 use crate::simd::Aligned;
 
 pub struct World {
     pub stock: Stock,
     pub model: Model,
-    pub pace: Pace,
+    pub policy: SubstepPolicy,
     pub solver: Box<dyn Solver>,
-    pub culling: Culling,
+    pub broad_phase: BroadPhase,
     pub drivers: Drivers,
-    pub tangle: Tangle,
+    pub untangler: Untangler,
     pub seams: Seams,
     /// In s.
     pub time: f64,
@@ -76,32 +76,32 @@ pub struct World {
     tension: Tension,
     trial: Trial,
     /// The length of step to try next, in s.
-    stride: f64,
+    next_dt: f64,
 }
 
 impl World {
     pub fn new(setup: &Setup, engine: &Engine) -> Result<Self, SimulationError> {
         let mut stock = Stock::new(setup);
-        let (Made { model, surfaces, pace }, finest_reach) = make(&mut stock, setup);
+        let (Made { model, surfaces, policy }, finest_reach) = make(&mut stock, setup);
         let zeros = Aligned::zeros(model.rest.len());
         let seams = Seams::new(setup, &stock, &model, || {
             let finest = stock.finest(setup);
-            Reach::through_all(setup, &finest.model, &finest.pace)
+            Reach::through_all(setup, &finest.model, &finest.policy)
         });
         let mut world = Self {
             seams,
             spared: Vec::new(),
             gas: Gas::new(&model),
             stock,
-            pace,
+            policy,
             finest_reach,
             tethers: Vec::new(),
             refiner: Refiner::new(setup.cloths.len()),
             by_name: ByName::default(),
-            solver: engine.solver(&model)?,
-            culling: Culling::new(surfaces),
+            solver: super::solver::create(engine, &model)?,
+            broad_phase: BroadPhase::new(surfaces),
             drivers: Drivers::new(setup, &model),
-            tangle: Tangle::default(),
+            untangler: Untangler::default(),
             time: 0.0,
             positions: model.rest[..].into(),
             velocities: zeros.clone(),
@@ -112,13 +112,13 @@ impl World {
             damping: Damping::new(setup, &model),
             tension: Tension::new(&model),
             trial: Trial::new(model.rest.len()),
-            stride: LONGEST_STEP,
+            next_dt: LONGEST_STEP,
             model,
         };
         // Verlet's velocity is half a substep behind its position.
-        let lag = world.gravity(setup, 0.0) * (0.5 * world.pace.substep) as f32;
+        let lag = world.gravity(setup, 0.0) * (0.5 * world.policy.substep) as f32;
         for (index, cloth) in setup.cloths.iter().enumerate() {
-            let particles = world.culling.surfaces().bodies[index].vertices.clone();
+            let particles = world.broad_phase.surfaces().bodies[index].vertices.clone();
             for particle in particles.filter(|&particle| world.model.rest[particle].w > 0.0) {
                 world.velocities[particle] = (cloth.velocity - lag).extend(0.0);
             }
@@ -126,8 +126,8 @@ impl World {
         }
         world.fasten(setup);
         world.take_up_model();
-        world.tangle.survey(&mut world.culling, &world.positions);
-        world.tangle.tie_seams(&mut world.culling, &world.positions);
+        world.untangler.survey(&mut world.broad_phase, &world.positions);
+        world.untangler.tie_seams(&mut world.broad_phase, &world.positions);
         // A census needs the planes.
         world.foresee(setup, LONGEST_STEP);
         world.drivers.solids.clear();
@@ -136,23 +136,23 @@ impl World {
 
     /// Takes up new settings for the same meshes, and keeps the state. An error changes nothing.
     pub fn rebuild(&mut self, setup: &Setup, engine: &Engine) -> Result<(), SimulationError> {
-        let (Made { model, surfaces, pace }, finest_reach) = make(&mut self.stock, setup);
-        self.solver = engine.solver(&model)?;
-        (self.pace, self.finest_reach) = (pace, finest_reach);
-        self.culling.replace(Culling::new(surfaces));
+        let (Made { model, surfaces, policy }, finest_reach) = make(&mut self.stock, setup);
+        self.solver = super::solver::create(engine, &model)?;
+        (self.policy, self.finest_reach) = (policy, finest_reach);
+        self.broad_phase.replace(BroadPhase::new(surfaces));
         self.damping = Damping::new(setup, &model);
         self.tension = Tension::new(&model);
         (self.gas, self.model) = (Gas::new(&model), model);
         self.fasten(setup);
         self.take_up_model();
-        self.tangle.survey(&mut self.culling, &self.positions);
+        self.untangler.survey(&mut self.broad_phase, &self.positions);
         Ok(())
     }
 
     /// What is left to do once the model, its solver and its culling are new.
     fn take_up_model(&mut self) {
-        (self.model.hinges, self.model.sails) = Default::default();
-        self.culling.set_seam_gaps(self.seams.gaps(&self.model));
+        (self.model.hinges, self.model.aero_triangles) = Default::default();
+        self.broad_phase.set_seam_gaps(self.seams.gaps(&self.model));
         self.mark_coarse();
     }
 
@@ -206,7 +206,8 @@ impl World {
         if !pinned.is_empty() || hand.is_some() {
             let (model, mut made) = (&self.model, None);
             let reach = self.finest_reach.as_ref();
-            let reach = reach.unwrap_or_else(|| made.insert(Reach::new(setup, model, &self.pace)));
+            let reach =
+                reach.unwrap_or_else(|| made.insert(Reach::new(setup, model, &self.policy)));
             // An anchor must take part whatever the levels are.
             let stays = |&particle: &u32| {
                 let (cloth, name) = model.owner(model.names[particle as usize]);
@@ -243,6 +244,6 @@ impl World {
 fn make(stock: &mut Stock, setup: &Setup) -> (Made, Option<Reach>) {
     let mut reach = None;
     let made =
-        stock.make(setup, |finest| reach = Some(Reach::new(setup, &finest.model, &finest.pace)));
+        stock.make(setup, |finest| reach = Some(Reach::new(setup, &finest.model, &finest.policy)));
     (made, reach)
 }

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::cloth::model::{Model, Pace, STIFFEST, Tether};
+use crate::cloth::model::{Model, STIFFEST, SubstepPolicy, Tether};
 use crate::cloth::{Cloth, Setup};
 use crate::geometry::Incidence;
 
@@ -23,24 +23,30 @@ impl Reach {
     /// A thread that is stiffer than the solver can make it stretches too easily, so a tether
     /// allows it less. Soft cloth is left all of its limit.
     /// Cloth that tears has none, since its threads must bear the load.
-    pub fn new(setup: &Setup, model: &Model, pace: &Pace) -> Self {
-        Self::through(setup, model, pace, |cloth| cloth.tear.is_none())
+    pub fn new(setup: &Setup, model: &Model, policy: &SubstepPolicy) -> Self {
+        Self::through(setup, model, policy, |cloth| cloth.tear.is_none())
     }
 
     /// The same, through cloth that tears too.
-    pub fn through_all(setup: &Setup, model: &Model, pace: &Pace) -> Self {
-        Self::through(setup, model, pace, |_| true)
+    pub fn through_all(setup: &Setup, model: &Model, policy: &SubstepPolicy) -> Self {
+        Self::through(setup, model, policy, |_| true)
     }
 
-    fn through(setup: &Setup, model: &Model, pace: &Pace, is_taken: fn(&Cloth) -> bool) -> Self {
+    fn through(
+        setup: &Setup,
+        model: &Model,
+        policy: &SubstepPolicy,
+        is_taken: fn(&Cloth) -> bool,
+    ) -> Self {
         let (mut ends, mut lengths) = (Vec::new(), Vec::new());
-        for trio in &model.springs.elements {
-            let cloth = &setup.cloths[model.owner(model.names[trio.vertices[0] as usize]).0];
+        for triangle in &model.springs.elements {
+            let cloth = &setup.cloths[model.owner(model.names[triangle.vertices[0] as usize]).0];
             let limit = cloth.fabric.stretch_limit;
-            for (pair, spring) in trio.sides(0).filter(|_| is_taken(cloth)) {
-                let yielding: f32 = pair.iter().map(|&end| model.rest[end as usize].w).sum();
-                let realized =
-                    STIFFEST / (spring.stiffness * yielding * pace.substep.powi(2) as f32);
+            for (pair, spring) in triangle.sides(0).filter(|_| is_taken(cloth)) {
+                let inverse_mass_sum: f32 =
+                    pair.iter().map(|&end| model.rest[end as usize].w).sum();
+                let realized = STIFFEST
+                    / (spring.stiffness * inverse_mass_sum * policy.substep.powi(2) as f32);
                 ends.push(pair.map(|end| model.names[end as usize]));
                 lengths.push(spring.rest * (1.0 + limit * realized.clamp(LEAST_SLACK, 1.0)));
             }

@@ -6,7 +6,7 @@ use super::World;
 use super::touches::Touch;
 use crate::SimulationError;
 use crate::cloth::Setup;
-use crate::collision::response::Motion;
+use crate::collision::response::StepMotion;
 
 /// The time from one look at all of the cloth to the next, in s.
 const REVIEW: f64 = 0.25;
@@ -79,7 +79,7 @@ impl World {
         }
         let is_due = now - refiner.last_review > REVIEW - 1e-6;
         let is_outrun = self.find_touches(false)
-            || self.tangle.vertices().any(|p| self.refiner.is_coarse[p as usize]);
+            || self.untangler.vertices().any(|p| self.refiner.is_coarse[p as usize]);
         if !is_due && !is_outrun {
             return Ok(Adapted::Untouched);
         }
@@ -177,16 +177,16 @@ impl World {
         }
         let proposed: Vec<Vec4> = trial.end.to_vec();
         // A point between two others is never further into a plane than both, so there are no walls.
-        let mut motion = Motion {
+        let mut motion = StepMotion {
             start: positions,
             end: &mut trial.end,
-            walls: &[],
+            half_spaces: &[],
             drivers: &drivers.moves,
             driver_of: &drivers.driver_of,
         };
         let is_forced = self
             .response
-            .resolve(&mut self.culling, &mut motion, &mut Vec::new(), f32::INFINITY)
+            .resolve(&mut self.broad_phase, &mut motion, &mut Vec::new(), f32::INFINITY)
             .unwrap_or(true);
         let ends = model.names.iter().zip(proposed.iter().zip(&trial.end[..]));
         let struck: Vec<_> =

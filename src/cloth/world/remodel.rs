@@ -8,11 +8,11 @@ use super::gas::Gas;
 use super::tension::Tension;
 use super::trial::Trial;
 use crate::SimulationError;
-use crate::cloth::levels::Particles;
-use crate::cloth::model::{IDLE, LONGEST_STEP, Model, Pace};
+use crate::cloth::adaptivity::Particles;
+use crate::cloth::model::{IDLE, LONGEST_STEP, Model, SubstepPolicy};
 use crate::cloth::prepare::Made;
 use crate::cloth::{Refine, Setup};
-use crate::collision::culling::Culling;
+use crate::collision::broad_phase::BroadPhase;
 use crate::simd::Aligned;
 
 /// Cloth takes this long to ease into its rest shape, in s.
@@ -63,9 +63,9 @@ impl World {
     }
 
     fn remodel(&mut self, setup: &Setup) -> Result<(), SimulationError> {
-        let Made { model, surfaces, pace } = self.stock.remake(setup);
+        let Made { model, surfaces, policy } = self.stock.remake(setup);
         let state = self.scatter(&model);
-        self.adopt(setup, (model, pace), state, || Culling::new(surfaces))
+        self.adopt(setup, (model, policy), state, || BroadPhase::new(surfaces))
     }
 
     /// The state by name, and that of the colliders, in the numbering of `model`.
@@ -93,9 +93,9 @@ impl World {
     pub(super) fn adopt(
         &mut self,
         setup: &Setup,
-        (model, pace): (Model, Pace),
+        (model, policy): (Model, SubstepPolicy),
         State { mut positions, velocities, residuals }: State,
-        culling: impl FnOnce() -> Culling + Send,
+        broad_phase: impl FnOnce() -> BroadPhase + Send,
     ) -> Result<(), SimulationError> {
         let (old, model) = (std::mem::replace(&mut self.model, model), &self.model);
         let renumber = |particle: u32| renumbered(particle, &old, model).unwrap_or(IDLE);
@@ -104,19 +104,19 @@ impl World {
             hand.renumber(renumber);
         }
         (self.positions, self.velocities, self.residuals) = (positions, velocities, residuals);
-        (self.trial, self.pace) = (Trial::new(model.rest.len()), pace);
+        (self.trial, self.policy) = (Trial::new(model.rest.len()), policy);
 
         let Self { solver, damping, tension, gas, .. } = self;
-        let (solved, culling) = rayon::join(
+        let (solved, broad_phase) = rayon::join(
             || {
                 (*damping, *tension, *gas) =
                     (Damping::new(setup, model), Tension::new(model), Gas::new(model));
                 solver.remodel(model)
             },
-            culling,
+            broad_phase,
         );
-        self.culling.replace(culling);
-        self.tangle.renumber(&mut self.culling, &self.positions, |particle| {
+        self.broad_phase.replace(broad_phase);
+        self.untangler.renumber(&mut self.broad_phase, &self.positions, |particle| {
             renumbered(particle, &old, model)
         });
         self.take_up_model();
@@ -131,7 +131,7 @@ impl World {
         by_name.positions.resize(count, Vec3::ZERO);
         by_name.velocities.resize(count, Vec3::ZERO);
         by_name.areas.resize(count, 0.0);
-        for (cloth, body) in setup.cloths.iter().zip(&self.culling.surfaces().bodies) {
+        for (cloth, body) in setup.cloths.iter().zip(&self.broad_phase.surfaces().bodies) {
             for particle in body.vertices.clone() {
                 let name = model.names[particle] as usize;
                 by_name.positions[name] = self.positions[particle].truncate();
@@ -157,7 +157,7 @@ impl World {
 
     /// How many particles of cloth take part.
     pub fn active_particles(&self) -> usize {
-        let cloths = &self.culling.surfaces().bodies[..self.model.cloths.len()];
+        let cloths = &self.broad_phase.surfaces().bodies[..self.model.cloths.len()];
         cloths.iter().map(|body| body.vertices.len()).sum()
     }
 
@@ -174,7 +174,7 @@ impl World {
         };
         let mut by_name = vec![Vec3::ZERO; own.levels.hierarchy.positions.len()];
         let first = self.model.first_names[cloth];
-        for particle in self.culling.surfaces().bodies[cloth].vertices.clone() {
+        for particle in self.broad_phase.surfaces().bodies[cloth].vertices.clone() {
             by_name[self.model.names[particle] as usize - first] = value(particle);
         }
         own.levels.fill_in(&mut by_name);

@@ -7,10 +7,10 @@ use std::collections::{HashMap, HashSet};
 use glam::{Vec3, Vec4};
 
 use super::reach::Reach;
-use crate::cloth::model::{IDLE, Lace, Model, Painter, Schedule};
+use crate::cloth::model::{GraphColoring, IDLE, Model, Schedule, StitchConstraint};
 use crate::cloth::prepare::Stock;
 use crate::cloth::{Setup, Sewing};
-use crate::collision::tangle::Tie;
+use crate::collision::untangle::Tie;
 use crate::geometry::tolerance::{GAP_OF_STITCH, GAP_OF_WAY};
 use crate::geometry::weld::edges;
 use crate::geometry::{Mesh, Stitch};
@@ -41,9 +41,9 @@ pub struct Seams {
     /// By name, what a vertex adds to the gap of a pair at most. It is empty if there is no seam.
     gaps: Vec<f32>,
     is_open: bool,
-    painter: Option<Painter<Lace>>,
+    coloring: Option<GraphColoring<StitchConstraint>>,
     /// For the step being tried.
-    pub laces: Schedule<Lace>,
+    pub stitches: Schedule<StitchConstraint>,
 }
 
 impl Seams {
@@ -83,7 +83,7 @@ impl Seams {
             );
         }
         let is_open = threads.iter().any(|thread| thread.length > OPEN);
-        Self { threads, gaps, is_open, painter: None, laces: Schedule::default() }
+        Self { threads, gaps, is_open, coloring: None, stitches: Schedule::default() }
     }
 
     /// For each particle, what it adds to the gap of a pair at most; or nothing.
@@ -122,10 +122,10 @@ impl Seams {
         positions: &[Vec4],
         ties: impl Iterator<Item = Tie>,
         [now, duration]: [f64; 2],
-        leniency: f32,
+        allowed_error: f32,
     ) {
         let left = [now, now + duration].map(|time| 1.0 - smooth(time / sewing.time));
-        let stitches = active(&self.threads, model).map(|(particles, thread)| {
+        let sewn = active(&self.threads, model).map(|(particles, thread)| {
             (
                 particles,
                 thread.along,
@@ -135,21 +135,27 @@ impl Seams {
         let ties = ties.map(|Tie { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
         let lace = |(vertices, along, [from, to]): ([u32; 3], f32, [f32; 2])| {
             let [a, b, c] = vertices.map(|particle| positions[particle as usize].w);
-            let yielding = a + (1.0 - along).powi(2) * b + along * along * c;
+            let inverse_mass_sum = a + (1.0 - along).powi(2) * b + along * along * c;
             let excess = (span(vertices, along, positions).length() - from).max(0.0);
-            let behind = (leniency * excess).max(excess - LEAD);
+            let behind = (allowed_error * excess).max(excess - LEAD);
             let rate = (from - to) / duration as f32 + CATCH_UP.min(behind / duration as f32);
-            let mass = yielding.max(0.25 * (a + b + c) * f32::from(a == 0.0)).recip();
-            (yielding > 0.0).then_some(Lace { vertices, along, limit: from + behind, rate, mass })
+            let mass = inverse_mass_sum.max(0.25 * (a + b + c) * f32::from(a == 0.0)).recip();
+            (inverse_mass_sum > 0.0).then_some(StitchConstraint {
+                vertices,
+                along,
+                limit: from + behind,
+                rate,
+                mass,
+            })
         };
-        let laces = &mut self.laces;
-        laces.elements.clear();
-        laces.elements.extend(stitches.chain(ties).filter_map(lace));
-        if laces.elements.is_empty() {
-            *laces = Schedule::default();
+        let stitches = &mut self.stitches;
+        stitches.elements.clear();
+        stitches.elements.extend(sewn.chain(ties).filter_map(lace));
+        if stitches.elements.is_empty() {
+            *stitches = Schedule::default();
         } else {
-            let painter = self.painter.get_or_insert_with(|| Painter::new(model.capacity));
-            laces.sort(&model.regions, painter, PASSES);
+            let coloring = self.coloring.get_or_insert_with(|| GraphColoring::new(model.capacity));
+            stitches.sort(&model.regions, coloring, PASSES);
         }
     }
 }

@@ -8,9 +8,9 @@ use super::trial::Trial;
 use crate::SimulationError;
 use crate::cloth::Setup;
 use crate::cloth::model::{LONGEST_STEP, whole};
-use crate::cloth::solver::{Clock, Job, State};
-use crate::collision::culling::{Need, TooFast};
-use crate::collision::response::Motion;
+use crate::cloth::solver::{SolverInput, State, StepTiming};
+use crate::collision::broad_phase::{Need, TooFast};
+use crate::collision::response::StepMotion;
 
 /// A step this short, in s, is never refused.
 const SHORTEST_STEP: f64 = 1e-4;
@@ -26,7 +26,7 @@ const GROWTH: f64 = 1.5;
 /// What some steps took and did.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Tally {
-    pub culling: Duration,
+    pub broad_phase: Duration,
     pub solver: Duration,
     pub response: Duration,
     /// Changes of level and tears, and deciding on them.
@@ -64,25 +64,25 @@ impl World {
     pub fn advance_to(&mut self, setup: &Setup, time: f64, tally: &mut Tally) -> Result<(), Fault> {
         while self.time < time {
             let stop = self.releases.next_time().map_or(time, |release| release.min(time));
-            let steps = whole((stop - self.time) / self.stride.min(self.drivers.longest_step()));
+            let steps = whole((stop - self.time) / self.next_dt.min(self.drivers.longest_step()));
             let duration = (stop - self.time) / f64::from(steps);
             // A release within rounding of a frame's end leaves a sliver that moves nothing.
             let tried = if duration < 1e-9 { Ok(()) } else { self.step(setup, duration, tally) };
             match tried {
                 Ok(()) => {
                     self.time = if steps == 1 { stop } else { self.time + duration };
-                    self.stride = (self.stride * GROWTH).min(LONGEST_STEP);
+                    self.next_dt = (self.next_dt * GROWTH).min(LONGEST_STEP);
                     self.release_pins(setup);
                     let changed = timed(&mut tally.levels, || {
                         self.ease(setup).and_then(|()| self.tear(setup))
                     });
                     if changed.map_err(Fault::Solver)? {
-                        self.stride = self.stride.min(TEARING_STEP);
+                        self.next_dt = self.next_dt.min(TEARING_STEP);
                     }
                 }
                 Err(Refusal::TooFast(TooFast(travel))) => {
                     let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
-                    self.stride = (duration * f64::from(factor)).max(SHORTEST_STEP);
+                    self.next_dt = (duration * f64::from(factor)).max(SHORTEST_STEP);
                 }
                 Err(Refusal::Fault(fault)) => return Err(fault),
             }
@@ -94,8 +94,8 @@ impl World {
         let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
         loop {
             self.foresee(setup, duration);
-            timed(&mut tally.culling, || {
-                self.culling.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
+            timed(&mut tally.broad_phase, || {
+                self.broad_phase.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
             })?;
             let adapted = timed(&mut tally.levels, || self.adapt(setup));
             match adapted.map_err(|error| Refusal::Fault(Fault::Solver(error)))? {
@@ -109,22 +109,22 @@ impl World {
         self.show_pinched_as_driven(false);
         solved.map_err(Refusal::Fault)?;
         let is_unresolved = timed(&mut tally.response, || {
-            let mut motion = Motion {
+            let mut motion = StepMotion {
                 start: &self.positions,
                 end: &mut self.trial.end,
-                walls: &self.drivers.walls,
+                half_spaces: &self.drivers.half_spaces,
                 drivers: &self.drivers.moves,
                 driver_of: &self.drivers.driver_of,
             };
             let limits = (duration, max_travel);
-            self.tangle.resolve(&mut self.response, &mut self.culling, &mut motion, limits)
+            self.untangler.resolve(&mut self.response, &mut self.broad_phase, &mut motion, limits)
         })?;
         timed(&mut tally.solver, || self.accept(duration));
         tally.steps += 1;
         tally.particle_seconds += duration * self.active_particles() as f64;
         tally.failsafe_vertices += self.response.zoned().len() as u64;
         tally.unresolved |= is_unresolved;
-        tally.pinched_vertices = tally.pinched_vertices.max(self.tangle.grips().len());
+        tally.pinched_vertices = tally.pinched_vertices.max(self.untangler.pinches().len());
         Ok(())
     }
 
@@ -151,32 +151,32 @@ impl World {
 
     fn solve(&mut self, setup: &Setup, duration: f64) -> Result<(), Fault> {
         let (model, cloth) = (&self.model, self.model.cloth_particles());
-        let clock = Clock::new(&self.pace, duration);
-        self.tension.measure(&self.positions, clock.leniency());
-        let (ties, middle) = (self.tangle.all_ties(), self.time + 0.5 * duration);
+        let timing = StepTiming::new(&self.policy, duration);
+        self.tension.measure(&self.positions, timing.allowed_error());
+        let (ties, middle) = (self.untangler.all_ties(), self.time + 0.5 * duration);
         self.seams.plan(
             &setup.sewing,
             model,
             &self.positions,
             ties,
             [self.time, duration],
-            clock.leniency(),
+            timing.allowed_error(),
         );
         self.gas.measure(setup, &self.stock, model, &self.positions);
-        let job = Job {
-            laces: &self.seams.laces,
+        let input = SolverInput {
+            stitches: &self.seams.stitches,
             pressures: &self.gas.pressures,
-            taut: &self.tension.taut,
+            strain_limits: &self.tension.strain_limits,
             base: &self.positions,
-            culling: &self.culling,
+            broad_phase: &self.broad_phase,
             solids: &self.drivers.solids,
-            clock,
+            timing,
             gravity: self.gravity(setup, middle),
             wind: setup.wind_at(middle),
             moving: if self.drivers.any_collider_moves() { model.hand as usize } else { cloth },
         };
         let Trial { offsets, velocities, .. } = &mut self.trial;
-        self.solver.solve(&job, State { offsets, velocities }).map_err(Fault::Solver)?;
+        self.solver.solve(&input, State { offsets, velocities }).map_err(Fault::Solver)?;
         self.trial.conclude(&self.positions).map_err(Fault::NotFinite)
     }
 
@@ -192,7 +192,7 @@ impl World {
         std::mem::swap(&mut self.positions, end);
         std::mem::swap(&mut self.velocities, velocities);
         self.drivers.accept(duration);
-        self.tangle.damp(&self.positions, &mut self.velocities);
+        self.untangler.damp(&self.positions, &mut self.velocities);
         self.damping.apply(&self.positions, &mut self.velocities, duration);
     }
 }

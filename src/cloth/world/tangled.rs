@@ -6,7 +6,7 @@ use glam::Vec3;
 
 use super::World;
 use crate::cloth::{Setup, Shape};
-use crate::collision::response::Motion;
+use crate::collision::response::StepMotion;
 
 /// The crossings between two surfaces.
 #[derive(Debug, Clone)]
@@ -30,18 +30,20 @@ impl World {
             _ => cloths + self.drivers.driver_of[vertex as usize] as usize,
         };
         let mut found = BTreeMap::<[usize; 2], (usize, u32)>::new();
-        for crossing in self.tangle.crossings() {
+        for crossing in self.untangler.crossings() {
             let vertices = [crossing.edge[0], crossing.triangle[0]];
             let mut sides = [0, 1].map(|k| (surface(crossing.bodies[k], vertices[k]), vertices[k]));
             sides.sort_unstable();
             found.entry(sides.map(|side| side.0)).or_insert((0, sides[0].1)).0 += 1;
         }
         let when = usize::from(self.time > 0.0);
-        for (cloth, body) in self.culling.surfaces().bodies[..cloths].iter().enumerate() {
+        for (cloth, body) in self.broad_phase.surfaces().bodies[..cloths].iter().enumerate() {
             for particle in body.vertices.clone().filter(|&p| self.model.rest[p].w > 0.0) {
-                let walls = self.drivers.walls.iter();
-                for wall in walls.filter(|wall| wall.height(when, self.positions[particle]) < 0.0) {
-                    let key = [cloth, cloths + wall.driver as usize];
+                let half_spaces = self.drivers.half_spaces.iter();
+                for half_space in half_spaces
+                    .filter(|half_space| half_space.height(when, self.positions[particle]) < 0.0)
+                {
+                    let key = [cloth, cloths + half_space.driver as usize];
                     found.entry(key).or_insert((0, particle as u32)).0 += 1;
                 }
             }
@@ -62,14 +64,15 @@ impl World {
 
     /// Sends each pinched particle along with its collider through the step being tried.
     pub(super) fn carry_pinched(&mut self, duration: f64) {
-        let motion = Motion {
+        let motion = StepMotion {
             start: &self.positions,
             end: &mut self.trial.end,
-            walls: &self.drivers.walls,
+            half_spaces: &self.drivers.half_spaces,
             drivers: &self.drivers.moves,
             driver_of: &self.drivers.driver_of,
         };
-        for grip in self.tangle.grips().iter().filter(|g| self.positions[g.vertex as usize].w > 0.0)
+        for grip in
+            self.untangler.pinches().iter().filter(|g| self.positions[g.vertex as usize].w > 0.0)
         {
             let (index, end) = (grip.vertex as usize, grip.end(&motion));
             motion.end[index] = end;
@@ -80,7 +83,7 @@ impl World {
 
     /// The solver must not squeeze pinched particles, so it is shown them as driven.
     pub(super) fn show_pinched_as_driven(&mut self, is_driven: bool) {
-        for index in self.tangle.grips().iter().map(|grip| grip.vertex as usize) {
+        for index in self.untangler.pinches().iter().map(|grip| grip.vertex as usize) {
             self.positions[index].w = if is_driven { 0.0 } else { self.trial.end[index].w };
         }
     }
@@ -88,7 +91,7 @@ impl World {
     /// The solver would push cloth out of a sphere or a capsule in all directions at once, and tear
     /// it. So those with cloth in them are left to the pairs and to the tangle.
     pub(super) fn drop_tangled_solids(&mut self, setup: &Setup) {
-        let (surfaces, tangle) = (self.culling.surfaces(), &self.tangle);
+        let (surfaces, untangler) = (self.broad_phase.surfaces(), &self.untangler);
         let has_solid = |shape: &Shape| {
             matches!(shape, Shape::Plane { .. } | Shape::Sphere { .. } | Shape::Capsule { .. })
         };
@@ -96,7 +99,7 @@ impl World {
         let mut particles = colliders.filter(|both| has_solid(&both.0.shape)).map(|both| both.1);
         self.drivers.solids.retain(|_| {
             let first = particles.next().and_then(|particles| particles.first());
-            first.is_none_or(|&particle| !tangle.involves(surfaces.body_of(particle)))
+            first.is_none_or(|&particle| !untangler.involves(surfaces.body_of(particle)))
         });
     }
 }

@@ -3,10 +3,10 @@
 use super::World;
 use crate::SimulationError;
 use crate::cloth::Setup;
-use crate::cloth::model::Trio;
+use crate::cloth::model::TriangleSprings;
 use crate::cloth::prepare::Made;
-use crate::cloth::torn::Part;
-use crate::collision::culling::{Crossing, Culling};
+use crate::cloth::tearing::Part;
+use crate::collision::broad_phase::{BroadPhase, Crossing};
 
 /// A thread at a tear gives way at this fraction of the strain, so tears run before new ones start.
 const FRAYED: f32 = 0.7;
@@ -37,26 +37,21 @@ impl World {
             by_name.positions[name] = by_name.positions[whole] + part.shift;
             by_name.velocities[name] = by_name.velocities[whole];
         }
-        let Made { model, surfaces, pace } = self.stock.remake(setup);
-        let (state, mut culling) = (self.scatter(&model), Culling::new(surfaces));
-        culling.restart(&state.positions);
-        let crossings = culling.crossings(&state.positions, &|_| true);
-        let is_worse = crossings.len() > self.tangle.crossings().len();
+        let Made { model, surfaces, policy } = self.stock.remake(setup);
+        let (state, mut broad_phase) = (self.scatter(&model), BroadPhase::new(surfaces));
+        broad_phase.restart(&state.positions);
+        let crossings = broad_phase.crossings(&state.positions, &|_| true);
+        let is_worse = crossings.len() > self.untangler.crossings().len();
         let is_astray = |part: &&Part| {
             let particle = model.particles[part.name as usize];
             let [at, before] = [
                 state.positions[particle as usize],
                 self.positions[self.model.particles[part.whole as usize] as usize],
             ];
-            self.drivers
-                .walls
-                .iter()
-                .any(|wall| wall.height(1, at) <= 0.0 && wall.height(1, before) > 0.0)
-                || is_worse
-                    && crossings
-                        .iter()
-                        .flat_map(Crossing::vertices)
-                        .any(|vertex| vertex == particle)
+            self.drivers.half_spaces.iter().any(|half_space| {
+                half_space.height(1, at) <= 0.0 && half_space.height(1, before) > 0.0
+            }) || is_worse
+                && crossings.iter().flat_map(Crossing::vertices).any(|vertex| vertex == particle)
         };
         let astray: Vec<_> =
             parts.iter().filter(is_astray).map(|part| (part.whole, self.time + RESPITE)).collect();
@@ -65,8 +60,8 @@ impl World {
             self.spared.extend(astray);
             return Ok(false);
         }
-        self.tangle.is_torn = true;
-        self.adopt(setup, (model, pace), state, || culling).map(|()| true)
+        self.untangler.is_torn = true;
+        self.adopt(setup, (model, policy), state, || broad_phase).map(|()| true)
     }
 
     /// By name, the most strained first.
@@ -76,7 +71,8 @@ impl World {
             return Vec::new();
         };
         let mut found = Vec::new();
-        for (ends, spring) in self.model.springs.elements.iter().flat_map(Trio::threads) {
+        for (ends, spring) in self.model.springs.elements.iter().flat_map(TriangleSprings::threads)
+        {
             let [a, b] = ends.map(|particle| self.positions[particle as usize]);
             let strain = a.truncate().distance(b.truncate()) / spring.rest - 1.0;
             if strain > FRAYED * weakest && a.w + b.w > 0.0 {

@@ -6,7 +6,7 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
-use crate::cloth::model::{Model, Painter, Schedule, Spring, Taut, Trio};
+use crate::cloth::model::{GraphColoring, Model, Schedule, Spring, StrainLimit, TriangleSprings};
 use crate::simd::*;
 
 /// A spring is taut beyond this fraction of the stretch at which it stops yielding.
@@ -23,7 +23,7 @@ const SHARE: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Found {
-    spring: Taut,
+    spring: StrainLimit,
     /// Its length over its limit.
     ratio: f32,
     region: u32,
@@ -37,8 +37,8 @@ pub struct Tension {
     found: Vec<Found>,
     most: usize,
     regions: u32,
-    painter: Painter<Taut>,
-    pub taut: Schedule<Taut>,
+    coloring: GraphColoring<StrainLimit>,
+    pub strain_limits: Schedule<StrainLimit>,
 }
 
 #[derive(Clone)]
@@ -52,7 +52,8 @@ struct Threads {
 
 impl Tension {
     pub fn new(model: &Model) -> Self {
-        let threads: Vec<_> = model.springs.elements.iter().flat_map(Trio::threads).collect();
+        let threads: Vec<_> =
+            model.springs.elements.iter().flat_map(TriangleSprings::threads).collect();
         let regions = regions_of(model, &threads);
         let batch = |(threads, regions): (&[_], &[u32])| {
             let mut bound = [f32::MAX; LANES];
@@ -69,14 +70,14 @@ impl Tension {
             found: Vec::new(),
             most: (model.cloth_particles() / PARTICLES_A_SPRING).max(256),
             regions: model.regions.all.len() as u32,
-            painter: Painter::new(model.cloth_particles()),
-            taut: Schedule::default(),
+            coloring: GraphColoring::new(model.cloth_particles()),
+            strain_limits: Schedule::default(),
         }
     }
 
-    pub fn measure(&mut self, positions: &[Vec4], leniency: f32) {
+    pub fn measure(&mut self, positions: &[Vec4], allowed_error: f32) {
         let shares = self.threads.par_chunks(SHARE).zip(&mut self.shares);
-        shares.for_each(|(threads, found)| wide!(find(threads, positions, found)));
+        shares.for_each(|(threads, found)| find(threads, positions, found));
         self.found.clear();
         self.found.extend(self.shares.iter().flatten());
         if self.found.len() > self.most {
@@ -84,13 +85,15 @@ impl Tension {
             self.found.truncate(self.most);
         }
         self.found.sort_unstable_by_key(|found| (found.region, found.spring.vertices));
-        self.taut.elements.clear();
-        self.taut.elements.extend(self.found.iter().map(|&Found { spring, ratio, .. }| Taut {
-            limit: spring.limit * (1.0 + leniency * (ratio - 1.0).max(0.0)),
-            ..spring
-        }));
+        self.strain_limits.elements.clear();
+        self.strain_limits.elements.extend(self.found.iter().map(
+            |&Found { spring, ratio, .. }| StrainLimit {
+                limit: spring.limit * (1.0 + allowed_error * (ratio - 1.0).max(0.0)),
+                ..spring
+            },
+        ));
         let end = |region| self.found.partition_point(|found| found.region <= region);
-        self.taut.paint((0..self.regions).map(end), &mut self.painter, PASSES);
+        self.strain_limits.paint((0..self.regions).map(end), &mut self.coloring, PASSES);
     }
 }
 
@@ -111,22 +114,23 @@ fn regions_of(model: &Model, threads: &[([u32; 2], Spring)]) -> Vec<u32> {
     regions
 }
 
-#[inline(always)]
-fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut Vec<Found>) {
-    found.clear();
-    for batch in threads {
-        let (a, wa) = gather(simd, positions, &batch.vertices[0]);
-        let (b, wb) = gather(simd, positions, &batch.vertices[1]);
-        let (square, yielding) = ((b - a).length_squared(), wa + wb);
-        let is_taut = square.simd_gt(load(simd, &batch.bound)) & yielding.simd_gt(0.0);
-        for lane in set_lanes(is_taut.to_bitmask() as u32) {
-            let (vertices, limit) =
-                ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
-            found.push(Found {
-                spring: Taut { vertices, limit, mass: yielding[lane].recip() },
-                ratio: square[lane].sqrt() / limit,
-                region: batch.regions[lane],
-            });
+kernel!(
+    fn find<S: Simd>(simd: S, threads: &[Threads], positions: &[Vec4], found: &mut Vec<Found>) {
+        found.clear();
+        for batch in threads {
+            let (a, wa) = gather(simd, positions, &batch.vertices[0]);
+            let (b, wb) = gather(simd, positions, &batch.vertices[1]);
+            let (square, inverse_mass_sum) = ((b - a).length_squared(), wa + wb);
+            let is_taut = square.simd_gt(load(simd, &batch.bound)) & inverse_mass_sum.simd_gt(0.0);
+            for lane in set_lanes(is_taut.to_bitmask() as u32) {
+                let (vertices, limit) =
+                    ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
+                found.push(Found {
+                    spring: StrainLimit { vertices, limit, mass: inverse_mass_sum[lane].recip() },
+                    ratio: square[lane].sqrt() / limit,
+                    region: batch.regions[lane],
+                });
+            }
         }
     }
-}
+);

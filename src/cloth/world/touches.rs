@@ -6,8 +6,8 @@ use rayon::prelude::*;
 use super::World;
 use crate::cloth::Setup;
 use crate::cloth::model::IDLE;
+use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
 use crate::collision::pair::{Pair, Pairs};
-use crate::collision::polygon::{Polygons, flagged};
 use crate::simd::*;
 
 /// Surfaces within this many gaps touch.
@@ -24,13 +24,12 @@ impl World {
     pub(super) fn find_touches(&mut self, all: bool) -> bool {
         let (refiner, paths) = (&mut self.refiner, [&self.positions[..], &self.trial.end[..]]);
         let only = (!all).then_some(&refiner.is_coarse[..]);
-        refiner.touches.resize_with(self.culling.par_pairs().len(), Vec::new);
-        let find =
-            |(pairs, found): (&Pairs, &mut Vec<Touch>)| wide!(find(pairs, paths, only, found));
-        if self.culling.pair_count() < 4096 {
-            self.culling.pairs().zip(&mut refiner.touches).for_each(find);
+        refiner.touches.resize_with(self.broad_phase.par_pairs().len(), Vec::new);
+        let find = |(pairs, found): (&Pairs, &mut Vec<Touch>)| find(pairs, paths, only, found);
+        if self.broad_phase.pair_count() < 4096 {
+            self.broad_phase.pairs().zip(&mut refiner.touches).for_each(find);
         } else {
-            self.culling.par_pairs().zip(&mut refiner.touches).for_each(find);
+            self.broad_phase.par_pairs().zip(&mut refiner.touches).for_each(find);
         }
         refiner.touches.iter().any(|found| !found.is_empty())
     }
@@ -62,9 +61,9 @@ impl World {
                 sow(&vertices[1..], &[s, 1.0 - s - t, t]);
             }
         }
-        self.tangle.vertices().for_each(|particle| sow(&[particle], &[1.0]));
+        self.untangler.vertices().for_each(|particle| sow(&[particle], &[1.0]));
         // Vertices rest further from a sphere or a capsule than the pairs are listed for.
-        for (cloth, body) in setup.cloths.iter().zip(&self.culling.surfaces().bodies) {
+        for (cloth, body) in setup.cloths.iter().zip(&self.broad_phase.surfaces().bodies) {
             for solid in self.drivers.solids.iter().filter(|solid| solid.is_plane == 0) {
                 for particle in body.vertices.clone() {
                     let at = self.positions[particle].truncate();
@@ -77,37 +76,41 @@ impl World {
     }
 }
 
-#[inline(always)]
-fn find<S: Simd>(
-    simd: S,
-    pairs: &Pairs,
-    [start, end]: [&[Vec4]; 2],
-    only: Option<&[bool]>,
-    found: &mut Vec<Touch>,
-) {
-    found.clear();
-    for (batch, mut lanes) in pairs.batches() {
-        if let Some(is_coarse) = only {
-            let mut coarse = 0;
-            for (index, &vertex) in batch.vertices.as_flattened().iter().enumerate() {
-                coarse |= u32::from(is_coarse[vertex as usize]) << (index % LANES);
+kernel!(
+    fn find<S: Simd>(
+        simd: S,
+        pairs: &Pairs,
+        paths: [&[Vec4]; 2],
+        only: Option<&[bool]>,
+        found: &mut Vec<Touch>,
+    ) {
+        let [start, end] = paths;
+        found.clear();
+        for (batch, mut lanes) in pairs.batches() {
+            if let Some(is_coarse) = only {
+                let mut coarse = 0;
+                for (index, &vertex) in batch.vertices.as_flattened().iter().enumerate() {
+                    coarse |= u32::from(is_coarse[vertex as usize]) << (index % LANES);
+                }
+                lanes &= coarse;
             }
-            lanes &= coarse;
-        }
-        if lanes == 0 {
-            continue;
-        }
-        let (from, to) =
-            (Polygons::gather(simd, batch, start).0, Polygons::gather(simd, batch, end).0);
-        let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
-        let room =
-            from.lowest(nearest.normal).min(to.lowest(nearest.normal)) - load(simd, &batch.core);
-        let gaps =
-            flagged(simd, batch, Pair::SELF).select(splat(simd, NEAR_ITSELF), splat(simd, NEAR));
-        for lane in
-            set_lanes(lanes & room.simd_lt(gaps * load(simd, &batch.gap)).to_bitmask() as u32)
-        {
-            found.push((batch.get(lane), [nearest.s[lane], nearest.t[lane]]));
+            if lanes == 0 {
+                continue;
+            }
+            let (from, to) = (
+                MinkowskiDifferences::gather(simd, batch, start).0,
+                MinkowskiDifferences::gather(simd, batch, end).0,
+            );
+            let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
+            let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal))
+                - load(simd, &batch.core);
+            let gaps = flagged(simd, batch, Pair::SELF)
+                .select(splat(simd, NEAR_ITSELF), splat(simd, NEAR));
+            for lane in
+                set_lanes(lanes & room.simd_lt(gaps * load(simd, &batch.gap)).to_bitmask() as u32)
+            {
+                found.push((batch.get(lane), [nearest.s[lane], nearest.t[lane]]));
+            }
         }
     }
-}
+);

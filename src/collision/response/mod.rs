@@ -4,19 +4,19 @@
 //! again. What still collides is merged into zones that move as one.
 
 mod detect;
-mod impulse;
+mod half_spaces;
+mod impact_zones;
+mod impulses;
 mod pinch;
-mod wall;
-mod zones;
 
 use glam::{DAffine3, DVec3, Vec4};
 
 use self::detect::Impact;
+pub use self::half_spaces::HalfSpace;
+use self::impact_zones::ImpactZones;
 use self::pinch::Presses;
-pub use self::pinch::{Anchor, Grip, Obstacle, Press};
-pub use self::wall::Wall;
-use self::zones::Zones;
-use super::culling::{Culling, TooFast};
+pub use self::pinch::{Anchor, ColliderPress, Obstacle, PinchAttachment};
+use super::broad_phase::{BroadPhase, TooFast};
 use super::pair::Pair;
 use super::surfaces::Surfaces;
 use crate::events::EventQueue;
@@ -30,17 +30,17 @@ const PLAIN_ROUNDS: usize = 2;
 const CROWDED_DEPTH: f32 = 5.0;
 
 /// Every vertex's straight path through one step.
-pub struct Motion<'a> {
+pub struct StepMotion<'a> {
     pub start: &'a [Vec4],
     pub end: &'a mut [Vec4],
-    pub walls: &'a [Wall],
+    pub half_spaces: &'a [HalfSpace],
     /// The rigid move of each pin and collider over the step.
     pub drivers: &'a [DAffine3],
     /// For each driven vertex, its index in `drivers`.
     pub driver_of: &'a [u32],
 }
 
-impl Motion<'_> {
+impl StepMotion<'_> {
     fn paths(&self, pair: &Pair) -> [[DVec3; 4]; 2] {
         [self.start, self.end]
             .map(|all| pair.vertices.map(|v| all[v as usize].truncate().as_dvec3()))
@@ -54,9 +54,9 @@ impl Motion<'_> {
         let mut colliders = surfaces.bodies.iter().filter(|body| !body.is_cloth());
         colliders.any(|body| self.start[body.vertices.clone()] != self.end[body.vertices.clone()])
             || self
-                .walls
+                .half_spaces
                 .iter()
-                .any(|wall| self.drivers[wall.driver as usize] != DAffine3::IDENTITY)
+                .any(|half_space| self.drivers[half_space.driver as usize] != DAffine3::IDENTITY)
     }
 
     pub(super) fn shift(&mut self, vertex: u32, by: DVec3) {
@@ -75,7 +75,7 @@ pub struct Response {
     /// The vertices whose pairs are still to be tested.
     suspects: Vec<bool>,
     queue: EventQueue<Impact, 4>,
-    zones: Zones,
+    zones: ImpactZones,
     presses: Presses,
     /// The vertices of cloth that struck a collider, and may have another behind them.
     pub(super) cornered: Vec<u32>,
@@ -87,64 +87,66 @@ impl Response {
     /// colliders forced a crossing all the same. What they pinch is added to `grips`.
     pub fn resolve(
         &mut self,
-        culling: &mut Culling,
-        motion: &mut Motion,
-        grips: &mut Vec<Grip>,
+        broad_phase: &mut BroadPhase,
+        motion: &mut StepMotion,
+        pinches: &mut Vec<PinchAttachment>,
         max_travel: f32,
     ) -> Result<bool, TooFast> {
         self.zones.clear();
         self.presses.clear();
         self.cornered.clear();
-        let depth = if culling.waivers().is_idle() { 1.0 } else { CROWDED_DEPTH };
-        self.resume(culling, motion, grips, max_travel, depth)
+        let depth = if broad_phase.filter().is_idle() { 1.0 } else { CROWDED_DEPTH };
+        self.resume(broad_phase, motion, pinches, max_travel, depth)
     }
 
     /// Goes on with the same step, after waivers were withdrawn. It refuses dents of more than
     /// `depth` times the usual.
     pub fn resume(
         &mut self,
-        culling: &mut Culling,
-        motion: &mut Motion,
-        grips: &mut Vec<Grip>,
+        broad_phase: &mut BroadPhase,
+        motion: &mut StepMotion,
+        pinches: &mut Vec<PinchAttachment>,
         max_travel: f32,
         depth: f32,
     ) -> Result<bool, TooFast> {
         self.suspects.clear();
         self.suspects.resize(motion.start.len(), true);
-        if !self.detect(culling, motion, max_travel)? {
+        if !self.detect(broad_phase, motion, max_travel)? {
             return Ok(false);
         }
         let may_refuse = max_travel.is_finite();
-        let is_crowded = !culling.waivers().is_idle();
+        let is_crowded = !broad_phase.filter().is_idle();
         let deepest = DEEP_OF_SKIN * depth;
-        let may_pinch = motion.any_collider_moves(culling.surfaces());
+        let may_pinch = motion.any_collider_moves(broad_phase.surfaces());
         // An impulse would break up the zones that there are.
         for round in if self.zoned().is_empty() { 0.. } else { ROUNDS.. } {
-            while may_pinch && round < ROUNDS && self.grip_pinched(culling, motion, grips) {
-                if !self.detect(culling, motion, f32::INFINITY)? {
+            while may_pinch && round < ROUNDS && self.attach_pinched(broad_phase, motion, pinches) {
+                if !self.detect(broad_phase, motion, f32::INFINITY)? {
                     return Ok(false);
                 }
             }
-            let skins = &culling.surfaces().skins;
+            let skins = &broad_phase.surfaces().skins;
             if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins, deepest)) {
                 return Err(TooFast(2.0 * max_travel));
             }
             if round == usize::from(!may_pinch) {
-                self.note_cornered(culling);
+                self.note_cornered(broad_phase);
             }
             if round < ROUNDS {
                 self.apply_impulses(
-                    culling.surfaces(),
+                    broad_phase.surfaces(),
                     motion,
                     is_crowded && round >= PLAIN_ROUNDS,
                 );
             } else {
-                let Some(dent) = self.merge_zones(skins, motion, !grips.is_empty()) else { break };
+                let Some(dent) = self.merge_zones(skins, motion, !pinches.is_empty()) else {
+                    break;
+                };
                 if may_refuse && dent > deepest {
                     return Err(TooFast(2.0 * max_travel));
                 }
             }
-            if !self.detect(culling, motion, f32::INFINITY)? {
+            if !self.detect(broad_phase, motion, f32::INFINITY)? {
                 break;
             }
         }
@@ -161,8 +163,8 @@ impl Response {
         self.impacts().flat_map(|impact| impact.pair.vertices)
     }
 
-    fn note_cornered(&mut self, culling: &Culling) {
-        let is_cloth = |vertex: &u32| !culling.waivers().is_collider(*vertex);
+    fn note_cornered(&mut self, broad_phase: &BroadPhase) {
+        let is_cloth = |vertex: &u32| !broad_phase.filter().is_collider(*vertex);
         for Impact { pair, .. } in self.impacts.iter().flatten() {
             if !pair.vertices.iter().all(is_cloth) {
                 self.cornered.extend(pair.vertices.into_iter().filter(is_cloth));

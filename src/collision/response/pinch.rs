@@ -6,11 +6,11 @@
 use glam::{DAffine3, DVec3, Vec4};
 
 use super::detect::Impact;
-use super::{Motion, Response};
-use crate::collision::culling::Culling;
+use super::{Response, StepMotion};
+use crate::collision::broad_phase::BroadPhase;
+use crate::collision::filter::{GRIPPED, PAST_WALLS, THROUGH, body_bit};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
-use crate::collision::waivers::{GRIPPED, PAST_WALLS, THROUGH, body_bit};
 use crate::geometry::tolerance::{PINCH_OF_GAP, ROUNDING_F32};
 
 /// Normals whose product is beyond this, either way, are in line.
@@ -24,8 +24,8 @@ const LEAST_SHARE: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
-    /// An index in [`Motion::walls`].
-    Wall(usize),
+    /// An index in [`StepMotion::walls`].
+    HalfSpace(usize),
     Body(u32),
 }
 
@@ -45,9 +45,9 @@ impl Anchor {
 
 /// A collider that bears on a vertex, directly or through other cloth.
 #[derive(Debug, Clone, Copy)]
-pub struct Press {
+pub struct ColliderPress {
     pub obstacle: Obstacle,
-    /// Its index in [`Motion::drivers`].
+    /// Its index in [`StepMotion::drivers`].
     driver: u32,
     /// Where it touches, if it is made of triangles.
     pub anchor: Option<Anchor>,
@@ -59,9 +59,9 @@ pub struct Press {
     pub gap: f64,
 }
 
-impl Press {
+impl ColliderPress {
     /// That of the collider whose vertices in the pair of `impact` are those in `places`.
-    fn of(impact: &Impact, places: &[usize], surfaces: &Surfaces, motion: &Motion) -> Self {
+    fn of(impact: &Impact, places: &[usize], surfaces: &Surfaces, motion: &StepMotion) -> Self {
         let Impact { pair, closest, distance, .. } = *impact;
         let first = pair.vertices[places[0]];
         let mut anchor = Anchor { vertices: [first; 3], weights: [0.0; 3] };
@@ -81,25 +81,25 @@ impl Press {
     }
 
     /// How far the collider moves in the step, near `vertex`.
-    fn travel(&self, vertex: u32, motion: &Motion) -> DVec3 {
+    fn travel(&self, vertex: u32, motion: &StepMotion) -> DVec3 {
         match self.anchor {
             Some(anchor) => anchor.at(motion.end) - anchor.at(motion.start),
             None => self.rigid_travel(motion.start[vertex as usize].truncate().into(), motion),
         }
     }
 
-    fn rigid_travel(&self, from: DVec3, motion: &Motion) -> DVec3 {
+    fn rigid_travel(&self, from: DVec3, motion: &StepMotion) -> DVec3 {
         motion.drivers[self.driver as usize].transform_point3(from) - from
     }
 
-    fn is_rigid(&self, vertex: u32, motion: &Motion) -> bool {
+    fn is_rigid(&self, vertex: u32, motion: &StepMotion) -> bool {
         self.anchor.map(|anchor| anchor.at(motion.start)).is_none_or(|from| {
             let error = self.travel(vertex, motion).distance(self.rigid_travel(from, motion));
             error <= f64::from(ROUNDING_F32) * from.length()
         })
     }
 
-    fn pinches(&self, other: &Self, vertex: u32, motion: &Motion) -> bool {
+    fn pinches(&self, other: &Self, vertex: u32, motion: &StepMotion) -> bool {
         let (room, gap) = (self.distance + other.distance, self.gap.max(other.gap));
         if self.normal.dot(other.normal) > -IN_LINE || room > WIDEST * gap {
             return false;
@@ -114,16 +114,16 @@ impl Press {
 
 /// A pinched vertex.
 #[derive(Debug, Clone, Copy)]
-pub struct Grip {
+pub struct PinchAttachment {
     pub vertex: u32,
-    pub host: Press,
-    pub intruder: Press,
+    pub host: ColliderPress,
+    pub intruder: ColliderPress,
 }
 
-impl Grip {
+impl PinchAttachment {
     /// A plane is the host before anything else, and then what stays still. Neighbours must
     /// choose alike, or they would be torn apart.
-    fn new(vertex: u32, mut presses: [Press; 2], motion: &Motion) -> Self {
+    fn new(vertex: u32, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
         presses.sort_by_key(|press| {
             let moves = motion.drivers[press.driver as usize] != DAffine3::IDENTITY
                 || press.travel(vertex, motion) != DVec3::ZERO;
@@ -138,7 +138,7 @@ impl Grip {
     }
 
     /// Where it ends the step.
-    pub fn end(&self, motion: &Motion) -> Vec4 {
+    pub fn end(&self, motion: &StepMotion) -> Vec4 {
         let other = if self.is_in_a_fold() { &self.intruder } else { &self.host };
         let travel = self.host.travel(self.vertex, motion) + other.travel(self.vertex, motion);
         motion.start[self.vertex as usize] + (0.5 * travel).as_vec3().extend(0.0)
@@ -146,7 +146,7 @@ impl Grip {
 
     pub fn mark(&self) -> u32 {
         match self.intruder.obstacle {
-            Obstacle::Wall(_) => GRIPPED | PAST_WALLS,
+            Obstacle::HalfSpace(_) => GRIPPED | PAST_WALLS,
             Obstacle::Body(body) => GRIPPED | THROUGH | body_bit(body),
         }
     }
@@ -155,7 +155,7 @@ impl Grip {
 /// The presses of one step.
 #[derive(Clone, Default)]
 pub struct Presses {
-    all: Vec<Press>,
+    all: Vec<ColliderPress>,
     /// For each vertex, the index of its latest. Empty until the step has an impact.
     latest: Vec<Option<u32>>,
 }
@@ -166,7 +166,7 @@ impl Presses {
         self.latest.clear();
     }
 
-    fn add(&mut self, press: Press) -> u32 {
+    fn add(&mut self, press: ColliderPress) -> u32 {
         self.all.push(press);
         self.all.len() as u32 - 1
     }
@@ -175,38 +175,38 @@ impl Presses {
     fn bear(
         &mut self,
         [vertex, index]: [u32; 2],
-        culling: &mut Culling,
-        motion: &Motion,
-        grips: &mut Vec<Grip>,
+        broad_phase: &mut BroadPhase,
+        motion: &StepMotion,
+        pinches: &mut Vec<PinchAttachment>,
     ) {
-        let mark = culling.waivers().mark(vertex);
+        let mark = broad_phase.filter().mark(vertex);
         if mark & GRIPPED != 0 || !motion.is_free(vertex) {
             return;
         }
         let Some(earlier) = self.latest[vertex as usize].replace(index) else { return };
         let presses = [earlier, index].map(|index| self.all[index as usize]);
         if presses[0].pinches(&presses[1], vertex, motion) {
-            let grip = Grip::new(vertex, presses, motion);
+            let grip = PinchAttachment::new(vertex, presses, motion);
             self.latest[vertex as usize] = Some(self.add(grip.host));
-            culling.set_mark(vertex, mark | grip.mark());
-            grips.push(grip);
+            broad_phase.set_mark(vertex, mark | grip.mark());
+            pinches.push(grip);
         }
     }
 }
 
 impl Response {
     /// Follows the impacts of this round, grips what they pinch, and says whether there is any.
-    pub(super) fn grip_pinched(
+    pub(super) fn attach_pinched(
         &mut self,
-        culling: &mut Culling,
-        motion: &mut Motion,
-        grips: &mut Vec<Grip>,
+        broad_phase: &mut BroadPhase,
+        motion: &mut StepMotion,
+        pinches: &mut Vec<PinchAttachment>,
     ) -> bool {
-        let (presses, known) = (&mut self.presses, grips.len());
+        let (presses, known) = (&mut self.presses, pinches.len());
         if presses.latest.is_empty() {
             presses.latest.resize(motion.start.len(), None);
-            for grip in grips.iter() {
-                let host = Press { distance: 0.0, ..grip.host };
+            for grip in pinches.iter() {
+                let host = ColliderPress { distance: 0.0, ..grip.host };
                 presses.latest[grip.vertex as usize] = Some(presses.add(host));
             }
         }
@@ -215,8 +215,13 @@ impl Response {
             let (first, second) =
                 [0, 1, 2, 3].split_at(if pair.flags & Pair::FACE == 0 { 2 } else { 1 });
             for (own, other, sign) in [(first, second, 1.0), (second, first, -1.0)] {
-                let press = if culling.waivers().is_collider(pair.vertices[other[0]]) {
-                    Some(presses.add(Press::of(impact, other, culling.surfaces(), motion)))
+                let press = if broad_phase.filter().is_collider(pair.vertices[other[0]]) {
+                    Some(presses.add(ColliderPress::of(
+                        impact,
+                        other,
+                        broad_phase.surfaces(),
+                        motion,
+                    )))
                 } else {
                     let borne =
                         other.iter().filter_map(|&k| presses.latest[pair.vertices[k] as usize]);
@@ -225,25 +230,25 @@ impl Response {
                 };
                 let Some(press) = press else { continue };
                 for &k in own.iter().filter(|&&k| closest.weights[k].abs() > LEAST_SHARE) {
-                    presses.bear([pair.vertices[k], press], culling, motion, grips);
+                    presses.bear([pair.vertices[k], press], broad_phase, motion, pinches);
                 }
             }
         }
         for &(vertex, index) in &self.breaches {
-            let (wall, surfaces) = (&motion.walls[index], culling.surfaces());
-            let press = presses.add(Press {
-                obstacle: Obstacle::Wall(index),
-                driver: wall.driver,
+            let (half_space, surfaces) = (&motion.half_spaces[index], broad_phase.surfaces());
+            let press = presses.add(ColliderPress {
+                obstacle: Obstacle::HalfSpace(index),
+                driver: half_space.driver,
                 anchor: None,
-                normal: wall.normals[1],
-                distance: wall.height(0, motion.start[vertex as usize]),
+                normal: half_space.normals[1],
+                distance: half_space.height(0, motion.start[vertex as usize]),
                 gap: surfaces.thickness_at(vertex).into(),
             });
-            presses.bear([vertex, press], culling, motion, grips);
+            presses.bear([vertex, press], broad_phase, motion, pinches);
         }
-        for grip in &grips[known..] {
+        for grip in &pinches[known..] {
             motion.end[grip.vertex as usize] = grip.end(motion);
         }
-        grips.len() > known
+        pinches.len() > known
     }
 }

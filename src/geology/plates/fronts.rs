@@ -10,7 +10,7 @@ use super::lattice::Cells;
 use super::neighbours::{Lists, near};
 use super::setup::Setup;
 use crate::SimulationError;
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 use crate::geology::rocks::GRANITE;
 
 /// Cells are neighbours up to this far apart, which is short of a square's diagonal.

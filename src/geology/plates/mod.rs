@@ -23,10 +23,10 @@ use self::setup::Model;
 pub use self::setup::Setup;
 use super::span::Span;
 use crate::SimulationError;
-use crate::cloth::Options;
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 use crate::frame::{Flat, Frame, Role, Simulation, Surface, View};
 use crate::geometry::raster::Raster;
+use crate::options::Options;
 use crate::workers::Workers;
 
 pub struct Plates {

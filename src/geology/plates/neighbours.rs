@@ -3,7 +3,7 @@
 use glam::{DVec2, Vec4};
 
 use crate::SimulationError;
-use crate::culling::{Found, Items, Method};
+use crate::collision::broad_phase::{Found, Items, Method};
 
 /// A list for each cell.
 #[derive(Debug, Default)]

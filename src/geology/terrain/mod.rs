@@ -28,9 +28,9 @@ use super::plates::Plates;
 use super::rocks::Rock;
 use super::span::Span;
 use crate::SimulationError;
-use crate::cloth::Options;
 use crate::frame::{Frame, Relief, Role, Simulation, Surface, View};
 use crate::geometry::raster::Raster;
+use crate::options::Options;
 use crate::workers::Workers;
 
 pub struct Terrain {

@@ -7,7 +7,7 @@ use glam::Vec3;
 
 use super::{row, section};
 use crate::cloth::{Backend, Fabric};
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 use crate::viewer::app::State;
 use crate::viewer::settings::{ClothSettings, Settings};
 

@@ -4,7 +4,7 @@ use glam::Vec3;
 
 use super::batches::{Batches, FLIGHT};
 use super::particles::Particles;
-use crate::cloth::model::Hinge;
+use crate::cloth::model::DihedralHinge;
 use crate::geometry::tolerance::{FLAT_TRIANGLE, TINY};
 use crate::simd::*;
 
@@ -18,7 +18,7 @@ pub struct Hinges {
 }
 
 impl Hinges {
-    pub fn new(vertices: [Slots; 4], hinges: &[Hinge]) -> Self {
+    pub fn new(vertices: [Slots; 4], hinges: &[DihedralHinge]) -> Self {
         Self {
             vertices,
             stiffness: padded(hinges, |hinge| hinge.stiffness),
@@ -37,33 +37,39 @@ struct Fold<S: Simd> {
     error: f32x16<S>,
 }
 
-#[inline(always)]
-pub fn bend<S: Simd>(simd: S, batches: &Batches<Hinges>, particles: &mut Particles, leg: f32) {
-    let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
-    let mut folds = [Fold { corners: [(none, zero); 4], arms: [none; 3], error: zero }; FLIGHT];
-    for flight in batches.flights() {
-        for (batch, fold) in flight.iter().zip(&mut folds) {
-            fold.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
-            let origin = gather(simd, particles.base, &batch.vertices[0]).0;
-            for k in 1..4 {
-                fold.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
-                let span = gather(simd, particles.base, &batch.vertices[k]).0 - origin;
-                fold.arms[k - 1] = span + (fold.corners[k].0 - fold.corners[0].0);
+kernel!(
+    pub fn bend<S: Simd>(
+        simd: S,
+        batches: &Batches<Hinges>,
+        particles: &mut Particles,
+        force_interval: f32,
+    ) {
+        let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
+        let mut folds = [Fold { corners: [(none, zero); 4], arms: [none; 3], error: zero }; FLIGHT];
+        for flight in batches.flights() {
+            for (batch, fold) in flight.iter().zip(&mut folds) {
+                fold.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
+                let origin = gather(simd, particles.base, &batch.vertices[0]).0;
+                for k in 1..4 {
+                    fold.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
+                    let span = gather(simd, particles.base, &batch.vertices[k]).0 - origin;
+                    fold.arms[k - 1] = span + (fold.corners[k].0 - fold.corners[0].0);
+                }
             }
-        }
-        for (batch, fold) in flight.iter().zip(&mut folds) {
-            fold.measure(simd, batch);
-        }
-        for (batch, fold) in flight.iter().zip(&mut folds) {
-            fold.turn(load(simd, &batch.stiffness) * (leg * leg));
-        }
-        for (batch, fold) in flight.iter().zip(&folds) {
-            for (vertices, &corner) in batch.vertices.iter().zip(&fold.corners) {
-                scatter(simd, particles.ahead, vertices, corner);
+            for (batch, fold) in flight.iter().zip(&mut folds) {
+                fold.measure(simd, batch);
+            }
+            for (batch, fold) in flight.iter().zip(&mut folds) {
+                fold.turn(load(simd, &batch.stiffness) * (force_interval * force_interval));
+            }
+            for (batch, fold) in flight.iter().zip(&folds) {
+                for (vertices, &corner) in batch.vertices.iter().zip(&fold.corners) {
+                    scatter(simd, particles.ahead, vertices, corner);
+                }
             }
         }
     }
-}
+);
 
 impl<S: Simd> Fold<S> {
     #[inline(always)]
@@ -93,10 +99,10 @@ impl<S: Simd> Fold<S> {
     fn turn(&mut self, stiffness: f32x16<S>) {
         let ([by_b, by_c, by_d], [a, b, c, d]) = (self.arms, &mut self.corners);
         let against_a = by_b + by_c + by_d;
-        let yielding = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
+        let inverse_mass_sum = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
             + (c.1 * by_c.length_squared() + d.1 * by_d.length_squared());
-        let rate = (stiffness * yielding).min(2.0);
-        let turn = self.error * rate * -2.0 / ((rate + 2.0) * yielding + TINY);
+        let rate = (stiffness * inverse_mass_sum).min(2.0);
+        let turn = self.error * rate * -2.0 / ((rate + 2.0) * inverse_mass_sum + TINY);
         a.0 = a.0.plus(against_a, -turn * a.1);
         b.0 = b.0.plus(by_b, turn * b.1);
         c.0 = c.0.plus(by_c, turn * c.1);

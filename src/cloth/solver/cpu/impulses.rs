@@ -53,15 +53,16 @@ impl Contact {
         let now = [offsets[a], offsets[b], offsets[c], offsets[d]];
         let place = (wa * now[0] + wb * now[1]) + (wc * now[2] + wd * now[3]);
         let normal = Vec3A::from_vec4(self.plane);
-        let lack = self.plane.w - Vec3A::from_vec4(place).dot(normal);
-        if SKIPS && lack <= 0.0 {
+        let penetration = self.plane.w - Vec3A::from_vec4(place).dot(normal);
+        if SKIPS && penetration <= 0.0 {
             return;
         }
         let before = (wa * previous[a] + wb * previous[b]) + (wc * previous[c] + wd * previous[d]);
         let travel = Vec3A::from_vec4(place - before);
         let rise = travel.dot(normal);
-        let depth =
-            Vec3A::splat(lack).min(Vec3A::splat(self.recovery * substep - rise)).max(Vec3A::ZERO);
+        let depth = Vec3A::splat(penetration)
+            .min(Vec3A::splat(self.recovery * substep - rise))
+            .max(Vec3A::ZERO);
         let slip = travel - rise * normal;
         let grip = depth * (self.friction / (slip.length_squared() + TINY).sqrt());
         let impulse = (depth * normal - grip.min(Vec3A::ONE) * slip).extend(0.0) * self.mass;

@@ -5,33 +5,33 @@
 //!
 //! Regions and lists are cut the same way for any number of threads, so the bits are the same.
 
+mod activation;
 mod batches;
 pub mod contacts;
 pub mod forces;
-mod group;
 pub mod hinges;
 mod impulses;
 pub mod integrate;
-pub mod laces;
-pub mod limits;
 pub mod particles;
+mod region;
 pub mod solids;
 pub mod springs;
+pub mod stitches;
+pub mod strain_limits;
 pub mod tethers;
-mod touch;
 pub mod wind;
 
-pub use self::group::Group;
-use self::group::{Pass, Work, walk};
+use self::activation::Touch;
 use self::particles::Particles;
-use self::touch::Touch;
-use super::{Job, Solver, State, Tick};
+pub use self::region::Group;
+use self::region::{Pass, Work, walk};
+use super::{Solver, SolverInput, State, Substep};
 use crate::SimulationError;
 use crate::cloth::model::{Model, Regions, Tether, whole};
 use crate::simd::Aligned;
 
 /// Pairs are woken for a *watch* of at most this long, in s.
-const LONGEST_WATCH: f32 = 1.0 / 120.0;
+const LONGEST_CONTACT_INTERVAL: f32 = 1.0 / 120.0;
 
 #[derive(Clone)]
 pub struct CpuSolver {
@@ -72,33 +72,47 @@ impl Solver for CpuSolver {
 
     fn solve(
         &mut self,
-        job: &Job,
+        input: &SolverInput,
         State { offsets, velocities }: State,
     ) -> Result<(), SimulationError> {
-        let (Self { regions, groups, previous, ahead, touch }, clock) = (self, job.clock);
-        group::prepare(groups, job, velocities);
-        previous[job.moving..].copy_from_slice(&offsets[job.moving..]);
-        let all = &mut Particles { base: job.base, offsets, previous, velocities, ahead };
+        let (Self { regions, groups, previous, ahead, touch }, timing) = (self, input.timing);
+        region::prepare(groups, input, velocities);
+        previous[input.moving..].copy_from_slice(&offsets[input.moving..]);
+        let all = &mut Particles { base: input.base, offsets, previous, velocities, ahead };
 
-        let has_pairs = job.culling.pair_count() > 0;
-        let watch =
-            clock.substeps.div_ceil(whole((clock.duration() / LONGEST_WATCH - 1e-3).into()));
-        let (mut closing, mut has_contacts, mut has_woken) = (Tick::default(), false, false);
+        let has_pairs = input.broad_phase.pair_count() > 0;
+        let contact_interval = timing
+            .substeps
+            .div_ceil(whole((timing.duration() / LONGEST_CONTACT_INTERVAL - 1e-3).into()));
+        let (mut closing, mut has_contacts, mut has_woken) = (Substep::default(), false, false);
         let mut run = |work: Work, index: u32| {
             let woken = has_woken.then_some(&*touch);
-            walk(groups, all.borrowed(), Pass { job, has_contacts, woken, work });
+            walk(groups, all.borrowed(), Pass { input, has_contacts, woken, work });
             has_contacts = has_pairs && matches!(work, Work::Substep(_));
-            has_woken = has_contacts && index.is_multiple_of(watch);
+            has_woken = has_contacts && index.is_multiple_of(contact_interval);
             if has_woken {
-                touch.open_watch(job, regions, all, clock.substep * watch as f32);
+                touch.begin_contact_interval(
+                    input,
+                    regions,
+                    all,
+                    timing.substep * contact_interval as f32,
+                );
             }
         };
-        for leg in clock.legs() {
-            run(Work::Forces(closing, clock.tick(&leg, leg.start).leg), leg.start);
-            leg.clone().for_each(|index| run(Work::Substep(clock.tick(&leg, index)), index));
-            closing = clock.tick(&leg, leg.end);
+        for force_interval in timing.force_intervals() {
+            run(
+                Work::Forces(
+                    closing,
+                    timing.substep_times(&force_interval, force_interval.start).force_interval,
+                ),
+                force_interval.start,
+            );
+            force_interval.clone().for_each(|index| {
+                run(Work::Substep(timing.substep_times(&force_interval, index)), index)
+            });
+            closing = timing.substep_times(&force_interval, force_interval.end);
         }
-        run(Work::Close(closing), clock.substeps);
+        run(Work::Close(closing), timing.substeps);
         Ok(())
     }
 }

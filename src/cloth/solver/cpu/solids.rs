@@ -3,8 +3,8 @@
 use glam::Vec3;
 
 use super::particles::{Particles, blocks, blocks_mut};
-use crate::cloth::model::Coat;
-use crate::cloth::solver::{RECOVERY_SPEED, Solid};
+use crate::cloth::model::ContactMaterial;
+use crate::cloth::solver::{AnalyticCollider, RECOVERY_SPEED};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
@@ -21,53 +21,57 @@ struct Posed {
     friction: f32,
 }
 
-/// Acts at `time`, which ends a substep of length `substep`.
-#[inline(always)]
-pub fn repel<S: Simd>(
-    simd: S,
-    solids: &[Solid],
-    coat: Coat,
-    particles: &mut Particles,
-    [time, substep]: [f32; 2],
-) {
-    for solids in solids.chunks(AT_ONCE) {
-        let mut poses = [Posed::default(); AT_ONCE];
-        poses
-            .iter_mut()
-            .zip(solids)
-            .for_each(|(pose, solid)| *pose = Posed::new(solid, coat, time));
-        let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
-        for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {
-            let ((mut offset, w), base) = (load_block(simd, block), load_block(simd, base).0);
-            for (solid, pose) in solids.iter().zip(&poses) {
-                let place = (base - Vec3x16::splat(simd, solid.point))
-                    + (offset - Vec3x16::splat(simd, pose.moved));
-                let Some((normal, height)) = pose.meet(simd, solid, place) else { continue };
-                let spun = Vec3x16::splat(simd, solid.spin).cross(place);
-                let surface = Vec3x16::splat(simd, solid.velocity) + spun;
-                let travel = offset - load_block(simd, previous).0;
-                let travel = travel.plus(surface, splat(simd, -substep));
-                let rise = travel.dot(normal);
-                let depth = (-height + pose.reach).min(-rise + RECOVERY_SPEED * substep).max(0.0);
-                let depth = w.simd_gt(0.0).select(depth, splat(simd, 0.0));
-                let slip = travel.plus(normal, -rise);
-                let grip = (depth * pose.friction / (slip.length_squared() + TINY).sqrt()).min(1.0);
-                offset = offset.plus(normal, depth).plus(slip, -grip);
-                store_block(simd, block, (offset, w));
+kernel!(
+    /// Acts at `time`, which ends a substep of length `substep`.
+    pub fn repel<S: Simd>(
+        simd: S,
+        solids: &[AnalyticCollider],
+        material: ContactMaterial,
+        particles: &mut Particles,
+        time: f32,
+        substep: f32,
+    ) {
+        for solids in solids.chunks(AT_ONCE) {
+            let mut poses = [Posed::default(); AT_ONCE];
+            poses
+                .iter_mut()
+                .zip(solids)
+                .for_each(|(pose, solid)| *pose = Posed::new(solid, material, time));
+            let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
+            for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {
+                let ((mut offset, w), base) = (load_block(simd, block), load_block(simd, base).0);
+                for (solid, pose) in solids.iter().zip(&poses) {
+                    let place = (base - Vec3x16::splat(simd, solid.point))
+                        + (offset - Vec3x16::splat(simd, pose.moved));
+                    let Some((normal, height)) = pose.meet(simd, solid, place) else { continue };
+                    let spun = Vec3x16::splat(simd, solid.spin).cross(place);
+                    let surface = Vec3x16::splat(simd, solid.velocity) + spun;
+                    let travel = offset - load_block(simd, previous).0;
+                    let travel = travel.plus(surface, splat(simd, -substep));
+                    let rise = travel.dot(normal);
+                    let depth =
+                        (-height + pose.reach).min(-rise + RECOVERY_SPEED * substep).max(0.0);
+                    let depth = w.simd_gt(0.0).select(depth, splat(simd, 0.0));
+                    let slip = travel.plus(normal, -rise);
+                    let grip =
+                        (depth * pose.friction / (slip.length_squared() + TINY).sqrt()).min(1.0);
+                    offset = offset.plus(normal, depth).plus(slip, -grip);
+                    store_block(simd, block, (offset, w));
+                }
             }
         }
     }
-}
+);
 
 impl Posed {
-    fn new(solid: &Solid, coat: Coat, time: f32) -> Self {
+    fn new(solid: &AnalyticCollider, material: ContactMaterial, time: f32) -> Self {
         let axis = solid.axis + time * solid.axis_rate;
         Self {
             moved: time * solid.velocity,
             axis: if solid.is_plane == 1 { axis.normalize_or(Vec3::Y) } else { axis },
             over_square: 1.0 / (axis.length_squared() + TINY),
-            reach: solid.radius + coat.thickness,
-            friction: (solid.friction * coat.friction).sqrt(),
+            reach: solid.radius + material.thickness,
+            friction: (solid.friction * material.friction).sqrt(),
         }
     }
 
@@ -76,7 +80,7 @@ impl Posed {
     fn meet<S: Simd>(
         &self,
         simd: S,
-        solid: &Solid,
+        solid: &AnalyticCollider,
         place: Vec3x16<S>,
     ) -> Option<(Vec3x16<S>, f32x16<S>)> {
         let (axis, mut away) = (Vec3x16::splat(simd, self.axis), place);

@@ -3,8 +3,8 @@
 use glam::{Vec3, Vec4};
 
 use super::batches::{Batches, FLIGHT};
-use crate::cloth::model::{STIFFEST, Trio};
-use crate::cloth::solver::Clock;
+use crate::cloth::model::{STIFFEST, TriangleSprings};
+use crate::cloth::solver::StepTiming;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
@@ -28,73 +28,85 @@ struct Side {
     /// For this step: the reduced mass.
     mass: Lanes,
     /// For this step: the reduced mass, times the fraction of an error that a pass removes.
-    give: Lanes,
+    stiffness_factor: Lanes,
 }
 
 impl Springs {
-    pub fn new(vertices: [Slots; 3], trios: &[Trio]) -> Self {
+    pub fn new(vertices: [Slots; 3], triangles: &[TriangleSprings]) -> Self {
         let sides = std::array::from_fn(|k| Side {
-            rest: padded(trios, |trio| trio.springs[k].rest),
+            rest: padded(triangles, |triangle| triangle.springs[k].rest),
             ..Side::default()
         });
-        let stiffness = std::array::from_fn(|k| padded(trios, |trio| trio.springs[k].stiffness));
-        let limits = std::array::from_fn(|k| padded(trios, |trio| trio.springs[k].limit));
+        let stiffness =
+            std::array::from_fn(|k| padded(triangles, |triangle| triangle.springs[k].stiffness));
+        let limits =
+            std::array::from_fn(|k| padded(triangles, |triangle| triangle.springs[k].limit));
         Self { vertices, sides, stiffness, limits, ..Self::default() }
     }
 }
 
-/// Works out what stays the same through a step.
-///
-/// A spring of angular frequency ω gives up `2a / (2 + a)` of its error, where `a = (ω·h)²`. That
-/// makes its force at rest Hooke's to second order.
-#[inline(always)]
-pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], clock: &Clock) {
-    let usual = clock.usual_substep * clock.usual_substep;
-    let shortening = clock.substep * clock.substep / usual;
-    for batch in batches {
-        let (a, wa) = gather(simd, base, &batch.vertices[0]);
-        let (b, wb) = gather(simd, base, &batch.vertices[1]);
-        let (c, wc) = gather(simd, base, &batch.vertices[2]);
-        batch.spans = [(b - a).to_arrays(), (c - b).to_arrays()];
-        for (k, span, yielding) in [(0, b - a, wa + wb), (1, c - b, wb + wc), (2, a - c, wc + wa)] {
-            let limit = load(simd, &batch.limits[k]);
-            let excess = (span.length_squared().sqrt() - limit).max(0.0);
-            batch.sides[k].limit = (limit + excess * clock.leniency()).to_array();
-            let rate =
-                (load(simd, &batch.stiffness[k]) * yielding * usual).min(STIFFEST) * shortening;
-            let mass = yielding.simd_gt(0.0).select(splat(simd, 1.0) / yielding, splat(simd, 0.0));
-            batch.sides[k].mass = mass.to_array();
-            batch.sides[k].give = (mass * rate * 2.0 / (rate + 2.0)).to_array();
+kernel!(
+    /// Works out what stays the same through a step.
+    ///
+    /// A spring of angular frequency ω gives up `2a / (2 + a)` of its error, where `a = (ω·h)²`. That
+    /// makes its force at rest Hooke's to second order.
+    pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], timing: &StepTiming) {
+        let usual = timing.usual_substep * timing.usual_substep;
+        let shortening = timing.substep * timing.substep / usual;
+        for batch in batches {
+            let (a, wa) = gather(simd, base, &batch.vertices[0]);
+            let (b, wb) = gather(simd, base, &batch.vertices[1]);
+            let (c, wc) = gather(simd, base, &batch.vertices[2]);
+            batch.spans = [(b - a).to_arrays(), (c - b).to_arrays()];
+            for (k, span, inverse_mass_sum) in
+                [(0, b - a, wa + wb), (1, c - b, wb + wc), (2, a - c, wc + wa)]
+            {
+                let limit = load(simd, &batch.limits[k]);
+                let excess = (span.length_squared().sqrt() - limit).max(0.0);
+                batch.sides[k].limit = (limit + excess * timing.allowed_error()).to_array();
+                let rate = (load(simd, &batch.stiffness[k]) * inverse_mass_sum * usual)
+                    .min(STIFFEST)
+                    * shortening;
+                let mass = inverse_mass_sum
+                    .simd_gt(0.0)
+                    .select(splat(simd, 1.0) / inverse_mass_sum, splat(simd, 0.0));
+                batch.sides[k].mass = mass.to_array();
+                batch.sides[k].stiffness_factor = (mass * rate * 2.0 / (rate + 2.0)).to_array();
+            }
         }
     }
-}
+);
 
-#[inline(always)]
-pub fn relax<S: Simd>(simd: S, batches: &Batches<Springs>, offsets: &mut [Vec4]) {
-    let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
-    for flight in batches.flights() {
-        for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
-            let from = gather(simd, offsets, &batch.vertices[0]);
-            let to = gather(simd, offsets, &batch.vertices[1]);
-            (a.0, b.0) = batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), from, to);
-            (a.1, b.1) = (from.1, to.1);
-        }
-        for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
-            let to = gather(simd, offsets, &batch.vertices[2]);
-            (b.0, c.0) = batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, to);
-            c.1 = to.1;
-        }
-        for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
-            let span = Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
-            (a.0, c.0) = batch.sides[2].pull(simd, span, *a, *c);
-            scatter(simd, offsets, &batch.vertices[1], *b);
-        }
-        for (batch, [a, _, c]) in flight.iter().zip(&corners) {
-            scatter(simd, offsets, &batch.vertices[0], *a);
-            scatter(simd, offsets, &batch.vertices[2], *c);
+kernel!(
+    pub fn relax<S: Simd>(simd: S, batches: &Batches<Springs>, offsets: &mut [Vec4]) {
+        let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
+        for flight in batches.flights() {
+            for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
+                let from = gather(simd, offsets, &batch.vertices[0]);
+                let to = gather(simd, offsets, &batch.vertices[1]);
+                (a.0, b.0) =
+                    batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), from, to);
+                (a.1, b.1) = (from.1, to.1);
+            }
+            for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
+                let to = gather(simd, offsets, &batch.vertices[2]);
+                (b.0, c.0) =
+                    batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, to);
+                c.1 = to.1;
+            }
+            for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
+                let span =
+                    Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
+                (a.0, c.0) = batch.sides[2].pull(simd, span, *a, *c);
+                scatter(simd, offsets, &batch.vertices[1], *b);
+            }
+            for (batch, [a, _, c]) in flight.iter().zip(&corners) {
+                scatter(simd, offsets, &batch.vertices[0], *a);
+                scatter(simd, offsets, &batch.vertices[2], *c);
+            }
         }
     }
-}
+);
 
 impl Side {
     /// The new offsets of both ends.
@@ -109,7 +121,7 @@ impl Side {
         let span = span + (b - a);
         let square = span.length_squared() + TINY;
         let length = square.sqrt();
-        let elastic = load(simd, &self.give) * (length - load(simd, &self.rest));
+        let elastic = load(simd, &self.stiffness_factor) * (length - load(simd, &self.rest));
         let limited = load(simd, &self.mass) * (length - load(simd, &self.limit));
         let pull = elastic.max(limited) * (length * (splat(simd, 1.0) / square));
         (a.plus(span, pull * wa), b.plus(span, -pull * wb))

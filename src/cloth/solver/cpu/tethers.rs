@@ -32,36 +32,40 @@ impl Tethers {
     }
 }
 
-/// `own` is the base of the patch; `base` and `velocities` are those of all particles.
-#[inline(always)]
-pub fn prepare<S: Simd>(
-    simd: S,
-    batches: &mut [Tethers],
-    own: &[Vec4],
-    base: &[Vec4],
-    velocities: &[Vec4],
-    leniency: f32,
-) {
-    for (batch, own) in batches.iter_mut().zip(blocks(own)) {
-        let span = load_block(simd, own).0 - gather(simd, base, &batch.anchors).0;
-        let length = load(simd, &batch.lengths);
-        let excess = (span.length_squared().sqrt() - length).max(0.0);
-        (batch.span, batch.limits) = (span.to_arrays(), (length + excess * leniency).to_array());
-        batch.velocity = gather(simd, velocities, &batch.anchors).0.to_arrays();
-    }
-}
-
-#[inline(always)]
-pub fn pull<S: Simd>(simd: S, batches: &[Tethers], offsets: &mut [Vec4], time: f32) {
-    for (batch, block) in batches.iter().zip(blocks_mut(offsets)) {
-        let (offset, w) = load_block(simd, block);
-        let moved = offset.plus(Vec3x16::load(simd, &batch.velocity), splat(simd, -time));
-        let (span, length) = (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.limits));
-        let square = span.length_squared() + TINY;
-        let is_taut = square.simd_gt(length * length) & w.simd_gt(0.0);
-        if is_taut.any_true() {
-            let excess = is_taut.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
-            store_block(simd, block, (offset.plus(span, excess), w));
+kernel!(
+    /// `own` is the base of the patch; `base` and `velocities` are those of all particles.
+    pub fn prepare<S: Simd>(
+        simd: S,
+        batches: &mut [Tethers],
+        own: &[Vec4],
+        base: &[Vec4],
+        velocities: &[Vec4],
+        allowed_error: f32,
+    ) {
+        for (batch, own) in batches.iter_mut().zip(blocks(own)) {
+            let span = load_block(simd, own).0 - gather(simd, base, &batch.anchors).0;
+            let length = load(simd, &batch.lengths);
+            let excess = (span.length_squared().sqrt() - length).max(0.0);
+            (batch.span, batch.limits) =
+                (span.to_arrays(), (length + excess * allowed_error).to_array());
+            batch.velocity = gather(simd, velocities, &batch.anchors).0.to_arrays();
         }
     }
-}
+);
+
+kernel!(
+    pub fn pull<S: Simd>(simd: S, batches: &[Tethers], offsets: &mut [Vec4], time: f32) {
+        for (batch, block) in batches.iter().zip(blocks_mut(offsets)) {
+            let (offset, w) = load_block(simd, block);
+            let moved = offset.plus(Vec3x16::load(simd, &batch.velocity), splat(simd, -time));
+            let (span, length) =
+                (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.limits));
+            let square = span.length_squared() + TINY;
+            let is_taut = square.simd_gt(length * length) & w.simd_gt(0.0);
+            if is_taut.any_true() {
+                let excess = is_taut.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
+                store_block(simd, block, (offset.plus(span, excess), w));
+            }
+        }
+    }
+);

@@ -18,14 +18,15 @@ use self::runner::Runner;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
 use super::{
-    CLOSING_ROUNDS, Job, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, Solver, State, Tick, Traffic,
+    CLOSING_ROUNDS, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, Solver, SolverInput, State, Substep,
+    Traffic,
 };
 use crate::SimulationError;
-use crate::cloth::model::{Element, Model, Painter, Regions, Schedule, Tether};
+use crate::cloth::model::{Element, GraphColoring, Model, Regions, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
-use crate::simd::{LANES, Simd, wide};
+use crate::simd::{LANES, Simd, kernel};
 
 /// The pairs that are sent must serve a whole step, so they reach further than on the CPU.
 const RULE: Rule = Rule { slow_travel: 0.25, reach: [1.3, 1.5] };
@@ -50,7 +51,7 @@ pub struct GpuSolver {
     first_pressure: usize,
     way: Way,
     awake: Vec<Pairs>,
-    painter: Painter<Pair>,
+    coloring: GraphColoring<Pair>,
     contacts: Vec<Pair>,
     direct_contacts: usize,
     colours: Vec<Range<usize>>,
@@ -71,7 +72,7 @@ impl GpuSolver {
                 first_pressure: 0,
                 way: Way::default(),
                 awake: Vec::new(),
-                painter: Painter::new(model.capacity),
+                coloring: GraphColoring::new(model.capacity),
                 contacts: Vec::new(),
                 direct_contacts: 0,
                 colours: Vec::new(),
@@ -89,16 +90,16 @@ impl GpuSolver {
             sent += size_of::<u32>() * run.len();
             self.runner.write(&self.runner.arrays.slots, run.start, &self.slots.particles[run]);
         }
-        let mut coats = Vec::new();
+        let mut materials = Vec::new();
         for patch in &model.patches {
             let Some(cloth) = patch.cloth else { break };
-            coats.resize(patch.particles.end / LANES, model.coats[cloth]);
+            materials.resize(patch.particles.end / LANES, model.materials[cloth]);
         }
-        self.runner.write_table(Stage::Solids, 0, &coats);
-        sent + size_of_val(&coats[..])
+        self.runner.write_table(Stage::Solids, 0, &materials);
+        sent + size_of_val(&materials[..])
             + self.schedule(Stage::Springs, &model.springs, model)
             + self.schedule(Stage::Hinges, &model.hinges, model)
-            + self.schedule(Stage::Wind, &model.sails, model)
+            + self.schedule(Stage::Wind, &model.aero_triangles, model)
     }
 
     fn schedule<T: Element + bytemuck::Pod>(
@@ -129,28 +130,28 @@ impl GpuSolver {
         size_of_val(&table[..]) + size_of_val(&update.new[..])
     }
 
-    fn upload(&mut self, job: &Job, state: &State) {
+    fn upload(&mut self, input: &SolverInput, state: &State) {
         let (runner, arrays) = (&self.runner, &self.runner.arrays);
-        runner.write(&arrays.base, 0, job.base);
+        runner.write(&arrays.base, 0, input.base);
         runner.write(&arrays.state[0], 0, state.offsets);
         runner.write(&arrays.state[2], 0, state.velocities);
         if !self.contacts.is_empty() {
             // What stays still is never integrated, and contacts must see that it did not move.
             runner.write(&arrays.state[1], 0, state.offsets);
         }
-        self.runner.write_table(Stage::Solids, 1, job.solids);
+        self.runner.write_table(Stage::Solids, 1, input.solids);
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
-        self.send(Stage::Limits, job.taut);
-        self.send(Stage::Laces, job.laces);
-        let pressures: Vec<_> = job.pressures.iter().map(|&pressure| [pressure, 0.0]).collect();
+        self.send(Stage::StrainLimits, input.strain_limits);
+        self.send(Stage::Stitches, input.stitches);
+        let pressures: Vec<_> = input.pressures.iter().map(|&pressure| [pressure, 0.0]).collect();
         self.runner.write(self.runner.table(Stage::Wind, 0), self.first_pressure, &pressures);
 
         self.colours.clear();
-        let is_free = |vertex: u32| job.base[vertex as usize].w > 0.0;
+        let is_free = |vertex: u32| input.base[vertex as usize].w > 0.0;
         let (direct, others) = self.contacts.split_at_mut(self.direct_contacts);
-        self.painter.sort(direct, 0, &mut self.colours, is_free);
-        self.painter.sort(others, direct.len(), &mut self.colours, is_free);
+        self.coloring.sort(direct, 0, &mut self.colours, is_free);
+        self.coloring.sort(others, direct.len(), &mut self.colours, is_free);
         let plan = &mut self.plans[Stage::Contacts as usize];
         plan.clear();
         plan.add_in_turn(&self.colours);
@@ -167,15 +168,15 @@ impl GpuSolver {
     }
 
     /// Lists the pairs to send, with the free vertices on driven faces first, as on the CPU.
-    fn wake(&mut self, job: &Job, state: &State) {
-        self.way.foresee(job, state.offsets, state.velocities, job.clock.duration());
-        self.awake.resize_with(job.culling.par_pairs().len(), Default::default);
+    fn wake(&mut self, input: &SolverInput, state: &State) {
+        self.way.foresee(input, state.offsets, state.velocities, input.timing.duration());
+        self.awake.resize_with(input.broad_phase.par_pairs().len(), Default::default);
         let way = &self.way;
-        job.culling.par_pairs().zip(&mut self.awake).for_each(|(pairs, awake)| {
-            wide!(keep_awake(way, pairs, awake));
+        input.broad_phase.par_pairs().zip(&mut self.awake).for_each(|(pairs, awake)| {
+            keep_awake(way, pairs, awake);
         });
         let is_direct = |pair: &Pair| {
-            let is_driven = |&vertex: &u32| job.base[vertex as usize].w == 0.0;
+            let is_driven = |&vertex: &u32| input.base[vertex as usize].w == 0.0;
             pair.flags & Pair::FACE != 0 && pair.vertices[1..].iter().all(is_driven)
         };
         let pairs = || self.awake.iter().flat_map(Pairs::iter);
@@ -185,31 +186,40 @@ impl GpuSolver {
         self.contacts.extend(pairs().filter(|pair| !is_direct(pair)));
     }
 
-    fn queue_step(&mut self, job: &Job) {
+    fn queue_step(&mut self, input: &SolverInput) {
         use Stage::*;
-        for leg in job.clock.legs() {
+        for force_interval in input.timing.force_intervals() {
             for stage in [LookAhead, Hinges, Wind, Hold] {
-                self.queue(stage, job, job.clock.tick(&leg, leg.start));
+                self.queue(
+                    stage,
+                    input,
+                    input.timing.substep_times(&force_interval, force_interval.start),
+                );
             }
-            for index in leg.clone() {
-                for stage in [Integrate, Tethers, Springs, Limits, Laces, Contacts, Solids] {
-                    self.queue(stage, job, job.clock.tick(&leg, index));
+            for index in force_interval.clone() {
+                for stage in [Integrate, Tethers, Springs, StrainLimits, Stitches, Contacts, Solids]
+                {
+                    self.queue(stage, input, input.timing.substep_times(&force_interval, index));
                 }
             }
-            self.queue(Integrate, job, job.clock.tick(&leg, leg.end));
+            self.queue(
+                Integrate,
+                input,
+                input.timing.substep_times(&force_interval, force_interval.end),
+            );
         }
-        let last = Tick { time: job.clock.duration(), ..Tick::default() };
-        (0..CLOSING_ROUNDS).for_each(|_| self.queue(Laces, job, last));
+        let last = Substep { time: input.timing.duration(), ..Substep::default() };
+        (0..CLOSING_ROUNDS).for_each(|_| self.queue(Stitches, input, last));
     }
 
-    fn queue(&mut self, stage: Stage, job: &Job, tick: Tick) {
+    fn queue(&mut self, stage: Stage, input: &SolverInput, substep_times: Substep) {
         let mut params = Params {
-            tick,
-            gravity: job.gravity,
-            usual_substep: job.clock.usual_substep,
-            wind: job.wind,
+            substep_times,
+            gravity: input.gravity,
+            usual_substep: input.timing.usual_substep,
+            wind: input.wind,
             extent: 0,
-            solids: job.solids.len() as u32,
+            solids: input.solids.len() as u32,
             recovery_speed: RECOVERY_SPEED,
             skin_drag: SKIN_DRAG,
             least_lever: LEAST_LEVER,
@@ -219,9 +229,9 @@ impl GpuSolver {
             padding: 0,
         };
         let particles = match stage {
-            Stage::LookAhead | Stage::Hold | Stage::Integrate => job.moving,
+            Stage::LookAhead | Stage::Hold | Stage::Integrate => input.moving,
             Stage::Tethers if self.is_tethered => self.cloth_particles,
-            Stage::Solids if !job.solids.is_empty() => self.cloth_particles,
+            Stage::Solids if !input.solids.is_empty() => self.cloth_particles,
             _ => 0,
         };
         if particles > 0 {
@@ -235,14 +245,15 @@ impl GpuSolver {
     }
 }
 
-#[inline(always)]
-fn keep_awake<S: Simd>(simd: S, way: &Way, pairs: &Pairs, awake: &mut Pairs) {
-    awake.clear();
-    for (batch, lanes) in pairs.batches() {
-        let [slow, fast] = way.wake(simd, batch, RULE);
-        awake.push_lanes(simd, batch, lanes & (slow | fast));
+kernel!(
+    fn keep_awake<S: Simd>(simd: S, way: &Way, pairs: &Pairs, awake: &mut Pairs) {
+        awake.clear();
+        for (batch, lanes) in pairs.batches() {
+            let [slow, fast] = way.wake(simd, batch, RULE);
+            awake.push_lanes(simd, batch, lanes & (slow | fast));
+        }
     }
-}
+);
 
 impl Solver for GpuSolver {
     fn set_tethers(&mut self, tethers: &[Tether]) {
@@ -255,11 +266,11 @@ impl Solver for GpuSolver {
         Ok(())
     }
 
-    fn solve(&mut self, job: &Job, state: State) -> Result<(), SimulationError> {
-        self.wake(job, &state);
+    fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError> {
+        self.wake(input, &state);
         self.runner.device.clone().guarded(|| {
-            self.upload(job, &state);
-            self.queue_step(job);
+            self.upload(input, &state);
+            self.queue_step(input);
             self.runner.finish(RESULTS, self.cloth_particles);
         })?;
         self.runner.read(state, self.cloth_particles)

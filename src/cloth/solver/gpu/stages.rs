@@ -3,7 +3,7 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use crate::cloth::solver::Tick;
+use crate::cloth::solver::Substep;
 use crate::gpu::{compute_pipeline, group_layout};
 
 /// The threads of a workgroup, as in `common.wgsl`.
@@ -20,8 +20,8 @@ pub enum Stage {
     Integrate,
     Tethers,
     Springs,
-    Limits,
-    Laces,
+    StrainLimits,
+    Stitches,
     Contacts,
     Solids,
 }
@@ -30,7 +30,7 @@ pub enum Stage {
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct Params {
-    pub tick: Tick,
+    pub substep_times: Substep,
     pub gravity: Vec3,
     pub usual_substep: f32,
     pub wind: Vec3,
@@ -63,8 +63,8 @@ impl Stage {
         Self::Integrate,
         Self::Tethers,
         Self::Springs,
-        Self::Limits,
-        Self::Laces,
+        Self::StrainLimits,
+        Self::Stitches,
         Self::Contacts,
         Self::Solids,
     ];
@@ -79,8 +79,8 @@ impl Stage {
             Self::Integrate => (wgsl!("common", "integrate"), "main"),
             Self::Tethers => (wgsl!("common", "tethers"), "main"),
             Self::Springs => (wgsl!("common", "colours", "springs"), "main"),
-            Self::Limits => (wgsl!("common", "colours", "limits"), "main"),
-            Self::Laces => (wgsl!("common", "colours", "laces"), "main"),
+            Self::StrainLimits => (wgsl!("common", "colours", "strain_limits"), "main"),
+            Self::Stitches => (wgsl!("common", "colours", "stitches"), "main"),
             Self::Contacts => (wgsl!("common", "colours", "contacts"), "main"),
             Self::Solids => (wgsl!("common", "solids"), "main"),
         }

@@ -6,12 +6,15 @@ use std::mem::offset_of;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::*;
-use crate::cloth::model::{Coat, Hinge, Lace, Pace, Sail, Spring, Taut, Trio};
+use crate::cloth::model::{
+    AeroTriangle, ContactMaterial, DihedralHinge, Spring, StitchConstraint, StrainLimit,
+    SubstepPolicy, TriangleSprings,
+};
 use crate::cloth::solver::cpu::particles::Particles;
 use crate::cloth::solver::cpu::{self, Group};
-use crate::cloth::solver::{Clock, Solid};
+use crate::cloth::solver::{AnalyticCollider, StepTiming};
 use crate::cloth::{Cloth, Setup};
-use crate::collision::culling::Culling;
+use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::Mesh;
 use crate::testing::Random;
 
@@ -41,14 +44,14 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             recovery_rate
         },
         Spring { rest, limit, stiffness },
-        Trio { vertices, springs, shear_sides },
-        Taut { vertices, limit, mass },
-        Lace { vertices, along, limit, rate, mass },
-        Hinge { vertices, stiffness, cos, sin },
-        Sail { vertices, shares, drag, lift, chamber },
+        TriangleSprings { vertices, springs, shear_sides },
+        StrainLimit { vertices, limit, mass },
+        StitchConstraint { vertices, along, limit, rate, mass },
+        DihedralHinge { vertices, stiffness, cos, sin },
+        AeroTriangle { vertices, shares, drag, lift, chamber },
         Tether { anchor, length },
-        Coat { thickness, friction },
-        Solid { point, radius, velocity, friction, axis, is_plane, axis_rate, spin },
+        ContactMaterial { thickness, friction },
+        AnalyticCollider { point, radius, velocity, friction, axis, is_plane, axis_rate, spin },
         Pair { vertices, gap, core, friction, flags },
     ];
     let modules = Stage::ALL.map(|stage| {
@@ -72,15 +75,15 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
 /// A crumpled sheet of several patches in a shortened step, with something for every stage.
 struct Bench {
     model: Model,
-    culling: Culling,
-    clock: Clock,
+    broad_phase: BroadPhase,
+    timing: StepTiming,
     base: Vec<Vec4>,
     /// As in `Arrays::state`.
     state: [Vec<Vec4>; 4],
     tethers: Vec<Tether>,
-    taut: Schedule<Taut>,
-    laces: Schedule<Lace>,
-    solids: [Solid; 3],
+    strain_limits: Schedule<StrainLimit>,
+    stitches: Schedule<StitchConstraint>,
+    solids: [AnalyticCollider; 3],
     pairs: Vec<Pair>,
 }
 
@@ -90,8 +93,8 @@ impl Bench {
         (cloth.fabric.bend, cloth.fabric.lift, cloth.pressure) = (1e-3, 0.6, 1.0);
         let setup = Setup::default().with_cloth(cloth);
         let ((model, surfaces), mut random) = (Model::plain(&setup), Random(1));
-        let pace = Pace::new(&setup, &model);
-        let clock = Clock::new(&pace, 3.0 * pace.substep);
+        let policy = SubstepPolicy::new(&setup, &model);
+        let timing = StepTiming::new(&policy, 3.0 * policy.substep);
         let count = model.cloth_particles() as u32;
 
         let mut base = model.rest.clone();
@@ -109,10 +112,10 @@ impl Bench {
         let (velocities, mut ahead) = (noise(3.0, 0.0), noise(2e-3, 1.0));
         for index in (0..base.len()).filter(|&index| base[index].w == 0.0) {
             (previous[index], ahead[index]) =
-                (offsets[index] - clock.substep * velocities[index], Vec4::ZERO);
+                (offsets[index] - timing.substep * velocities[index], Vec4::ZERO);
         }
 
-        let solid = |point: Vec3, axis: Vec3, radius: f32| Solid {
+        let solid = |point: Vec3, axis: Vec3, radius: f32| AnalyticCollider {
             point,
             radius,
             velocity: Vec3::new(0.3, 1.0, 0.0),
@@ -121,7 +124,7 @@ impl Bench {
             is_plane: (radius == 0.0).into(),
             axis_rate: axis.cross(Vec3::X),
             spin: Vec3::X,
-            ..Solid::default()
+            ..AnalyticCollider::default()
         };
         // The corners of a cell make a pair, and no two pairs share one.
         let pair = |index: u32| Pair {
@@ -131,22 +134,25 @@ impl Bench {
             friction: 0.3,
             flags: index % 2,
         };
-        let taut = |index: u32| {
+        let strain_limits = |index: u32| {
             let vertices = [index, index + 1];
             let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
-            Taut { vertices, limit: 0.02, mass }
+            StrainLimit { vertices, limit: 0.02, mass }
         };
         let lace = |index: u32| {
             let (vertices, mass) =
-                ([index, count - 1 - index, count - 2 - index], taut(index).mass);
-            Lace { vertices, along: 0.3, limit: 0.1, rate: 20.0, mass }
+                ([index, count - 1 - index, count - 2 - index], strain_limits(index).mass);
+            StitchConstraint { vertices, along: 0.3, limit: 0.1, rate: 20.0, mass }
         };
         Self {
-            laces: Schedule::new((0..count / 4).map(lace).collect(), &model.regions),
-            culling: Culling::new(surfaces),
+            stitches: Schedule::new((0..count / 4).map(lace).collect(), &model.regions),
+            broad_phase: BroadPhase::new(surfaces),
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
-            taut: Schedule::new((0..count - 1).map(taut).collect(), &model.regions),
+            strain_limits: Schedule::new(
+                (0..count - 1).map(strain_limits).collect(),
+                &model.regions,
+            ),
             solids: [
                 solid(Vec3::ZERO, Vec3::new(0.6, 0.8, 0.0), 0.0),
                 solid(Vec3::new(0.2, -0.3, 0.0), Vec3::ZERO, 0.32),
@@ -154,106 +160,120 @@ impl Bench {
             ],
             pairs: (0..count / 4).map(pair).collect(),
             model,
-            clock,
+            timing,
             base,
         }
     }
 
-    fn job(&self) -> Job<'_> {
-        Job {
+    fn input(&self) -> SolverInput<'_> {
+        SolverInput {
             base: &self.base,
-            culling: &self.culling,
+            broad_phase: &self.broad_phase,
             solids: &self.solids,
-            taut: &self.taut,
-            laces: &self.laces,
+            strain_limits: &self.strain_limits,
+            stitches: &self.stitches,
             pressures: &[0.0, 15.0],
-            clock: self.clock,
+            timing: self.timing,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
             moving: self.model.cloth_particles(),
         }
     }
 
-    fn tick(&self) -> Tick {
-        Tick { leg: 4e-3, ..self.clock.tick(&(0..4), 1) }
+    fn substep_times(&self) -> Substep {
+        Substep { force_interval: 4e-3, ..self.timing.substep_times(&(0..4), 1) }
     }
 
     fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 4] {
         let (mut solver, mut state) =
             (GpuSolver::new(device, &self.model).unwrap(), self.state.clone());
-        let job = self.job();
+        let input = self.input();
         solver.set_tethers(&self.tethers);
         solver.contacts.clone_from(&self.pairs);
         let [offsets, previous, velocities, ahead] = &mut state;
-        solver.upload(&job, &State { offsets, velocities });
+        solver.upload(&input, &State { offsets, velocities });
         solver.runner.write(&solver.runner.arrays.state[1], 0, previous);
         solver.runner.write(&solver.runner.arrays.state[3], 0, ahead);
-        solver.queue(stage, &job, self.tick());
+        solver.queue(stage, &input, self.substep_times());
         for (arrays, offsets, velocities) in
             [([0, 2], offsets, velocities), ([1, 3], previous, ahead)]
         {
-            solver.runner.finish(arrays, job.moving);
-            solver.runner.read(State { offsets, velocities }, job.moving).unwrap();
+            solver.runner.finish(arrays, input.moving);
+            solver.runner.read(State { offsets, velocities }, input.moving).unwrap();
         }
         state
     }
 
     fn on_cpu(&self, stage: Stage) -> [Vec<Vec4>; 4] {
-        let (job, tick, mut state) = (self.job(), self.tick(), self.state.clone());
+        let (input, substep_times, mut state) =
+            (self.input(), self.substep_times(), self.state.clone());
         let [offsets, previous, velocities, ahead] = &mut state;
         let mut whole = Particles { base: &self.base, offsets, previous, velocities, ahead };
-        let [all, _] = &mut whole.split_at(job.moving);
+        let [all, _] = &mut whole.split_at(input.moving);
         match stage {
-            Stage::LookAhead => wide!(cpu::forces::look_ahead(all, tick.leg)),
-            Stage::Hold => wide!(cpu::forces::hold(all, tick.leg, job.gravity)),
-            Stage::Integrate => wide!(cpu::integrate::integrate(all, tick)),
+            Stage::LookAhead => cpu::forces::look_ahead(all, substep_times.force_interval),
+            Stage::Hold => cpu::forces::hold(all, substep_times.force_interval, input.gravity),
+            Stage::Integrate => cpu::integrate::integrate(all, substep_times),
             Stage::Solids => {
-                let (coat, times) = (self.model.coats[0], [tick.time, tick.substep]);
-                wide!(cpu::solids::repel(&self.solids, coat, all, times));
+                let (material, times) =
+                    (self.model.materials[0], [substep_times.time, substep_times.substep]);
+                cpu::solids::repel(&self.solids, material, all, times[0], times[1]);
             }
             Stage::Tethers => {
                 let mut batches: Vec<_> =
                     self.tethers.as_chunks().0.iter().map(cpu::tethers::Tethers::new).collect();
-                let leniency = job.clock.leniency();
-                wide!(cpu::tethers::prepare(
+                let allowed_error = input.timing.allowed_error();
+                cpu::tethers::prepare(
                     &mut batches,
                     all.base,
                     all.base,
                     all.velocities,
-                    leniency
-                ));
-                wide!(cpu::tethers::pull(&batches, all.offsets, tick.time));
+                    allowed_error,
+                );
+                cpu::tethers::pull(&batches, all.offsets, substep_times.time);
             }
             Stage::Contacts => {
                 let mut contacts = cpu::contacts::Contacts::default();
                 self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
-                wide!(contacts => open_watch(all.base, all.previous));
+                cpu::contacts::begin_contact_interval(&mut contacts, all.base, all.previous);
                 contacts.follow(all.offsets, false);
-                wide!(contacts => solve(all.previous, all.offsets, tick.substep));
+                cpu::contacts::solve(&contacts, all.previous, all.offsets, substep_times.substep);
             }
-            Stage::Springs | Stage::Limits | Stage::Laces | Stage::Hinges | Stage::Wind => {
-                self.by_region(stage, all)
-            }
+            Stage::Springs
+            | Stage::StrainLimits
+            | Stage::Stitches
+            | Stage::Hinges
+            | Stage::Wind => self.by_region(stage, all),
         }
         state
     }
 
     fn by_region(&self, stage: Stage, all: &mut Particles) {
-        let (job, leg) = (self.job(), self.tick().leg);
+        let (input, force_interval) = (self.input(), self.substep_times().force_interval);
         for (index, region) in self.model.regions.all.iter().enumerate() {
             let mut group = Group::new(&self.model, index);
-            group.prepare(&job, all.velocities);
+            group.prepare(&input, all.velocities);
             let ([_, own], limits) = (&mut all.split_at(region.particles.start), &group.limits);
             match stage {
-                Stage::Springs => wide!(cpu::springs::relax(&group.springs, own.offsets)),
-                Stage::Limits => wide!(limits => hold(own.offsets)),
-                Stage::Hinges => wide!(cpu::hinges::bend(&group.hinges, own, leg)),
-                Stage::Laces => self.laces.group(index).for_each(|laces| {
-                    cpu::laces::draw(laces, own, region.particles.start as u32, self.tick().time);
+                Stage::Springs => cpu::springs::relax(&group.springs, own.offsets),
+                Stage::StrainLimits => cpu::strain_limits::solve(limits, own.offsets),
+                Stage::Hinges => cpu::hinges::bend(&group.hinges, own, force_interval),
+                Stage::Stitches => self.stitches.group(index).for_each(|stitches| {
+                    cpu::stitches::draw(
+                        stitches,
+                        own,
+                        region.particles.start as u32,
+                        self.substep_times().time,
+                    );
                 }),
                 _ => {
-                    wide!(cpu::wind::blow(&group.sails.all, own, leg, job.wind));
-                    wide!(cpu::wind::press(&group.sails.all, own, leg, job.pressures));
+                    cpu::wind::blow(&group.aero_triangles.all, own, force_interval, input.wind);
+                    cpu::wind::press(
+                        &group.aero_triangles.all,
+                        own,
+                        force_interval,
+                        input.pressures,
+                    );
                 }
             }
         }

@@ -96,30 +96,37 @@ struct Step<'a> {
 impl Step<'_> {
     #[inline(never)]
     fn batch(&self, first: usize, rows: &mut [Row], next: &mut [Vec4]) {
-        wide!(self => batch_wide(first, rows, next));
+        advance_cells(self, first, rows, next);
     }
+}
 
-    #[inline(always)]
-    fn batch_wide<S: Simd>(&self, simd: S, first: usize, rows: &mut [Row], next: &mut [Vec4]) {
+kernel!(
+    fn advance_cells<S: Simd>(
+        simd: S,
+        step: &Step,
+        first: usize,
+        rows: &mut [Row],
+        next: &mut [Vec4],
+    ) {
         for (number, next) in (first..).zip(next.as_chunks_mut::<LANES>().0) {
             let (block, (own, vy)) =
-                (&self.blocks[number], load_block(simd, &self.states.as_chunks().0[number]));
+                (&step.blocks[number], load_block(simd, &step.states.as_chunks().0[number]));
             let sunk = (load(simd, &block.depths) - own.y).max(0.0).min(1.0);
             let (mut fx, mut fy) =
-                (splat(simd, 0.0), sunk * self.buoyancy - load(simd, &block.weights));
-            for row in &mut rows[(self.starts[number] - self.starts[first]) as usize
-                ..(self.starts[number + 1] - self.starts[first]) as usize]
+                (splat(simd, 0.0), sunk * step.buoyancy - load(simd, &block.weights));
+            for row in &mut rows[(step.starts[number] - step.starts[first]) as usize
+                ..(step.starts[number + 1] - step.starts[first]) as usize]
             {
-                let (other, other_vy) = gather(simd, self.states, &row.others);
+                let (other, other_vy) = gather(simd, step.states, &row.others);
                 let (x, y) = row.pull(simd, other - own, other_vy - vy);
                 (fx, fy) = (fx + x, fy + y);
             }
-            let vx = accelerate(own.z, fx, load(simd, &block.mobility[0]), sunk * self.drag);
-            let vy = accelerate(vy, fy, load(simd, &block.mobility[1]), sunk * self.drag);
+            let vx = accelerate(own.z, fx, load(simd, &block.mobility[0]), sunk * step.drag);
+            let vy = accelerate(vy, fy, load(simd, &block.mobility[1]), sunk * step.drag);
             store_block(simd, next, (Vec3x16 { x: own.x + vx, y: own.y + vy, z: vx }, vy));
         }
     }
-}
+);
 
 #[inline(always)]
 fn accelerate<S: Simd>(

@@ -4,7 +4,7 @@ use glam::DVec2;
 
 use super::links::Link;
 use crate::SimulationError;
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 use crate::geology::plates::lattice::Cells;
 use crate::geology::plates::neighbours::near;
 use crate::geology::plates::setup::{Forces, Lattice, Setup, Wall};

@@ -20,9 +20,9 @@ use super::lattice::Cells;
 use super::neighbours::near;
 use super::setup::{Forces, Mantle, Setup, corners};
 use crate::SimulationError;
-use crate::cloth::{Backend, Engine, Options};
-use crate::culling::Method;
+use crate::collision::broad_phase::Method;
 use crate::geology::rocks::ECLOGITE;
+use crate::options::{Backend, Engine, Options};
 use crate::simd::{LANES, item_of_lane};
 
 /// Cells are listed anew once one has gone this far, which leaves a long run of substeps before any

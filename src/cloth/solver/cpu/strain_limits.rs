@@ -1,0 +1,64 @@
+//! More passes of Provot's limit, over the few springs that carry a great load.
+
+use glam::Vec4;
+
+use crate::cloth::model::{Schedule, StrainLimit};
+use crate::geometry::tolerance::TINY;
+use crate::simd::*;
+
+/// The taut springs of one region in one step.
+#[derive(Clone, Default)]
+pub struct StrainLimits(Vec<Batch>);
+
+#[derive(Clone)]
+#[repr(align(64))]
+struct Batch {
+    vertices: [Slots; 2],
+    /// From the first base to the second.
+    span: [Lanes; 3],
+    limit: Lanes,
+    mass: Lanes,
+}
+
+impl StrainLimits {}
+
+kernel!(
+    /// `base` is that of the region, whose particles start at `first`.
+    pub fn prepare<S: Simd>(
+        simd: S,
+        limits: &mut StrainLimits,
+        strain_limits: &Schedule<StrainLimit>,
+        region: usize,
+        base: &[Vec4],
+        first: u32,
+    ) {
+        limits.0.clear();
+        for springs in strain_limits.group(region).flat_map(|colour| colour.chunks(LANES)) {
+            let vertices =
+                [0, 1].map(|k| Slots::from(padded(springs, |spring| spring.vertices[k] - first)));
+            let span = gather(simd, base, &vertices[1]).0 - gather(simd, base, &vertices[0]).0;
+            limits.0.push(Batch {
+                vertices,
+                span: span.to_arrays(),
+                limit: padded(springs, |spring| spring.limit),
+                mass: padded(springs, |spring| spring.mass),
+            });
+        }
+    }
+);
+
+kernel!(
+    pub fn solve<S: Simd>(simd: S, limits: &StrainLimits, offsets: &mut [Vec4]) {
+        for batch in &limits.0 {
+            let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
+            let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
+            let span = Vec3x16::load(simd, &batch.span) + (b - a);
+            let (square, limit) = (span.length_squared() + TINY, load(simd, &batch.limit));
+            if square.simd_gt(limit * limit).any_true() {
+                let pull = (-limit / square.sqrt() + 1.0).max(0.0) * load(simd, &batch.mass);
+                scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
+                scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
+            }
+        }
+    }
+);

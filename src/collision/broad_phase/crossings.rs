@@ -1,0 +1,184 @@
+//! Finds the surfaces that cross at one instant.
+
+use glam::{DVec3, Vec3A, Vec4};
+use rayon::prelude::*;
+
+use super::BroadPhase;
+use crate::collision::broad_phase::leaf::Leaf;
+use crate::collision::surfaces::Kind;
+use crate::geometry::closest::Features;
+use crate::geometry::crossing::edge_meets_triangle;
+use crate::simd::*;
+
+/// An edge that meets a triangle, or a rod that a triangle reaches into.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Crossing {
+    pub edge: [u32; 2],
+    pub triangle: [u32; 3],
+    /// That of the edge, and that of the triangle.
+    pub bodies: [u32; 2],
+}
+
+impl Crossing {
+    pub fn vertices(&self) -> [u32; 5] {
+        let ([p, q], [a, b, c]) = (self.edge, self.triangle);
+        [p, q, a, b, c]
+    }
+}
+
+/// Both queries are for `positions` at which the last update ended.
+impl BroadPhase {
+    /// The crossings in which each feature of cloth has a vertex that `is_suspect`, in order.
+    pub fn crossings(
+        &self,
+        positions: &[Vec4],
+        is_suspect: &(dyn Fn(u32) -> bool + Sync),
+    ) -> Vec<Crossing> {
+        let (surfaces, tree) = (&self.surfaces, &self.tree);
+        let kind = |leaf: &Leaf| surfaces.bodies[leaf.body as usize].kind;
+        let search = |neighbours: &mut Vec<u32>, index: usize| {
+            let (leaf, mut found) = (&surfaces.leaves[index], Vec::new());
+            let is_cloth = matches!(kind(leaf), Kind::Cloth { .. });
+            let Some(own) = is_cloth.then(|| Placed::new(leaf, positions, is_suspect)).flatten()
+            else {
+                return found;
+            };
+            let (sphere, group) = (&self.sweeps[index].sphere, surfaces.group(leaf.body));
+            super::sphere_tree::query(tree, sphere, group, neighbours);
+            for other in neighbours.iter().map(|&other| &surfaces.leaves[other as usize]) {
+                match kind(other) {
+                    Kind::Cloth { .. } => {
+                        let Some(other) = Placed::new(other, positions, is_suspect) else {
+                            continue;
+                        };
+                        own.pierce(&other, &mut found);
+                    }
+                    Kind::Shell => {
+                        let Some(other) = Placed::new(other, positions, &|_| true) else {
+                            continue;
+                        };
+                        own.pierce(&other, &mut found);
+                        other.pierce(&own, &mut found);
+                    }
+                    Kind::Rod { radius } => own.dip(other, positions, radius, &mut found),
+                }
+            }
+            found
+        };
+        let leaves = (0..surfaces.leaves.len()).into_par_iter();
+        let mut found: Vec<_> = leaves.map_init(Vec::new, search).flatten_iter().collect();
+        found.sort_unstable();
+        found
+    }
+
+    /// Visits the triangles of a collider that may be within `reach` of `point`, the nearer ones
+    /// first. Each visit gives the reach for the rest.
+    pub fn visit_near(
+        &self,
+        body: u32,
+        point: DVec3,
+        mut reach: f32,
+        visit: &mut dyn FnMut([u32; 3]) -> f32,
+    ) {
+        self.tree.visit_near(body, point.as_vec3(), &mut reach, &mut |leaf, reach| {
+            let leaf = &self.surfaces.leaves[leaf as usize];
+            (0..leaf.triangle_count).for_each(|index| *reach = visit(leaf.triangle(index)));
+        });
+    }
+}
+
+/// A leaf where it is now.
+struct Placed<'a> {
+    leaf: &'a Leaf,
+    points: Lanes<Vec3A>,
+    /// A bit for each lane of `points`.
+    suspects: u32,
+    bounds: Bounds,
+}
+
+#[derive(Clone, Copy)]
+struct Bounds([Vec3A; 2]);
+
+impl Bounds {
+    fn of<const N: usize>(points: [Vec3A; N]) -> Self {
+        Self([Vec3A::min, Vec3A::max].map(|pick| points.into_iter().fold(points[0], pick)))
+    }
+
+    fn meets(self, other: Self) -> bool {
+        (self.0[0].cmple(other.0[1]) & other.0[0].cmple(self.0[1])).all()
+    }
+}
+
+impl<'a> Placed<'a> {
+    /// `None` if it has no suspect.
+    fn new(leaf: &'a Leaf, positions: &[Vec4], is_suspect: &dyn Fn(u32) -> bool) -> Option<Self> {
+        let lanes = (0..leaf.vertex_count).filter(|&lane| is_suspect(leaf.vertices[lane]));
+        let suspects = lanes.map(|lane| 1 << lane).reduce(|a, b| a | b)?;
+        let points = leaf.vertices.map(|vertex| Vec3A::from_vec4(positions[vertex as usize]));
+        Some(Self { leaf, points, suspects, bounds: Bounds::of(points) })
+    }
+
+    /// The corners of a feature, if one of them is a suspect.
+    fn corners<const N: usize>(&self, all: &[Lanes<u32>; N], index: usize) -> Option<[Vec3A; N]> {
+        let lanes: [usize; N] = std::array::from_fn(|k| all[k][index] as usize % LANES);
+        let is_suspect = lanes.iter().any(|lane| self.suspects >> lane & 1 == 1);
+        is_suspect.then(|| lanes.map(|lane| self.points[lane]))
+    }
+
+    fn triangles(&self) -> impl Iterator<Item = (usize, [Vec3A; 3])> {
+        let all = 0..self.leaf.triangle_count;
+        all.filter_map(|index| Some((index, self.corners(&self.leaf.triangles, index)?)))
+    }
+
+    /// Adds its edges that meet a triangle of `other`.
+    fn pierce(&self, other: &Self, found: &mut Vec<Crossing>) {
+        if !self.bounds.meets(other.bounds) {
+            return;
+        }
+        let (mut near, mut count) = ([(0, [Vec3A::ZERO; 2], self.bounds); 2 * LANES], 0);
+        for index in 0..self.leaf.edge_count {
+            if let Some(ends) = self.corners(&self.leaf.edges[index / LANES], index % LANES) {
+                near[count] = (index, ends, Bounds::of(ends));
+                count += usize::from(near[count].2.meets(other.bounds));
+            }
+        }
+        for (index, corners) in other.triangles() {
+            let (triangle, bounds) = (other.leaf.triangle(index), Bounds::of(corners));
+            for &(index, ends, _) in near[..count].iter().filter(|edge| edge.2.meets(bounds)) {
+                let edge = self.leaf.edge(index);
+                if !edge.iter().any(|vertex| triangle.contains(vertex))
+                    && edge_meets_triangle(ends.map(Vec3A::as_dvec3), corners.map(Vec3A::as_dvec3))
+                {
+                    found.push(Crossing {
+                        edge,
+                        triangle,
+                        bodies: [self.leaf.body, other.leaf.body],
+                    });
+                }
+            }
+        }
+    }
+
+    /// Adds its triangles that reach into `rod`.
+    fn dip(&self, rod: &Leaf, positions: &[Vec4], radius: f32, found: &mut Vec<Crossing>) {
+        let (edge, bodies) = ([rod.vertices[0], rod.vertices[1]], [rod.body, self.leaf.body]);
+        let axis = edge.map(|end| positions[end as usize].truncate().as_dvec3());
+        for (index, corners) in self.triangles() {
+            if distance(axis, corners.map(Vec3A::as_dvec3)) < radius.into() {
+                found.push(Crossing { edge, triangle: self.leaf.triangle(index), bodies });
+            }
+        }
+    }
+}
+
+fn distance([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> f64 {
+    if p == q {
+        return Features::VertexFace.closest([p, a, b, c]).distance;
+    }
+    if edge_meets_triangle([p, q], [a, b, c]) {
+        return 0.0;
+    }
+    let ends = [p, q].map(|end| Features::VertexFace.closest([end, a, b, c]));
+    let sides = [(a, b), (b, c), (c, a)].map(|(u, v)| Features::EdgeEdge.closest([p, q, u, v]));
+    ends.iter().chain(&sides).map(|closest| closest.distance).fold(f64::INFINITY, f64::min)
+}

@@ -1,0 +1,201 @@
+//! Closest points and separating planes for sixteen pairs at once, in f32.
+//!
+//! The method is that of [`crate::geometry::closest`]: each pair is a polygon of differences.
+
+use glam::{Vec3, Vec4};
+
+use crate::collision::pair::{Batch, Pair, Pairs};
+use crate::geometry::tolerance::{ROUNDING_F32, TINY};
+use crate::simd::*;
+
+/// `origin + s·along + t·across`, over the unit square or, for a face, its half.
+#[derive(Clone, Copy)]
+pub struct MinkowskiDifferences<S: Simd> {
+    pub origin: Vec3x16<S>,
+    pub along: Vec3x16<S>,
+    pub across: Vec3x16<S>,
+    pub is_face: mask32x16<S>,
+}
+
+/// The point of each polygon that is nearest to zero.
+#[derive(Clone, Copy)]
+pub struct Nearest<S: Simd> {
+    pub s: f32x16<S>,
+    pub t: f32x16<S>,
+    pub distance: f32x16<S>,
+    /// From the second feature to the first. Zero where they touch.
+    pub normal: Vec3x16<S>,
+    /// Where the point is not on the polygon's border.
+    pub inside: mask32x16<S>,
+}
+
+/// The lanes of `batch` that have `flag`.
+#[inline(always)]
+pub fn flagged<S: Simd>(simd: S, batch: &Batch, flag: u32) -> mask32x16<S> {
+    (u32x16::load_array_ref(simd, &batch.flags) & flag).simd_eq(flag)
+}
+
+impl<S: Simd> MinkowskiDifferences<S> {
+    /// The polygons of `batch` at `positions`, and the w of each of the four vertices.
+    #[inline(always)]
+    pub fn gather(simd: S, batch: &Batch, positions: &[Vec4]) -> (Self, [f32x16<S>; 4]) {
+        let (a, wa) = gather(simd, positions, &batch.vertices[0]);
+        let (b, wb) = gather(simd, positions, &batch.vertices[1]);
+        let (c, wc) = gather(simd, positions, &batch.vertices[2]);
+        let (d, wd) = gather(simd, positions, &batch.vertices[3]);
+        let is_face = flagged(simd, batch, Pair::FACE);
+        let along = Vec3x16::select(is_face, c - b, b - a);
+        (Self { origin: a - c, along, across: c - d, is_face }, [wa, wb, wc, wd])
+    }
+
+    /// `self + other·amount`.
+    #[inline(always)]
+    pub fn plus(&self, other: &Self, amount: f32x16<S>) -> Self {
+        Self {
+            origin: self.origin.plus(other.origin, amount),
+            along: self.along.plus(other.along, amount),
+            across: self.across.plus(other.across, amount),
+            is_face: self.is_face,
+        }
+    }
+
+    #[inline(always)]
+    pub fn at(&self, s: f32x16<S>, t: f32x16<S>) -> Vec3x16<S> {
+        self.origin.plus(self.along, s).plus(self.across, t)
+    }
+
+    #[inline(always)]
+    pub fn nearest(&self, simd: S) -> Nearest<S> {
+        let Self { origin, along, across, is_face } = *self;
+        let face = along.cross(across);
+        let area = face.length_squared();
+        // Each fraction waits for the one before, so all that can be is worked out beforehand.
+        let (along_square, across_square) = (along.length_squared(), across.length_squared());
+        let (over_along, over_across) =
+            (-reciprocal(simd, along_square), -reciprocal(simd, across_square));
+        let (s_alone, t_alone) = (origin.dot(along) * over_along, origin.dot(across) * over_across);
+        let skew = along.dot(across);
+        let s = fraction(across.cross(origin).dot(face) * reciprocal(simd, area));
+        let t = fraction(s.mul_add(skew * over_across, t_alone));
+        let s = fraction(t.mul_add(skew * over_along, s_alone));
+        let third = across - along;
+        let on_third =
+            fraction(-(origin + along).dot(third) * reciprocal(simd, third.length_squared()));
+        let beyond = is_face & (s + t).simd_ge(1.0);
+        let s = beyond.select(splat(simd, 1.0) - on_third, s);
+        let t = beyond.select(on_third, t);
+        let inside = s.min(t).simd_gt(0.0) & s.max(t).simd_lt(1.0) & !beyond;
+        // Parallel edges have no face to speak of.
+        let inside = inside & area.simd_gt(along_square * across_square * 1e-6);
+        let segment = self.at(s, t);
+        let side = splat(simd, 1.0).copysign(face.dot(segment));
+        let direction = Vec3x16::select(inside, face * side, segment);
+        let normal = direction * (splat(simd, 1.0) / (direction.length_squared() + TINY).sqrt());
+        Nearest { s, t, distance: normal.dot(segment), normal, inside }
+    }
+
+    /// The least height of each polygon along `normal`.
+    #[inline(always)]
+    pub fn lowest(&self, normal: Vec3x16<S>) -> f32x16<S> {
+        let (along, across) = (normal.dot(self.along).min(0.0), normal.dot(self.across).min(0.0));
+        normal.dot(self.origin) + self.is_face.select(along.min(across), along + across)
+    }
+
+    /// A distance that each pair keeps while it moves on straight lines from `self` to `end`.
+    /// It is never too large, rounding included.
+    #[inline(always)]
+    pub fn clearance(&self, simd: S, end: &Self) -> f32x16<S> {
+        let normal = self.plus(end, splat(simd, 1.0)).nearest(simd).normal;
+        let size = self.size_squared().max(end.size_squared()).sqrt();
+        self.lowest(normal).min(end.lowest(normal)) - size * ROUNDING_F32
+    }
+
+    #[inline(always)]
+    fn size_squared(&self) -> f32x16<S> {
+        self.origin.length_squared() + self.along.length_squared() + self.across.length_squared()
+    }
+}
+
+kernel!(
+    /// Adds the nearest points of the `pairs` that are about their gap apart, or nearer.
+    pub fn touching<S: Simd>(
+        simd: S,
+        pairs: &Pairs,
+        positions: &[Vec4],
+        found: &mut Vec<[Vec3; 2]>,
+    ) {
+        for (batch, lanes) in pairs.batches() {
+            let nearest = MinkowskiDifferences::gather(simd, batch, positions).0.nearest(simd);
+            let distance = nearest.distance - load(simd, &batch.core);
+            let touches = distance.simd_lt(load(simd, &batch.gap) * 1.05);
+            for lane in set_lanes(lanes & touches.to_bitmask() as u32) {
+                let pair = batch.get(lane);
+                let [a, b] = [0, 1].map(|k| positions[pair.vertices[k] as usize].truncate());
+                let first =
+                    if pair.flags & Pair::FACE == 0 { a.lerp(b, nearest.s[lane]) } else { a };
+                let Vec3x16 { x, y, z } = nearest.normal;
+                let normal = Vec3::new(x[lane], y[lane], z[lane]);
+                // The vertices of a collider have no inverse mass, and only a collider has a core.
+                let cored =
+                    if positions[pair.vertices[0] as usize].w == 0.0 { pair.core } else { 0.0 };
+                let first = first - cored * normal;
+                found.push([first, first - distance[lane] * normal]);
+            }
+        }
+    }
+);
+
+#[inline(always)]
+fn reciprocal<S: Simd>(simd: S, square: f32x16<S>) -> f32x16<S> {
+    splat(simd, 1.0) / (square + TINY)
+}
+
+#[inline(always)]
+fn fraction<S: Simd>(value: f32x16<S>) -> f32x16<S> {
+    value.max(0.0).min(1.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    kernel!(
+        fn check<S: Simd>(simd: S, pairs: &Pairs, paths: &[Vec<Vec4>; 2]) {
+            let [start, end] = paths;
+            for (batch, lanes) in pairs.batches() {
+                let (from, to) = (
+                    MinkowskiDifferences::gather(simd, batch, start).0,
+                    MinkowskiDifferences::gather(simd, batch, end).0,
+                );
+                let (nearest, clearance) = (from.nearest(simd), from.clearance(simd, &to));
+                for lane in set_lanes(lanes) {
+                    let pair = batch.get(lane);
+                    let distance = |time: f32| {
+                        let at = |v: u32| start[v as usize].lerp(end[v as usize], time).truncate();
+                        pair.features().closest(pair.vertices.map(|v| at(v).as_dvec3())).distance
+                            as f32
+                    };
+                    assert!((nearest.distance[lane] - distance(0.0)).abs() < 1e-4);
+                    assert!(
+                        (0..=20).all(|substep_times| clearance[lane]
+                            <= distance(substep_times as f32 / 20.0))
+                    );
+                }
+            }
+        }
+    );
+
+    #[test]
+    fn distances_match_f64_and_clearance_is_never_too_large() {
+        let mut random = Random(4);
+        let start: Vec<_> = (0..2000).map(|_| random.vector().extend(1.0)).collect();
+        let end = start.iter().map(|&at| at + 0.2 * random.vector().extend(0.0)).collect();
+        let mut pairs = Pairs::default();
+        for index in 0..500 {
+            let vertices = [0, 1, 2, 3].map(|k| 4 * index + k);
+            pairs.push(Pair { vertices, gap: 0.0, core: 0.0, friction: 0.0, flags: index % 2 });
+        }
+        check(&pairs, &[start, end]);
+    }
+}

@@ -1,0 +1,82 @@
+//! Planes. All behind one is solid, so testing the vertices at the end of a step is enough.
+
+use glam::{DVec3, Vec4};
+use rayon::prelude::*;
+
+use super::detect::guard;
+use super::impulses::{correction, target};
+use super::{Response, StepMotion};
+use crate::collision::broad_phase::BroadPhase;
+use crate::collision::filter::PAST_WALLS;
+use crate::collision::surfaces::Surfaces;
+use crate::geometry::tolerance::TOUCH;
+
+/// The fewest vertices of one task.
+const SHARE: usize = 1024;
+
+/// A plane at the start and at the end of a step.
+#[derive(Debug, Clone, Copy)]
+pub struct HalfSpace {
+    pub points: [DVec3; 2],
+    pub normals: [DVec3; 2],
+    pub friction: f32,
+    /// Its index in [`StepMotion::drivers`].
+    pub driver: u32,
+}
+
+impl HalfSpace {
+    /// The height of `position` above the plane at the start (0) or the end (1).
+    pub fn height(&self, when: usize, position: Vec4) -> f64 {
+        (position.truncate().as_dvec3() - self.points[when]).dot(self.normals[when])
+    }
+
+    /// The height at which `vertex` started, if it ends too low.
+    fn breach(&self, motion: &StepMotion, vertex: usize, gap: f32) -> Option<f64> {
+        let height = self.height(1, motion.end[vertex]);
+        if height >= gap.into() {
+            return None;
+        }
+        let distance = self.height(0, motion.start[vertex]);
+        // What starts on the plane or behind it only must not sink further.
+        let floor =
+            if distance > 2.0 * TOUCH { guard(gap, distance) } else { distance - f64::from(gap) };
+        (height < floor).then_some(distance)
+    }
+}
+
+impl Response {
+    pub(super) fn find_breaches(&mut self, broad_phase: &BroadPhase, motion: &StepMotion) {
+        let surfaces = broad_phase.surfaces();
+        self.breaches.clear();
+        for (index, half_space) in motion.half_spaces.iter().enumerate() {
+            for body in surfaces.bodies.iter().filter(|body| body.thickness() > 0.0) {
+                let is_breach = |&vertex: &usize| {
+                    half_space.breach(motion, vertex, body.thickness()).is_some()
+                        && surfaces.skins[vertex] > 0.0
+                        && broad_phase.filter().mark(vertex as u32) & PAST_WALLS == 0
+                };
+                // There is hardly ever one, and each thread looks among the vertices that it has.
+                let all = body.vertices.clone().into_par_iter().with_min_len(SHARE);
+                let count = all.filter(is_breach).count();
+                let vertices = body.vertices.clone().filter(is_breach).take(count);
+                self.breaches.extend(vertices.map(|vertex| (vertex as u32, index)));
+            }
+        }
+    }
+
+    pub(super) fn push_out_of_walls(&self, surfaces: &Surfaces, motion: &mut StepMotion) {
+        for &(vertex, half_space) in &self.breaches {
+            let (half_space, index) = (motion.half_spaces[half_space], vertex as usize);
+            let body = &surfaces.bodies[surfaces.body_of(vertex) as usize];
+            let breach = half_space.breach(motion, index, body.thickness());
+            let Some(distance) = breach.filter(|_| motion.is_free(vertex)) else { continue };
+            let [start, end] = [motion.start[index], motion.end[index]];
+            let carried = motion.drivers[half_space.driver as usize];
+            let slip =
+                end.truncate().as_dvec3() - carried.transform_point3(start.truncate().into());
+            let depth = target(body.thickness(), distance) - half_space.height(1, end);
+            let friction = (body.friction * half_space.friction).sqrt();
+            motion.shift(vertex, correction(half_space.normals[1], depth, slip, friction));
+        }
+    }
+}

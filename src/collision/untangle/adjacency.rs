@@ -1,0 +1,111 @@
+//! How the triangles of all bodies hang together. Only a tangle needs to know.
+
+use glam::{DVec3, Vec4};
+
+use crate::collision::surfaces::{Kind, Surfaces};
+use crate::geometry::Incidence;
+use crate::geometry::tolerance::{LEAST_GAP_OF_HEIGHT, OPENING_OF_AREA, SKIN_OF_EDGE};
+
+#[derive(Clone)]
+pub struct Adjacency {
+    triangles: Vec<[u32; 3]>,
+    fans: Incidence,
+    /// Those of cloth, each once.
+    pub edges: Vec<[u32; 2]>,
+    /// For each body, whether it has an inside that cloth does not belong in.
+    pub is_solid: Vec<bool>,
+}
+
+pub fn point(positions: &[Vec4], vertex: u32) -> DVec3 {
+    positions[vertex as usize].truncate().as_dvec3()
+}
+
+/// The normal, as long as twice the area.
+pub fn area(positions: &[Vec4], triangle: [u32; 3]) -> DVec3 {
+    let [a, b, c] = triangle.map(|vertex| point(positions, vertex));
+    (b - a).cross(c - a)
+}
+
+impl Adjacency {
+    pub fn new(surfaces: &Surfaces) -> Self {
+        let (mut triangles, mut edges) = (Vec::new(), Vec::new());
+        let mut is_solid = vec![false; surfaces.bodies.len()];
+        for leaves in surfaces.leaves.chunk_by(|a, b| a.body == b.body) {
+            let (body, first) = (leaves[0].body as usize, triangles.len());
+            for leaf in leaves {
+                triangles.extend((0..leaf.triangle_count).map(|index| leaf.triangle(index)));
+                if surfaces.bodies[body].is_cloth() {
+                    edges.extend((0..leaf.edge_count).map(|index| leaf.edge(index)));
+                }
+            }
+            is_solid[body] = match surfaces.bodies[body].kind {
+                Kind::Cloth { .. } => false,
+                Kind::Shell => encloses(&triangles[first..], &surfaces.rest),
+                Kind::Rod { .. } => true,
+            };
+        }
+        let fans = Incidence::new(0..surfaces.rest.len(), &triangles);
+        Self { triangles, fans, edges, is_solid }
+    }
+
+    pub fn fan(&self, vertex: u32) -> impl Iterator<Item = [u32; 3]> {
+        self.fans.at(vertex as usize).iter().map(|&triangle| self.triangles[triangle as usize])
+    }
+
+    /// The triangles that have all of `vertices`.
+    pub fn round(&self, vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+        self.fan(vertices[0]).filter(|triangle| vertices.iter().all(|v| triangle.contains(v)))
+    }
+
+    /// Each may come twice.
+    pub fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> {
+        self.fan(vertex).flatten().filter(move |&other| other != vertex)
+    }
+
+    /// That of a vertex, an edge or a triangle, or zero.
+    pub fn normal(&self, vertices: &[u32], positions: &[Vec4]) -> DVec3 {
+        let normals = self.round(vertices).map(|face| area(positions, face).normalize_or_zero());
+        normals.sum::<DVec3>().normalize_or_zero()
+    }
+
+    /// The most that an edge at a vertex of cloth has grown. A short one is measured against the
+    /// mean edge.
+    pub fn strain(&self, vertex: u32, surfaces: &Surfaces, positions: &[Vec4]) -> f64 {
+        let mean = f64::from(surfaces.skins[vertex as usize] / SKIN_OF_EDGE);
+        let strain = |other| {
+            let [rest, now] = [&surfaces.rest[..], positions]
+                .map(|all| point(all, vertex).distance(point(all, other)));
+            (now - rest) / rest.max(mean)
+        };
+        self.neighbours(vertex).map(strain).fold(0.0, f64::max)
+    }
+
+    /// For each vertex, a gap that is too small to push its own neighbours away.
+    pub fn least_gaps(&self, surfaces: &Surfaces) -> Vec<f32> {
+        let mut gaps = surfaces.skins.clone();
+        for &triangle in &self.triangles {
+            let [a, b, c] = triangle.map(|vertex| point(&surfaces.rest, vertex));
+            let base = a.distance(b).max(b.distance(c)).max(c.distance(a));
+            let height = (area(&surfaces.rest, triangle).length() / base) as f32;
+            for vertex in triangle.map(|vertex| vertex as usize) {
+                gaps[vertex] = gaps[vertex].min(LEAST_GAP_OF_HEIGHT * height);
+            }
+        }
+        gaps
+    }
+}
+
+/// Whether the triangles are nearly closed and face outwards. They need not be welded.
+fn encloses(triangles: &[[u32; 3]], positions: &[Vec4]) -> bool {
+    let corner = |triangle: &[u32; 3]| point(positions, triangle[0]);
+    let centre = triangles.iter().map(corner).sum::<DVec3>() / triangles.len() as f64;
+    let (mut opening, mut total, mut volume) = (DVec3::ZERO, 0.0, 0.0);
+    for triangle in triangles {
+        let area = area(positions, *triangle);
+        opening += area;
+        total += area.length();
+        volume += area.dot(corner(triangle) - centre);
+    }
+    // A sheet with faces on both sides has no opening, and no volume but for rounding.
+    opening.length() < OPENING_OF_AREA * total && volume > 1e-6 * total.powf(1.5)
+}
