@@ -22,10 +22,14 @@ struct Params {
     // The same for the pressures of the chambers.
     pressures: u32,
     recovery_rate: f32,
+    // The entry of `velocities` at which the records of reactions start, or 0 if there are none.
+    reactions: u32,
 }
 
 const TINY = 1e-30;
 const WORKGROUP = 128u;
+// The records of reactions that each particle has. See src/cloth/solver/gpu/reactions.rs.
+const RECORDS = 4u;
 
 @group(0) @binding(0) var<uniform> params: Params;
 // In `base`, `offsets` and `previous`, w is the inverse mass.
@@ -56,6 +60,32 @@ fn shift(particle: u32, impulse: vec3<f32>) {
     let offset = offsets[particle];
     if offset.w > 0.0 {
         offsets[particle] = offset + vec4(impulse * offset.w, 0.0);
+    }
+}
+
+// Adds to the first record of a particle, which no other invocation may be writing.
+fn record(particle: u32, amount: vec3<f32>) {
+    if params.reactions != 0u {
+        velocities[params.reactions + RECORDS * particle] += vec4(amount, 0.0);
+    }
+}
+
+// Records what a spring, a hinge or a stitch does to a particle, if that particle is driven.
+fn record_if_driven(particle: u32, impulse: vec3<f32>) {
+    if params.reactions != 0u && base[particle].w == 0.0 {
+        record(particle, impulse);
+    }
+}
+
+// Records what a driver gives to a free particle by contact. `tag` is the driver's index plus one.
+fn record_contact(particle: u32, tag: u32, impulse: vec3<f32>) {
+    if params.reactions != 0u && tag != 0u && base[particle].w > 0.0 {
+        var entry = params.reactions + RECORDS * particle + 1u;
+        for (var skipped = 2u; skipped < RECORDS; skipped++) {
+            let owner = velocities[entry].w;
+            entry += u32(owner != 0.0 && owner != f32(tag));
+        }
+        velocities[entry] = vec4(velocities[entry].xyz + impulse, f32(tag));
     }
 }
 

@@ -21,6 +21,8 @@ struct Nearest {
 }
 
 const FACE = 1u;
+// Above this many bits, the flags hold the index of the driver of the pair plus one.
+const DRIVER_SHIFT = 8u;
 
 @group(1) @binding(1) var<storage, read> pairs: array<Pair>;
 
@@ -54,6 +56,11 @@ fn nearest(shape: Polygon, is_face: bool) -> Nearest {
     return Nearest(vec3(1.0, s, t), normal, dot(normal, segment), inside);
 }
 
+fn push(particle: u32, tag: u32, impulse: vec3<f32>) {
+    shift(particle, impulse);
+    record_contact(particle, tag, impulse);
+}
+
 fn solve(index: u32) {
     let pair = pairs[index];
     let v = pair.vertices;
@@ -80,8 +87,9 @@ fn solve(index: u32) {
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
     let inverse_mass_sum = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
     let impulse = correction(normal, depth, travel, pair.friction) / max(inverse_mass_sum, 1e-20);
-    shift(v[0], weights.x * impulse);
-    shift(v[1], weights.y * impulse);
-    shift(v[2], weights.z * impulse);
-    shift(v[3], weights.w * impulse);
+    let tag = pair.flags >> DRIVER_SHIFT;
+    push(v[0], tag, weights.x * impulse);
+    push(v[1], tag, weights.y * impulse);
+    push(v[2], tag, weights.z * impulse);
+    push(v[3], tag, weights.w * impulse);
 }

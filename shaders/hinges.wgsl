@@ -44,10 +44,18 @@ fn solve(index: u32) {
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
     let inverse_mass_sum = dot(w, vec4(square(by_a), square(by_b), square(by_c), square(by_d)));
     let rate = min(hinge.stiffness * params.force_interval * params.force_interval * inverse_mass_sum, 2.0);
-    let turn = w * (-2.0 * error * rate / ((rate + 2.0) * inverse_mass_sum + TINY));
+    let multiplier = -2.0 * error * rate / ((rate + 2.0) * inverse_mass_sum + TINY);
+    let turn = w * multiplier;
 
     ahead[v[0]] += vec4(by_a * turn.x, 0.0);
     ahead[v[1]] += vec4(by_b * turn.y, 0.0);
     ahead[v[2]] += vec4(by_c * turn.z, 0.0);
     ahead[v[3]] += vec4(by_d * turn.w, 0.0);
+
+    // The shift is spread over the whole interval, and reactions count in substeps.
+    let held = multiplier * params.substep / params.force_interval;
+    record_if_driven(v[0], by_a * held);
+    record_if_driven(v[1], by_b * held);
+    record_if_driven(v[2], by_c * held);
+    record_if_driven(v[3], by_d * held);
 }

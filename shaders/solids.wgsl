@@ -1,8 +1,14 @@
 // Keeps each vertex one thickness outside the planes, spheres and capsules, with friction.
 
+struct Layers {
+    membership: u32,
+    mask: u32,
+}
+
 struct ContactMaterial {
     thickness: f32,
     friction: f32,
+    layers: Layers,
 }
 
 struct AnalyticCollider {
@@ -13,9 +19,10 @@ struct AnalyticCollider {
     axis: vec3<f32>,
     is_plane: u32,
     axis_rate: vec3<f32>,
-    padding: u32,
+    body: u32,
     spin: vec3<f32>,
-    more_padding: u32,
+    padding: u32,
+    layers: Layers,
 }
 
 // One for each sixteen particles.
@@ -33,7 +40,8 @@ fn repel(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
     let normal = outward * inverseSqrt(square(outward) + TINY);
     let height = dot(select(outward, place, solid.is_plane == 1u), normal);
     let overlap = solid.radius + material.thickness - height;
-    if overlap <= 0.0 {
+    let is_seen = (solid.layers.membership & material.layers.mask) != 0u;
+    if overlap <= 0.0 || !is_seen || (material.layers.membership & solid.layers.mask) == 0u {
         return;
     }
     let surface = solid.velocity + cross(solid.spin, place);
@@ -41,6 +49,7 @@ fn repel(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
     let depth = max(min(overlap, params.recovery_speed * params.substep - dot(travel, normal)), 0.0);
     let moved = correction(normal, depth, travel, sqrt(solid.friction * material.friction));
     offsets[index] = offset + vec4(moved, 0.0);
+    record_contact(index, solid.body + 1u, moved / offset.w);
 }
 
 @compute @workgroup_size(WORKGROUP)

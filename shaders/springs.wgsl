@@ -39,11 +39,16 @@ fn solve(index: u32) {
     var impulse = pull(triangle.springs[0], ab, a, b);
     a += impulse * a.w;
     b -= impulse * b.w;
+    let first = impulse.xyz;
     impulse = pull(triangle.springs[1], bc, b, c);
     b += impulse * b.w;
     c -= impulse * c.w;
+    let second = impulse.xyz;
     impulse = pull(triangle.springs[2], ab + bc, a, c);
     offsets[v[0]] = a + impulse * a.w;
     offsets[v[1]] = b;
     offsets[v[2]] = c - impulse * c.w;
+    record_if_driven(v[0], first + impulse.xyz);
+    record_if_driven(v[1], second - first);
+    record_if_driven(v[2], -second - impulse.xyz);
 }

@@ -11,14 +11,17 @@ struct StitchConstraint {
 @group(1) @binding(1) var<storage, read> stitches: array<StitchConstraint>;
 
 fn solve(index: u32) {
-    let lace = stitches[index];
-    let v = lace.vertices;
-    let span = mix(between(v[0], v[1]), between(v[0], v[2]), lace.along);
-    let limit = lace.limit - lace.rate * params.time;
+    let stitch = stitches[index];
+    var v = stitch.vertices;
+    let span = mix(between(v[0], v[1]), between(v[0], v[2]), stitch.along);
+    let limit = stitch.limit - stitch.rate * params.time;
     if square(span) > limit * limit {
-        let impulse = span * ((1.0 - limit * inverseSqrt(square(span))) * lace.mass);
-        shift(v[0], impulse);
-        shift(v[1], impulse * (lace.along - 1.0));
-        shift(v[2], impulse * -lace.along);
+        let impulse = span * ((1.0 - limit * inverseSqrt(square(span))) * stitch.mass);
+        let shares = vec3(1.0, stitch.along - 1.0, -stitch.along);
+        for (var k = 0; k < 3; k++) {
+            shift(v[k], shares[k] * impulse);
+            // The rounds that close a step change no velocity, so they exert no force.
+            record_if_driven(v[k], shares[k] * impulse * f32(params.substep > 0.0));
+        }
     }
 }

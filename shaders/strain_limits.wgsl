@@ -17,5 +17,7 @@ fn solve(index: u32) {
         let impulse = span * ((1.0 - spring.limit * inverseSqrt(square(span))) * spring.mass);
         shift(a, impulse);
         shift(b, -impulse);
+        record_if_driven(a, impulse);
+        record_if_driven(b, -impulse);
     }
 }

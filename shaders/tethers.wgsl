@@ -21,6 +21,8 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let span = start + moved;
     let extent = sqrt(square(span) + TINY);
     if offset.w > 0.0 && extent > limit {
-        offsets[index] = offset + vec4(span * (limit / extent - 1.0), 0.0);
+        let moved_back = span * (limit / extent - 1.0);
+        offsets[index] = offset + vec4(moved_back, 0.0);
+        record(index, moved_back);
     }
 }

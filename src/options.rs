@@ -6,8 +6,7 @@ use crate::collision::broad_phase::Method;
 use crate::gpu::Device;
 
 /// Below this many particles, a step takes the CPU less time than a round trip to a GPU.
-#[cfg(feature = "gpu")]
-const GPU_PARTICLES: usize = 20_000;
+pub(crate) const GPU_PARTICLES: usize = 20_000;
 
 /// What solves the cloth. Collisions are always verified on the CPU.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -28,8 +27,8 @@ pub enum Backend {
 pub struct Options {
     /// What solves the cloth.
     pub backend: Backend,
-    /// The size of a pool of its own. `None` uses the rayon pool that calls it, which is all
-    /// cores unless the host has set one up. The result is the same for any number.
+    /// The size of a pool of threads of its own. With `None`, a call from within a rayon pool runs on
+    /// that pool, and any other call runs on all cores. The result is the same for any number.
     pub threads: Option<usize>,
     /// What finds the parts that are near each other. It must be exact.
     pub culling: Method,
@@ -69,7 +68,7 @@ impl Options {
 }
 
 /// The back end that was chosen.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Engine {
     #[cfg(feature = "gpu")]
     pub device: Option<Device>,

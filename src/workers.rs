@@ -1,6 +1,7 @@
 //! The threads that a simulation runs on.
 
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock};
 use std::time::{Duration, Instant};
 
 use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
@@ -12,16 +13,29 @@ use crate::SimulationError;
 const PATIENCE: Duration = Duration::from_micros(400);
 
 /// A pool of its own, or else whichever rayon pool it is called from.
-pub struct Workers(Option<ThreadPool>);
+#[derive(Clone)]
+pub struct Workers(Option<Arc<ThreadPool>>);
 
 impl Workers {
     pub fn new(threads: Option<usize>) -> Result<Self, SimulationError> {
         let pool = threads.map(|threads| ThreadPoolBuilder::new().num_threads(threads).build());
-        pool.transpose().map(Self).map_err(|error| SimulationError::Threads(error.to_string()))
+        let pool = pool.transpose().map_err(|error| SimulationError::Threads(error.to_string()))?;
+        Ok(Self(pool.map(Arc::new)))
+    }
+
+    /// The same workers, unless those would be rayon's global pool, which belongs to the host. Then they
+    /// are a pool of all cores that this crate keeps for itself.
+    pub fn apart_from_host(&self) -> Self {
+        static SHARED: LazyLock<Option<Arc<ThreadPool>>> = LazyLock::new(|| {
+            let builder = ThreadPoolBuilder::new().thread_name(|index| format!("nappe-{index}"));
+            builder.build().ok().map(Arc::new)
+        });
+        let is_global = self.0.is_none() && rayon::current_thread_index().is_none();
+        if is_global { Self(SHARED.clone()) } else { self.clone() }
     }
 
     pub fn count(&self) -> usize {
-        self.0.as_ref().map_or_else(rayon::current_num_threads, ThreadPool::current_num_threads)
+        self.0.as_ref().map_or_else(rayon::current_num_threads, |pool| pool.current_num_threads())
     }
 
     pub fn run<T: Send>(&self, work: impl FnOnce() -> T + Send) -> T {

@@ -5,14 +5,17 @@ use std::time::Instant;
 
 use glam::{DVec3, Vec2, Vec3, Vec4};
 
-use crate::cloth::model::{Model, STIFFEST, SubstepPolicy, Tether};
+use crate::cloth::Cloth;
+use crate::cloth::model::{
+    ClothModel, ContactMaterial, STIFFEST, Scales, StepSettings, SubstepPolicy, Tether,
+};
 use crate::cloth::solver::cpu::particles::Particles;
-use crate::cloth::solver::cpu::{self, Group};
+use crate::cloth::solver::cpu::{self, RegionElements};
 use crate::cloth::solver::{AnalyticCollider, StepTiming, Substep};
-use crate::cloth::{Cloth, Setup};
 use crate::collision::broad_phase::{BroadPhase, Need};
 use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Pairs;
+use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
 use crate::simd::*;
 
@@ -46,28 +49,39 @@ pub fn measure() -> Vec<Row> {
 
 /// One patch, flat at rest.
 struct Sheet {
-    model: Model,
-    group: Group,
+    model: ClothModel,
+    group: RegionElements,
     timing: StepTiming,
     state: [Vec<Vec4>; 4],
 }
 
 impl Sheet {
     fn new() -> Self {
-        let setup = Setup::default().with_cloth(Cloth::new("", Mesh::grid(Vec2::ONE, [32, 32])));
-        let (mut model, _) = Model::plain(&setup);
-        model.rest.truncate(model.cloth_particles());
-        let timing = StepTiming::new(&SubstepPolicy::new(&setup, &model), 1.0 / 60.0);
-        Self { group: Group::new(&model, 0), state: Default::default(), model, timing }
+        let cloth = Cloth::new("", Mesh::grid(Vec2::ONE, [32, 32]));
+        let model = ClothModel::plain(&cloth);
+        let settings = StepSettings { gravity: Vec3::ZERO, time_step: 1.0 / 60.0, substeps: None };
+        let policy = SubstepPolicy::new(&cloth, &Scales::new(&cloth, &model), false, &settings);
+        let timing = StepTiming::new(&policy, settings.time_step);
+        Self { group: RegionElements::new(&model, 0), state: Default::default(), model, timing }
     }
 
     /// Still particles, each moved by `shift` of its place.
-    fn moved(&mut self, shift: impl Fn(Vec3) -> Vec3) -> (&Group, Particles<'_>) {
+    fn moved(&mut self, shift: impl Fn(Vec3) -> Vec3) -> (&RegionElements, Particles<'_>) {
         let offsets: Vec<Vec4> =
             self.model.rest.iter().map(|at| shift(at.truncate()).extend(at.w)).collect();
         self.state = [offsets.clone(), offsets.clone(), vec![Vec4::ZERO; offsets.len()], offsets];
         let [offsets, previous, velocities, ahead] = &mut self.state;
-        (&self.group, Particles { base: &self.model.rest, offsets, previous, velocities, ahead })
+        (
+            &self.group,
+            Particles {
+                base: &self.model.rest,
+                offsets,
+                previous,
+                velocities,
+                ahead,
+                reactions: &mut [],
+            },
+        )
     }
 
     fn springs(&mut self) -> Row {
@@ -90,19 +104,20 @@ impl Sheet {
             }
         };
         let (group, all) = self.moved(|at| 0.1 * at);
-        cpu::springs::relax(&group.springs, all.offsets);
+        cpu::springs::relax(&group.springs, all.offsets, &mut []);
         relax(&mut plain);
         for ((base, offset), expected) in all.base.iter().zip(&*all.offsets).zip(&plain) {
             assert!((base + offset).truncate().as_dvec3().distance(*expected) < 1e-6);
         }
-        let wide = time(springs.len(), || cpu::springs::relax(&group.springs, all.offsets));
+        let wide =
+            time(springs.len(), || cpu::springs::relax(&group.springs, all.offsets, &mut []));
         ("spring", wide, Some(time(springs.len(), || relax(black_box(&mut plain)))))
     }
 
     fn hinges(&mut self) -> Row {
         let count = self.model.hinges.elements.len();
         let (group, mut all) = self.moved(|at| 1e-3 * (100.0 * at.x).sin() * Vec3::Y);
-        let each = time(count, || cpu::hinges::bend(&group.hinges, &mut all, 0.01));
+        let each = time(count, || cpu::hinges::bend(&group.hinges, &mut all, 0.01, 1e-3));
         assert!(all.ahead.iter().all(|at| at.y.abs() < 3e-4), "the ripples stayed");
         ("hinge", each, None)
     }
@@ -143,7 +158,7 @@ impl Sheet {
         let mut batches: Vec<_> =
             (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
         cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0);
-        let each = time(all.base.len(), || cpu::tethers::pull(&batches, all.offsets, 0.0));
+        let each = time(all.base.len(), || cpu::tethers::pull(&batches, all.offsets, &mut [], 0.0));
         let reach =
             |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
         assert!(all.base.iter().zip(&*all.offsets).map(reach).all(|reach| reach < 0.50001));
@@ -152,12 +167,13 @@ impl Sheet {
 
     fn solids(&mut self) -> Row {
         let (material, ball) = (
-            self.model.materials[0],
+            ContactMaterial { thickness: 0.005, friction: 0.5, ..Default::default() },
             AnalyticCollider { point: -0.2 * Vec3::Y, radius: 0.4, ..AnalyticCollider::default() },
         );
         let (_, mut all) = self.moved(|_| Vec3::ZERO);
-        let each =
-            time(all.base.len(), || cpu::solids::repel(&[ball], material, &mut all, 0.0, 10.0));
+        let each = time(all.base.len(), || {
+            cpu::solids::repel(&[ball], material, &mut all, &mut [], 0.0, 10.0)
+        });
         let height =
             |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
         assert!(all.base.iter().zip(&*all.offsets).map(height).all(|height| height > 0.4049));
@@ -170,12 +186,13 @@ fn collisions() -> Vec<Row> {
     let lower = Mesh::grid(Vec2::ONE, [48, 48]);
     let upper =
         lower.clone().transformed(glam::DAffine3::from_rotation_y(0.3)).translated(0.004 * Vec3::Y);
-    let setup =
-        Setup::default().with_cloth(Cloth::new("", lower)).with_cloth(Cloth::new("", upper));
-    let (model, surfaces) = Model::plain(&setup);
-    let (mut broad_phase, base) = (BroadPhase::new(surfaces), &model.rest);
+    let models = [lower, upper].map(|mesh| ClothModel::plain(&Cloth::new("", mesh)));
+    let (mut surfaces, base) =
+        (Surfaces::default(), &[&models[0].rest[..], &models[1].rest].concat());
+    models.iter().for_each(|model| surfaces.append(&model.surfaces));
+    let mut broad_phase = BroadPhase::new(surfaces, base);
     let (away, mut is_away): (Vec<Vec4>, _) = (base.iter().map(|at| at + Vec4::X).collect(), false);
-    let cache = time(setup.particles(), || {
+    let cache = time(base.len(), || {
         is_away = !is_away;
         broad_phase
             .update(base, if is_away { &away } else { base }, Need::Gap, f32::INFINITY)
@@ -198,8 +215,10 @@ fn collisions() -> Vec<Row> {
     broad_phase.pairs().flat_map(Pairs::iter).for_each(|pair| contacts.fast_pairs.push(pair));
     cpu::contacts::begin_contact_interval(&mut contacts, base, &still);
     let following = time(count, || contacts.follow(&still, true));
-    let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, 1.0));
-    let middle = |cloth: usize| offsets[model.cloths[cloth][24 * 48 + 24] as usize].y;
+    let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0));
+    let middle = |cloth: usize| {
+        offsets[cloth * base.len() / 2 + models[cloth].particles[24 * 48 + 24] as usize].y
+    };
     assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
     vec![
         ("particle refitted and culled, on all cores", cache, None),

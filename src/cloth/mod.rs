@@ -1,28 +1,35 @@
 //! Mass-spring cloth with continuous collision handling.
 //!
-//! Describe a scene in a [`Setup`], and run it as a [`ClothSimulation`].
+//! A host such as a game drives a [`World`]: it adds cloths, colliders and pins, moves them, and
+//! calls [`World::step`]. To play a whole scene with keyframes and clips instead, describe it in a
+//! [`Setup`] and run it as a [`ClothSimulation`], which is one such host.
 
 mod adaptivity;
-mod inspect;
-mod live;
-#[cfg(feature = "gpu")]
-mod mirror;
+mod collider;
+mod context;
+mod instance;
+mod island;
 pub(crate) mod model;
-pub(crate) mod picture;
-mod prepare;
-mod report;
+mod seam;
 mod setup;
-mod simulation;
-mod snapshot;
 pub(crate) mod solver;
 mod tearing;
+mod trajectory;
 mod world;
 
-pub use crate::options::{Backend, Options};
-pub use inspect::{FrameStats, Stretch};
 pub use setup::{
     Cloth, Collider, Fabric, Follow, Gusts, Join, Key, Keyframes, Motion, Pin, Refine, Seam, Setup,
     SetupError, Sewing, Shape, Spin,
 };
-pub use simulation::{ClothSimulation, StartError};
-pub use snapshot::Snapshot;
+pub use trajectory::Pose;
+#[cfg(feature = "gpu")]
+pub use world::VertexAttribute;
+pub use world::{
+    BodyId, ClothDef, ClothId, ClothInfo, ColliderDef, ColliderId, Contact, Crossing, GpuStats,
+    GripperId, Load, PinDef, PinId, RayHit, SeamDef, SeamId, StepStats, Stretch, World, WorldDef,
+    WorldError,
+};
+
+pub use crate::collision::Layers;
+pub use crate::options::{Backend, Options};
+pub use crate::scene::player::{ClothSimulation, FrameStats, Snapshot, StartError};

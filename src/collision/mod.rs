@@ -4,10 +4,13 @@
 
 pub mod broad_phase;
 pub(crate) mod filter;
+mod layers;
 pub(crate) mod narrow_phase;
 pub(crate) mod pair;
 pub(crate) mod response;
+pub(crate) mod shapes;
 pub(crate) mod surfaces;
 pub(crate) mod untangle;
 
+pub use layers::Layers;
 pub use narrow_phase::{NarrowPhase, edge_edge, vertex_face};

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use glam::Vec4;
 
+use super::Layers;
 use super::broad_phase::leaf::{Leaf, cut_into_leaves};
 use crate::geometry::tolerance::{GAP_OF_ROD, SKIN_OF_EDGE};
 
@@ -13,6 +14,7 @@ pub struct Body {
     pub vertices: Range<usize>,
     pub kind: Kind,
     pub friction: f32,
+    pub layers: Layers,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -27,6 +29,8 @@ pub enum Kind {
     Rod {
         radius: f32,
     },
+    /// A plane. It has no vertices, and the response tests it by itself.
+    HalfSpace,
 }
 
 impl Body {
@@ -56,7 +60,7 @@ impl Body {
 }
 
 /// Every body of a scene, over one numbering of vertices.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Surfaces {
     pub bodies: Vec<Body>,
     /// Those of one body are consecutive.
@@ -88,6 +92,7 @@ impl Surfaces {
         }
         let mut leaves = match body.kind {
             Kind::Rod { .. } => vec![Leaf::rod(body.vertices.clone(), &self.rest)],
+            Kind::HalfSpace => Vec::new(),
             _ => cut_into_leaves(body.vertices.clone(), triangles, &self.rest),
         };
         for leaf in &mut leaves {
@@ -98,9 +103,11 @@ impl Surfaces {
         self.bodies.push(body);
     }
 
-    /// Adds the colliders of `other`, whose vertices go up by `shift`.
-    pub fn append(&mut self, other: &Self, shift: u32) {
-        let first = self.bodies.len() as u32;
+    /// Adds the vertices and the bodies of `other` after its own. No leaf is cut anew.
+    pub fn append(&mut self, other: &Self) {
+        let (first, shift) = (self.bodies.len() as u32, self.rest.len() as u32);
+        self.rest.extend(other.rest.iter().map(|at| at.with_w(at.w + shift as f32)));
+        self.skins.extend(&other.skins);
         self.leaves.extend(other.leaves.iter().map(|leaf| Leaf {
             vertices: leaf.vertices.map(|vertex| vertex + shift),
             body: leaf.body + first,
@@ -111,6 +118,26 @@ impl Surfaces {
             vertices: body.vertices.start + shift as usize..body.vertices.end + shift as usize,
             ..body.clone()
         }));
+    }
+
+    /// Adds vertices that are in no body, until it has `count`.
+    pub fn pad(&mut self, count: usize) {
+        self.rest.resize(count, Vec4::ZERO);
+        self.skins.resize(count, 0.0);
+    }
+
+    /// The triangles of all its bodies.
+    pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
+        self.leaves
+            .iter()
+            .flat_map(|leaf| (0..leaf.triangle_count).map(|index| leaf.triangle(index)))
+    }
+
+    /// Whether the layers of two bodies let them collide. Layers have no say within one body.
+    #[inline]
+    pub fn may_collide(&self, first: u32, second: u32) -> bool {
+        first == second
+            || self.bodies[first as usize].layers.collides_with(self.bodies[second as usize].layers)
     }
 
     /// The number of the body that has `vertex`.
@@ -146,7 +173,7 @@ impl Surfaces {
 
     /// Whether any two features can collide at all.
     pub(super) fn can_collide(&self) -> bool {
-        self.bodies.len() > 1 || self.group(0) == Self::NO_GROUP
+        self.leaves.last().is_some_and(|leaf| leaf.body > 0) || self.group(0) == Self::NO_GROUP
     }
 
     fn measure_skins(&mut self, body: &Body, triangles: &[[u32; 3]]) {

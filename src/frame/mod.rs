@@ -1,6 +1,5 @@
 //! What any simulation shows at one instant, and the trait that gives it.
 
-mod bounds;
 mod decor;
 mod drawing;
 mod recording;
@@ -12,7 +11,6 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
-pub(crate) use bounds::Bounds;
 pub(crate) use decor::*;
 pub(crate) use drawing::*;
 pub(crate) use recording::Take;
@@ -22,6 +20,7 @@ pub(crate) use relief::*;
 pub use view::{UnknownView, View};
 
 use crate::SimulationError;
+pub(crate) use crate::geometry::Bounds;
 use crate::geometry::Uvs;
 
 /// Anything that advances frame by frame. Writers and viewers need nothing else.

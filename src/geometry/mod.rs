@@ -1,6 +1,7 @@
 //! Meshes and the pure geometric queries on them.
 
 pub(crate) mod border;
+mod bounds;
 pub(crate) mod buckets;
 pub(crate) mod closest;
 pub(crate) mod crossing;
@@ -9,6 +10,7 @@ pub(crate) mod fill;
 mod incidence;
 mod mesh;
 pub(crate) mod noise;
+mod normals;
 pub(crate) mod pairs;
 #[cfg(feature = "geology")]
 pub(crate) mod raster;
@@ -18,6 +20,14 @@ pub(crate) mod split;
 pub(crate) mod tolerance;
 pub(crate) mod weld;
 
+pub(crate) use bounds::Bounds;
 pub(crate) use incidence::Incidence;
 pub use mesh::{Mesh, Stitch, Uvs};
+pub(crate) use normals::vertex_normals;
 pub(crate) use sets::DisjointSets;
+
+/// The least of `sorted` that `fraction` of them do not exceed, or 0 if there are none.
+pub(crate) fn percentile(sorted: &[f64], fraction: f64) -> f64 {
+    let rank = (fraction * sorted.len() as f64).ceil() as usize;
+    sorted.get(rank.saturating_sub(1)).copied().unwrap_or(0.0)
+}

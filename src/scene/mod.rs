@@ -18,6 +18,7 @@ mod looks;
 #[cfg(feature = "geology")]
 mod mountains;
 mod overrides;
+pub(crate) mod player;
 mod schema;
 #[cfg(feature = "geology")]
 mod section;
@@ -37,12 +38,12 @@ pub use built_in::BuiltIn;
 pub use overrides::Override;
 pub(crate) use source::Source;
 
-use crate::cloth::picture::{Illustrated, Looks};
 use crate::cloth::{ClothSimulation, Options, Setup, StartError};
 use crate::formats::{InputError, text};
 use crate::frame::{Frame, Simulation, View};
 #[cfg(feature = "geology")]
 use crate::geology::{Section, section::Film};
+use crate::scene::player::picture::{Illustrated, Looks};
 use crate::shapes::Shape;
 use crate::shapes::still::{Showing, Still};
 use document::Document;

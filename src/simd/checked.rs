@@ -16,6 +16,12 @@ impl From<Lanes<u32>> for Slots {
     }
 }
 
+impl Slots {
+    pub fn index(&self, lane: usize) -> usize {
+        self.0[lane] as usize / size_of::<Vec4>()
+    }
+}
+
 pub trait Indices {
     /// Panics unless all are below `len`.
     fn check<S: Simd>(&self, simd: S, len: usize) -> Checked<'_>;

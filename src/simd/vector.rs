@@ -48,6 +48,12 @@ impl<S: Simd> Vec3x16<S> {
         }
     }
 
+    /// The sum over the lanes.
+    #[inline(always)]
+    pub fn sum(self) -> Vec3 {
+        Vec3::new(self.x.reduce_sum(), self.y.reduce_sum(), self.z.reduce_sum())
+    }
+
     /// `self + direction·amount`.
     #[inline(always)]
     pub fn plus(self, direction: Self, amount: f32x16<S>) -> Self {

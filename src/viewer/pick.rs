@@ -3,6 +3,7 @@
 use glam::{Vec2, Vec3};
 
 use super::history::Snapshot;
+use crate::collision::shapes::Ray;
 use crate::frame::{Camera, Role, Surface};
 
 /// How near the pointer must be to a pin, or to cloth that it misses, in points.
@@ -93,16 +94,11 @@ impl Lens {
     }
 }
 
-/// Möller and Trumbore's test, from either side. It gives the multiple of `ray` at which the
-/// triangle lies, and the weights of its corners there.
-fn intersect(eye: Vec3, ray: Vec3, [a, b, c]: [Vec3; 3]) -> Option<(f32, Vec3)> {
-    let (normal, offset) = ((b - a).cross(c - a), eye - a);
-    let (scale, swept) = (-1.0 / ray.dot(normal), offset.cross(ray));
-    let (u, v) = (scale * (c - a).dot(swept), -scale * (b - a).dot(swept));
-    let depth = scale * offset.dot(normal);
-    // The margin closes cracks between triangles. A ray in the triangle's plane gives NaN.
-    let is_inside = u > -1e-4 && v > -1e-4 && u + v < 1.0001;
-    (is_inside && depth > 0.0).then_some((depth, Vec3::new(1.0 - u - v, u, v)))
+/// The multiple of `ray` at which a triangle lies, and the weights of its corners there.
+fn intersect(eye: Vec3, ray: Vec3, corners: [Vec3; 3]) -> Option<(f32, Vec3)> {
+    let ray = Ray { origin: eye.into(), direction: ray.into() };
+    let (depth, weights) = ray.meet_triangle(corners.map(Vec3::as_dvec3))?;
+    Some((depth as f32, weights.as_vec3()))
 }
 
 #[cfg(test)]

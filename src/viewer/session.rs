@@ -5,10 +5,10 @@ use glam::Vec3;
 use super::history::Snapshot;
 use super::settings::Settings;
 use crate::SimulationError;
-use crate::cloth::picture::Illustrated;
 use crate::cloth::{Motion, Options, Setup};
 use crate::formats::InputError;
 use crate::frame::{Camera, Simulation, View};
+use crate::scene::player::picture::Illustrated;
 use crate::scene::{Scene, Source};
 
 /// In seconds.

@@ -134,14 +134,6 @@ impl Levels {
         self.find_faces();
     }
 
-    /// Puts each vertex that does not take part on the edge that it halves.
-    pub fn fill_in(&self, values: &mut [Vec3]) {
-        for name in (self.hierarchy.base..values.len()).filter(|&name| !self.is_active[name]) {
-            let [a, b] = self.hierarchy.parents(name as u32);
-            values[name] = values[a as usize].midpoint(values[b as usize]);
-        }
-    }
-
     /// What takes part now.
     pub fn sheet(&self, has_cuts: bool) -> Sheet {
         let halvings = self.faces().map(|face| face.halvings).collect();

@@ -2,6 +2,7 @@
 
 use bytemuck::{Pod, Zeroable};
 
+use crate::collision::Layers;
 use crate::collision::pair::Pair;
 
 /// Something that joins a few particles.
@@ -90,14 +91,6 @@ pub struct AeroTriangle {
     pub chamber: u32,
 }
 
-/// A connected piece of cloth under pressure.
-#[derive(Debug, Clone, Copy)]
-pub struct Chamber {
-    pub cloth: usize,
-    /// At the start, in m³; 0 if it is open.
-    pub volume: f64,
-}
-
 /// A stitch in one step: a thread from the first vertex to a point between the other two.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
@@ -136,6 +129,7 @@ impl Tether {
 pub struct ContactMaterial {
     pub thickness: f32,
     pub friction: f32,
+    pub layers: Layers,
 }
 
 macro_rules! elements {

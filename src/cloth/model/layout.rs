@@ -66,17 +66,6 @@ impl Layout {
         self.patches.extend(patches.map(|particles| Patch { particles, cloth }));
         particles
     }
-
-    /// Adds all of `other`, and gives the number that its particles go up by.
-    pub fn append(&mut self, other: &Self) -> u32 {
-        let first = self.rest.len();
-        self.rest.extend(&other.rest);
-        self.patches.extend(other.patches.iter().map(|Patch { particles, cloth }| Patch {
-            particles: first + particles.start..first + particles.end,
-            cloth: *cloth,
-        }));
-        first as u32
-    }
 }
 
 /// The range of a body's `particles`, and its `triangles` over them.

@@ -36,6 +36,12 @@ impl Regions {
         regions
     }
 
+    /// The first of the regions that lie within the cloth at `index`. They follow each other, in the
+    /// same order as those of the cloth alone.
+    pub fn first_of_cloth(&self, index: usize) -> usize {
+        self.all.iter().position(|region| region.cloth == Some(index)).unwrap_or(self.all.len())
+    }
+
     /// The smallest that holds all of `particles`.
     #[inline(always)]
     pub fn round(&self, particles: &[u32]) -> usize {

@@ -49,6 +49,17 @@ impl<T: Element> Schedule<T> {
         }
     }
 
+    /// Adds the groups of `other` from group `first_group` on, with each element passed through `place`.
+    #[cfg(feature = "gpu")]
+    pub fn append(&mut self, other: &Self, first_group: usize, place: impl Fn(T) -> T) {
+        let shifted = |range: &Range<usize>, by: usize| range.start + by..range.end + by;
+        let (elements, colours) = (self.elements.len(), self.colours.len());
+        self.groups.resize(first_group, colours..colours);
+        self.groups.extend(other.groups.iter().map(|group| shifted(group, colours)));
+        self.colours.extend(other.colours.iter().map(|colour| shifted(colour, elements)));
+        self.elements.extend(other.elements.iter().copied().map(place));
+    }
+
     /// Colours the elements, given where those of each region end. A region runs through its
     /// colours `passes` times.
     pub fn paint(

@@ -6,8 +6,10 @@
 
 use std::ops::Range;
 
-use super::{DihedralHinge, Element, Model, Schedule, Spring, TriangleSprings};
-use crate::cloth::Setup;
+use glam::Vec3;
+
+use super::{ClothModel, DihedralHinge, Schedule, Spring, TriangleSprings};
+use crate::cloth::Cloth;
 use crate::geometry::split::bounds;
 
 /// The greatest `(ω·substep)²` that a spring is given. A pass then removes all of its error.
@@ -34,7 +36,50 @@ const TEARING: f64 = 0.45;
 /// Cloth is at least as stiff as it must be on Earth.
 const LEAST_GRAVITY: f64 = 9.81;
 
+/// The settings of a world that its substeps depend on.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StepSettings {
+    /// In m/s².
+    pub gravity: Vec3,
+    /// The usual length of a step, in s.
+    pub time_step: f64,
+    /// The substeps in a step of that length, unless they are to be chosen.
+    pub substeps: Option<u32>,
+}
+
+/// The measures of a cloth's finest model that its substeps depend on.
 #[derive(Debug, Clone, Copy)]
+pub struct Scales {
+    /// The longest side of its bounding box, in m.
+    pub size: f64,
+    /// Its median edge, in m.
+    edge: f64,
+    /// The upper quartile of the squared angular frequencies of its springs, in 1/s².
+    spring_rate: f64,
+    /// The same for its hinges.
+    hinge_rate: f64,
+    particles: usize,
+    has_air: bool,
+}
+
+impl Scales {
+    pub fn new(cloth: &Cloth, model: &ClothModel) -> Self {
+        let (low, high) = bounds(cloth.mesh.positions.iter().copied());
+        let threads = || in_patches(model, &model.springs).flat_map(TriangleSprings::threads);
+        let hinges = in_patches(model, &model.hinges);
+        Self {
+            size: (high - low).max_element().into(),
+            edge: quantile(threads().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0),
+            spring_rate: quantile(threads().map(|spring| spring_rate(model, spring)), 0.75)
+                .unwrap_or(0.0),
+            hinge_rate: quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0),
+            particles: model.rest.len(),
+            has_air: !model.aero_triangles.elements.is_empty(),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
 pub struct SubstepPolicy {
     /// In a frame, when no step is shortened.
     pub substeps: u32,
@@ -47,52 +92,32 @@ pub struct SubstepPolicy {
 }
 
 impl SubstepPolicy {
-    pub fn new(setup: &Setup, model: &Model) -> Self {
-        let frame = 1.0 / setup.fps;
-        let longest_force_interval = if model.aero_triangles.elements.is_empty() {
-            LONGEST_STEP
-        } else {
-            LONGEST_FORCE_INTERVAL
+    /// The policy of one cloth. It `hangs` if it has pins, and otherwise lies on something.
+    pub fn new(cloth: &Cloth, scales: &Scales, hangs: bool, settings: &StepSettings) -> Self {
+        let (Scales { size, edge, .. }, fabric, frame) =
+            (*scales, &cloth.fabric, settings.time_step);
+        let blast = f64::from(cloth.pressure.abs() / fabric.density);
+        let load = (f64::from(settings.gravity.length()).max(LEAST_GRAVITY) + 0.25 * blast) * size;
+        let strain =
+            load * f64::from(fabric.density / fabric.stretch / fabric.warp.min(fabric.weft));
+        let exact = (1.5 / scales.spring_rate).sqrt();
+        let affordable = LONGEST_STEP * scales.particles as f64 / CHEAP;
+        let enough =
+            (edge * (SAG / load / if hangs { 1.0 } else { DRAPED }).sqrt()).min(affordable);
+        let for_springs = match cloth.tear {
+            Some(_) => TEARING * exact,
+            None if strain > VISIBLE_STRAIN => exact,
+            None => exact.max(enough),
         };
-        let (mut substep, mut force_interval) =
-            (LONGEST_STEP / SUBSTEPS.start, longest_force_interval);
-        for (index, cloth) in setup.cloths.iter().enumerate() {
-            let (low, high) = bounds(cloth.mesh.positions.iter().copied());
-            let gravity = f64::from(setup.gravity.length()).max(LEAST_GRAVITY);
-            let size = f64::from((high - low).max_element());
-            let blast = f64::from(cloth.pressure.abs() / cloth.fabric.density);
-            let load = (gravity + 0.25 * blast) * size;
-            let threads =
-                || of_cloth(model, &model.springs, index).flat_map(TriangleSprings::threads);
-            let edge = quantile(threads().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0);
-            let rate = quantile(threads().map(|spring| spring_rate(model, spring)), 0.75);
-            let exact = (1.5 / rate.unwrap_or(0.0)).sqrt();
-            let strain = load
-                * f64::from(
-                    cloth.fabric.density
-                        / cloth.fabric.stretch
-                        / cloth.fabric.warp.min(cloth.fabric.weft),
-                );
-            let affordable = LONGEST_STEP * model.cloth_particles() as f64 / CHEAP;
-            let enough = (edge
-                * (SAG / load / if cloth.pins.is_empty() { DRAPED } else { 1.0 }).sqrt())
-            .min(affordable);
-            substep = substep.min(match cloth.tear {
-                Some(_) => TEARING * exact,
-                None if strain > VISIBLE_STRAIN => exact,
-                None => exact.max(enough),
-            });
-            if blast > 0.0 {
-                force_interval = force_interval.min((BLOWN * edge / blast).sqrt());
-            }
+        let for_hinges = scales.hinge_rate.powf(-0.5);
+        let substep = for_springs.min(for_hinges).min(LONGEST_STEP / SUBSTEPS.start);
 
-            let hinges = of_cloth(model, &model.hinges, index);
-            let rate = quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0);
-            (substep, force_interval) =
-                (substep.min(rate.powf(-0.5)), force_interval.min(0.7 * rate.powf(-0.5)));
-        }
+        let longest_force_interval =
+            if scales.has_air { LONGEST_FORCE_INTERVAL } else { LONGEST_STEP };
+        let force_interval =
+            longest_force_interval.min(0.7 * for_hinges).min((BLOWN * edge / blast).sqrt());
         let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
-        let substeps = setup.substeps.unwrap_or(chosen);
+        let substeps = settings.substeps.unwrap_or(chosen);
         Self {
             substeps,
             substep: (frame / f64::from(substeps)).min(LONGEST_STEP),
@@ -101,7 +126,17 @@ impl SubstepPolicy {
         }
     }
 
-    /// The pace of the same cloth with its edges doubled `levels` times. A wave then takes twice
+    /// The policy that serves the cloths of both.
+    pub fn finer_of(self, other: Self) -> Self {
+        Self {
+            substeps: self.substeps.max(other.substeps),
+            substep: self.substep.min(other.substep),
+            force_interval: self.force_interval.min(other.force_interval),
+            longest_force_interval: self.longest_force_interval.min(other.longest_force_interval),
+        }
+    }
+
+    /// The policy of the same cloth with its edges doubled `levels` times. A wave then takes twice
     /// as long to cross one, and a fold four times.
     pub fn coarser(self, levels: u32) -> Self {
         let (frame, scale) = (self.substep * f64::from(self.substeps), f64::from(1 << levels));
@@ -117,13 +152,12 @@ pub fn whole(ratio: f64) -> u32 {
     ((ratio - 1e-6).ceil() as u32).max(1)
 }
 
-fn of_cloth<'a, T: Element>(
-    model: &'a Model,
+fn in_patches<'a, T>(
+    model: &'a ClothModel,
     schedule: &'a Schedule<T>,
-    cloth: usize,
 ) -> impl Iterator<Item = &'a T> {
     let regions = &model.regions.all;
-    let patches = (0..regions.len()).filter(move |&region| regions[region].cloth == Some(cloth));
+    let patches = (0..regions.len()).filter(move |&region| regions[region].cloth.is_some());
     patches.flat_map(|patch| schedule.group(patch).flatten())
 }
 
@@ -134,12 +168,12 @@ fn quantile(values: impl Iterator<Item = f32>, fraction: f64) -> Option<f64> {
 }
 
 /// The square of the angular frequency at which the spring would swing alone.
-fn spring_rate(model: &Model, (ends, spring): ([u32; 2], Spring)) -> f32 {
+fn spring_rate(model: &ClothModel, (ends, spring): ([u32; 2], Spring)) -> f32 {
     spring.stiffness * ends.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
 }
 
 /// The same for a hinge, were it flat.
-fn hinge_rate(model: &Model, hinge: &DihedralHinge) -> f32 {
+fn hinge_rate(model: &ClothModel, hinge: &DihedralHinge) -> f32 {
     let corners = hinge.vertices.map(|vertex| model.rest[vertex as usize]);
     let [_, edge, c, d] = corners.map(|corner| (corner - corners[0]).truncate());
     let [by_c, by_d] = [c, d].map(|wing| edge.length() / wing.cross(edge).length());

@@ -4,7 +4,7 @@ use glam::{Quat, Vec3};
 
 use super::Motion;
 use crate::animation::Animation;
-use crate::geometry::Mesh;
+use crate::collision::shapes::Shape;
 
 /// An obstacle that follows its own motion, whatever the cloth does.
 #[derive(Debug, Clone, PartialEq)]
@@ -24,36 +24,6 @@ pub struct Collider {
     pub animation: Option<Animation>,
     /// Coulomb's coefficient. A pair of surfaces uses the geometric mean.
     pub friction: f32,
-}
-
-/// The form of a [`Collider`], centred on its origin. Lengths are in metres.
-#[derive(Debug, Clone, PartialEq)]
-#[non_exhaustive]
-pub enum Shape {
-    /// Everything behind a plane.
-    Plane {
-        /// Points to the free side.
-        normal: Vec3,
-    },
-    /// A solid ball.
-    Sphere {
-        /// Its radius.
-        radius: f32,
-    },
-    /// A solid rod along y, with round ends.
-    Capsule {
-        /// Its radius.
-        radius: f32,
-        /// The distance between the centres of its ends.
-        length: f32,
-    },
-    /// A solid box.
-    Box {
-        /// The full length of each side.
-        size: Vec3,
-    },
-    /// A two-sided surface, open or closed.
-    Mesh(Mesh),
 }
 
 impl Collider {

@@ -10,7 +10,7 @@ pub(super) mod validate;
 
 use glam::Vec3;
 
-pub use collider::{Collider, Shape};
+pub use collider::Collider;
 pub use fabric::Fabric;
 pub use gusts::Gusts;
 pub use keyframes::{Key, Keyframes};
@@ -18,6 +18,7 @@ pub use motion::{Follow, Motion, Spin};
 pub use seam::{Join, Seam, Sewing};
 pub use validate::SetupError;
 
+pub use crate::collision::shapes::Shape;
 use crate::geometry::Mesh;
 
 /// Everything that a cloth simulation starts from.
@@ -91,13 +92,6 @@ impl Setup {
     /// The velocity of the air at `time`, in m/s.
     pub(crate) fn wind_at(&self, time: f64) -> Vec3 {
         self.gusts.blow(self.wind, time)
-    }
-
-    /// About how many particles of cloth take part at the start.
-    pub(crate) fn particles(&self) -> usize {
-        let levels =
-            |cloth: &Cloth| if cloth.refinement() == Refine::Always { cloth.levels } else { 1 };
-        self.cloths.iter().map(|cloth| cloth.mesh.positions.len() << (2 * levels(cloth) - 2)).sum()
     }
 }
 
@@ -175,6 +169,12 @@ impl Cloth {
     pub fn with_pin(mut self, pin: Pin) -> Self {
         self.pins.push(pin);
         self
+    }
+
+    /// About how many of its particles are simulated at the start.
+    pub(crate) fn initial_particles(&self) -> usize {
+        let levels = if self.refinement() == Refine::Always { self.levels } else { 1 };
+        self.mesh.positions.len() << (2 * levels - 2)
     }
 
     pub(crate) fn refinement(&self) -> Refine {

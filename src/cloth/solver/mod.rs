@@ -13,19 +13,24 @@
 pub mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
+mod layout;
+mod reactions;
 mod waking;
 
 use std::ops::Range;
-use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
 use glam::{Vec3, Vec4};
 
-pub use self::cpu::CpuSolver;
+pub use self::cpu::{ClothBatches, CpuSolver};
 #[cfg(feature = "gpu")]
-pub use self::gpu::GpuSolver;
-use super::model::{Model, Schedule, StitchConstraint, StrainLimit, SubstepPolicy, Tether, whole};
-use crate::SimulationError;
+pub use self::gpu::{GpuSolver, Pipelines};
+pub use self::layout::{ClothPlacement, IslandLayout};
+pub use self::reactions::{Reactions, Wrench};
+use super::model::{
+    ContactMaterial, Schedule, StitchConstraint, StrainLimit, SubstepPolicy, whole,
+};
+use crate::collision::Layers;
 use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::tolerance::TINY;
 
@@ -39,40 +44,6 @@ const CLOSING_ROUNDS: usize = 16;
 /// The drag of air that runs along a surface, as a fraction of that face on.
 const SKIN_DRAG: f32 = 0.03;
 
-/// A back end.
-pub trait Solver: Send + Sync {
-    /// Takes one tether for each particle of the cloths, or none at all.
-    fn set_tethers(&mut self, tethers: &[Tether]);
-
-    /// Goes on with the same scene at other levels. Its tethers must be set again.
-    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError>;
-
-    /// Advances `state` through the step.
-    fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError>;
-
-    /// A copy, unless it is on a device.
-    fn on_host(&self) -> Option<CpuSolver> {
-        None
-    }
-
-    /// The work sent to a device so far, if there is one.
-    fn traffic(&self) -> Option<Traffic> {
-        None
-    }
-}
-
-#[derive(Debug, Clone, Copy, Default)]
-pub struct Traffic {
-    pub dispatches: u64,
-    pub readbacks: u64,
-    /// How often a table outgrew its buffer. No other buffer or bind group is made after the start.
-    pub tables_grown: u64,
-    /// Sent for changes of level.
-    pub bytes_for_changes: u64,
-    /// By timestamp queries, where the adapter has them.
-    pub device_time: Option<Duration>,
-}
-
 /// One collision step. All threads read it, so it shares no cache line with what one writes.
 #[repr(align(128))]
 pub struct SolverInput<'a> {
@@ -81,9 +52,13 @@ pub struct SolverInput<'a> {
     /// Holds the pairs that may touch.
     pub broad_phase: &'a BroadPhase,
     pub solids: &'a [AnalyticCollider],
+    /// One for each cloth.
+    pub materials: &'a [ContactMaterial],
+    /// For each driven particle, the index of its driver.
+    pub driver_of: &'a [u32],
     pub strain_limits: &'a Schedule<StrainLimit>,
     pub stitches: &'a Schedule<StitchConstraint>,
-    /// For each chamber of a sail, in Pa. It is empty if there are none.
+    /// In Pa, laid out as [`ClothPlacement::pressures`] says.
     pub pressures: &'a [f32],
     pub timing: StepTiming,
     pub gravity: Vec3,
@@ -98,6 +73,7 @@ pub struct State<'a> {
     pub offsets: &'a mut [Vec4],
     /// With 0 in w. A driven particle keeps its own.
     pub velocities: &'a mut [Vec4],
+    pub reactions: &'a mut Reactions,
 }
 
 /// A plane, a sphere or a capsule, as it starts a step.
@@ -115,10 +91,13 @@ pub struct AnalyticCollider {
     pub is_plane: u32,
     /// The change of `axis` in a second.
     pub axis_rate: Vec3,
-    pub padding: u32,
+    /// The index of its collider among the bodies.
+    pub body: u32,
     /// In radians a second.
     pub spin: Vec3,
-    pub more_padding: u32,
+    pub padding: u32,
+    pub layers: Layers,
+    pub more_padding: [u32; 2],
 }
 
 impl AnalyticCollider {
@@ -198,16 +177,4 @@ impl StepTiming {
             force_interval: self.substep * force_interval.len() as f32,
         }
     }
-}
-
-pub fn create(
-    engine: &crate::options::Engine,
-    model: &Model,
-) -> Result<Box<dyn Solver>, SimulationError> {
-    #[cfg(feature = "gpu")]
-    if let Some(device) = &engine.device {
-        return Ok(Box::new(GpuSolver::new(device, model)?));
-    }
-    let _ = engine;
-    Ok(Box::new(CpuSolver::new(model)))
 }

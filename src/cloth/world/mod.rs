@@ -1,249 +1,228 @@
-//! The moving state of a scene. The host holds it in full between steps, whatever solves them.
+//! The world that a host drives.
+//!
+//! This file has the world and its settings. Its other methods are in a file for each kind of thing:
+//! cloths, colliders, attachments, queries and the step.
 
-mod copy;
-mod damping;
-mod drivers;
-mod gas;
-mod hand;
-mod reach;
-mod refine;
-mod remodel;
-mod seams;
-mod skin;
+mod attachments;
+mod cloths;
+mod colliders;
+mod defs;
+mod error;
+#[cfg(feature = "gpu")]
+mod gpu_buffer;
+mod grouping;
+mod handles;
+mod inspect;
+mod queries;
+mod stats;
 mod step;
-mod tangled;
-mod tearing;
-mod tension;
-mod touches;
-mod trial;
+#[cfg(test)]
+mod tests;
 
-use glam::{Vec3, Vec4};
+use std::collections::{BTreeMap, HashMap};
 
-use self::damping::Damping;
-use self::drivers::Drivers;
-use self::gas::Gas;
-use self::hand::Hand;
-use self::reach::Reach;
-use self::refine::Refiner;
-use self::remodel::ByName;
-use self::seams::Seams;
-pub use self::step::{Fault, Tally};
-pub use self::tangled::Crossed;
-use self::tension::Tension;
-use self::trial::Trial;
-use super::Setup;
-use super::model::{IDLE, LONGEST_STEP, Model, SubstepPolicy, Tether};
-use super::prepare::{Made, Stock};
-use super::solver::Solver;
-use crate::SimulationError;
-use crate::collision::broad_phase::BroadPhase;
-use crate::collision::response::Response;
-use crate::collision::untangle::Untangler;
-use crate::events::EventQueue;
-use crate::options::Engine;
-use crate::simd::Aligned;
+use glam::Vec3;
 
+pub use self::defs::{ClothDef, ColliderDef, PinDef, SeamDef, WorldDef};
+pub use self::error::WorldError;
+use self::error::require;
+#[cfg(feature = "gpu")]
+pub use self::gpu_buffer::VertexAttribute;
+use self::grouping::Grouping;
+pub(crate) use self::handles::Key;
+pub use self::handles::{BodyId, ClothId, ColliderId, GripperId, PinId, SeamId};
+pub use self::inspect::{ClothInfo, Stretch};
+pub use self::queries::{Contact, Load, RayHit};
+pub use self::stats::{Crossing, GpuStats, StepStats};
+use super::Options;
+use super::context::{Context, Engines};
+use super::instance::ClothInstance;
+use super::island::Island;
+use super::model::StepSettings;
+use super::setup::validate::{check_gravity, check_substeps, check_wind};
+use super::solver::Wrench;
+use crate::workers::Workers;
+
+/// Cloth that a host drives, and that never passes through itself, other cloth or a collider.
+///
+/// A world knows no files, clips or clock. The host adds things and keeps their handles, says where
+/// colliders and pins are to be, calls [`step`](Self::step), and reads the result. A clone goes on
+/// from the same state with the same handles, and on the CPU with the same bits.
+///
+/// ```
+/// use nappe::cloth::{ClothDef, ColliderDef, PinDef, World, WorldDef};
+/// use nappe::geometry::Mesh;
+/// use nappe::glam::{Vec2, Vec3};
+///
+/// let mut world = World::new(WorldDef::default())?;
+/// let sheet = world.add_cloth(ClothDef::new(Mesh::grid(Vec2::ONE, [9, 9])))?;
+/// let corners = world.add_pin(sheet, PinDef::new([0, 8, 72, 80]))?;
+/// let ball = world.add_collider(ColliderDef::sphere(0.2).with_pose(-0.5 * Vec3::Y))?;
+/// for frame in 1..=40 {
+///     world.set_collider_pose(ball, (0.009 * frame as f32 - 0.5) * Vec3::Y)?;
+///     assert!(world.step(1.0 / 60.0)?.guarantee_held);
+/// }
+/// let mut positions = vec![Vec3::ZERO; 81];
+/// world.read_positions(sheet, &mut positions)?;
+/// assert!(positions[40].y > 0.06 && world.collider_load(ball)?.force.y < 0.0);
+/// world.remove_pin(corners)?;
+/// # Ok::<(), nappe::cloth::WorldError>(())
+/// ```
+#[derive(Clone)]
 pub struct World {
-    pub stock: Stock,
-    pub model: Model,
-    pub policy: SubstepPolicy,
-    pub solver: Box<dyn Solver>,
-    pub broad_phase: BroadPhase,
-    pub drivers: Drivers,
-    pub untangler: Untangler,
-    pub seams: Seams,
-    /// In s.
-    pub time: f64,
-    /// Verified to have no crossings but those of `tangle`, with the inverse mass in w.
-    pub positions: Aligned,
-    pub velocities: Aligned,
-    /// What rounding took from `positions`. The next step gives it back.
-    residuals: Aligned,
-    hand: Option<Hand>,
-    /// When pins let go. The subject of an event is its cloth.
-    releases: EventQueue<(), 1>,
-    /// Along the finest levels, if the model may change.
-    finest_reach: Option<Reach>,
-    /// By name, with a name for each anchor but the hand. It is empty if there are none.
-    tethers: Vec<Tether>,
-    /// The names that may not tear, each until when.
-    spared: Vec<(u32, f64)>,
-    gas: Gas,
-    refiner: Refiner,
-    by_name: ByName,
-    response: Response,
-    damping: Damping,
-    tension: Tension,
-    trial: Trial,
-    /// The length of step to try next, in s.
-    next_dt: f64,
+    context: Context,
+    workers: Workers,
+    islands: Vec<Island>,
+    /// The index of the island that has each cloth.
+    island_of: BTreeMap<ClothId, usize>,
+    /// The cloth of each pin and each gripper.
+    owners: BTreeMap<Key, ClothId>,
+    /// The mean force on each collider, pin and gripper in the last step.
+    loads: HashMap<Key, Wrench>,
+    grouping: Grouping,
+    /// How many steps it has taken.
+    steps: u32,
+    /// Values on their way to a GPU buffer. It is kept only for its memory.
+    #[cfg(feature = "gpu")]
+    staging: gpu_buffer::Staging,
+}
+
+impl std::fmt::Debug for World {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (cloths, colliders) = (self.island_of.len(), self.context.colliders.len());
+        let mut out = out.debug_struct("World");
+        out.field("time", &self.time()).field("cloths", &cloths).field("colliders", &colliders);
+        out.finish_non_exhaustive()
+    }
 }
 
 impl World {
-    pub fn new(setup: &Setup, engine: &Engine) -> Result<Self, SimulationError> {
-        let mut stock = Stock::new(setup);
-        let (Made { model, surfaces, policy }, finest_reach) = make(&mut stock, setup);
-        let zeros = Aligned::zeros(model.rest.len());
-        let seams = Seams::new(setup, &stock, &model, || {
-            let finest = stock.finest(setup);
-            Reach::through_all(setup, &finest.model, &finest.policy)
-        });
-        let mut world = Self {
-            seams,
-            spared: Vec::new(),
-            gas: Gas::new(&model),
-            stock,
-            policy,
-            finest_reach,
-            tethers: Vec::new(),
-            refiner: Refiner::new(setup.cloths.len()),
-            by_name: ByName::default(),
-            solver: super::solver::create(engine, &model)?,
-            broad_phase: BroadPhase::new(surfaces),
-            drivers: Drivers::new(setup, &model),
-            untangler: Untangler::default(),
-            time: 0.0,
-            positions: model.rest[..].into(),
-            velocities: zeros.clone(),
-            residuals: zeros,
-            hand: None,
-            releases: EventQueue::new(),
-            response: Response::default(),
-            damping: Damping::new(setup, &model),
-            tension: Tension::new(&model),
-            trial: Trial::new(model.rest.len()),
-            next_dt: LONGEST_STEP,
-            model,
-        };
-        // Verlet's velocity is half a substep behind its position.
-        let lag = world.gravity(setup, 0.0) * (0.5 * world.policy.substep) as f32;
-        for (index, cloth) in setup.cloths.iter().enumerate() {
-            let particles = world.broad_phase.surfaces().bodies[index].vertices.clone();
-            for particle in particles.filter(|&particle| world.model.rest[particle].w > 0.0) {
-                world.velocities[particle] = (cloth.velocity - lag).extend(0.0);
-            }
-            world.schedule_releases(setup, index);
-        }
-        world.fasten(setup);
-        world.take_up_model();
-        world.untangler.survey(&mut world.broad_phase, &world.positions);
-        world.untangler.tie_seams(&mut world.broad_phase, &world.positions);
-        // A census needs the planes.
-        world.foresee(setup, LONGEST_STEP);
-        world.drivers.solids.clear();
-        Ok(world)
+    /// An empty world.
+    pub fn new(def: WorldDef) -> Result<Self, WorldError> {
+        let WorldDef {
+            options,
+            gravity,
+            wind,
+            time_step,
+            substeps,
+            rest_speed,
+            allows_sleep,
+            measures_forces,
+        } = def;
+        check_gravity(gravity)?;
+        check_wind(wind)?;
+        check_substeps(substeps)?;
+        require((0.99e-5..=10.0).contains(&time_step), "time_step", || {
+            format!("is {time_step}, but must be from 0.00001 to 10")
+        })?;
+        require((0.0..=10.0).contains(&rest_speed), "rest_speed", || {
+            format!("is {rest_speed}, but must be from 0 to 10")
+        })?;
+        Ok(Self {
+            workers: Workers::new(options.threads)?,
+            context: Context {
+                settings: StepSettings { gravity, time_step, substeps },
+                wind,
+                rest_speed,
+                allows_sleep,
+                measures_forces,
+                colliders: BTreeMap::new(),
+                seams: BTreeMap::new(),
+                engines: Engines::new(&options)?,
+                clock: 0.0,
+                dt: time_step,
+            },
+            islands: Vec::new(),
+            island_of: BTreeMap::new(),
+            owners: BTreeMap::new(),
+            loads: HashMap::new(),
+            grouping: Grouping::default(),
+            steps: 0,
+            #[cfg(feature = "gpu")]
+            staging: Default::default(),
+        })
     }
 
-    /// Takes up new settings for the same meshes, and keeps the state. An error changes nothing.
-    pub fn rebuild(&mut self, setup: &Setup, engine: &Engine) -> Result<(), SimulationError> {
-        let (Made { model, surfaces, policy }, finest_reach) = make(&mut self.stock, setup);
-        self.solver = super::solver::create(engine, &model)?;
-        (self.policy, self.finest_reach) = (policy, finest_reach);
-        self.broad_phase.replace(BroadPhase::new(surfaces));
-        self.damping = Damping::new(setup, &model);
-        self.tension = Tension::new(&model);
-        (self.gas, self.model) = (Gas::new(&model), model);
-        self.fasten(setup);
-        self.take_up_model();
-        self.untangler.survey(&mut self.broad_phase, &self.positions);
+    /// The sum of its steps, in s.
+    pub fn time(&self) -> f64 {
+        self.context.clock
+    }
+
+    /// In m/s².
+    pub fn gravity(&self) -> Vec3 {
+        self.context.settings.gravity
+    }
+
+    /// Sets gravity, in m/s². A change wakes all cloth, and rebuilds none.
+    pub fn set_gravity(&mut self, gravity: Vec3) -> Result<(), WorldError> {
+        check_gravity(gravity)?;
+        if std::mem::replace(&mut self.context.settings.gravity, gravity) != gravity {
+            self.islands.iter_mut().for_each(Island::disturb);
+        }
         Ok(())
     }
 
-    /// What is left to do once the model, its solver and its culling are new.
-    fn take_up_model(&mut self) {
-        (self.model.hinges, self.model.aero_triangles) = Default::default();
-        self.broad_phase.set_seam_gaps(self.seams.gaps(&self.model));
-        self.mark_coarse();
+    /// The velocity of the air, in m/s.
+    pub fn wind(&self) -> Vec3 {
+        self.context.wind
     }
 
-    /// At `time`.
-    fn gravity(&self, setup: &Setup, time: f64) -> Vec3 {
-        setup.gravity * self.seams.weight(&setup.sewing, time)
+    /// Sets the velocity of the air, in m/s. It rebuilds nothing, so gusts may set it in every step.
+    pub fn set_wind(&mut self, wind: Vec3) -> Result<(), WorldError> {
+        check_wind(wind)?;
+        self.context.wind = wind;
+        Ok(())
     }
 
-    /// Takes up a change to the pins of `cloth`.
-    pub fn repin(&mut self, setup: &Setup, cloth: usize) {
-        self.schedule_releases(setup, cloth);
-        self.fasten(setup);
+    /// Its back end, its threads and its culling strategy.
+    pub fn options(&self) -> &Options {
+        &self.context.engines.options
     }
 
-    /// Pulls a particle towards a target, or lets go.
-    pub fn hold(&mut self, setup: &Setup, grip: Option<(u32, Vec3)>) {
-        let is_new = self.hand.as_ref().map(|hand| hand.particle) != grip.map(|grip| grip.0);
-        if is_new {
-            self.hand = grip.map(|(particle, target)| Hand::new(particle, target));
-            self.velocities[self.model.hand as usize] = Vec4::ZERO;
-            self.fasten(setup);
-        } else if let (Some(hand), Some((_, target))) = (&mut self.hand, grip) {
-            hand.target = target;
+    /// Goes on from the same state with another back end, other threads or another culling strategy.
+    pub fn set_options(&mut self, options: &Options) -> Result<(), WorldError> {
+        let engines = self.context.engines.changed_to(options)?;
+        if options.threads != self.options().threads {
+            self.workers = Workers::new(options.threads)?;
         }
+        self.context.engines = engines;
+        self.islands.iter_mut().for_each(Island::forget_options);
+        Ok(())
     }
 
-    fn schedule_releases(&mut self, setup: &Setup, cloth: usize) {
-        self.releases.invalidate(cloth as u32);
-        let times = setup.cloths[cloth].pins.iter().filter_map(|pin| pin.until);
-        for time in times.filter(|&time| time > self.time) {
-            self.releases.push(time, [cloth as u32], ());
-        }
+    /// Takes the state and the handles of `other`, and keeps its own [options](Self::options).
+    pub fn restore(&mut self, other: &Self) {
+        let (engines, workers) = (self.context.engines.clone(), self.workers.clone());
+        *self = other.clone();
+        (self.context.engines, self.workers) = (engines, workers);
     }
 
-    fn release_pins(&mut self, setup: &Setup) {
-        if std::iter::from_fn(|| self.releases.pop_until(self.time)).count() > 0 {
-            self.fasten(setup);
-        }
+    /// How many threads a step may use, if it is called from this thread.
+    pub fn threads(&self) -> usize {
+        self.workers.apart_from_host().count()
     }
 
-    /// Works out who holds each particle now, and the tethers that follow from that.
-    fn fasten(&mut self, setup: &Setup) {
-        self.drivers.fasten(setup, &self.model, self.time, &mut self.positions);
-        let pinned: Vec<u32> = self.drivers.pinned().collect();
-        pinned.iter().for_each(|&particle| self.residuals[particle as usize] = Vec4::ZERO);
-        for (velocity, rest) in self.velocities.iter_mut().zip(&self.model.rest) {
-            *velocity = if rest.w > 0.0 { *velocity } else { Vec4::ZERO };
-        }
-        let hand = self.hand.as_mut().filter(|hand| self.positions[hand.particle as usize].w > 0.0);
-        self.tethers.clear();
-        if !pinned.is_empty() || hand.is_some() {
-            let (model, mut made) = (&self.model, None);
-            let reach = self.finest_reach.as_ref();
-            let reach =
-                reach.unwrap_or_else(|| made.insert(Reach::new(setup, model, &self.policy)));
-            // An anchor must take part whatever the levels are.
-            let stays = |&particle: &u32| {
-                let (cloth, name) = model.owner(model.names[particle as usize]);
-                self.stock.adaptive(cloth).is_none_or(|it| (name as usize) < it.hierarchy.base)
-            };
-            let anchors: Vec<u32> = pinned.into_iter().filter(stays).collect();
-            let name = |particle: u32| model.names[particle as usize];
-            let grabbed = hand.map(|hand| {
-                hand.measure_leashes(reach, &anchors, &model.names);
-                name(hand.particle)
-            });
-            self.tethers = reach.nearest(anchors.into_iter().map(name).chain(grabbed));
-            for tether in self.tethers.iter_mut().filter(|tether| Some(tether.anchor) == grabbed) {
-                tether.anchor = IDLE;
-            }
-        }
-        self.send_tethers();
+    /// The index of the island that has `cloth`, and its index there.
+    fn locate(&self, cloth: ClothId) -> Result<(usize, usize), WorldError> {
+        let island = self.island_of.get(&cloth).copied();
+        let found = island.and_then(|island| Some((island, self.islands[island].index_of(cloth)?)));
+        found.ok_or(WorldError::StaleHandle("cloth"))
     }
 
-    fn send_tethers(&mut self) {
-        let Model { names, particles, hand, .. } = &self.model;
-        let tether = |&name: &u32| match self.tethers.get(name as usize) {
-            Some(&tether) if !tether.is_slack() => {
-                Tether { anchor: *particles.get(tether.anchor as usize).unwrap_or(hand), ..tether }
-            }
-            _ => Tether::SLACK,
-        };
-        let names =
-            if self.tethers.is_empty() || self.stock.eased < 1.0 { &[] } else { &names[..] };
-        self.solver.set_tethers(&names.iter().map(tether).collect::<Vec<_>>());
+    fn cloth(&self, cloth: ClothId) -> Result<&ClothInstance, WorldError> {
+        self.locate(cloth).map(|(island, index)| &self.islands[island].cloths[index])
     }
-}
 
-fn make(stock: &mut Stock, setup: &Setup) -> (Made, Option<Reach>) {
-    let mut reach = None;
-    let made =
-        stock.make(setup, |finest| reach = Some(Reach::new(setup, &finest.model, &finest.policy)));
-    (made, reach)
+    /// Runs `work` on the world's threads.
+    fn run<T: Send>(&mut self, work: impl FnOnce(&mut Self) -> T + Send) -> T {
+        self.workers.apart_from_host().run(|| work(self))
+    }
+
+    /// Brings `island_of` up to date, after islands have come, gone or changed places.
+    fn index_islands(&mut self) {
+        let islands = self.islands.iter().enumerate();
+        let cloths =
+            islands.flat_map(|(index, it)| it.cloths.iter().map(move |own| (own.id, index)));
+        self.island_of = cloths.collect();
+    }
 }

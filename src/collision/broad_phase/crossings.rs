@@ -47,6 +47,8 @@ impl BroadPhase {
             super::sphere_tree::query(tree, sphere, group, neighbours);
             for other in neighbours.iter().map(|&other| &surfaces.leaves[other as usize]) {
                 match kind(other) {
+                    _ if !surfaces.may_collide(leaf.body, other.body) => {}
+                    Kind::HalfSpace => {}
                     Kind::Cloth { .. } => {
                         let Some(other) = Placed::new(other, positions, is_suspect) else {
                             continue;

@@ -98,8 +98,9 @@ impl Need {
 }
 
 impl BroadPhase {
-    pub fn new(surfaces: Surfaces) -> Self {
-        let rest = surfaces.rest.iter().zip(&surfaces.skins).map(|(at, &skin)| at.with_w(skin));
+    /// Builds the tree for `surfaces` at `positions`. The first update lists the pairs.
+    pub fn new(surfaces: Surfaces, positions: &[Vec4]) -> Self {
+        let rest = positions.iter().zip(&surfaces.skins).map(|(at, &skin)| at.with_w(skin));
         let rest: Vec<Vec4> = rest.collect();
         let mut broad_phase = Self {
             stale: vec![true; rest.len()],
@@ -127,10 +128,21 @@ impl BroadPhase {
         self.external = external;
     }
 
-    /// Becomes `next`, and keeps its guest.
-    pub fn replace(&mut self, next: Self) {
-        *self = Self { external: self.external.take(), failure: self.failure.take(), ..next };
+    pub fn has_external(&self) -> bool {
+        self.external.is_some()
+    }
+
+    /// Takes over the external strategy of the broad phase that this one replaces.
+    pub fn inherit(&mut self, old: &mut Self) {
+        (self.external, self.failure) = (old.external.take(), old.failure.take());
         self.external.iter_mut().for_each(ExternalBroadPhase::forget);
+    }
+
+    /// Sets the friction of a body. Pairs hold a copy of it, so the next update lists its own anew.
+    pub fn set_friction(&mut self, body: u32, friction: f32) {
+        let body = &mut self.surfaces.bodies[body as usize];
+        body.friction = friction;
+        self.stale[body.vertices.clone()].fill(true);
     }
 
     /// The error of a guest that failed. The tree took over at once, so no pair was missed.

@@ -81,6 +81,9 @@ kernel!(
                 let number = cache.neighbours[place] as usize;
                 let (leaves, is_self) = (&surfaces.leaves, number == index);
                 let other = Other { leaf: &leaves[number], sweep: &sweeps[number], is_self };
+                if !surfaces.may_collide(leaf.body, other.leaf.body) {
+                    continue;
+                }
                 let model = model_pair(surfaces, leaf, other.leaf);
                 let travel = sweep.sphere.travel().distance(other.sweep.sphere.travel());
                 let rounding =

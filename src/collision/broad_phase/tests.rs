@@ -34,10 +34,11 @@ fn sheets() -> (BroadPhase, Vec<Vec4>, Vec<[u32; 3]>) {
         let triangles: Vec<_> = mesh.triangles.iter().map(|t| t.map(|v| v + first)).collect();
         let kind = Kind::Cloth { thickness: THICKNESS, self_collision: true };
         let vertices = first as usize..first as usize + 81;
-        surfaces.add(Body { vertices, kind, friction: 0.5 }, &triangles);
+        surfaces
+            .add(Body { vertices, kind, friction: 0.5, layers: Default::default() }, &triangles);
         all.extend(triangles);
     }
-    (BroadPhase::new(surfaces), positions, all)
+    (BroadPhase::new(surfaces, &positions), positions, all)
 }
 
 fn all_pairs(triangles: &[[u32; 3]]) -> Vec<(Features, [u32; 4])> {

@@ -29,6 +29,15 @@ pub struct Nearest<S: Simd> {
     pub inside: mask32x16<S>,
 }
 
+/// Two features that touch.
+pub struct Touching {
+    /// The vertex of each that is nearest to where they do.
+    pub vertices: [u32; 2],
+    pub points: [Vec3; 2],
+    /// From the second feature to the first.
+    pub normal: Vec3,
+}
+
 /// The lanes of `batch` that have `flag`.
 #[inline(always)]
 pub fn flagged<S: Simd>(simd: S, batch: &Batch, flag: u32) -> mask32x16<S> {
@@ -122,7 +131,7 @@ kernel!(
         simd: S,
         pairs: &Pairs,
         positions: &[Vec4],
-        found: &mut Vec<[Vec3; 2]>,
+        found: &mut Vec<Touching>,
     ) {
         for (batch, lanes) in pairs.batches() {
             let nearest = MinkowskiDifferences::gather(simd, batch, positions).0.nearest(simd);
@@ -135,11 +144,22 @@ kernel!(
                     if pair.flags & Pair::FACE == 0 { a.lerp(b, nearest.s[lane]) } else { a };
                 let Vec3x16 { x, y, z } = nearest.normal;
                 let normal = Vec3::new(x[lane], y[lane], z[lane]);
-                // The vertices of a collider have no inverse mass, and only a collider has a core.
-                let cored =
-                    if positions[pair.vertices[0] as usize].w == 0.0 { pair.core } else { 0.0 };
+                // Only a collider has a core, and its vertices come after those of cloth.
+
+                let cored = if pair.vertices[0] > pair.vertices[3] { pair.core } else { 0.0 };
                 let first = first - cored * normal;
-                found.push([first, first - distance[lane] * normal]);
+                let [u, v] = [nearest.s[lane], nearest.t[lane]];
+                let [a, b, c, d] = pair.vertices;
+                let vertices = match pair.flags & Pair::FACE {
+                    0 => [if u < 0.5 { a } else { b }, if v < 0.5 { c } else { d }],
+                    _ if 1.0 - u - v > u.max(v) => [a, c],
+                    _ => [a, if u > v { b } else { d }],
+                };
+                found.push(Touching {
+                    vertices,
+                    points: [first, first - distance[lane] * normal],
+                    normal,
+                });
             }
         }
     }

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::detect::guard;
 use super::impulses::{correction, target};
-use super::{Response, StepMotion};
+use super::{Reaction, Response, StepMotion};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::PAST_WALLS;
 use crate::collision::surfaces::Surfaces;
@@ -20,8 +20,8 @@ pub struct HalfSpace {
     pub points: [DVec3; 2],
     pub normals: [DVec3; 2],
     pub friction: f32,
-    /// Its index in [`StepMotion::drivers`].
-    pub driver: u32,
+    /// The index of its collider among the bodies.
+    pub body: u32,
 }
 
 impl HalfSpace {
@@ -49,7 +49,9 @@ impl Response {
         let surfaces = broad_phase.surfaces();
         self.breaches.clear();
         for (index, half_space) in motion.half_spaces.iter().enumerate() {
-            for body in surfaces.bodies.iter().filter(|body| body.thickness() > 0.0) {
+            let layers = surfaces.bodies[half_space.body as usize].layers;
+            let cloths = surfaces.bodies.iter().filter(|body| body.is_cloth());
+            for body in cloths.filter(|body| body.layers.collides_with(layers)) {
                 let is_breach = |&vertex: &usize| {
                     half_space.breach(motion, vertex, body.thickness()).is_some()
                         && surfaces.skins[vertex] > 0.0
@@ -64,19 +66,21 @@ impl Response {
         }
     }
 
-    pub(super) fn push_out_of_walls(&self, surfaces: &Surfaces, motion: &mut StepMotion) {
+    pub(super) fn push_out_of_walls(&mut self, surfaces: &Surfaces, motion: &mut StepMotion) {
         for &(vertex, half_space) in &self.breaches {
             let (half_space, index) = (motion.half_spaces[half_space], vertex as usize);
             let body = &surfaces.bodies[surfaces.body_of(vertex) as usize];
             let breach = half_space.breach(motion, index, body.thickness());
             let Some(distance) = breach.filter(|_| motion.is_free(vertex)) else { continue };
             let [start, end] = [motion.start[index], motion.end[index]];
-            let carried = motion.drivers[half_space.driver as usize];
+            let carried = motion.drivers[half_space.body as usize].motion;
             let slip =
                 end.truncate().as_dvec3() - carried.transform_point3(start.truncate().into());
             let depth = target(body.thickness(), distance) - half_space.height(1, end);
             let friction = (body.friction * half_space.friction).sqrt();
-            motion.shift(vertex, correction(half_space.normals[1], depth, slip, friction));
+            let shift = correction(half_space.normals[1], depth, slip, friction);
+            motion.shift(vertex, shift);
+            self.reactions.push(Reaction { driver: half_space.body, vertex, shift });
         }
     }
 }

@@ -5,7 +5,7 @@
 
 use glam::{DAffine3, DVec4};
 
-use super::{Response, StepMotion};
+use super::{Reaction, Response, StepMotion};
 use crate::geometry::DisjointSets;
 
 /// How a zone moves. Of two that merge, the later kind wins.
@@ -18,14 +18,43 @@ enum Mode {
     Free,
     Still,
     /// It moves with this pin or collider.
-    Carried(u32),
+    Carried(Carrier),
     /// It stays still although something would carry it, as pinched cloth stays with its host.
     Braced,
+}
+
+/// What a zone rides with.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Carrier {
+    /// The frame of this driver.
+    Frame(u32),
+    /// This vertex of a driver that deforms.
+    Vertex(u32),
+}
+
+impl Carrier {
+    fn of(vertex: u32, motion: &StepMotion) -> Self {
+        let driver = motion.driver_of[vertex as usize];
+        if motion.drivers[driver as usize].is_deforming {
+            Self::Vertex(vertex)
+        } else {
+            Self::Frame(driver)
+        }
+    }
+
+    fn motion(self, motion: &StepMotion) -> DAffine3 {
+        match self {
+            Self::Frame(driver) => motion.drivers[driver as usize].motion,
+            Self::Vertex(vertex) => DAffine3::from_translation(motion.travel(vertex)),
+        }
+    }
 }
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Zone {
     mode: Mode,
+    /// The driver that it met last, which takes up its momentum.
+    driver: Option<u32>,
     /// Whether this round has changed it.
     is_fresh: bool,
     /// The mass-weighted sum of its moves, and its mass.
@@ -55,9 +84,12 @@ impl ImpactZones {
     /// Joins the free ones of `vertices`, bound to the driven ones and to `wall_driver`.
     fn join(&mut self, vertices: &[u32], wall_driver: Option<u32>, motion: &StepMotion) {
         let driven = vertices.iter().filter(|&&vertex| !motion.is_free(vertex));
-        let drivers = driven.map(|&vertex| motion.driver_of[vertex as usize]).chain(wall_driver);
-        let is_still = |driver: u32| motion.drivers[driver as usize] == DAffine3::IDENTITY;
-        let modes = drivers.map(|d| if is_still(d) { Mode::Still } else { Mode::Carried(d) });
+        let carriers = driven
+            .map(|&vertex| Carrier::of(vertex, motion))
+            .chain(wall_driver.map(Carrier::Frame));
+        let is_still = |carrier: Carrier| carrier.motion(motion) == DAffine3::IDENTITY;
+        let modes = carriers.map(|it| if is_still(it) { Mode::Still } else { Mode::Carried(it) });
+        let mut driver = wall_driver.or(motion.driver_among(vertices));
         let meets_still = modes.clone().any(|mode| mode == Mode::Still);
         let mut mode = modes.max().unwrap_or(Mode::Free);
         let (mut root, mut is_fresh) = (None, false);
@@ -69,7 +101,7 @@ impl ImpactZones {
                 *zone = Zone { mode: Mode::Free, is_fresh: true, ..*zone };
             }
             is_fresh |= zone.is_fresh || zone.mode < mode || root.is_some_and(|root| root != other);
-            mode = mode.max(zone.mode);
+            (mode, driver) = (mode.max(zone.mode), driver.or(zone.driver));
             root = Some(self.sets.join(root.unwrap_or(other), other));
         }
         let Some(root) = root else { return };
@@ -79,7 +111,7 @@ impl ImpactZones {
         } else if !is_fresh && self.is_pinched && meets_still && matches!(mode, Mode::Carried(_)) {
             (mode, is_fresh) = (Mode::Braced, true);
         }
-        self.zones[root as usize] = Zone { mode, is_fresh, momentum: DVec4::ZERO };
+        self.zones[root as usize] = Zone { mode, driver, is_fresh, momentum: DVec4::ZERO };
     }
 
     /// Moves the members of the fresh zones, if there are any, and gives the longest move in skins.
@@ -88,6 +120,7 @@ impl ImpactZones {
         motion: &mut StepMotion,
         skins: &[f32],
         moved: &mut [bool],
+        reactions: &mut Vec<Reaction>,
     ) -> Option<f32> {
         for &vertex in &self.members {
             let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
@@ -101,11 +134,12 @@ impl ImpactZones {
             let end = match zone.mode {
                 _ if !zone.is_fresh => continue,
                 Mode::Free => start + zone.momentum.truncate() / zone.momentum.w,
-                Mode::Carried(driver) => motion.drivers[driver as usize].transform_point3(start),
+                Mode::Carried(carrier) => carrier.motion(motion).transform_point3(start),
                 Mode::Still | Mode::Braced | Mode::Outside => start,
             };
-            let shift = motion.end[vertex as usize].truncate().distance(end.as_vec3());
-            dent = Some(dent.unwrap_or(0.0).max(shift / skins[vertex as usize]));
+            let shift = (end.as_vec3() - motion.end[vertex as usize].truncate()).as_dvec3();
+            reactions.extend(zone.driver.map(|driver| Reaction { driver, vertex, shift }));
+            dent = Some(dent.unwrap_or(0.0).max(shift.length() as f32 / skins[vertex as usize]));
             motion.end[vertex as usize] = end.as_vec3().extend(motion.start[vertex as usize].w);
             moved[vertex as usize] = true;
         }
@@ -132,8 +166,8 @@ impl Response {
             zones.join(&impact.pair.vertices, None, motion);
         }
         for &(vertex, half_space) in &self.breaches {
-            zones.join(&[vertex], Some(motion.half_spaces[half_space].driver), motion);
+            zones.join(&[vertex], Some(motion.half_spaces[half_space].body), motion);
         }
-        zones.move_fresh(motion, skins, &mut self.suspects)
+        zones.move_fresh(motion, skins, &mut self.suspects, &mut self.reactions)
     }
 }

@@ -3,7 +3,7 @@
 use glam::DVec3;
 
 use super::detect::Impact;
-use super::{Response, StepMotion};
+use super::{Reaction, Response, StepMotion};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::{CRUSHED_OF_GAP, GAP_AFTER_IMPACT, LEAST_LEVER};
@@ -43,13 +43,20 @@ impl Response {
         while let Some((impact, is_stale)) = self.queue.pop_any() {
             let impact = if is_stale { Impact::find(impact.pair, motion) } else { Some(impact) };
             let Some(impact) = impact else { continue };
+            let vertices = impact.pair.vertices;
+            let before = vertices.map(|vertex| motion.travel(vertex));
             if may_slow && only_dips(&impact, motion) {
                 slow(&impact.pair, motion);
             } else {
                 apply(&impact, motion);
             }
-            for vertex in impact.pair.vertices.into_iter().filter(|&v| motion.is_free(v)) {
-                self.queue.invalidate(vertex);
+            let driver = motion.driver_among(&vertices);
+            for (vertex, before) in vertices.into_iter().zip(before) {
+                if motion.is_free(vertex) {
+                    self.queue.invalidate(vertex);
+                    let shift = motion.travel(vertex) - before;
+                    self.reactions.extend(driver.map(|driver| Reaction { driver, vertex, shift }));
+                }
             }
         }
         self.push_out_of_walls(surfaces, motion);

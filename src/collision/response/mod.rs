@@ -7,18 +7,19 @@ mod detect;
 mod half_spaces;
 mod impact_zones;
 mod impulses;
+mod motion;
 mod pinch;
 
-use glam::{DAffine3, DVec3, Vec4};
+use glam::DVec3;
 
 use self::detect::Impact;
 pub use self::half_spaces::HalfSpace;
 use self::impact_zones::ImpactZones;
+pub use self::motion::{Driver, StepMotion};
 use self::pinch::Presses;
 pub use self::pinch::{Anchor, ColliderPress, Obstacle, PinchAttachment};
 use super::broad_phase::{BroadPhase, TooFast};
-use super::pair::Pair;
-use super::surfaces::Surfaces;
+
 use crate::events::EventQueue;
 use crate::geometry::tolerance::DEEP_OF_SKIN;
 
@@ -29,40 +30,27 @@ const PLAIN_ROUNDS: usize = 2;
 /// Cloth that is tangled, squeezed or sewn is dented in any step, so it may be this many times more.
 const CROWDED_DEPTH: f32 = 5.0;
 
-/// Every vertex's straight path through one step.
-pub struct StepMotion<'a> {
-    pub start: &'a [Vec4],
-    pub end: &'a mut [Vec4],
-    pub half_spaces: &'a [HalfSpace],
-    /// The rigid move of each pin and collider over the step.
-    pub drivers: &'a [DAffine3],
-    /// For each driven vertex, its index in `drivers`.
-    pub driver_of: &'a [u32],
+/// Why a collision step must be done again.
+#[derive(Debug, Clone, Copy)]
+pub enum Refusal {
+    /// A shorter step would serve better.
+    TooFast(TooFast),
+    /// A cloth ended outside its envelope, where there may be things that it was not tested against.
+    Escaped,
 }
 
-impl StepMotion<'_> {
-    fn paths(&self, pair: &Pair) -> [[DVec3; 4]; 2] {
-        [self.start, self.end]
-            .map(|all| pair.vertices.map(|v| all[v as usize].truncate().as_dvec3()))
+impl From<TooFast> for Refusal {
+    fn from(travel: TooFast) -> Self {
+        Self::TooFast(travel)
     }
+}
 
-    fn is_free(&self, vertex: u32) -> bool {
-        self.start[vertex as usize].w > 0.0
-    }
-
-    fn any_collider_moves(&self, surfaces: &Surfaces) -> bool {
-        let mut colliders = surfaces.bodies.iter().filter(|body| !body.is_cloth());
-        colliders.any(|body| self.start[body.vertices.clone()] != self.end[body.vertices.clone()])
-            || self
-                .half_spaces
-                .iter()
-                .any(|half_space| self.drivers[half_space.driver as usize] != DAffine3::IDENTITY)
-    }
-
-    pub(super) fn shift(&mut self, vertex: u32, by: DVec3) {
-        let end = &mut self.end[vertex as usize];
-        *end = (end.truncate().as_dvec3() + by).as_vec3().extend(end.w);
-    }
+/// A correction that a collider or a pin made to the end of a free vertex's path.
+#[derive(Debug, Clone, Copy)]
+pub struct Reaction {
+    pub driver: u32,
+    pub vertex: u32,
+    pub shift: DVec3,
 }
 
 /// The scratch space of the response.
@@ -77,6 +65,7 @@ pub struct Response {
     queue: EventQueue<Impact, 4>,
     zones: ImpactZones,
     presses: Presses,
+    reactions: Vec<Reaction>,
     /// The vertices of cloth that struck a collider, and may have another behind them.
     pub(super) cornered: Vec<u32>,
 }
@@ -91,10 +80,11 @@ impl Response {
         motion: &mut StepMotion,
         pinches: &mut Vec<PinchAttachment>,
         max_travel: f32,
-    ) -> Result<bool, TooFast> {
+    ) -> Result<bool, Refusal> {
         self.zones.clear();
         self.presses.clear();
         self.cornered.clear();
+        self.reactions.clear();
         let depth = if broad_phase.filter().is_idle() { 1.0 } else { CROWDED_DEPTH };
         self.resume(broad_phase, motion, pinches, max_travel, depth)
     }
@@ -102,6 +92,18 @@ impl Response {
     /// Goes on with the same step, after waivers were withdrawn. It refuses dents of more than
     /// `depth` times the usual.
     pub fn resume(
+        &mut self,
+        broad_phase: &mut BroadPhase,
+        motion: &mut StepMotion,
+        pinches: &mut Vec<PinchAttachment>,
+        max_travel: f32,
+        depth: f32,
+    ) -> Result<bool, Refusal> {
+        let is_forced = self.run_rounds(broad_phase, motion, pinches, max_travel, depth)?;
+        if motion.escapes(broad_phase.surfaces()) { Err(Refusal::Escaped) } else { Ok(is_forced) }
+    }
+
+    fn run_rounds(
         &mut self,
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
@@ -158,9 +160,19 @@ impl Response {
         self.zones.members()
     }
 
+    /// What colliders and pins did to cloth in the last step.
+    pub fn reactions(&self) -> &[Reaction] {
+        &self.reactions
+    }
+
+    /// The pairs that the last step left nearer than their guard.
+    pub fn unresolved_pairs(&self) -> impl Iterator<Item = [u32; 4]> {
+        self.impacts().map(|impact| impact.pair.vertices)
+    }
+
     /// The vertices of the impacts that the last step could not undo.
     pub fn unresolved(&self) -> impl Iterator<Item = u32> {
-        self.impacts().flat_map(|impact| impact.pair.vertices)
+        self.unresolved_pairs().flatten()
     }
 
     fn note_cornered(&mut self, broad_phase: &BroadPhase) {

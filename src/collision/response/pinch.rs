@@ -6,7 +6,7 @@
 use glam::{DAffine3, DVec3, Vec4};
 
 use super::detect::Impact;
-use super::{Response, StepMotion};
+use super::{Reaction, Response, StepMotion};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::{GRIPPED, PAST_WALLS, THROUGH, body_bit};
 use crate::collision::pair::Pair;
@@ -24,9 +24,21 @@ const LEAST_SHARE: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
-    /// An index in [`StepMotion::walls`].
-    HalfSpace(usize),
+    HalfSpace(u32),
     Body(u32),
+}
+
+impl Obstacle {
+    /// Its index among the bodies, which is also that of its driver.
+    pub fn body(self) -> u32 {
+        let (Self::HalfSpace(body) | Self::Body(body)) = self;
+        body
+    }
+
+    pub fn body_mut(&mut self) -> &mut u32 {
+        let (Self::HalfSpace(body) | Self::Body(body)) = self;
+        body
+    }
 }
 
 /// A point that is fixed in a surface.
@@ -47,8 +59,7 @@ impl Anchor {
 #[derive(Debug, Clone, Copy)]
 pub struct ColliderPress {
     pub obstacle: Obstacle,
-    /// Its index in [`StepMotion::drivers`].
-    driver: u32,
+
     /// Where it touches, if it is made of triangles.
     pub anchor: Option<Anchor>,
     /// Out of the collider.
@@ -61,7 +72,7 @@ pub struct ColliderPress {
 
 impl ColliderPress {
     /// That of the collider whose vertices in the pair of `impact` are those in `places`.
-    fn of(impact: &Impact, places: &[usize], surfaces: &Surfaces, motion: &StepMotion) -> Self {
+    fn of(impact: &Impact, places: &[usize], surfaces: &Surfaces) -> Self {
         let Impact { pair, closest, distance, .. } = *impact;
         let first = pair.vertices[places[0]];
         let mut anchor = Anchor { vertices: [first; 3], weights: [0.0; 3] };
@@ -72,7 +83,7 @@ impl ColliderPress {
         let thickness = pair.vertices.iter().map(|&vertex| surfaces.thickness_at(vertex));
         Self {
             obstacle: Obstacle::Body(surfaces.body_of(first)),
-            driver: motion.driver_of[first as usize],
+
             anchor: (pair.core == 0.0).then_some(anchor),
             normal: if places[0] == 0 { -closest.normal } else { closest.normal },
             distance,
@@ -89,7 +100,7 @@ impl ColliderPress {
     }
 
     fn rigid_travel(&self, from: DVec3, motion: &StepMotion) -> DVec3 {
-        motion.drivers[self.driver as usize].transform_point3(from) - from
+        motion.drivers[self.obstacle.body() as usize].motion.transform_point3(from) - from
     }
 
     fn is_rigid(&self, vertex: u32, motion: &StepMotion) -> bool {
@@ -106,7 +117,7 @@ impl ColliderPress {
         }
         let travel = self.travel(vertex, motion) - other.travel(vertex, motion);
         let closing = 0.5 * travel.dot(self.normal - other.normal);
-        let is_one = self.driver == other.driver
+        let is_one = self.obstacle == other.obstacle
             && [self, other].iter().all(|press| press.is_rigid(vertex, motion));
         closing > LEAST_CLOSING * gap && room - closing < PINCH_OF_GAP * gap && !is_one
     }
@@ -125,9 +136,9 @@ impl PinchAttachment {
     /// choose alike, or they would be torn apart.
     fn new(vertex: u32, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
         presses.sort_by_key(|press| {
-            let moves = motion.drivers[press.driver as usize] != DAffine3::IDENTITY
+            let moves = motion.drivers[press.obstacle.body() as usize].motion != DAffine3::IDENTITY
                 || press.travel(vertex, motion) != DVec3::ZERO;
-            (matches!(press.obstacle, Obstacle::Body(_)), moves, press.driver)
+            (matches!(press.obstacle, Obstacle::Body(_)), moves, press.obstacle.body())
         });
         Self { vertex, host: presses[0], intruder: presses[1] }
     }
@@ -216,12 +227,7 @@ impl Response {
                 [0, 1, 2, 3].split_at(if pair.flags & Pair::FACE == 0 { 2 } else { 1 });
             for (own, other, sign) in [(first, second, 1.0), (second, first, -1.0)] {
                 let press = if broad_phase.filter().is_collider(pair.vertices[other[0]]) {
-                    Some(presses.add(ColliderPress::of(
-                        impact,
-                        other,
-                        broad_phase.surfaces(),
-                        motion,
-                    )))
+                    Some(presses.add(ColliderPress::of(impact, other, broad_phase.surfaces())))
                 } else {
                     let borne =
                         other.iter().filter_map(|&k| presses.latest[pair.vertices[k] as usize]);
@@ -237,8 +243,7 @@ impl Response {
         for &(vertex, index) in &self.breaches {
             let (half_space, surfaces) = (&motion.half_spaces[index], broad_phase.surfaces());
             let press = presses.add(ColliderPress {
-                obstacle: Obstacle::HalfSpace(index),
-                driver: half_space.driver,
+                obstacle: Obstacle::HalfSpace(half_space.body),
                 anchor: None,
                 normal: half_space.normals[1],
                 distance: half_space.height(0, motion.start[vertex as usize]),
@@ -247,7 +252,10 @@ impl Response {
             presses.bear([vertex, press], broad_phase, motion, pinches);
         }
         for grip in &pinches[known..] {
-            motion.end[grip.vertex as usize] = grip.end(motion);
+            let (vertex, before) = (grip.vertex, motion.travel(grip.vertex));
+            motion.end[vertex as usize] = grip.end(motion);
+            let (driver, shift) = (grip.host.obstacle.body(), motion.travel(vertex) - before);
+            self.reactions.push(Reaction { driver, vertex, shift });
         }
         pinches.len() > known
     }

@@ -39,7 +39,7 @@ impl Adjacency {
                 }
             }
             is_solid[body] = match surfaces.bodies[body].kind {
-                Kind::Cloth { .. } => false,
+                Kind::Cloth { .. } | Kind::HalfSpace => false,
                 Kind::Shell => encloses(&triangles[first..], &surfaces.rest),
                 Kind::Rod { .. } => true,
             };

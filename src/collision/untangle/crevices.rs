@@ -44,7 +44,7 @@ pub struct Crevices {
     /// For each vertex, the gap that jams have left it. Empty until there is one.
     eased: Vec<f32>,
     /// The way from each triangle near a vertex, and its distance.
-    half_spaces: Vec<(DVec3, f64)>,
+    walls: Vec<(DVec3, f64)>,
 }
 
 impl Crevices {
@@ -112,20 +112,26 @@ impl Crevices {
         }
         let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();
         let (place, reach) = (point(vertex), REACH * widest * thickness);
-        self.half_spaces.clear();
-        let planes = half_spaces.iter().map(|half_space| {
+        self.walls.clear();
+        let cloth = surfaces.body_of(vertex);
+        let planes =
+            half_spaces.iter().filter(|half_space| surfaces.may_collide(cloth, half_space.body));
+        let planes = planes.map(|half_space| {
             (half_space.normals[1], half_space.height(1, positions[vertex as usize]))
         });
-        self.half_spaces.extend(planes.filter(|half_space| half_space.1.abs() < reach.into()));
+        self.walls.extend(planes.filter(|wall| wall.1.abs() < reach.into()));
         let known_rods = self.rods.len();
         for (body, own) in (0..).zip(&surfaces.bodies).filter(|both| !both.1.is_cloth()) {
+            if !surfaces.may_collide(cloth, body) {
+                continue;
+            }
             if let Kind::Rod { radius } = own.kind {
                 let [a, b] =
                     [own.vertices.start, own.vertices.end - 1].map(|end| point(end as u32));
                 let closest = Features::EdgeEdge.closest([place, place, a, b]);
                 let height = closest.distance - f64::from(radius);
                 if height.abs() < reach.into() {
-                    self.half_spaces.push((closest.normal, height));
+                    self.walls.push((closest.normal, height));
                     self.rods.extend((!self.rods.contains(&body)).then_some(body));
                 }
                 continue;
@@ -135,16 +141,14 @@ impl Crevices {
                 if place.clamp(a.min(b).min(c), a.max(b).max(c)).distance(place) < reach.into() {
                     let closest = Features::VertexFace.closest([place, a, b, c]);
                     let half_space = (closest.normal, closest.distance);
-                    self.half_spaces
-                        .extend((closest.distance < reach.into()).then_some(half_space));
+                    self.walls.extend((closest.distance < reach.into()).then_some(half_space));
                 }
                 reach
             });
         }
         let mut room = f64::INFINITY;
-        for (index, (way, distance)) in self.half_spaces.iter().enumerate() {
-            let opposed =
-                self.half_spaces[..index].iter().filter(|other| way.dot(other.0) < OPPOSED);
+        for (index, (way, distance)) in self.walls.iter().enumerate() {
+            let opposed = self.walls[..index].iter().filter(|other| way.dot(other.0) < OPPOSED);
             room = opposed.map(|other| distance + other.1).fold(room, f64::min);
         }
         if room >= f64::from(widest * thickness) {

@@ -21,9 +21,9 @@ use self::crevices::{Crevices, Room};
 use self::push::{Push, Pushes};
 pub use self::seams::Tie;
 use self::stabilizer::Stabilizer;
-use super::broad_phase::{BroadPhase, Crossing, TooFast};
+use super::broad_phase::{BroadPhase, Crossing};
 use super::filter::{CLOTH, THROUGH_CLOTH};
-use super::response::{Obstacle, PinchAttachment, Response, StepMotion};
+use super::response::{Obstacle, PinchAttachment, Refusal, Response, StepMotion};
 use super::surfaces::{Kind, Surfaces};
 
 /// Crossings that grow are stopped where they do this many times, and then everywhere.
@@ -48,6 +48,8 @@ pub struct Untangler {
     allowance: usize,
     /// Whether pins or colliders made any of the crossings.
     was_forced: bool,
+    /// Whether any of the state that it has absorbed was crossed.
+    was_tangled: bool,
     plan: Plan,
     pushes: Pushes,
     crevices: Crevices,
@@ -92,54 +94,65 @@ impl Scene<'_> {
 }
 
 impl Untangler {
-    /// Finds all that is crossed at `positions`, with a `culling` that is new. Whatever it holds
-    /// already must be numbered as they are.
-    pub fn survey(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
-        (self.adjacency, self.crevices) = Default::default();
-        self.find_all(broad_phase, positions);
-        let Surfaces { bodies, skins, .. } = broad_phase.surfaces();
-        if bodies.iter().any(|body| body.kind == Kind::Shell) {
-            let mut cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
-            self.measure_room(
-                broad_phase,
-                Room { positions, half_spaces: &[], widest: WIDEST[0], is_pinched: false },
-                &mut cloth,
-            );
-        }
+    /// Takes over the state of `old`, as far as its vertices and bodies have new numbers.
+    pub fn absorb(
+        &mut self,
+        old: &Self,
+        vertex: impl Fn(u32) -> Option<u32>,
+        body: impl Fn(u32) -> Option<u32>,
+    ) {
+        let renew = |own: &mut u32| vertex(*own).map(|number| *own = number).is_some();
+        let renew_body = |own: &mut u32| body(*own).map(|number| *own = number).is_some();
+        let (mut ties, mut pinches, mut sunk) =
+            (old.ties.clone(), old.pinches.clone(), old.plan.sunk.clone());
+        ties.retain_mut(|tie| tie.vertices.iter_mut().all(renew));
+        pinches.retain_mut(|pinch| {
+            let presses = [&mut pinch.host, &mut pinch.intruder];
+            renew(&mut pinch.vertex)
+                && presses.into_iter().all(|press| {
+                    renew_body(press.obstacle.body_mut())
+                        && press
+                            .anchor
+                            .iter_mut()
+                            .flat_map(|anchor| &mut anchor.vertices)
+                            .all(renew)
+                })
+        });
+        sunk.retain_mut(|(body, vertex)| renew_body(body) && renew(vertex));
+        self.ties.append(&mut ties);
+        self.pinches.append(&mut pinches);
+        self.plan.sunk.append(&mut sunk);
+        self.stabilizer.absorb(&old.stabilizer, renew);
+        self.crevices.vertices.extend(old.crevices.vertices.iter().filter_map(|&own| vertex(own)));
+        let marked = (0..).zip(&old.plan.marks).filter(|(_, mark)| **mark != 0);
+        let is_tangled = { marked }.any(|(own, _)| vertex(own).is_some());
+        self.was_tangled |= is_tangled;
+        self.was_forced |= old.was_forced && is_tangled;
     }
 
-    /// Goes on with a `culling` that is new, given the `new` number of each vertex that is left.
-    pub fn renumber(
-        &mut self,
-        broad_phase: &mut BroadPhase,
-        positions: &[Vec4],
-        new: impl Fn(u32) -> Option<u32>,
-    ) {
-        let renew = |vertex: &mut u32| new(*vertex).map(|number| *vertex = number).is_some();
-        self.ties.retain_mut(|tie| tie.vertices.iter_mut().all(renew));
-        self.pinches.retain_mut(|grip| {
-            let anchors = grip.host.anchor.iter_mut().chain(&mut grip.intruder.anchor);
-            anchors.flat_map(|anchor| &mut anchor.vertices).chain([&mut grip.vertex]).all(renew)
-        });
-        self.stabilizer.renumber(renew);
-        self.plan.sunk.retain_mut(|sunk| renew(&mut sunk.1));
-        let mut squeezed: Vec<u32> =
-            std::mem::take(&mut self.crevices).vertices.into_iter().filter_map(&new).collect();
-        self.adjacency = None;
-        if self.plan.marks.is_empty() && self.pinches.is_empty() && squeezed.is_empty() {
+    /// Goes on from the state that it has absorbed, with a `broad_phase` that is new.
+    pub fn resume(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
+        let mut squeezed = std::mem::take(&mut self.crevices.vertices);
+        if !self.was_tangled && self.pinches.is_empty() && squeezed.is_empty() {
             return self.replan(broad_phase, positions, Vec::new());
         }
         self.find_all(broad_phase, positions);
-        self.measure_room(
-            broad_phase,
-            Room {
-                positions,
-                half_spaces: &[],
-                widest: WIDEST[1],
-                is_pinched: !self.pinches.is_empty(),
-            },
-            &mut squeezed,
-        );
+        let is_pinched = !self.pinches.is_empty();
+        let room = Room { positions, half_spaces: &[], widest: WIDEST[1], is_pinched };
+        self.measure_room(broad_phase, room, &mut squeezed);
+    }
+
+    /// Takes the place of [`resume`](Self::resume) where anything may have come to cross: it looks
+    /// everywhere for crossings, and for cloth in crevices.
+    pub fn survey(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
+        self.find_all(broad_phase, positions);
+        let Surfaces { bodies, skins, .. } = broad_phase.surfaces();
+        let mut cloth = std::mem::take(&mut self.crevices.vertices);
+        if bodies.iter().any(|body| body.kind == Kind::Shell) {
+            cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
+        }
+        let room = Room { positions, half_spaces: &[], widest: WIDEST[0], is_pinched: false };
+        self.measure_room(broad_phase, room, &mut cloth);
     }
 
     /// The vertices that are crossed, pinched or tied.
@@ -157,17 +170,26 @@ impl Untangler {
         self.replan(broad_phase, positions, Vec::new());
     }
 
-    /// Ties the seams of each cloth that crosses itself. It is for the start of a run.
-    pub fn tie_seams(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
+    /// Ties the seams of each cloth that `is_new` and crosses itself.
+    pub fn tie_seams(
+        &mut self,
+        broad_phase: &mut BroadPhase,
+        positions: &[Vec4],
+        is_new: impl Fn(u32) -> bool,
+    ) {
         let Some(adjacency) = &self.adjacency else { return };
         let scene = Scene { broad_phase, adjacency, positions };
-        for body in 0..broad_phase.surfaces().bodies.len() as u32 {
+        let known = self.ties.len();
+        for body in (0..broad_phase.surfaces().bodies.len() as u32).filter(|&body| is_new(body)) {
             if self.crossings.iter().any(|crossing| crossing.bodies == [body; 2]) {
                 self.ties.extend(scene.find_seams(body));
             }
         }
+        if self.ties.len() == known {
+            return;
+        }
         // Borders that miss each other by a hair are opened with those that cross.
-        for vertex in self.ties.iter().flat_map(|tie| tie.vertices) {
+        for vertex in self.ties[known..].iter().flat_map(|tie| tie.vertices) {
             self.plan.marks[vertex as usize] |= CLOTH | THROUGH_CLOTH;
         }
         self.plan.open_seams(&scene, &self.ties);
@@ -211,7 +233,7 @@ impl Untangler {
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
         (duration, max_travel): (f64, f32),
-    ) -> Result<bool, TooFast> {
+    ) -> Result<bool, Refusal> {
         self.pushes.apply(motion, duration);
         let known = self.pinches.len();
         let resolved = response.resolve(broad_phase, motion, &mut self.pinches, max_travel);

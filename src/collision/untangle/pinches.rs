@@ -71,8 +71,9 @@ impl Scene<'_> {
         half_spaces: &[HalfSpace],
     ) -> Option<f64> {
         match press.obstacle {
-            Obstacle::HalfSpace(half_space) => {
-                Some(half_spaces[half_space].height(1, self.positions[vertex as usize]))
+            Obstacle::HalfSpace(body) => {
+                let half_space = half_spaces.iter().find(|half_space| half_space.body == body)?;
+                Some(half_space.height(1, self.positions[vertex as usize]))
             }
             Obstacle::Body(body) if press.anchor.is_none() => {
                 Some(self.foot(body, vertex, None)?.height)

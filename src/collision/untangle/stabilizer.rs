@@ -84,9 +84,12 @@ impl Stabilizer {
         }
     }
 
-    /// `renew` gives a vertex its new number, or says that it is gone.
-    pub fn renumber(&mut self, renew: impl Fn(&mut u32) -> bool) {
-        self.holds.retain_mut(|hold| hold.0.vertices.iter_mut().all(&renew));
-        self.restless.retain_mut(|own| renew(&mut own.0));
+    /// Takes over the state of `old`. `renew` gives a vertex its new number, or says that it is gone.
+    pub fn absorb(&mut self, old: &Self, renew: impl Fn(&mut u32) -> bool) {
+        let (mut holds, mut restless) = (old.holds.clone(), old.restless.clone());
+        holds.retain_mut(|hold| hold.0.vertices.iter_mut().all(&renew));
+        restless.retain_mut(|own| renew(&mut own.0));
+        self.holds.append(&mut holds);
+        self.restless.append(&mut restless);
     }
 }

@@ -118,14 +118,8 @@ impl Track {
 
 /// Unit normals, weighted by area. Without them viewers shade each triangle flat.
 fn normals(surface: &Surface) -> Vec<Vec3> {
-    let mut sums = vec![Vec3::ZERO; surface.positions.len()];
-    for triangle in surface.triangles.iter() {
-        let [a, b, c] = triangle.map(|vertex| surface.positions[vertex as usize]);
-        let area = (b - a).cross(c - a);
-        for &vertex in triangle {
-            sums[surface.twin(vertex) as usize] += area;
-        }
-    }
-    let sums = (0..sums.len() as u32).map(|vertex| sums[surface.twin(vertex) as usize]);
-    sums.map(|sum| sum.as_dvec3().normalize_or(glam::DVec3::Y).as_vec3()).collect()
+    let mut normals = vec![Vec3::ZERO; surface.positions.len()];
+    let first = |vertex| surface.twin(vertex);
+    crate::geometry::vertex_normals(&surface.positions, &surface.triangles, first, &mut normals);
+    normals
 }

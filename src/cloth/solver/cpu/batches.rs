@@ -16,6 +16,12 @@ pub struct Batches<B> {
     flights: Vec<u8>,
 }
 
+impl<B> Default for Batches<B> {
+    fn default() -> Self {
+        Self { all: Vec::new(), flights: Vec::new() }
+    }
+}
+
 impl<B> Batches<B> {
     /// Vertices count from particle `first`. Spare lanes repeat the first lane, and so write the
     /// same values again.

@@ -7,6 +7,7 @@ use glam::Vec4;
 use rayon::prelude::*;
 
 use super::impulses::{Contact, in_order, in_strands};
+use super::reactions::ContactReactions;
 use crate::cloth::solver::waking::Rule;
 use crate::cloth::solver::{RECOVERY_RATE, RECOVERY_SPEED};
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, Nearest};
@@ -138,13 +139,15 @@ kernel!(
         contacts: &Contacts,
         previous: &[Vec4],
         offsets: &mut [Vec4],
+        reactions: Option<ContactReactions>,
         substep: f32,
     ) {
+        let reactions = &mut { reactions };
         let previous = &previous[..offsets.len()];
         for kind in [DIRECT, OTHER] {
-            in_order(&contacts.slow.0[kind], previous, offsets, substep);
+            in_order(&contacts.slow.0[kind], previous, offsets, reactions, substep);
             for fast in &contacts.fast {
-                in_strands(&fast.0[kind], previous, offsets, substep);
+                in_strands(&fast.0[kind], previous, offsets, reactions, substep);
             }
         }
     }

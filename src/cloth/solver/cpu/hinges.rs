@@ -1,9 +1,10 @@
 //! Bending: each hinge turns its wings back towards their angle at rest.
 
-use glam::Vec3;
+use glam::{Vec3, Vec4};
 
 use super::batches::{Batches, FLIGHT};
 use super::particles::Particles;
+use super::reactions::record;
 use crate::cloth::model::DihedralHinge;
 use crate::geometry::tolerance::{FLAT_TRIANGLE, TINY};
 use crate::simd::*;
@@ -43,6 +44,7 @@ kernel!(
         batches: &Batches<Hinges>,
         particles: &mut Particles,
         force_interval: f32,
+        substep: f32,
     ) {
         let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
         let mut folds = [Fold { corners: [(none, zero); 4], arms: [none; 3], error: zero }; FLIGHT];
@@ -60,7 +62,12 @@ kernel!(
                 fold.measure(simd, batch);
             }
             for (batch, fold) in flight.iter().zip(&mut folds) {
-                fold.turn(load(simd, &batch.stiffness) * (force_interval * force_interval));
+                let turn =
+                    fold.turn(load(simd, &batch.stiffness) * (force_interval * force_interval));
+                if !particles.reactions.is_empty() {
+                    // The shift is spread over the whole interval, and reactions count in substeps.
+                    fold.record(batch, turn * (substep / force_interval), particles.reactions);
+                }
             }
             for (batch, fold) in flight.iter().zip(&folds) {
                 for (vertices, &corner) in batch.vertices.iter().zip(&fold.corners) {
@@ -96,7 +103,7 @@ impl<S: Simd> Fold<S> {
 
     /// `stiffness` is multiplied by the square of the leg.
     #[inline(always)]
-    fn turn(&mut self, stiffness: f32x16<S>) {
+    fn turn(&mut self, stiffness: f32x16<S>) -> f32x16<S> {
         let ([by_b, by_c, by_d], [a, b, c, d]) = (self.arms, &mut self.corners);
         let against_a = by_b + by_c + by_d;
         let inverse_mass_sum = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
@@ -107,5 +114,15 @@ impl<S: Simd> Fold<S> {
         b.0 = b.0.plus(by_b, turn * b.1);
         c.0 = c.0.plus(by_c, turn * c.1);
         d.0 = d.0.plus(by_d, turn * d.1);
+        turn
+    }
+
+    #[inline(always)]
+    fn record(&self, batch: &Hinges, turn: f32x16<S>, reactions: &mut [Vec4]) {
+        let [by_b, by_c, by_d] = self.arms;
+        record(reactions, (&batch.vertices[0], self.corners[0].1), (by_b + by_c + by_d, -turn));
+        for k in 1..4 {
+            record(reactions, (&batch.vertices[k], self.corners[k].1), (self.arms[k - 1], turn));
+        }
     }
 }

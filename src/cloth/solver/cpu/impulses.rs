@@ -2,6 +2,7 @@
 
 use glam::{Vec3A, Vec4};
 
+use super::reactions::ContactReactions;
 use crate::geometry::tolerance::TINY;
 
 /// The parts of a list that [`in_strands`] takes from in turn.
@@ -25,20 +26,32 @@ pub struct Contact {
 
 /// For contacts at rest. An order that changes as others come and go makes a pile creep.
 #[inline(always)]
-pub fn in_order(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+pub fn in_order(
+    contacts: &[Contact],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    reactions: &mut Option<ContactReactions>,
+    substep: f32,
+) {
     for contact in contacts {
-        contact.solve::<true>(previous, offsets, substep);
+        contact.solve::<true>(previous, offsets, reactions, substep);
     }
 }
 
 /// Faster, because neighbours in the list share particles and would wait for each other.
 #[inline(always)]
-pub fn in_strands(contacts: &[Contact], previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+pub fn in_strands(
+    contacts: &[Contact],
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    reactions: &mut Option<ContactReactions>,
+    substep: f32,
+) {
     let length = contacts.len().div_ceil(STRANDS);
     for first in 0..length {
         for strand in 0..STRANDS {
             if let Some(contact) = contacts.get(first + strand * length) {
-                contact.solve::<false>(previous, offsets, substep);
+                contact.solve::<false>(previous, offsets, reactions, substep);
             }
         }
     }
@@ -48,7 +61,13 @@ impl Contact {
     /// To skip an idle contact pays only where
     /// the same ones are idle each time.
     #[inline(always)]
-    fn solve<const SKIPS: bool>(&self, previous: &[Vec4], offsets: &mut [Vec4], substep: f32) {
+    fn solve<const SKIPS: bool>(
+        &self,
+        previous: &[Vec4],
+        offsets: &mut [Vec4],
+        reactions: &mut Option<ContactReactions>,
+        substep: f32,
+    ) {
         let ([a, b, c, d], [wa, wb, wc, wd]) = (self.vertices.map(|v| v as usize), self.weights);
         let now = [offsets[a], offsets[b], offsets[c], offsets[d]];
         let place = (wa * now[0] + wb * now[1]) + (wc * now[2] + wd * now[3]);
@@ -68,6 +87,11 @@ impl Contact {
         let impulse = (depth * normal - grip.min(Vec3A::ONE) * slip).extend(0.0) * self.mass;
         for (k, vertex) in [a, b, c, d].into_iter().enumerate() {
             offsets[vertex] = now[k] + self.weights[k] * now[k].w * impulse;
+        }
+        if let Some(reactions) = reactions
+            && now.iter().any(|vertex| vertex.w == 0.0)
+        {
+            reactions.record(self.vertices, self.weights, impulse);
         }
     }
 }

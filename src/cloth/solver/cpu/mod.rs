@@ -13,6 +13,7 @@ pub mod hinges;
 mod impulses;
 pub mod integrate;
 pub mod particles;
+mod reactions;
 mod region;
 pub mod solids;
 pub mod springs;
@@ -23,11 +24,12 @@ pub mod wind;
 
 use self::activation::Touch;
 use self::particles::Particles;
-pub use self::region::Group;
+#[cfg(all(test, feature = "gpu"))]
+pub use self::reactions::ContactReactions;
+pub use self::region::{Group, RegionElements};
 use self::region::{Pass, Work, walk};
-use super::{Solver, SolverInput, State, Substep};
-use crate::SimulationError;
-use crate::cloth::model::{Model, Regions, Tether, whole};
+use super::{ClothPlacement, IslandLayout, SolverInput, State, Substep, Wrench};
+use crate::cloth::model::{ClothModel, Regions, Tether, whole};
 use crate::simd::Aligned;
 
 /// Pairs are woken for a *watch* of at most this long, in s.
@@ -43,42 +45,64 @@ pub struct CpuSolver {
     touch: Touch,
 }
 
+/// The elements of one cloth in batches, a region at a time. They move from solver to solver as
+/// islands merge and split.
+#[derive(Clone)]
+pub struct ClothBatches(Vec<RegionElements>);
+
+impl ClothBatches {
+    pub fn new(model: &ClothModel) -> Self {
+        Self(
+            (0..model.regions.all.len()).map(|region| RegionElements::new(model, region)).collect(),
+        )
+    }
+}
+
 impl CpuSolver {
-    pub fn new(model: &Model) -> Self {
-        let zeros = || Aligned::zeros(model.rest.len());
+    pub fn new(layout: &IslandLayout, cloths: impl Iterator<Item = ClothBatches>) -> Self {
+        let mut groups: Vec<_> =
+            (0..layout.regions.all.len()).map(|index| Group::new(layout, index)).collect();
+        for (ClothBatches(regions), place) in cloths.zip(&layout.cloths) {
+            for (group, elements) in groups[place.regions.clone()].iter_mut().zip(regions) {
+                (group.elements, group.pressures) = (elements, place.pressures.clone());
+            }
+        }
+        let zeros = || Aligned::zeros(layout.particle_count());
         Self {
-            regions: model.regions.clone(),
-            groups: (0..model.regions.all.len()).map(|index| Group::new(model, index)).collect(),
+            regions: layout.regions.clone(),
+            groups,
             previous: zeros(),
             ahead: zeros(),
             touch: Touch::default(),
         }
     }
-}
 
-impl Solver for CpuSolver {
-    fn on_host(&self) -> Option<Self> {
-        Some(self.clone())
+    /// Gives back the batches of the cloth at `place`.
+    pub fn release(&mut self, place: &ClothPlacement) -> ClothBatches {
+        let groups = self.groups[place.regions.clone()].iter_mut();
+        ClothBatches(groups.map(|group| std::mem::take(&mut group.elements)).collect())
     }
 
-    fn set_tethers(&mut self, tethers: &[Tether]) {
+    /// Takes one tether for each particle of the cloths, or none at all.
+    pub fn set_tethers(&mut self, tethers: &[Tether]) {
         self.groups.iter_mut().for_each(|group| group.set_tethers(tethers));
     }
 
-    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError> {
-        *self = Self { touch: std::mem::take(&mut self.touch), ..Self::new(model) };
-        Ok(())
-    }
-
-    fn solve(
-        &mut self,
-        input: &SolverInput,
-        State { offsets, velocities }: State,
-    ) -> Result<(), SimulationError> {
+    /// Advances `state` through one collision step.
+    pub fn solve(&mut self, input: &SolverInput, state: State) {
         let (Self { regions, groups, previous, ahead, touch }, timing) = (self, input.timing);
-        region::prepare(groups, input, velocities);
+        region::prepare(groups, input, &state);
+        let State { offsets, velocities, reactions } = state;
+        reactions.of_particles.fill(Default::default());
         previous[input.moving..].copy_from_slice(&offsets[input.moving..]);
-        let all = &mut Particles { base: input.base, offsets, previous, velocities, ahead };
+        let all = &mut Particles {
+            base: input.base,
+            offsets,
+            previous,
+            velocities,
+            ahead,
+            reactions: &mut reactions.of_particles,
+        };
 
         let has_pairs = input.broad_phase.pair_count() > 0;
         let contact_interval = timing
@@ -113,6 +137,14 @@ impl Solver for CpuSolver {
             closing = timing.substep_times(&force_interval, force_interval.end);
         }
         run(Work::Close(closing), timing.substeps);
-        Ok(())
+
+        reactions.of_drivers.fill(Wrench::default());
+        for group in groups {
+            reactions
+                .of_drivers
+                .iter_mut()
+                .zip(&group.reactions)
+                .for_each(|(sum, &own)| *sum += own);
+        }
     }
 }

@@ -13,12 +13,14 @@ pub struct Particles<'a> {
     pub velocities: &'a mut [Vec4],
     /// Where the leg would end, while its forces are found; then the acceleration that it holds.
     pub ahead: &'a mut [Vec4],
+    /// As in [`Reactions::of_particles`](crate::cloth::solver::Reactions::of_particles).
+    pub reactions: &'a mut [Vec4],
 }
 
 impl Particles<'_> {
     pub fn borrowed(&mut self) -> Particles<'_> {
-        let Self { base, offsets, previous, velocities, ahead } = self;
-        Particles { base, offsets, previous, velocities, ahead }
+        let Self { base, offsets, previous, velocities, ahead, reactions } = self;
+        Particles { base, offsets, previous, velocities, ahead, reactions }
     }
 
     pub fn split_at(&mut self, middle: usize) -> [Particles<'_>; 2] {
@@ -27,16 +29,18 @@ impl Particles<'_> {
         let previous = self.previous.split_at_mut(middle);
         let velocities = self.velocities.split_at_mut(middle);
         let ahead = self.ahead.split_at_mut(middle);
+        let reactions = self.reactions.split_at_mut(middle.min(self.reactions.len()));
         [
-            (base.0, offsets.0, previous.0, velocities.0, ahead.0),
-            (base.1, offsets.1, previous.1, velocities.1, ahead.1),
+            (base.0, offsets.0, previous.0, velocities.0, ahead.0, reactions.0),
+            (base.1, offsets.1, previous.1, velocities.1, ahead.1, reactions.1),
         ]
-        .map(|(base, offsets, previous, velocities, ahead)| Particles {
+        .map(|(base, offsets, previous, velocities, ahead, reactions)| Particles {
             base,
             offsets,
             previous,
             velocities,
             ahead,
+            reactions,
         })
     }
 }

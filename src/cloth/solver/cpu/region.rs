@@ -9,13 +9,14 @@ use super::batches::Batches;
 use super::contacts::{self, Contacts};
 use super::hinges::{self, Hinges};
 use super::particles::Particles;
+use super::reactions::ContactReactions;
 use super::springs::{self, Springs};
 use super::strain_limits::{self, StrainLimits};
 use super::tethers::{self, Tethers};
 use super::wind::{self, AeroBatch};
 use super::{forces, integrate, solids, stitches};
-use crate::cloth::model::{ContactMaterial, Model, Tether};
-use crate::cloth::solver::{CLOSING_ROUNDS, SolverInput, Substep};
+use crate::cloth::model::{ClothModel, Tether};
+use crate::cloth::solver::{CLOSING_ROUNDS, IslandLayout, SolverInput, State, Substep, Wrench};
 
 /// Fewer particles than this are not worth a second thread.
 const LEAST_SHARE: usize = 256;
@@ -30,13 +31,36 @@ pub struct Group {
     first_half: usize,
     /// The first particle of its second half.
     middle: usize,
-    material: Option<ContactMaterial>,
-    pub springs: Batches<Springs>,
-    pub hinges: Batches<Hinges>,
-    pub aero_triangles: Batches<AeroBatch>,
+    /// The cloth of a patch that has one.
+    cloth: Option<usize>,
+    /// Its cloth's share of the pressures.
+    pub(super) pressures: Range<usize>,
+    pub elements: RegionElements,
     tethers: Vec<Tethers>,
     pub limits: StrainLimits,
     contacts: Contacts,
+    /// What its contacts did to each driver in this step. It is empty unless forces are measured.
+    pub(super) reactions: Vec<Wrench>,
+}
+
+/// The batches of one region of a cloth. Their particles count from the region's first, so they serve
+/// in any island.
+#[derive(Clone, Default)]
+pub struct RegionElements {
+    pub springs: Batches<Springs>,
+    pub hinges: Batches<Hinges>,
+    pub aero_triangles: Batches<AeroBatch>,
+}
+
+impl RegionElements {
+    pub fn new(model: &ClothModel, region: usize) -> Self {
+        let first = model.regions.all[region].particles.start;
+        Self {
+            springs: Batches::new(&model.springs, region, first, Springs::new),
+            hinges: Batches::new(&model.hinges, region, first, Hinges::new),
+            aero_triangles: Batches::new(&model.aero_triangles, region, first, AeroBatch::new),
+        }
+    }
 }
 
 /// What one walk does. It is copied to each thread whole, because every reference that a thread
@@ -70,7 +94,7 @@ pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
         group.begin_contact_interval(&own, input, touch);
     }
     if pass.has_contacts {
-        group.solve_contacts(&mut own, input.timing.substep);
+        group.solve_contacts(&mut own, input);
     }
     if !group.is_patch() {
         let (first, second) = below.split_at_mut(group.first_half);
@@ -88,23 +112,27 @@ pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
         Work::Substep(substep_times) => group.substep(&mut own, input, substep_times),
         Work::Close(substep_times) => {
             group.carry_on(&mut own, input, substep_times);
+            // These rounds change no velocity, so they exert no force.
+            let mut own = Particles { reactions: &mut [], ..own };
             (0..CLOSING_ROUNDS).for_each(|_| group.solve_stitches(&mut own, input, substep_times));
         }
     }
 }
 
 /// Readies `groups` for a step, each on the thread that will most likely solve it.
-pub fn prepare(groups: &mut [Group], input: &SolverInput, velocities: &[Vec4]) {
+pub fn prepare(groups: &mut [Group], input: &SolverInput, state: &State) {
     let Some((group, below)) = groups.split_last_mut() else { return };
     if !group.is_patch() {
         let (first, second) = below.split_at_mut(group.first_half);
         both(
             group.is_worth_a_thread(input),
-            || prepare(first, input, velocities),
-            || prepare(second, input, velocities),
+            || prepare(first, input, state),
+            || prepare(second, input, state),
         );
     }
-    group.prepare(input, velocities);
+    group.reactions.clear();
+    group.reactions.resize(state.reactions.of_drivers.len(), Wrench::default());
+    group.prepare(input, state.velocities);
 }
 
 fn both(at_once: bool, first: impl FnOnce() + Send, second: impl FnOnce() + Send) {
@@ -116,18 +144,18 @@ fn both(at_once: bool, first: impl FnOnce() + Send, second: impl FnOnce() + Send
 }
 
 impl Group {
-    pub fn new(model: &Model, index: usize) -> Self {
-        let region = &model.regions.all[index];
-        let first = region.particles.start;
+    /// The group of the region at `index`, with no elements yet.
+    pub fn new(layout: &IslandLayout, index: usize) -> Self {
+        let region = &layout.regions.all[index];
         Self {
             region: index,
             particles: region.particles.clone(),
             first_half: region.first_half,
-            middle: model.regions.all[index.saturating_sub(1)].particles.start,
-            material: region.cloth.map(|cloth| model.materials[cloth]),
-            springs: Batches::new(&model.springs, index, first, Springs::new),
-            hinges: Batches::new(&model.hinges, index, first, Hinges::new),
-            aero_triangles: Batches::new(&model.aero_triangles, index, first, AeroBatch::new),
+            middle: layout.regions.all[index.saturating_sub(1)].particles.start,
+            cloth: region.cloth,
+            pressures: 0..0,
+            elements: RegionElements::default(),
+            reactions: Vec::new(),
             tethers: Vec::new(),
             limits: StrainLimits::default(),
             contacts: Contacts::default(),
@@ -151,7 +179,7 @@ impl Group {
     pub fn prepare(&mut self, input: &SolverInput, velocities: &[Vec4]) {
         let (own, allowed_error) =
             (&input.base[self.particles.clone()], input.timing.allowed_error());
-        springs::prepare(&mut self.springs.all, own, &input.timing);
+        springs::prepare(&mut self.elements.springs.all, own, &input.timing);
         tethers::prepare(&mut self.tethers, own, input.base, velocities, allowed_error);
         let limits = &mut self.limits;
         strain_limits::prepare(
@@ -177,14 +205,19 @@ impl Group {
         contacts::begin_contact_interval(contacts, own.base, own.previous);
     }
 
-    fn solve_contacts(&mut self, own: &mut Particles, substep: f32) {
+    fn solve_contacts(&mut self, own: &mut Particles, input: &SolverInput) {
         let (is_patch, contacts) = (self.is_patch(), &mut self.contacts);
         contacts.follow(own.offsets, is_patch);
-        contacts::solve(contacts, own.previous, own.offsets, substep);
+        let reactions = (!self.reactions.is_empty()).then(|| ContactReactions {
+            base: own.base,
+            driver_of: &input.driver_of[self.particles.clone()],
+            of_drivers: &mut self.reactions,
+        });
+        contacts::solve(contacts, own.previous, own.offsets, reactions, input.timing.substep);
     }
 
     fn begin_force_interval(
-        &self,
+        &mut self,
         own: &mut Particles,
         input: &SolverInput,
         closing: Substep,
@@ -194,29 +227,33 @@ impl Group {
             self.carry_on(own, input, closing);
             forces::look_ahead(own, force_interval);
         }
-        if !self.hinges.all.is_empty() {
-            hinges::bend(&self.hinges, own, force_interval);
+        if !self.elements.hinges.all.is_empty() {
+            hinges::bend(&self.elements.hinges, own, force_interval, input.timing.substep);
         }
-        wind::blow(&self.aero_triangles.all, own, force_interval, input.wind);
-        if !input.pressures.is_empty() {
-            wind::press(&self.aero_triangles.all, own, force_interval, input.pressures);
+        wind::blow(&self.elements.aero_triangles.all, own, force_interval, input.wind);
+        if !self.pressures.is_empty() {
+            wind::press(
+                &self.elements.aero_triangles.all,
+                own,
+                force_interval,
+                &input.pressures[self.pressures.clone()],
+            );
         }
     }
 
     /// All of a substep but its contacts and solids.
-    fn substep(&self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
+    fn substep(&mut self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
         if self.is_patch() {
             if substep_times.last == 0.0 {
                 forces::hold(own, substep_times.force_interval, input.gravity);
             }
             self.carry_on(own, input, substep_times);
-            tethers::pull(&self.tethers, own.offsets, substep_times.time);
+            tethers::pull(&self.tethers, own.offsets, own.reactions, substep_times.time);
         }
-        if !self.springs.all.is_empty() {
-            springs::relax(&self.springs, own.offsets);
+        if !self.elements.springs.all.is_empty() {
+            springs::relax(&self.elements.springs, own.offsets, own.reactions);
         }
-        let limits = &self.limits;
-        strain_limits::solve(limits, own.offsets);
+        strain_limits::solve(&self.limits, own.offsets, own.reactions);
         self.solve_stitches(own, input, substep_times);
     }
 
@@ -227,12 +264,13 @@ impl Group {
     }
 
     /// Ends the last substep of a patch, if there was one, and integrates.
-    fn carry_on(&self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
-        if let Some(material) = self.material.filter(|_| substep_times.last > 0.0) {
+    fn carry_on(&mut self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
+        if let Some(cloth) = self.cloth.filter(|_| substep_times.last > 0.0) {
             solids::repel(
                 input.solids,
-                material,
+                input.materials[cloth],
                 own,
+                &mut self.reactions,
                 substep_times.time - substep_times.substep,
                 substep_times.last,
             );

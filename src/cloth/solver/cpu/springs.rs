@@ -3,6 +3,7 @@
 use glam::{Vec3, Vec4};
 
 use super::batches::{Batches, FLIGHT};
+use super::reactions::record;
 use crate::cloth::model::{STIFFEST, TriangleSprings};
 use crate::cloth::solver::StepTiming;
 use crate::geometry::tolerance::TINY;
@@ -78,26 +79,31 @@ kernel!(
 );
 
 kernel!(
-    pub fn relax<S: Simd>(simd: S, batches: &Batches<Springs>, offsets: &mut [Vec4]) {
+    pub fn relax<S: Simd>(
+        simd: S,
+        batches: &Batches<Springs>,
+        offsets: &mut [Vec4],
+        reactions: &mut [Vec4],
+    ) {
         let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
         for flight in batches.flights() {
             for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
                 let from = gather(simd, offsets, &batch.vertices[0]);
                 let to = gather(simd, offsets, &batch.vertices[1]);
                 (a.0, b.0) =
-                    batch.sides[0].pull(simd, Vec3x16::load(simd, &batch.spans[0]), from, to);
+                    batch.pull(simd, 0, Vec3x16::load(simd, &batch.spans[0]), from, to, reactions);
                 (a.1, b.1) = (from.1, to.1);
             }
             for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
                 let to = gather(simd, offsets, &batch.vertices[2]);
                 (b.0, c.0) =
-                    batch.sides[1].pull(simd, Vec3x16::load(simd, &batch.spans[1]), *b, to);
+                    batch.pull(simd, 1, Vec3x16::load(simd, &batch.spans[1]), *b, to, reactions);
                 c.1 = to.1;
             }
             for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
                 let span =
                     Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
-                (a.0, c.0) = batch.sides[2].pull(simd, span, *a, *c);
+                (a.0, c.0) = batch.pull(simd, 2, span, *a, *c, reactions);
                 scatter(simd, offsets, &batch.vertices[1], *b);
             }
             for (batch, [a, _, c]) in flight.iter().zip(&corners) {
@@ -108,22 +114,27 @@ kernel!(
     }
 );
 
-impl Side {
-    /// The new offsets of both ends.
+impl Springs {
+    /// The new offsets of both ends of one `side`, the lower corner first.
     #[inline(always)]
     fn pull<S: Simd>(
         &self,
         simd: S,
+        side: usize,
         span: Vec3x16<S>,
         (a, wa): (Vec3x16<S>, f32x16<S>),
         (b, wb): (Vec3x16<S>, f32x16<S>),
+        reactions: &mut [Vec4],
     ) -> (Vec3x16<S>, Vec3x16<S>) {
+        let ([first, second], side) = ([[0, 1], [1, 2], [0, 2]][side], &self.sides[side]);
         let span = span + (b - a);
         let square = span.length_squared() + TINY;
         let length = square.sqrt();
-        let elastic = load(simd, &self.stiffness_factor) * (length - load(simd, &self.rest));
-        let limited = load(simd, &self.mass) * (length - load(simd, &self.limit));
+        let elastic = load(simd, &side.stiffness_factor) * (length - load(simd, &side.rest));
+        let limited = load(simd, &side.mass) * (length - load(simd, &side.limit));
         let pull = elastic.max(limited) * (length * (splat(simd, 1.0) / square));
+        record(reactions, (&self.vertices[first], wa), (span, pull));
+        record(reactions, (&self.vertices[second], wb), (span, -pull));
         (a.plus(span, pull * wa), b.plus(span, -pull * wb))
     }
 }

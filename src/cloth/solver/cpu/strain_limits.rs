@@ -2,6 +2,7 @@
 
 use glam::Vec4;
 
+use super::reactions::record;
 use crate::cloth::model::{Schedule, StrainLimit};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
@@ -19,8 +20,6 @@ struct Batch {
     limit: Lanes,
     mass: Lanes,
 }
-
-impl StrainLimits {}
 
 kernel!(
     /// `base` is that of the region, whose particles start at `first`.
@@ -48,7 +47,12 @@ kernel!(
 );
 
 kernel!(
-    pub fn solve<S: Simd>(simd: S, limits: &StrainLimits, offsets: &mut [Vec4]) {
+    pub fn solve<S: Simd>(
+        simd: S,
+        limits: &StrainLimits,
+        offsets: &mut [Vec4],
+        reactions: &mut [Vec4],
+    ) {
         for batch in &limits.0 {
             let (a, wa) = gather(simd, offsets, &batch.vertices[0]);
             let (b, wb) = gather(simd, offsets, &batch.vertices[1]);
@@ -56,6 +60,8 @@ kernel!(
             let (square, limit) = (span.length_squared() + TINY, load(simd, &batch.limit));
             if square.simd_gt(limit * limit).any_true() {
                 let pull = (-limit / square.sqrt() + 1.0).max(0.0) * load(simd, &batch.mass);
+                record(reactions, (&batch.vertices[0], wa), (span, pull));
+                record(reactions, (&batch.vertices[1], wb), (span, -pull));
                 scatter(simd, offsets, &batch.vertices[0], (a.plus(span, pull * wa), wa));
                 scatter(simd, offsets, &batch.vertices[1], (b.plus(span, -pull * wb), wb));
             }

@@ -54,8 +54,14 @@ kernel!(
 );
 
 kernel!(
-    pub fn pull<S: Simd>(simd: S, batches: &[Tethers], offsets: &mut [Vec4], time: f32) {
-        for (batch, block) in batches.iter().zip(blocks_mut(offsets)) {
+    pub fn pull<S: Simd>(
+        simd: S,
+        batches: &[Tethers],
+        offsets: &mut [Vec4],
+        reactions: &mut [Vec4],
+        time: f32,
+    ) {
+        for (index, (batch, block)) in batches.iter().zip(blocks_mut(offsets)).enumerate() {
             let (offset, w) = load_block(simd, block);
             let moved = offset.plus(Vec3x16::load(simd, &batch.velocity), splat(simd, -time));
             let (span, length) =
@@ -65,6 +71,10 @@ kernel!(
             if is_taut.any_true() {
                 let excess = is_taut.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
                 store_block(simd, block, (offset.plus(span, excess), w));
+                if let Some(block) = blocks_mut(reactions).get_mut(index) {
+                    let (moved, unused) = load_block(simd, block);
+                    store_block(simd, block, (moved.plus(span, excess), unused));
+                }
             }
         }
     }

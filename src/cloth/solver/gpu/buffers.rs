@@ -28,10 +28,14 @@ pub struct Arrays {
 }
 
 impl Arrays {
-    pub fn new(device: &Device, pipelines: &Pipelines, particles: usize) -> Self {
+    /// Each of `particles` gets this many `records` of reactions.
+    pub fn new(device: &Device, pipelines: &Pipelines, particles: usize, records: usize) -> Self {
         let bytes = (particles * size_of::<Vec4>()) as u64;
-        let array =
-            |label| buffer(device, label, bytes, Use::STORAGE | Use::COPY_DST | Use::COPY_SRC);
+        // A stage may bind only eight storage buffers, so the records of reactions follow the velocities.
+        let array = |label| {
+            let size = if label == "velocities" { (1 + records as u64) * bytes } else { bytes };
+            buffer(device, label, size, Use::STORAGE | Use::COPY_DST | Use::COPY_SRC)
+        };
         let size = (PARAMS_SLOTS * PARAMS_STRIDE) as u64;
         let params = buffer(device, "params", size, Use::UNIFORM | Use::COPY_DST);
         let (base, state) =
@@ -48,7 +52,7 @@ impl Arrays {
             .map(wgpu::Buffer::as_entire_binding);
         let resources = std::iter::once(wgpu::BindingResource::Buffer(slot)).chain(arrays);
         let group = bind(device, &pipelines.shared, resources);
-        let size = 2 * bytes + TIMESTAMP_BYTES;
+        let size = (2 + records as u64) * bytes + TIMESTAMP_BYTES;
         let readback = buffer(device, "readback", size, Use::MAP_READ | Use::COPY_DST);
         Self { params, base, state, slots, readback, group }
     }

@@ -1,28 +1,35 @@
 //! The GPU back end: the whole step in one submission, and one readback.
 
 mod buffers;
+mod flat;
 mod plan;
 mod pool;
+mod reactions;
 mod runner;
 mod stages;
 #[cfg(test)]
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 
+use self::flat::FlatModel;
 use self::plan::Plan;
 use self::pool::{Pool, Slots};
+use self::reactions::DRIVER_SHIFT;
 use self::runner::Runner;
+pub use self::stages::Pipelines;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::waking::{Rule, Way};
 use super::{
-    CLOSING_ROUNDS, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, Solver, SolverInput, State, Substep,
-    Traffic,
+    CLOSING_ROUNDS, IslandLayout, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, SolverInput, State,
+    Substep,
 };
 use crate::SimulationError;
-use crate::cloth::model::{Element, GraphColoring, Model, Regions, Schedule, Tether};
+use crate::cloth::GpuStats;
+use crate::cloth::model::{ClothModel, ContactMaterial, Element, GraphColoring, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
@@ -42,8 +49,9 @@ pub struct GpuSolver {
     /// In the same order. Only springs, hinges and sails are pooled.
     pools: [Pool; STAGES],
     slots: Slots,
-    regions: Regions,
-    cloth_particles: usize,
+    layout: IslandLayout,
+    /// One for each block of particles.
+    materials: Vec<ContactMaterial>,
     /// Tethers that the device does not have yet.
     new_tethers: Vec<Tether>,
     is_tethered: bool,
@@ -58,15 +66,22 @@ pub struct GpuSolver {
 }
 
 impl GpuSolver {
-    pub fn new(device: &Device, model: &Model) -> Result<Self, SimulationError> {
+    pub fn new(
+        device: &Device,
+        pipelines: Arc<Pipelines>,
+        layout: &IslandLayout,
+        cloths: &[&ClothModel],
+        measures_forces: bool,
+    ) -> Result<Self, SimulationError> {
+        let model = &FlatModel::new(layout, cloths);
         device.guarded(|| {
             let mut solver = Self {
-                runner: Runner::new(device, model.capacity),
+                runner: Runner::new(device, pipelines, model.capacity, measures_forces),
                 plans: Default::default(),
                 pools: Default::default(),
                 slots: Slots::default(),
-                regions: Regions::default(),
-                cloth_particles: 0,
+                layout: layout.clone(),
+                materials: Vec::new(),
                 new_tethers: Vec::new(),
                 is_tethered: false,
                 first_pressure: 0,
@@ -83,21 +98,13 @@ impl GpuSolver {
     }
 
     /// Sends what the device lacks of `model`, and gives the bytes that took.
-    fn take_up(&mut self, model: &Model) -> usize {
-        (self.regions, self.cloth_particles) = (model.regions.clone(), model.cloth_particles());
+    fn take_up(&mut self, model: &FlatModel) -> usize {
         let mut sent = 0;
         for run in self.slots.renumber(model) {
             sent += size_of::<u32>() * run.len();
             self.runner.write(&self.runner.arrays.slots, run.start, &self.slots.particles[run]);
         }
-        let mut materials = Vec::new();
-        for patch in &model.patches {
-            let Some(cloth) = patch.cloth else { break };
-            materials.resize(patch.particles.end / LANES, model.materials[cloth]);
-        }
-        self.runner.write_table(Stage::Solids, 0, &materials);
-        sent + size_of_val(&materials[..])
-            + self.schedule(Stage::Springs, &model.springs, model)
+        sent + self.schedule(Stage::Springs, &model.springs, model)
             + self.schedule(Stage::Hinges, &model.hinges, model)
             + self.schedule(Stage::Wind, &model.aero_triangles, model)
     }
@@ -106,7 +113,7 @@ impl GpuSolver {
         &mut self,
         stage: Stage,
         schedule: &Schedule<T>,
-        model: &Model,
+        model: &FlatModel,
     ) -> usize {
         let room = self.runner.table(stage, 1).size() as usize / size_of::<T>();
         let update =
@@ -119,12 +126,13 @@ impl GpuSolver {
         self.runner.write(self.runner.table(stage, 1), update.first, &update.new);
 
         let plan = &mut self.plans[stage as usize];
-        plan.follow(schedule, &self.regions);
+        plan.follow(schedule, &self.layout.regions);
         let mut table = [plan.table.as_flattened(), &update.list].concat();
         table.resize(table.len().next_multiple_of(2), 0);
         if stage == Stage::Wind {
             self.first_pressure = table.len() / 2;
-            table.resize(table.len() + 2 * (model.chambers.len() + 1), 0);
+            let pressures = self.layout.cloths.last().map_or(0, |last| last.pressures.end);
+            table.resize(table.len() + 2 * pressures.max(1), 0);
         }
         self.runner.write_table(stage, 0, &table);
         size_of_val(&table[..]) + size_of_val(&update.new[..])
@@ -139,7 +147,14 @@ impl GpuSolver {
             // What stays still is never integrated, and contacts must see that it did not move.
             runner.write(&arrays.state[1], 0, state.offsets);
         }
-        self.runner.write_table(Stage::Solids, 1, input.solids);
+        if !input.solids.is_empty() {
+            self.materials.clear();
+            for (place, &material) in self.layout.cloths.iter().zip(input.materials) {
+                self.materials.resize(place.particles.end / LANES, material);
+            }
+            self.runner.write_table(Stage::Solids, 0, &self.materials);
+            self.runner.write_table(Stage::Solids, 1, input.solids);
+        }
         self.runner.write_table(Stage::Tethers, 1, &std::mem::take(&mut self.new_tethers));
 
         self.send(Stage::StrainLimits, input.strain_limits);
@@ -162,7 +177,7 @@ impl GpuSolver {
     /// Sends elements that serve one step.
     fn send<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
         let plan = &mut self.plans[stage as usize];
-        plan.follow(schedule, &self.regions);
+        plan.follow(schedule, &self.layout.regions);
         self.runner.write_table(stage, 0, &plan.table);
         self.runner.write_table(stage, 1, &schedule.elements);
     }
@@ -184,6 +199,22 @@ impl GpuSolver {
         self.contacts.extend(pairs().filter(is_direct));
         self.direct_contacts = self.contacts.len();
         self.contacts.extend(pairs().filter(|pair| !is_direct(pair)));
+        if state.reactions.are_measured() {
+            self.tag_contacts(input);
+        }
+    }
+
+    /// Tells the shader which driver takes the reaction of each pair.
+    fn tag_contacts(&mut self, input: &SolverInput) {
+        for pair in &mut self.contacts {
+            let driven = pair
+                .vertices
+                .into_iter()
+                .filter(|&vertex| input.base[vertex as usize].w == 0.0)
+                .max();
+            pair.flags |=
+                driven.map_or(0, |vertex| input.driver_of[vertex as usize] + 1) << DRIVER_SHIFT;
+        }
     }
 
     fn queue_step(&mut self, input: &SolverInput) {
@@ -226,12 +257,12 @@ impl GpuSolver {
             list: self.plans[stage as usize].table.len() as u32,
             pressures: self.first_pressure as u32,
             recovery_rate: RECOVERY_RATE,
-            padding: 0,
+            reactions: if self.runner.records > 0 { self.runner.capacity as u32 } else { 0 },
         };
         let particles = match stage {
             Stage::LookAhead | Stage::Hold | Stage::Integrate => input.moving,
-            Stage::Tethers if self.is_tethered => self.cloth_particles,
-            Stage::Solids if !input.solids.is_empty() => self.cloth_particles,
+            Stage::Tethers if self.is_tethered => self.layout.cloth_particles(),
+            Stage::Solids if !input.solids.is_empty() => self.layout.cloth_particles(),
             _ => 0,
         };
         if particles > 0 {
@@ -255,28 +286,42 @@ kernel!(
     }
 );
 
-impl Solver for GpuSolver {
-    fn set_tethers(&mut self, tethers: &[Tether]) {
+impl GpuSolver {
+    /// Takes one tether for each particle of the cloths, or none at all.
+    pub fn set_tethers(&mut self, tethers: &[Tether]) {
         (self.new_tethers, self.is_tethered) = (tethers.to_vec(), !tethers.is_empty());
     }
 
-    fn remodel(&mut self, model: &Model) -> Result<(), SimulationError> {
-        let sent = self.runner.device.clone().guarded(|| self.take_up(model))?;
+    /// Goes on with other models, and sends only what the device lacks of them. It says whether they
+    /// fit its arrays. The tethers must be set again.
+    pub fn remodel(
+        &mut self,
+        layout: &IslandLayout,
+        cloths: &[&ClothModel],
+    ) -> Result<bool, SimulationError> {
+        let model = FlatModel::new(layout, cloths);
+        if model.capacity > self.runner.capacity {
+            return Ok(false);
+        }
+        self.layout = layout.clone();
+        let sent = self.runner.device.clone().guarded(|| self.take_up(&model))?;
         self.runner.traffic.bytes_for_changes += sent as u64;
-        Ok(())
+        Ok(true)
     }
 
-    fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError> {
+    /// Advances `state` through one collision step.
+    pub fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError> {
         self.wake(input, &state);
         self.runner.device.clone().guarded(|| {
             self.upload(input, &state);
             self.queue_step(input);
-            self.runner.finish(RESULTS, self.cloth_particles);
+            self.runner.finish(RESULTS, self.layout.cloth_particles());
         })?;
-        self.runner.read(state, self.cloth_particles)
+        self.runner.read(state, &input.base[..self.layout.cloth_particles()])
     }
 
-    fn traffic(&self) -> Option<Traffic> {
-        Some(self.runner.traffic)
+    /// The work sent to the device since the last call.
+    pub fn take_traffic(&mut self) -> GpuStats {
+        std::mem::take(&mut self.runner.traffic)
     }
 }

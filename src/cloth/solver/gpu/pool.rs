@@ -8,7 +8,8 @@ use std::ops::Range;
 
 use bytemuck::Pod;
 
-use crate::cloth::model::{Element, IDLE, Model};
+use super::flat::FlatModel;
+use crate::cloth::model::{Element, IDLE};
 
 /// A pool is started afresh once it holds this many times the elements that take part.
 const MOST_SPARE: usize = 8;
@@ -24,10 +25,11 @@ pub struct Slots {
 
 impl Slots {
     /// Takes up the numbering of `model`, and gives the runs of `particles` that changed.
-    pub fn renumber(&mut self, model: &Model) -> Vec<Range<usize>> {
-        self.of_name.resize(model.particles.len(), IDLE);
+    pub fn renumber(&mut self, model: &FlatModel) -> Vec<Range<usize>> {
+        self.of_name.resize(model.id_count, IDLE);
         let mut changed = Vec::new();
-        for (&name, particle) in model.names.iter().zip(0..).filter(|(name, _)| **name != IDLE) {
+        for (&name, particle) in model.vertex_ids.iter().zip(0..).filter(|(name, _)| **name != IDLE)
+        {
             let slot = &mut self.of_name[name as usize];
             if *slot == IDLE {
                 *slot = self.particles.len() as u32;
@@ -63,7 +65,7 @@ impl Pool {
     pub fn update<T: Element + Pod>(
         &mut self,
         elements: &[T],
-        model: &Model,
+        model: &FlatModel,
         slots: &Slots,
         room: usize,
     ) -> Update<T> {
@@ -74,7 +76,7 @@ impl Pool {
             Update { list: Vec::with_capacity(elements.len()), new: Vec::new(), first: self.len };
         for mut element in elements.iter().copied() {
             for vertex in element.vertices_mut() {
-                *vertex = slots.of_name[model.names[*vertex as usize] as usize];
+                *vertex = slots.of_name[model.vertex_ids[*vertex as usize] as usize];
             }
             let known = self.places.get(bytemuck::bytes_of(&element)).copied();
             update.list.push(known.unwrap_or(self.len as u32));

@@ -1,41 +1,58 @@
 //! Queues dispatches, submits them in batches, and reads the result back.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use glam::Vec4;
 
 use super::buffers::*;
+use super::reactions::{self, RECORDS};
 use super::stages::{Params, Pipelines, STAGES, Stage};
 use crate::SimulationError;
-use crate::cloth::solver::{State, Traffic};
+use crate::cloth::GpuStats;
+use crate::cloth::solver::State;
 use crate::gpu::Device;
 
 pub struct Runner {
     pub device: Device,
     pub arrays: Arrays,
-    pub traffic: Traffic,
-    pipelines: Pipelines,
+    pub traffic: GpuStats,
+    /// The most particles that its arrays hold.
+    pub capacity: usize,
+    /// How many records of reactions each particle has.
+    pub records: usize,
+    pipelines: Arc<Pipelines>,
     /// In the order of [`Stage::ALL`].
     tables: [Tables; STAGES],
     stopwatch: Option<Stopwatch>,
     /// Each stage to run, with its workgroups.
     queued: Vec<(Stage, u32)>,
     uniforms: Vec<u8>,
+    /// The records as they were read. Mapped memory may not be aligned for them.
+    scratch: Vec<[Vec4; RECORDS]>,
     /// Whether part of this step has been submitted.
     is_under_way: bool,
 }
 
 impl Runner {
-    pub fn new(device: &Device, particles: usize) -> Self {
-        let pipelines = Pipelines::new(device.device());
+    pub fn new(
+        device: &Device,
+        pipelines: Arc<Pipelines>,
+        capacity: usize,
+        measures_forces: bool,
+    ) -> Self {
+        let records = if measures_forces { RECORDS } else { 0 };
         Self {
             device: device.clone(),
-            arrays: Arrays::new(device, &pipelines, particles),
-            traffic: Traffic::default(),
+            arrays: Arrays::new(device, &pipelines, capacity, records),
+            traffic: GpuStats::default(),
+            capacity,
+            records,
             tables: Stage::ALL.map(|_| Tables::new(device, &pipelines)),
             stopwatch: Stopwatch::new(device),
             queued: Vec::new(),
             uniforms: Vec::new(),
+            scratch: Vec::new(),
             is_under_way: false,
             pipelines,
         }
@@ -82,30 +99,58 @@ impl Runner {
         for (array, offset) in arrays.into_iter().zip([0, bytes]) {
             encoder.copy_buffer_to_buffer(&state[array], 0, readback, offset, bytes);
         }
+        let records = self.records as u64 * bytes;
+        if records > 0 {
+            encoder.copy_buffer_to_buffer(
+                &state[2],
+                self.first_record(),
+                readback,
+                2 * bytes,
+                records,
+            );
+        }
         if let Some(Stopwatch { queries, resolved }) = &self.stopwatch {
             encoder.resolve_query_set(queries, 0..2, resolved, 0);
-            encoder.copy_buffer_to_buffer(resolved, 0, readback, 2 * bytes, TIMESTAMP_BYTES);
+            encoder.copy_buffer_to_buffer(
+                resolved,
+                0,
+                readback,
+                2 * bytes + records,
+                TIMESTAMP_BYTES,
+            );
         }
         self.device.queue().submit([encoder.finish()]);
     }
 
-    /// Waits for the device, and fills the first `particles` of `state`.
-    pub fn read(&mut self, state: State, particles: usize) -> Result<(), SimulationError> {
-        let bytes = particles * size_of::<Vec4>();
+    /// Waits for the device, and fills `state` for the particles that `base` has.
+    pub fn read(&mut self, state: State, base: &[Vec4]) -> Result<(), SimulationError> {
+        let (particles, bytes) = (base.len(), size_of_val(base));
+        let timestamps = (2 + self.records) * bytes;
         self.traffic.readbacks += 1;
-        self.device.read(&self.arrays.readback, 2 * bytes as u64 + TIMESTAMP_BYTES, |data| {
+        self.device.read(&self.arrays.readback, timestamps as u64 + TIMESTAMP_BYTES, |data| {
             for (array, data) in
                 [state.offsets, state.velocities].into_iter().zip(data.chunks(bytes))
             {
                 bytemuck::cast_slice_mut(&mut array[..particles]).copy_from_slice(data);
             }
+            if self.records > 0 {
+                self.scratch.resize(particles, Default::default());
+                bytemuck::cast_slice_mut(&mut self.scratch)
+                    .copy_from_slice(&data[2 * bytes..timestamps]);
+                reactions::add_up(&self.scratch, base, state.reactions);
+            }
             if self.stopwatch.is_some() {
-                let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(&data[2 * bytes..]);
+                let [start, end]: [u64; 2] = bytemuck::pod_read_unaligned(&data[timestamps..]);
                 let period = f64::from(self.device.queue().get_timestamp_period());
                 let time = Duration::from_nanos((end.saturating_sub(start) as f64 * period) as u64);
                 *self.traffic.device_time.get_or_insert_default() += time;
             }
         })
+    }
+
+    /// Where the records of reactions start in the buffer of velocities, in bytes.
+    fn first_record(&self) -> u64 {
+        (self.capacity * size_of::<Vec4>()) as u64
     }
 
     /// Uniforms land before the next submission, so each batch is submitted before the next is
@@ -121,6 +166,9 @@ impl Runner {
             end_of_pass_write_index: is_last.then_some(1),
         });
         let mut encoder = self.device.device().create_command_encoder(&Default::default());
+        if is_first && self.records > 0 {
+            encoder.clear_buffer(&self.arrays.state[2], self.first_record(), None);
+        }
         let mut pass = encoder
             .begin_compute_pass(&wgpu::ComputePassDescriptor { label: None, timestamp_writes });
         for (slot, (stage, workgroups)) in self.queued.drain(..).enumerate() {

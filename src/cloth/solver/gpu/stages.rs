@@ -45,7 +45,8 @@ pub struct Params {
     /// The same for the pressures of the chambers.
     pub pressures: u32,
     pub recovery_rate: f32,
-    pub padding: u32,
+    /// The entry of `velocities` at which the records of reactions start, or 0 if there are none.
+    pub reactions: u32,
 }
 
 macro_rules! wgsl {

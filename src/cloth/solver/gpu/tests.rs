@@ -6,14 +6,14 @@ use std::mem::offset_of;
 use glam::{Vec2, Vec3, Vec4};
 
 use super::*;
+use crate::cloth::Cloth;
 use crate::cloth::model::{
-    AeroTriangle, ContactMaterial, DihedralHinge, Spring, StitchConstraint, StrainLimit,
-    SubstepPolicy, TriangleSprings,
+    AeroTriangle, ContactMaterial, DihedralHinge, Scales, Spring, StepSettings, StitchConstraint,
+    StrainLimit, SubstepPolicy, TriangleSprings,
 };
 use crate::cloth::solver::cpu::particles::Particles;
-use crate::cloth::solver::cpu::{self, Group};
-use crate::cloth::solver::{AnalyticCollider, StepTiming};
-use crate::cloth::{Cloth, Setup};
+use crate::cloth::solver::cpu::{self, Group, RegionElements};
+use crate::cloth::solver::{AnalyticCollider, Reactions, StepTiming};
 use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::Mesh;
 use crate::testing::Random;
@@ -41,7 +41,8 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             least_lever,
             list,
             pressures,
-            recovery_rate
+            recovery_rate,
+            reactions
         },
         Spring { rest, limit, stiffness },
         TriangleSprings { vertices, springs, shear_sides },
@@ -50,8 +51,19 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
         DihedralHinge { vertices, stiffness, cos, sin },
         AeroTriangle { vertices, shares, drag, lift, chamber },
         Tether { anchor, length },
-        ContactMaterial { thickness, friction },
-        AnalyticCollider { point, radius, velocity, friction, axis, is_plane, axis_rate, spin },
+        ContactMaterial { thickness, friction, layers },
+        AnalyticCollider {
+            point,
+            radius,
+            velocity,
+            friction,
+            axis,
+            is_plane,
+            axis_rate,
+            body,
+            spin,
+            layers
+        },
         Pair { vertices, gap, core, friction, flags },
     ];
     let modules = Stage::ALL.map(|stage| {
@@ -74,7 +86,10 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
 
 /// A crumpled sheet of several patches in a shortened step, with something for every stage.
 struct Bench {
-    model: Model,
+    model: ClothModel,
+    layout: IslandLayout,
+    materials: [ContactMaterial; 1],
+    driver_of: Vec<u32>,
     broad_phase: BroadPhase,
     timing: StepTiming,
     base: Vec<Vec4>,
@@ -91,11 +106,11 @@ impl Bench {
     fn new() -> Self {
         let mut cloth = Cloth::new("sheet", Mesh::grid(Vec2::ONE, [48, 48]));
         (cloth.fabric.bend, cloth.fabric.lift, cloth.pressure) = (1e-3, 0.6, 1.0);
-        let setup = Setup::default().with_cloth(cloth);
-        let ((model, surfaces), mut random) = (Model::plain(&setup), Random(1));
-        let policy = SubstepPolicy::new(&setup, &model);
+        let (model, mut random) = (ClothModel::plain(&cloth), Random(1));
+        let settings = StepSettings { gravity: Vec3::ZERO, time_step: 1.0 / 60.0, substeps: None };
+        let policy = SubstepPolicy::new(&cloth, &Scales::new(&cloth, &model), false, &settings);
         let timing = StepTiming::new(&policy, 3.0 * policy.substep);
-        let count = model.cloth_particles() as u32;
+        let count = model.rest.len() as u32;
 
         let mut base = model.rest.clone();
         for (index, at) in base.iter_mut().enumerate() {
@@ -146,7 +161,10 @@ impl Bench {
         };
         Self {
             stitches: Schedule::new((0..count / 4).map(lace).collect(), &model.regions),
-            broad_phase: BroadPhase::new(surfaces),
+            broad_phase: BroadPhase::new(model.surfaces.clone(), &base),
+            layout: IslandLayout::new(&[&model], &[], 0),
+            materials: [ContactMaterial { thickness: 0.005, friction: 0.5, ..Default::default() }],
+            driver_of: vec![0; base.len()],
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
             strain_limits: Schedule::new(
@@ -170,13 +188,15 @@ impl Bench {
             base: &self.base,
             broad_phase: &self.broad_phase,
             solids: &self.solids,
+            materials: &self.materials,
+            driver_of: &self.driver_of,
             strain_limits: &self.strain_limits,
             stitches: &self.stitches,
             pressures: &[0.0, 15.0],
             timing: self.timing,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
-            moving: self.model.cloth_particles(),
+            moving: self.base.len(),
         }
     }
 
@@ -184,31 +204,45 @@ impl Bench {
         Substep { force_interval: 4e-3, ..self.timing.substep_times(&(0..4), 1) }
     }
 
-    fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 4] {
-        let (mut solver, mut state) =
-            (GpuSolver::new(device, &self.model).unwrap(), self.state.clone());
+    /// The four arrays of the state after `stage`, and then what it did to particles and to drivers.
+    fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 6] {
+        let pipelines = Arc::new(Pipelines::new(device.device()));
+        let mut solver =
+            GpuSolver::new(device, pipelines, &self.layout, &[&self.model], true).unwrap();
+        let (mut state, mut reactions) = (self.state.clone(), Reactions::new(self.base.len(), 1));
         let input = self.input();
         solver.set_tethers(&self.tethers);
         solver.contacts.clone_from(&self.pairs);
+        solver.tag_contacts(&input);
         let [offsets, previous, velocities, ahead] = &mut state;
-        solver.upload(&input, &State { offsets, velocities });
+        solver.upload(&input, &State { offsets, velocities, reactions: &mut reactions });
         solver.runner.write(&solver.runner.arrays.state[1], 0, previous);
         solver.runner.write(&solver.runner.arrays.state[3], 0, ahead);
         solver.queue(stage, &input, self.substep_times());
-        for (arrays, offsets, velocities) in
-            [([0, 2], offsets, velocities), ([1, 3], previous, ahead)]
+        let mut unused = reactions.clone();
+        for (arrays, offsets, velocities, reactions) in
+            [([0, 2], offsets, velocities, &mut reactions), ([1, 3], previous, ahead, &mut unused)]
         {
             solver.runner.finish(arrays, input.moving);
-            solver.runner.read(State { offsets, velocities }, input.moving).unwrap();
+            solver.runner.read(State { offsets, velocities, reactions }, input.base).unwrap();
         }
-        state
+        with_reactions(state, &reactions)
     }
 
-    fn on_cpu(&self, stage: Stage) -> [Vec<Vec4>; 4] {
+    fn on_cpu(&self, stage: Stage) -> [Vec<Vec4>; 6] {
+        let mut reactions = Reactions::new(self.base.len(), 1);
+        let Reactions { of_particles, of_drivers } = &mut reactions;
         let (input, substep_times, mut state) =
             (self.input(), self.substep_times(), self.state.clone());
         let [offsets, previous, velocities, ahead] = &mut state;
-        let mut whole = Particles { base: &self.base, offsets, previous, velocities, ahead };
+        let mut whole = Particles {
+            base: &self.base,
+            offsets,
+            previous,
+            velocities,
+            ahead,
+            reactions: of_particles,
+        };
         let [all, _] = &mut whole.split_at(input.moving);
         match stage {
             Stage::LookAhead => cpu::forces::look_ahead(all, substep_times.force_interval),
@@ -216,8 +250,8 @@ impl Bench {
             Stage::Integrate => cpu::integrate::integrate(all, substep_times),
             Stage::Solids => {
                 let (material, times) =
-                    (self.model.materials[0], [substep_times.time, substep_times.substep]);
-                cpu::solids::repel(&self.solids, material, all, times[0], times[1]);
+                    (self.materials[0], [substep_times.time, substep_times.substep]);
+                cpu::solids::repel(&self.solids, material, all, of_drivers, times[0], times[1]);
             }
             Stage::Tethers => {
                 let mut batches: Vec<_> =
@@ -230,14 +264,25 @@ impl Bench {
                     all.velocities,
                     allowed_error,
                 );
-                cpu::tethers::pull(&batches, all.offsets, substep_times.time);
+                cpu::tethers::pull(&batches, all.offsets, all.reactions, substep_times.time);
             }
             Stage::Contacts => {
                 let mut contacts = cpu::contacts::Contacts::default();
                 self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
                 cpu::contacts::begin_contact_interval(&mut contacts, all.base, all.previous);
                 contacts.follow(all.offsets, false);
-                cpu::contacts::solve(&contacts, all.previous, all.offsets, substep_times.substep);
+                let sums = cpu::ContactReactions {
+                    base: all.base,
+                    driver_of: &self.driver_of,
+                    of_drivers,
+                };
+                cpu::contacts::solve(
+                    &contacts,
+                    all.previous,
+                    all.offsets,
+                    Some(sums),
+                    substep_times.substep,
+                );
             }
             Stage::Springs
             | Stage::StrainLimits
@@ -245,19 +290,29 @@ impl Bench {
             | Stage::Hinges
             | Stage::Wind => self.by_region(stage, all),
         }
-        state
+        with_reactions(state, &reactions)
     }
 
     fn by_region(&self, stage: Stage, all: &mut Particles) {
         let (input, force_interval) = (self.input(), self.substep_times().force_interval);
         for (index, region) in self.model.regions.all.iter().enumerate() {
-            let mut group = Group::new(&self.model, index);
+            let mut group = Group::new(&self.layout, index);
+            group.elements = RegionElements::new(&self.model, index);
             group.prepare(&input, all.velocities);
             let ([_, own], limits) = (&mut all.split_at(region.particles.start), &group.limits);
             match stage {
-                Stage::Springs => cpu::springs::relax(&group.springs, own.offsets),
-                Stage::StrainLimits => cpu::strain_limits::solve(limits, own.offsets),
-                Stage::Hinges => cpu::hinges::bend(&group.hinges, own, force_interval),
+                Stage::Springs => {
+                    cpu::springs::relax(&group.elements.springs, own.offsets, own.reactions)
+                }
+                Stage::StrainLimits => {
+                    cpu::strain_limits::solve(limits, own.offsets, own.reactions)
+                }
+                Stage::Hinges => cpu::hinges::bend(
+                    &group.elements.hinges,
+                    own,
+                    force_interval,
+                    self.timing.substep,
+                ),
                 Stage::Stitches => self.stitches.group(index).for_each(|stitches| {
                     cpu::stitches::draw(
                         stitches,
@@ -267,9 +322,14 @@ impl Bench {
                     );
                 }),
                 _ => {
-                    cpu::wind::blow(&group.aero_triangles.all, own, force_interval, input.wind);
+                    cpu::wind::blow(
+                        &group.elements.aero_triangles.all,
+                        own,
+                        force_interval,
+                        input.wind,
+                    );
                     cpu::wind::press(
-                        &group.aero_triangles.all,
+                        &group.elements.aero_triangles.all,
                         own,
                         force_interval,
                         input.pressures,
@@ -278,6 +338,11 @@ impl Bench {
             }
         }
     }
+}
+
+fn with_reactions([a, b, c, d]: [Vec<Vec4>; 4], reactions: &Reactions) -> [Vec<Vec4>; 6] {
+    let of_drivers = reactions.of_drivers.iter().map(|sum| sum.linear.as_vec3().extend(0.0));
+    [a, b, c, d, reactions.of_particles.to_vec(), of_drivers.collect()]
 }
 
 fn device() -> Option<Device> {
@@ -299,9 +364,10 @@ fn each_shader_agrees_with_its_twin() {
     let (Some(device), bench) = (device(), Bench::new()) else { return };
     for stage in Stage::ALL {
         let (gpu, cpu) = (bench.on_gpu(&device, stage), bench.on_cpu(stage));
-        assert_ne!(cpu, bench.state, "{stage:?} did nothing");
-        for array in 0..4 {
-            let change = distances(&cpu[array], &bench.state[array]).fold(0.0, f32::max);
+        let before = with_reactions(bench.state.clone(), &Reactions::new(bench.base.len(), 1));
+        assert_ne!(cpu, before, "{stage:?} did nothing");
+        for array in 0..before.len() {
+            let change = distances(&cpu[array], &before[array]).fold(0.0, f32::max);
             for error in distances(&gpu[array], &cpu[array]) {
                 assert!(
                     error <= TOLERANCE * change,

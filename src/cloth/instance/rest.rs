@@ -1,0 +1,93 @@
+//! Decides when a cloth is at rest.
+//!
+//! Speed alone would be fooled by the turning point of a swing, and kept awake by a shiver that goes
+//! nowhere. So a cloth is at rest once no particle has left a small ball for half a second.
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::{ClothInstance, StateView};
+use crate::geometry::Bounds;
+
+/// How long every particle must stay where it is, in s.
+const REST_TIME: f64 = 0.5;
+/// How long a cloth that was at rest must bear a new wind before it is at rest again, in s.
+const WIND_TRIAL: f64 = 0.1;
+/// A wind counts as borne if it is within this fraction of the winds that were.
+const WIND_MARGIN: f32 = 0.05;
+/// A particle that is this many times faster than the speed of rest is not shivering, but moving.
+const SHIVER: f32 = 20.0;
+/// A cloth that is smaller than this, in m, must be slower in proportion.
+const SMALL: f32 = 0.1;
+/// The particles of one task.
+const SHARE: usize = 1024;
+
+#[derive(Clone)]
+pub struct RestTracker {
+    /// Where the particles were when they became still. It is empty while they move.
+    anchors: Vec<Vec4>,
+    /// How long they have been still, in s.
+    still_for: f64,
+    /// The box round the velocities of the air in that time. Gusts within it need not wake it.
+    winds: Bounds,
+}
+
+impl RestTracker {
+    pub fn new(particles: usize) -> Self {
+        Self { anchors: Vec::with_capacity(particles), still_for: 0.0, winds: Bounds::default() }
+    }
+
+    pub fn is_at_rest(&self) -> bool {
+        self.still_for >= REST_TIME - 1e-9
+    }
+
+    /// Starts the wait for rest afresh.
+    pub fn reset(&mut self) {
+        self.anchors.clear();
+        (self.still_for, self.winds) = (0.0, Bounds::default());
+    }
+
+    pub fn has_endured(&self, wind: Vec3) -> bool {
+        self.winds.grown(WIND_MARGIN * wind.length()).contains(Bounds::of(&[wind]))
+    }
+
+    /// Makes it stay still a little longer, to see whether a new wind moves it.
+    pub fn try_wind(&mut self) {
+        self.still_for = self.still_for.min(REST_TIME - WIND_TRIAL);
+    }
+}
+
+impl ClothInstance {
+    /// Brings its bounds up to date.
+    pub fn measure_bounds(&mut self, state: StateView) {
+        let count = self.model.particle_count;
+        let shares = state.positions[..count]
+            .par_chunks(SHARE)
+            .zip(state.velocities[..count].par_chunks(SHARE));
+        let boxes =
+            shares.map(|(positions, velocities)| [positions, velocities].map(Bounds::of_particles));
+        [self.bounds, self.velocity_bounds] =
+            boxes.reduce(Default::default, |a, b| [0, 1].map(|k| a[k].union(b[k])));
+    }
+
+    /// Takes note of how far it has moved in the last `duration`, in `wind`. Its bounds must be up to
+    /// date. On average, a cloth at rest is slower than `speed`.
+    pub fn track_rest(&mut self, positions: &[Vec4], duration: f64, speed: f32, wind: Vec3) {
+        let speed = speed * (self.scales.size as f32 / SMALL).min(1.0);
+        let (rest, positions) = (&mut self.rest, &positions[..self.model.particle_count]);
+        let fastest = self.velocity_bounds.max.max(-self.velocity_bounds.min).max_element();
+        let radius = speed * REST_TIME as f32;
+        let has_strayed = |(at, anchor): (&Vec4, &Vec4)| {
+            (at - anchor).truncate().length_squared() > radius * radius
+        };
+        if fastest > SHIVER * speed || positions.iter().zip(&rest.anchors).any(has_strayed) {
+            return rest.reset();
+        }
+        if rest.anchors.is_empty() {
+            rest.anchors.extend(positions);
+        } else {
+            rest.still_for += duration;
+        }
+        rest.winds = rest.winds.union(Bounds::of(&[wind]));
+    }
+}

@@ -1,0 +1,343 @@
+//! The collision step: broad phase, solver and response. It is shortened when that serves better.
+
+use std::time::{Duration, Instant};
+
+use glam::Vec3;
+
+use super::adapt::Adapted;
+use super::trial::Trial;
+use super::{Island, Scratch};
+use crate::SimulationError;
+use crate::cloth::BodyId;
+use crate::cloth::context::Context;
+use crate::cloth::instance::ClothInstance;
+use crate::cloth::model::{SubstepPolicy, whole};
+use crate::cloth::solver::{Reactions, SolverInput, State, StepTiming};
+use crate::collision::broad_phase::{ExternalBroadPhase, Need, TooFast};
+use crate::collision::response::{Refusal, StepMotion};
+
+/// A collision step this short, in s, is never refused for its speed.
+const SHORTEST_STEP: f64 = 1e-4;
+/// Corrections change velocities as if their step were at least this long, in s.
+const GENTLEST_STEP: f64 = 2e-3;
+/// How far surfaces that meet may travel past each other in a collision step, in edge lengths.
+const MOST_TRAVEL: f32 = 2.5;
+/// A tear runs one edge in a collision step, so steps are this short while it does, in s.
+const TEARING_STEP: f64 = 1.0 / 240.0;
+/// After a collision step that went well, the next may be this much longer.
+const GROWTH: f64 = 1.5;
+/// The passes over the strain limits in each substep.
+const LIMIT_PASSES: usize = 3;
+
+/// How far [`Island::advance_to`] got.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Progress {
+    Done,
+    /// A cloth was about to leave its envelope. The island waits for a larger one.
+    Escaped,
+}
+
+/// Why an island cannot advance. It keeps the state of its last collision step.
+pub enum Fault {
+    Machine(SimulationError),
+    /// A position of this body overflowed.
+    NotFinite(BodyId),
+}
+
+/// Why one collision step was not made.
+enum Setback {
+    Refused(Refusal),
+    Fault(Fault),
+}
+
+impl From<SimulationError> for Setback {
+    fn from(error: SimulationError) -> Self {
+        Self::Fault(Fault::Machine(error))
+    }
+}
+
+impl Island {
+    /// Takes up the world's settings, and makes all that the next collision step needs.
+    pub fn prepare(&mut self, context: &Context) -> Result<(), SimulationError> {
+        let method = &context.engines.options.culling;
+        if !self.broad_phase.has_external() {
+            self.broad_phase.host(ExternalBroadPhase::of(method)?);
+        }
+        self.ready_tethers();
+        match self.ready_solver(context) {
+            Err(error) if context.engines.fall_back(&error) => self.ready_solver(context),
+            result => result,
+        }
+    }
+
+    /// Chooses its substeps for the world's settings and for the pins that it has now.
+    pub fn update_policy(&mut self, context: &Context) {
+        let mut is_remodelled = false;
+        for index in 0..self.cloths.len() {
+            let (cloth, state) = self.cloth_and_state(index);
+            // Coarse levels are built no stiffer than the finest can be at its substep. A new cloth
+            // was built before it had its pins.
+            if cloth.update_policy(&context.settings) && cloth.is_new && cloth.model.changes_level {
+                cloth.refresh(state);
+                is_remodelled = true;
+            }
+        }
+        if is_remodelled {
+            self.relink(context);
+        }
+        let policies = self.cloths.iter().map(ClothInstance::policy);
+        self.policy = policies.reduce(SubstepPolicy::finer_of).unwrap_or(self.policy);
+    }
+
+    /// Advances to `until`, in s into the world's step. Surfaces that were apart stay apart.
+    pub fn advance_to(&mut self, until: f64, context: &Context) -> Result<Progress, Fault> {
+        self.release_pins();
+        self.start_velocities(context);
+        while self.time < until {
+            let [stop, longest] = self.next_stop(context);
+            let stop = stop.min(until);
+            let steps = whole((stop - self.time) / self.next_dt.min(longest));
+            let duration = (stop - self.time) / f64::from(steps);
+            let end = if steps == 1 { stop } else { self.time + duration };
+            // An event within rounding of another leaves a sliver that moves nothing.
+            match if duration < 1e-9 { Ok(()) } else { self.collision_step(end, context) } {
+                Ok(()) => self.finish_collision_step(end, context),
+                Err(Setback::Refused(Refusal::TooFast(TooFast(travel)))) => {
+                    let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
+                    self.next_dt = (duration * f64::from(factor)).max(SHORTEST_STEP);
+                }
+                Err(Setback::Refused(Refusal::Escaped)) => return Ok(Progress::Escaped),
+                Err(Setback::Fault(Fault::Machine(error)))
+                    if self.lacks_cpu_solver() && context.engines.fall_back(&error) => {}
+                Err(Setback::Fault(fault)) => return Err(fault),
+            }
+        }
+        Ok(Progress::Done)
+    }
+
+    /// Verlet's velocity is half a substep behind its position, so that of a new cloth goes back.
+    fn start_velocities(&mut self, context: &Context) {
+        let lag = self.gravity(context, self.time) * (0.5 * self.policy.substep) as f32;
+        for (cloth, place) in self.cloths.iter_mut().zip(&self.layout.cloths) {
+            if std::mem::take(&mut cloth.is_unstepped) {
+                for particle in place.particles.clone().filter(|&it| self.positions[it].w > 0.0) {
+                    self.velocities[particle] -= lag.extend(0.0);
+                }
+            }
+        }
+    }
+
+    /// At `time` into the world's step.
+    pub(super) fn gravity(&self, context: &Context, time: f64) -> Vec3 {
+        context.settings.gravity * self.stitches.gravity_share(context.clock + time)
+    }
+
+    /// Advances to `end`, or changes no position and no velocity.
+    fn collision_step(&mut self, end: f64, context: &Context) -> Result<(), Setback> {
+        let duration = end - self.time;
+        let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
+        self.find_pairs(end, max_travel, context)?;
+
+        let (timing, started) = (StepTiming::new(&self.policy, duration), Instant::now());
+        self.show_pinched_as_driven(true);
+        let solved = self.solve(timing, context);
+        self.show_pinched_as_driven(false);
+        self.stats.solver_time += started.elapsed();
+        solved?;
+
+        let is_unresolved = self.resolve_impacts(duration, max_travel).map_err(Setback::Refused)?;
+        let started = Instant::now();
+        self.accept(duration, timing, context);
+        self.stats.solver_time += started.elapsed();
+
+        self.stats.collision_steps += 1;
+        self.stats.mean_active_particles += duration / context.dt * self.active_particles() as f64;
+        self.stats.failsafe_vertices += self.response.zoned().len() as u64;
+        self.stats.pinched_vertices =
+            self.stats.pinched_vertices.max(self.untangler.pinches().len());
+        if is_unresolved {
+            self.note_violations();
+        }
+        Ok(())
+    }
+
+    /// Lists the pairs that may touch if every free particle coasts. If they reach coarse cloth, it
+    /// refines that and starts again.
+    fn find_pairs(&mut self, end: f64, max_travel: f32, context: &Context) -> Result<(), Setback> {
+        loop {
+            self.foresee(end, context);
+            let listed = timed(&mut self.stats.broad_phase_time, || {
+                self.broad_phase.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
+            });
+            listed.map_err(|travel| Setback::Refused(travel.into()))?;
+            let started = Instant::now();
+            let adapted = self.adapt(context);
+            if adapted == Adapted::Untouched {
+                self.ready_solver(context)?;
+            }
+            self.stats.remodel_time += started.elapsed();
+            match adapted {
+                Adapted::Untouched => return Ok(()),
+                Adapted::PutOff => {}
+                Adapted::Changed => self.stats.level_changes += 1,
+            }
+        }
+    }
+
+    /// Starts the trial, with every free particle coasting.
+    fn foresee(&mut self, end: f64, context: &Context) {
+        let duration = end - self.time;
+        self.ready_tethers();
+        self.aim_grippers();
+        self.trial.coast([&self.positions, &self.velocities, &self.residuals], duration as f32);
+        self.plan_drivers(context, [self.time, end]);
+        self.carry_pinched(duration);
+        // The solver would push cloth out of a sphere or a capsule in all directions at once, and
+        // tear it. So those with cloth in them are left to the pairs and to the untangler.
+        let untangler = &self.untangler;
+        self.kinematics
+            .solids
+            .retain(|solid| solid.is_plane == 1 || !untangler.involves(solid.body));
+    }
+
+    /// Proposes an end for each free particle.
+    fn solve(&mut self, timing: StepTiming, context: &Context) -> Result<(), Setback> {
+        self.plan_constraints(timing, context);
+        let gravity = self.gravity(context, self.time + 0.5 * f64::from(timing.duration()));
+        let Scratch { materials, pressures, strain_limits, reactions, .. } = &mut self.scratch;
+        let input = SolverInput {
+            stitches: &self.stitches.constraints,
+            pressures,
+            strain_limits,
+            materials,
+            base: &self.positions,
+            broad_phase: &self.broad_phase,
+            solids: &self.kinematics.solids,
+            driver_of: &self.kinematics.driver_of,
+            timing,
+            gravity,
+            wind: context.wind,
+            moving: match self.kinematics.any_collider_moves {
+                true => self.layout.grippers.start,
+                false => self.layout.cloth_particles(),
+            },
+        };
+        let Trial { offsets, velocities, .. } = &mut self.trial;
+        let state = State { offsets, velocities, reactions };
+        self.solver.solve(&input, state, &mut self.stats)?;
+        self.trial.conclude(&self.positions).map_err(|particle| {
+            let body = self.broad_phase.surfaces().body_of(particle as u32) as usize;
+            Setback::Fault(Fault::NotFinite(*self.bodies.get(body).unwrap_or(&self.bodies[0])))
+        })
+    }
+
+    /// Finds the strain limits, the stitches and the pressures of this collision step.
+    fn plan_constraints(&mut self, timing: StepTiming, context: &Context) {
+        let Scratch {
+            materials, pressures, strain_limits, limit_ends, coloring, reactions, ..
+        } = &mut self.scratch;
+        materials.clear();
+        pressures.clear();
+        limit_ends.clear();
+        strain_limits.elements.clear();
+        for (cloth, place) in self.cloths.iter_mut().zip(&self.layout.cloths) {
+            let positions = &self.positions[place.particles.clone()];
+            cloth.tension.measure(
+                positions,
+                timing.allowed_error(),
+                place,
+                strain_limits,
+                limit_ends,
+            );
+            // A tear lets the gas out.
+            let pressure = if cloth.topology.splits() > 0 { 0.0 } else { cloth.def.pressure };
+            cloth.gas.measure(pressure, positions, pressures);
+            materials.push(cloth.material());
+        }
+        limit_ends.resize(self.layout.regions.all.len(), strain_limits.elements.len());
+        strain_limits.paint(limit_ends.iter().copied(), coloring, LIMIT_PASSES);
+
+        let (ties, times) =
+            (self.untangler.all_ties(), [context.clock + self.time, timing.duration().into()]);
+        self.stitches.plan(
+            &self.layout.regions,
+            &self.positions,
+            ties,
+            times,
+            timing.allowed_error(),
+        );
+        if context.measures_forces && !reactions.are_measured() {
+            *reactions = Reactions::new(self.positions.len(), self.kinematics.drivers.len());
+        }
+    }
+
+    /// Corrects the proposed ends so that nothing crosses, and says whether something does all the same.
+    fn resolve_impacts(&mut self, duration: f64, max_travel: f32) -> Result<bool, Refusal> {
+        self.scratch.envelopes.clear();
+        self.scratch.envelopes.extend(self.cloths.iter().map(|cloth| cloth.envelope));
+        let mut motion = StepMotion {
+            start: &self.positions,
+            end: &mut self.trial.end,
+            half_spaces: &self.kinematics.half_spaces,
+            drivers: &self.kinematics.drivers,
+            driver_of: &self.kinematics.driver_of,
+            envelopes: &self.scratch.envelopes,
+        };
+        timed(&mut self.stats.response_time, || {
+            let limits = (duration, max_travel);
+            self.untangler.resolve(&mut self.response, &mut self.broad_phase, &mut motion, limits)
+        })
+    }
+
+    /// Makes the trial the state. What the response moved, it also sped up or slowed.
+    fn accept(&mut self, duration: f64, timing: StepTiming, context: &Context) {
+        // A correction also opens a gap, which must not become a great speed in a short step.
+        let gentle = 1.0 / duration.max(GENTLEST_STEP);
+        self.trial.settle(&self.positions, &mut self.residuals, gentle as f32);
+        let (Trial { end, velocities, .. }, rate) = (&mut self.trial, (1.0 / duration) as f32);
+        for index in self.response.zoned().iter().map(|&particle| particle as usize) {
+            velocities[index] = (end[index] - self.positions[index]) * rate;
+        }
+        if context.measures_forces {
+            let gravity = self.gravity(context, self.time + 0.5 * duration);
+            self.sum_reactions(timing, gentle, gravity);
+        }
+        std::mem::swap(&mut self.positions, &mut self.trial.end);
+        std::mem::swap(&mut self.velocities, &mut self.trial.velocities);
+        self.untangler.damp(&self.positions, &mut self.velocities);
+        for index in 0..self.cloths.len() {
+            self.damp(index, duration, context.measures_forces);
+        }
+        if context.measures_forces {
+            self.collect_impulses();
+        }
+    }
+
+    /// Does what is due once the island has reached `end`: releases, easing and tears.
+    fn finish_collision_step(&mut self, end: f64, context: &Context) {
+        (self.time, self.next_dt) = (end, self.next_dt * GROWTH);
+        self.release_pins();
+        let (started, mut eased) = (Instant::now(), 0);
+        for index in 0..self.cloths.len() {
+            let (cloth, state) = self.cloth_and_state(index);
+            eased += u32::from(cloth.ease(context.clock + end, state));
+        }
+        if eased > 0 {
+            self.stats.rebuilt_cloths += eased;
+            self.relink(context);
+        }
+        for index in 0..self.cloths.len() {
+            if self.tear(index, context) {
+                self.next_dt = self.next_dt.min(TEARING_STEP);
+            }
+        }
+        self.stats.remodel_time += started.elapsed();
+    }
+}
+
+fn timed<T>(total: &mut Duration, work: impl FnOnce() -> T) -> T {
+    let started = Instant::now();
+    let result = work();
+    *total += started.elapsed();
+    result
+}

@@ -1,0 +1,118 @@
+//! Where cloth that changes level touches something, or is about to.
+
+use glam::{Vec3, Vec4};
+use rayon::prelude::*;
+
+use super::Island;
+use crate::cloth::solver::AnalyticCollider;
+use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
+use crate::collision::pair::{Pair, Pairs};
+use crate::simd::*;
+
+/// Surfaces within this many gaps touch.
+const NEAR: f32 = 1.6;
+/// The same within one cloth, whose flat neighbours may be as near as two gaps.
+const NEAR_ITSELF: f32 = 1.25;
+
+/// A pair that touches, and the parameters of its nearest points.
+pub type Touch = (Pair, [f32; 2]);
+
+impl Island {
+    /// Lists the pairs that may touch in the step being tried, and says whether there are any.
+    /// Unless `all` are wanted, it takes only those with a corner of a triangle that is not fine.
+    pub(super) fn find_touches(&mut self, all: bool) -> bool {
+        let (refiner, paths) = (&mut self.refiner, [&self.positions[..], &self.trial.end[..]]);
+        let only = (!all).then_some(&refiner.is_coarse[..]);
+        refiner.touches.resize_with(self.broad_phase.par_pairs().len(), Vec::new);
+        let find = |(pairs, found): (&Pairs, &mut Vec<Touch>)| find(pairs, paths, only, found);
+        if self.broad_phase.pair_count() < 4096 {
+            self.broad_phase.pairs().zip(&mut refiner.touches).for_each(find);
+        } else {
+            self.broad_phase.par_pairs().zip(&mut refiner.touches).for_each(find);
+        }
+        refiner.touches.iter().any(|found| !found.is_empty())
+    }
+
+    /// For each cloth, the vertices of its finest level that are nearest to what it touches.
+    pub(super) fn find_seeds(&mut self) {
+        self.find_touches(true);
+        let Self { refiner, layout, cloths, .. } = self;
+        refiner.seeds.iter_mut().for_each(Vec::clear);
+        let mut sow = |particles: &[u32], weights: &[f32]| {
+            let Some((index, own)) = layout.cloth_of(particles[0]) else { return };
+            let (model, first) = (&cloths[index].model, particles[0] - own);
+            if let Some(levels) = cloths[index].topology.adaptive() {
+                let corners = particles.iter().zip(weights);
+                let place: Vec3 = corners
+                    .map(|(&p, weight)| weight * model.rest[(p - first) as usize].truncate())
+                    .sum();
+                refiner.seeds[index].push(levels.nearest(model.vertex_ids[own as usize], place));
+            }
+        };
+        for &(Pair { vertices, flags, .. }, [s, t]) in refiner.touches.iter().flatten() {
+            if flags & Pair::FACE == 0 {
+                sow(&vertices[..2], &[1.0 - s, s]);
+                sow(&vertices[2..], &[1.0 - t, t]);
+            } else {
+                sow(&vertices[..1], &[1.0]);
+                sow(&vertices[1..], &[s, 1.0 - s - t, t]);
+            }
+        }
+        self.untangler.vertices().for_each(|particle| sow(&[particle], &[1.0]));
+        // Vertices rest further from a sphere or a capsule than the pairs are listed for.
+        for (cloth, body) in cloths.iter().zip(&self.broad_phase.surfaces().bodies) {
+            let is_near = |solid: &&AnalyticCollider| {
+                solid.is_plane == 0 && solid.layers.collides_with(cloth.layers)
+            };
+            for solid in self.kinematics.solids.iter().filter(is_near) {
+                for particle in body.vertices.clone() {
+                    let at = self.positions[particle].truncate();
+                    if at.distance(solid.nearest(at, 0.0))
+                        < NEAR_ITSELF * cloth.def.fabric.thickness
+                    {
+                        sow(&[particle as u32], &[1.0]);
+                    }
+                }
+            }
+        }
+    }
+}
+
+kernel!(
+    fn find<S: Simd>(
+        simd: S,
+        pairs: &Pairs,
+        paths: [&[Vec4]; 2],
+        only: Option<&[bool]>,
+        found: &mut Vec<Touch>,
+    ) {
+        let [start, end] = paths;
+        found.clear();
+        for (batch, mut lanes) in pairs.batches() {
+            if let Some(is_coarse) = only {
+                let mut coarse = 0;
+                for (index, &vertex) in batch.vertices.as_flattened().iter().enumerate() {
+                    coarse |= u32::from(is_coarse[vertex as usize]) << (index % LANES);
+                }
+                lanes &= coarse;
+            }
+            if lanes == 0 {
+                continue;
+            }
+            let (from, to) = (
+                MinkowskiDifferences::gather(simd, batch, start).0,
+                MinkowskiDifferences::gather(simd, batch, end).0,
+            );
+            let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
+            let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal))
+                - load(simd, &batch.core);
+            let gaps = flagged(simd, batch, Pair::SELF)
+                .select(splat(simd, NEAR_ITSELF), splat(simd, NEAR));
+            for lane in
+                set_lanes(lanes & room.simd_lt(gaps * load(simd, &batch.gap)).to_bitmask() as u32)
+            {
+                found.push((batch.get(lane), [nearest.s[lane], nearest.t[lane]]));
+            }
+        }
+    }
+);
