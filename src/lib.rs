@@ -45,6 +45,7 @@ mod error;
 #[doc(hidden)]
 #[path = "../benches/kernels/cases.rs"]
 pub mod kernels;
+mod keys;
 mod options;
 #[cfg(feature = "render")]
 mod render;

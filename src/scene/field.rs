@@ -4,11 +4,10 @@ use std::fmt::Display;
 use std::ops::{Deref, RangeInclusive};
 use std::path::Path;
 
-use glam::{DVec3, Vec3};
-
 use super::document::{Document, Node, Place, Value};
 use super::suggest::{quoted, suggest};
 use crate::formats::InputError;
+use crate::keys::{PlainValue, ValueType};
 
 pub(super) type Read<T> = Result<T, InputError>;
 
@@ -91,6 +90,17 @@ impl<'a> Field<'a> {
     #[cfg(feature = "geology")]
     pub(super) fn is_number(&self) -> bool {
         matches!(self.node.value, Value::Number(_))
+    }
+
+    /// Whether this is the sort of TOML value that `value_type` is written as.
+    pub(super) fn looks_like(&self, value_type: &ValueType) -> bool {
+        value_type.takes(&match self.node.value {
+            Value::Number(number) => PlainValue::Number(number),
+            Value::Flag(flag) => PlainValue::Flag(flag),
+            Value::Text(_) => PlainValue::Text(String::new()),
+            Value::List(_) => PlainValue::List(Vec::new()),
+            Value::Date | Value::Table(_) => return false,
+        })
     }
 
     /// An `error` in the file at `path`, which this field names. If it has no line of its own to
@@ -191,14 +201,6 @@ impl<'a> Field<'a> {
             return Err(wrong());
         }
         self.list(read)?.try_into().map_err(|_| wrong())
-    }
-
-    pub(super) fn precise_vector(&self) -> Read<DVec3> {
-        self.numbers(Self::number).map(DVec3::from_array)
-    }
-
-    pub(super) fn vector(&self) -> Read<Vec3> {
-        self.numbers(Self::float).map(Vec3::from_array)
     }
 
     /// A table whose keys are all among `known`.

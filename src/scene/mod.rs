@@ -14,21 +14,20 @@ mod built_in;
 mod cloth;
 mod document;
 mod field;
+mod keyed;
 mod looks;
 #[cfg(feature = "geology")]
 mod mountains;
 mod overrides;
 pub(crate) mod player;
+#[cfg(any(feature = "viewer", test))]
+mod save;
 mod schema;
 #[cfg(feature = "geology")]
 mod section;
 mod shape;
 mod source;
 mod suggest;
-#[cfg(feature = "viewer")]
-mod tuned;
-#[cfg(feature = "viewer")]
-mod write;
 
 use std::path::{Path, PathBuf};
 #[cfg(feature = "geology")]
@@ -43,17 +42,13 @@ use crate::formats::{InputError, text};
 use crate::frame::{Frame, Simulation, View};
 #[cfg(feature = "geology")]
 use crate::geology::{Section, section::Film};
+use crate::keys::{self, common::VERSION};
 use crate::scene::player::picture::{Illustrated, Looks};
 use crate::shapes::Shape;
 use crate::shapes::still::{Showing, Still};
 use document::Document;
 use field::Field;
 
-/// The newest `version` of the scene format.
-const VERSION: u32 = 1;
-const DEFAULT_FRAMES: u32 = 180;
-/// The top-level keys of every kind of scene.
-const COMMON_KEYS: &[&str] = &["version", "frames", "camera"];
 /// The tables that make a scene something other than cloth.
 const OTHER_KINDS: &[&str] = &["terrain", "plates", "shape"];
 
@@ -79,7 +74,7 @@ enum Subject {
 
 impl Scene {
     /// The most frames that a scene may ask for.
-    pub const MAX_FRAMES: u32 = 100_000_000;
+    pub const MAX_FRAMES: u32 = keys::common::MAX_FRAMES;
 
     /// Reads a `.toml` or a `.lua` file, or the built-in scene of that name.
     pub fn load(scene: impl AsRef<Path>, overrides: &[Override]) -> Result<Self, InputError> {
@@ -131,32 +126,28 @@ impl Scene {
         let root = Field::root(&document);
         // The keys of a newer version are unknown here, and that would be the wrong complaint.
         check_version(&root)?;
-        let frames =
-            root.child("frames").map(|field| field.whole(0..=Self::MAX_FRAMES)).transpose()?;
         let mut inputs = Vec::new();
         if root.child("shape").is_some() {
-            return Ok(Self {
-                frames: frames.unwrap_or(0),
-                inputs,
-                subject: Subject::Shape(shape::read(&root, None)?),
-            });
+            let frames = root.keyed(&keys::shape::SCENE)?.get("frames")?;
+            return Ok(Self { frames, inputs, subject: Subject::Shape(shape::read(&root, None)?) });
         }
         #[cfg(feature = "geology")]
         if root.child("terrain").or(root.child("plates")).is_some() {
-            let table = root.table(&[COMMON_KEYS, mountains::KEYS].concat())?;
-            let own = mountains::Mountains::read(&table, frames, folder, &mut inputs)?;
+            let table = root.keyed(&keys::mountains::SCENE)?;
+            let own = mountains::Mountains::read(&table, folder, &mut inputs)?;
             return Ok(Self { frames: own.span.frames, inputs, subject: Subject::Mountains(own) });
         }
-        let table = root.table(&[COMMON_KEYS, cloth::KEYS, OTHER_KINDS].concat())?;
+        let table = root.table(&[&keys::cloth::SCENE.names(), OTHER_KINDS].concat())?;
         table.forbid(OTHER_KINDS, "the `geology` feature, which this build lacks")?;
+        let table = table.with_keys(&keys::cloth::SCENE);
+        let frames = table.get("frames")?;
         let setup = cloth::read(&table, folder, &mut inputs)?;
         let looks = Looks {
             camera: table.read("camera", looks::camera)?,
-            cloths: looks::list(&table, "cloth")?,
-            colliders: looks::list(&table, "collider")?,
+            cloths: looks::list(&table, "cloth", &keys::cloth::CLOTH)?,
+            colliders: looks::list(&table, "collider", &keys::cloth::COLLIDER)?,
         };
-        let subject = Subject::Cloth(Box::new(setup), looks);
-        Ok(Self { frames: frames.unwrap_or(DEFAULT_FRAMES), inputs, subject })
+        Ok(Self { frames, inputs, subject: Subject::Cloth(Box::new(setup), looks) })
     }
 
     /// The JSON Schema of scenes in TOML, with which an editor can complete and check their keys.

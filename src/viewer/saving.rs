@@ -26,7 +26,6 @@ pub(super) fn tuned(source: &Source, text: &str) -> Saved {
         .unwrap_or_default()
         .to_string_lossy()
         .replace(char::is_control, "_");
-    let text = format!("# {name}, as tuned in the window.\n{text}");
     let stem = format!("{}-tuned", name.split("-tuned").next().unwrap_or(&name));
     write(source.folder(), &stem, "toml", |out| out.write_all(text.as_bytes()))
 }

@@ -33,20 +33,7 @@ pub struct Fabric {
 
 impl Default for Fabric {
     fn default() -> Self {
-        Self {
-            density: 0.2,
-            stretch: 5000.0,
-            warp: 1.0,
-            weft: 1.0,
-            shear: 0.01,
-            bend: 3.2e-5,
-            stretch_limit: 0.06,
-            damping: 2.0,
-            drag: 1.0,
-            lift: 1.0,
-            thickness: 0.005,
-            friction: 0.5,
-        }
+        crate::keys::cloth::default_fabric()
     }
 }
 

@@ -24,7 +24,7 @@ pub struct Gusts {
 
 impl Default for Gusts {
     fn default() -> Self {
-        Self { strength: 0.0, period: 4.0, seed: 0 }
+        crate::keys::cloth::default_gusts()
     }
 }
 

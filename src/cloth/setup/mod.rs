@@ -47,17 +47,7 @@ pub struct Setup {
 
 impl Default for Setup {
     fn default() -> Self {
-        Self {
-            fps: 60.0,
-            gravity: Vec3::new(0.0, -9.81, 0.0),
-            wind: Vec3::ZERO,
-            gusts: Gusts::default(),
-            substeps: None,
-            cloths: Vec::new(),
-            colliders: Vec::new(),
-            seams: Vec::new(),
-            sewing: Sewing::default(),
-        }
+        crate::keys::cloth::default_setup()
     }
 }
 

@@ -66,6 +66,6 @@ pub struct Sewing {
 
 impl Default for Sewing {
     fn default() -> Self {
-        Self { time: 1.0, width: 0.001, weightless: true }
+        crate::keys::cloth::default_sewing()
     }
 }

@@ -1,7 +1,6 @@
-//! The range of every setting, checked before anything is built.
+//! Checks a setup before anything is built. The range of each setting is in [`crate::keys`].
 
-use std::fmt::Display;
-use std::ops::RangeInclusive;
+use std::any::Any;
 
 use glam::Vec3;
 
@@ -12,12 +11,10 @@ use crate::animation::Animation;
 use crate::cloth::adaptivity::finest_count;
 use crate::geometry::tolerance::NO_AREA;
 use crate::geometry::{Mesh, Stitch};
+use crate::keys::cloth::{self as keys, MAX_SPEED, MAX_TURN_RATE};
+use crate::keys::{KeyTable, Plain, PlainValue, SceneKey};
 
 const REACH: f32 = Setup::REACH;
-/// The greatest speed that may be asked for, in m/s.
-const SPEED: f32 = 1e4;
-/// The same for turns, in degrees a second.
-const TURN_RATE: f32 = 1e5;
 /// The most colliders in a chain of which each follows the next.
 const CHAIN: usize = 64;
 /// An animation is checked at this many times.
@@ -39,12 +36,8 @@ type Checked = Result<(), SetupError>;
 impl Setup {
     /// Finds the first setting that is out of range.
     pub fn validate(&self) -> Result<(), SetupError> {
-        within("fps", self.fps, 0.1..=1e5)?;
-        check_gravity(self.gravity)?;
-        check_wind(self.wind)?;
-        within("gusts.strength", self.gusts.strength, 0.0..=10.0)?;
-        within("gusts.period", self.gusts.period, 0.01..=1e6)?;
-        check_substeps(self.substeps)?;
+        check_fields("", &keys::SETUP, self)?;
+        check_fields("gusts.", &keys::GUSTS, &self.gusts)?;
         if self.cloths.is_empty() {
             return refuse("cloth", "is missing: a scene needs at least one cloth");
         }
@@ -63,26 +56,29 @@ impl Setup {
     }
 }
 
+#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_gravity(gravity: Vec3) -> Checked {
-    at_most("gravity", gravity, 1e4)
+    check_key("", keys::SETUP.row("gravity"), gravity.to_value())
 }
 
+#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_wind(wind: Vec3) -> Checked {
-    at_most("wind", wind, SPEED)
+    check_key("", keys::SETUP.row("wind"), wind.to_value())
 }
 
+#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_substeps(substeps: Option<u32>) -> Checked {
-    within("substeps", substeps.unwrap_or(1), 1..=100_000)
+    check_key("", keys::SETUP.row("substeps"), substeps.to_value())
 }
 
+#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_friction(friction: f32) -> Checked {
-    within("friction", friction, 0.0..=100.0)
+    check_key("", keys::COLLIDER.row("friction"), friction.to_value())
 }
 
 impl Sewing {
     pub(crate) fn validate(&self) -> Checked {
-        within("sewing.time", self.time, 0.01..=1e6)?;
-        within("sewing.width", self.width, 1e-5..=1.0)
+        check_fields("sewing.", &keys::SEWING, self)
     }
 }
 
@@ -149,7 +145,7 @@ fn check_rest(rest: &Mesh, triangles: usize) -> Checked {
 
 fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> Checked {
     check_mesh(&cloth.mesh, particles)?;
-    within("levels", cloth.levels, 1..=5)?;
+    check_fields("", &keys::CLOTH, cloth)?;
     let (given, limit) = (cloth.mesh.positions.len(), Setup::MAX_PARTICLES);
     *particles += finest_count(given, &cloth.mesh.triangles, cloth.levels) - given;
     if *particles > limit {
@@ -163,11 +159,7 @@ fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> 
         return refuse("mesh", problem);
     }
     cloth.rest.as_ref().map_or(Ok(()), |rest| check_rest(rest, cloth.mesh.triangles.len()))?;
-    direction("grain", cloth.grain.unwrap_or(Vec3::Y))?;
-    within("pressure", cloth.pressure, -1e6..=1e6)?;
-    within("tear", cloth.tear.unwrap_or(1.0), 1e-3..=10.0)?;
-    within("weld", cloth.weld.unwrap_or(0.0), 0.0..=1.0)?;
-    at_most("velocity", cloth.velocity, SPEED)?;
+    check_key("", keys::CLOTH.row("weld"), cloth.weld.to_value())?;
     cloth.fabric.validate()?;
     let count = cloth.mesh.positions.len();
     for (index, pin) in cloth.pins.iter().enumerate() {
@@ -177,45 +169,33 @@ fn check_cloth(cloth: &Cloth, colliders: &[Collider], particles: &mut usize) -> 
             return refuse(&format!("pin.{index}.vertices.{at}"), problem);
         }
         under("pin", index, check_motion(&pin.motion, colliders))?;
-        under("pin", index, within("until", pin.until.unwrap_or(0.0), 0.0..=1e9))?;
+        under("pin", index, check_fields("", &keys::PIN, pin))?;
     }
     Ok(())
 }
 
 impl Fabric {
     pub(crate) fn validate(&self) -> Checked {
-        within("density", self.density, 1e-4..=1e4)?;
-        within("stretch", self.stretch, 1e-3..=1e12)?;
-        within("warp", self.warp, 0.01..=100.0)?;
-        within("weft", self.weft, 0.01..=100.0)?;
-        within("shear", self.shear, 0.0..=1.0)?;
-        within("bend", self.bend, 0.0..=1e6)?;
-        within("stretch_limit", self.stretch_limit, 0.0..=100.0)?;
-        within("damping", self.damping, 0.0..=1e6)?;
-        within("drag", self.drag, 0.0..=1e3)?;
-        within("lift", self.lift, 0.0..=2.0)?;
-        within("thickness", self.thickness, 1e-5..=10.0)?;
-        within("friction", self.friction, 0.0..=100.0)
+        check_fields("", &keys::FABRIC, self)
     }
 }
 
 /// Adds the vertices of a mesh to `particles`.
 pub(crate) fn check_shape(shape: &Shape, particles: &mut usize) -> Checked {
     match shape {
-        Shape::Plane { normal } => direction("plane.normal", *normal)?,
-        Shape::Sphere { radius } => within("sphere.radius", *radius, 1e-6..=REACH)?,
+        Shape::Plane { normal } => {
+            check_key("plane.", keys::PLANE.row("normal"), normal.to_value())
+        }
+        Shape::Sphere { radius } => {
+            check_key("sphere.", keys::SPHERE.row("radius"), radius.to_value())
+        }
         Shape::Capsule { radius, length } => {
-            within("capsule.radius", *radius, 1e-6..=REACH)?;
-            within("capsule.length", *length, 0.0..=REACH)?;
+            check_key("capsule.", keys::CAPSULE.row("radius"), radius.to_value())?;
+            check_key("capsule.", keys::CAPSULE.row("length"), length.to_value())
         }
-        Shape::Box { size } => {
-            for side in size.to_array() {
-                within("box.size", side, 1e-6..=REACH)?;
-            }
-        }
-        Shape::Mesh(mesh) => check_mesh(mesh, particles)?,
+        Shape::Box { size } => check_key("box.", keys::BOX.row("size"), size.to_value()),
+        Shape::Mesh(mesh) => check_mesh(mesh, particles),
     }
-    Ok(())
 }
 
 fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
@@ -223,8 +203,7 @@ fn check_collider(collider: &Collider, particles: &mut usize) -> Checked {
     if !collider.rotation.is_normalized() {
         return refuse("rotate", "must be a finite rotation");
     }
-    at_most("translate", collider.position, REACH)?;
-    check_friction(collider.friction)?;
+    check_fields("", &keys::COLLIDER, collider)?;
     collider.animation.as_ref().map_or(Ok(()), |it| check_animation(it, &collider.shape))
 }
 
@@ -233,8 +212,7 @@ fn check_animation(animation: &Animation, shape: &Shape) -> Checked {
     if !matches!(shape, Shape::Mesh(mesh) if mesh.positions.len() == count) {
         return refuse("animation", format!("needs the mesh of its file, of {count} vertices"));
     }
-    within("lead_in", animation.lead_in, 0.0..=1e6)?;
-    within("speed", animation.speed, 1e-3..=1e3)?;
+    check_fields("", &keys::ANIMATION, animation)?;
     let length = animation.lead_in + animation.duration / animation.speed;
     for time in (0..=POSES).map(|pose| length * f64::from(pose) / f64::from(POSES)) {
         if !animation.positions(time).iter().all(|position| position.length() <= REACH) {
@@ -278,15 +256,12 @@ fn check_mesh(mesh: &Mesh, particles: &mut usize) -> Checked {
 fn check_motion(motion: &Motion, colliders: &[Collider]) -> Checked {
     motion.keyframes.as_ref().map_or(Ok(()), check_keyframes)?;
     motion.follow.map_or(Ok(()), |follow| check_follow(follow, colliders))?;
-    at_most("velocity", motion.velocity, SPEED)?;
-    let Some(spin) = motion.spin else { return Ok(()) };
-    direction("spin.axis", spin.axis)?;
-    at_most("spin.origin", spin.origin.unwrap_or_default(), REACH)?;
-    within("spin.rate", spin.rate, -TURN_RATE..=TURN_RATE)
+    check_fields("", &keys::MOTION, motion)?;
+    motion.spin.map_or(Ok(()), |spin| check_fields("spin.", &keys::SPIN, &spin))
 }
 
 fn check_keyframes(keyframes: &Keyframes) -> Checked {
-    at_most("pivot", keyframes.pivot.unwrap_or_default(), REACH)?;
+    check_fields("", &keys::MOTION, keyframes)?;
     let mut before = Key::default();
     for (index, key) in keyframes.keys.iter().enumerate() {
         let span = key.time - before.time;
@@ -296,11 +271,13 @@ fn check_keyframes(keyframes: &Keyframes) -> Checked {
             (*key != before).then(|| "is at time 0, so it must not move or turn".to_owned())
         } else if !(1e-6..=1e9).contains(&span) {
             Some(format!("is at {} s, but must come after {} s", key.time, before.time))
-        } else if !is_within(key.shift - before.shift, SPEED) {
-            Some(format!("must be reached at no more than {SPEED} m/s"))
+        } else if !is_within(key.shift - before.shift, MAX_SPEED) {
+            Some(format!("must be reached at no more than {MAX_SPEED} m/s"))
         } else {
-            let is_fast = !is_within(key.turn - before.turn, TURN_RATE);
-            is_fast.then(|| format!("must be reached at no more than {TURN_RATE} degrees a second"))
+            let is_fast = !is_within(key.turn - before.turn, MAX_TURN_RATE);
+            is_fast.then(|| {
+                format!("must be reached at no more than {MAX_TURN_RATE} degrees a second")
+            })
         };
         problem.map_or(Ok(()), |problem| refuse(&format!("keyframes.{index}"), problem))?;
         before = *key;
@@ -323,25 +300,15 @@ fn check_follow(Follow { collider, joint }: Follow, colliders: &[Collider]) -> C
     Ok(())
 }
 
-fn within<T: PartialOrd + Display>(key: &str, value: T, range: RangeInclusive<T>) -> Checked {
-    if range.contains(&value) {
-        return Ok(());
-    }
-    refuse(key, format!("is {value}, but must be from {} to {}", range.start(), range.end()))
+/// Checks each field of `owner` that has a row in `table`.
+fn check_fields(prefix: &str, table: &KeyTable, owner: &dyn Any) -> Checked {
+    table.iter().try_for_each(|key| check_key(prefix, key, key.get(owner)))
 }
 
-fn at_most(key: &str, vector: Vec3, length: f32) -> Checked {
-    if vector.length() <= length {
-        return Ok(());
-    }
-    refuse(key, format!("is {vector}, but must be finite and at most {length} long"))
-}
-
-fn direction(key: &str, vector: Vec3) -> Checked {
-    match vector.try_normalize() {
-        Some(_) => Ok(()),
-        None => refuse(key, format!("is {vector}, which has no direction")),
-    }
+/// An error names the key after `prefix`. A setting that has no value is in range.
+fn check_key(prefix: &str, key: &SceneKey, value: Option<PlainValue>) -> Checked {
+    let checked = value.map_or(Ok(()), |value| key.value_type.check(&value));
+    checked.or_else(|fault| refuse(&format!("{prefix}{}", key.name), fault.problem))
 }
 
 fn refuse(key: &str, problem: impl Into<String>) -> Checked {

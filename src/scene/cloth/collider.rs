@@ -2,15 +2,16 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::meshes::{FILE_KEYS, Meshes, conversion};
-use super::motion::{ANIMATION_KEYS, MOTION_KEYS, animation, motion};
-use super::placement::{PLACEMENT_KEYS, Placement};
+use super::meshes::{Meshes, conversion};
+use super::motion::{animation, motion};
+use super::placement::Placement;
 use crate::animation::Animation;
 use crate::cloth::{Collider, Shape};
+use crate::keys::cloth::{
+    ANIMATION, BOX, CAPSULE, COLLIDER, MESH_FILE, PLANE, SPHERE, default_collider,
+};
 use crate::scene::field::{Field, Read, Table};
-
-const SHAPES: &[&str] = &["sphere", "plane", "box", "capsule", "shape", "mesh"];
-const KEYS: &[&str] = &["name", "friction", "color"];
+use crate::scene::keyed::Keyed;
 
 /// It may follow any of the `earlier` ones.
 pub(super) fn read(
@@ -19,13 +20,12 @@ pub(super) fn read(
     earlier: &[Collider],
     meshes: &mut Meshes,
 ) -> Read<Collider> {
-    let mesh_keys = [FILE_KEYS, ANIMATION_KEYS].concat();
-    let table = field.table(&[SHAPES, KEYS, &mesh_keys, PLACEMENT_KEYS, MOTION_KEYS].concat())?;
+    let table = field.keyed(&COLLIDER)?;
     let placement = Placement::read(&table)?;
-    let (shape, animation) = match table.one_of(SHAPES)? {
+    let (shape, animation) = match table.rival()? {
         ("mesh", file) => body(&table, &file, placement.scale, meshes)?,
         (kind, shape) => {
-            table.forbid(&mesh_keys, "a `mesh`")?;
+            table.forbid(&[MESH_FILE.names(), ANIMATION.names()].concat(), "a `mesh`")?;
             if table.child("keyframes").is_none() {
                 table.forbid(&["loop"], "`keyframes`")?;
             }
@@ -40,17 +40,16 @@ pub(super) fn read(
             }
         }
     };
-    let mut collider = Collider::new(shape, placement.translation.as_vec3());
-    collider.name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
+    let mut collider = default_collider(table.given("name")?.unwrap_or(default_name), shape);
+    table.fill(&mut collider)?;
     collider.rotation = placement.rotation.as_quat();
     collider.motion = motion(&table, earlier)?;
     collider.animation = animation;
-    table.update("friction", &mut collider.friction, Field::float)?;
     Ok(collider)
 }
 
 fn body(
-    table: &Table,
+    table: &Keyed,
     field: &Field,
     scale: DVec3,
     meshes: &mut Meshes,
@@ -64,6 +63,7 @@ fn body(
     Ok((Shape::Mesh(file.mesh.transformed(transform)), animation))
 }
 
+/// The range of a length holds once it is scaled, so that is left to the validation of the setup.
 fn solid(table: &Table, kind: &str, field: &Field, scale: DVec3) -> Read<Shape> {
     let round_length = |shape: &Table, key: &str| {
         if scale.min_element() != scale.max_element() {
@@ -72,20 +72,21 @@ fn solid(table: &Table, kind: &str, field: &Field, scale: DVec3) -> Read<Shape> 
         Ok((shape.require(key)?.number()? * scale.x) as f32)
     };
     Ok(match kind {
-        "sphere" => Shape::Sphere { radius: round_length(&field.table(&["radius"])?, "radius")? },
+        "sphere" => Shape::Sphere { radius: round_length(&*field.keyed(&SPHERE)?, "radius")? },
         "capsule" => {
-            let shape = field.table(&["radius", "length"])?;
+            let shape = field.keyed(&CAPSULE)?;
             let radius = round_length(&shape, "radius")?;
             Shape::Capsule { radius, length: round_length(&shape, "length")? }
         }
         "plane" => {
-            let normal = field.table(&["normal"])?.read("normal", Field::vector)?;
+            let normal = field.keyed(&PLANE)?.get::<Vec3>("normal")?;
             // Stretching space along an axis tilts normals away from that axis.
             let tilt = (scale.min_element() / scale).as_vec3();
-            Shape::Plane { normal: normal.unwrap_or(Vec3::Y) * tilt }
+            Shape::Plane { normal: normal * tilt }
         }
         _ => {
-            let size = field.table(&["size"])?.require("size")?.precise_vector()?;
+            let size =
+                DVec3::from(field.keyed(&BOX)?.require("size")?.numbers::<_, 3>(Field::number)?);
             Shape::Box { size: (size * scale).as_vec3() }
         }
     })

@@ -2,29 +2,19 @@
 
 use std::path::{Path, PathBuf};
 
-use glam::{DAffine3, DMat3, DVec2, DVec3, Vec2};
+use glam::{DAffine3, DVec2, Vec2};
 
 use crate::cloth::Setup;
 use crate::formats::MeshFile;
 use crate::geometry::{Mesh, Uvs};
+use crate::keys::cloth::{GRID, HOLLOW_SPHERE, UNITS, UPS};
 use crate::scene::field::{Field, Read, Table};
+use crate::scene::keyed::Keyed;
 use crate::scene::shape;
 
-pub(super) const FILE_KEYS: &[&str] = &["object", "units", "up"];
-/// In metres.
-const UNITS: [(&str, f64); 5] =
-    [("m", 1.0), ("cm", 0.01), ("mm", 0.001), ("in", 0.0254), ("ft", 0.3048)];
-/// Quarter turns that bring each axis to y.
-const UPS: [(&str, DMat3); 3] = [
-    ("y", DMat3::IDENTITY),
-    ("z", DMat3::from_cols(DVec3::X, DVec3::NEG_Z, DVec3::Y)),
-    ("x", DMat3::from_cols(DVec3::Y, DVec3::NEG_X, DVec3::Z)),
-];
-
 /// The map from the units and axes of the file that `table` names to metres with y up.
-pub(super) fn conversion(table: &Table) -> Read<DAffine3> {
-    let units = table.read("units", |field| field.choice(&UNITS))?.unwrap_or(1.0);
-    let up = table.read("up", |field| field.choice(&UPS))?.unwrap_or(DMat3::IDENTITY);
+pub(super) fn conversion(table: &Keyed) -> Read<DAffine3> {
+    let (units, up) = (table.choose("units", &UNITS)?, table.choose("up", &UPS)?);
     Ok(DAffine3::from_mat3(up * units))
 }
 
@@ -41,13 +31,11 @@ impl<'a> Meshes<'a> {
     }
 
     pub(super) fn grid(&mut self, field: &Field) -> Read<Mesh> {
-        let table = field.table(&["size", "vertices", "uvs"])?;
-        let size = DVec2::from_array(table.require("size")?.numbers(Field::positive)?);
-        let vertices = table.require("vertices")?;
-        let [nx, nz] = vertices.numbers(|count| count.whole(2..=u32::MAX))?;
-        self.count(&vertices, u64::from(nx) * u64::from(nz))?;
+        let table = field.keyed(&GRID)?;
+        let (size, [nx, nz]): (DVec2, [u32; 2]) = (table.get("size")?, table.get("vertices")?);
+        self.count(&table.nearest("vertices"), u64::from(nx) * u64::from(nz))?;
         let mut mesh = Mesh::grid(size.as_vec2(), [nx, nz]);
-        if table.read("uvs", Field::flag)? == Some(true) {
+        if table.get("uvs")? {
             let point = |at: &glam::Vec3| Vec2::new(at.x, -at.z) / size.as_vec2() + 0.5;
             let points = mesh.positions.iter().map(point).collect();
             mesh.uvs = Some(Uvs::new(points, mesh.triangles.clone()));
@@ -57,9 +45,8 @@ impl<'a> Meshes<'a> {
 
     /// A closed sphere, made of a cube with `cuts` quads along each edge.
     pub(super) fn sphere(&mut self, field: &Field) -> Read<Mesh> {
-        let table = field.table(&["radius", "cuts"])?;
-        let radius = table.require("radius")?.positive()?;
-        let cuts = table.read("cuts", |cuts| cuts.whole(1..=1000))?.unwrap_or(16);
+        let table = field.keyed(&HOLLOW_SPHERE)?;
+        let (radius, cuts): (f64, u32) = (table.get("radius")?, table.get("cuts")?);
         self.count(field, 6 * u64::from(cuts).pow(2) + 2)?;
         Ok(Mesh::sphere(radius as f32, cuts))
     }

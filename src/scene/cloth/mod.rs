@@ -11,24 +11,17 @@ mod seam;
 use std::path::{Path, PathBuf};
 
 use super::field::{Field, Read, Table};
-use crate::cloth::{Gusts, Setup, SetupError};
+use super::keyed::Keyed;
+use crate::cloth::{Gusts, Setup, SetupError, Sewing};
 use crate::formats::InputError;
+use crate::keys::cloth::{GUSTS, SEWING};
 use meshes::Meshes;
-#[cfg(feature = "viewer")]
-pub(super) use piece::FABRIC;
-
-/// The top-level keys.
-pub(super) const KEYS: &[&str] =
-    &["fps", "gravity", "wind", "gusts", "substeps", "cloth", "collider", "seam", "sewing"];
 
 /// A valid setup. The files that it takes from `folder` are added to `inputs`.
-pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Read<Setup> {
+pub(super) fn read(root: &Keyed, folder: &Path, inputs: &mut Vec<PathBuf>) -> Read<Setup> {
     let mut setup = Setup::default();
-    root.update("fps", &mut setup.fps, Field::number)?;
-    root.update("gravity", &mut setup.gravity, Field::vector)?;
-    root.update("wind", &mut setup.wind, Field::vector)?;
+    root.fill(&mut setup)?;
     root.update("gusts", &mut setup.gusts, gusts)?;
-    setup.substeps = root.read("substeps", |field| field.whole(1..=u32::MAX))?;
 
     let mut meshes = Meshes::new(folder, inputs);
     setup.colliders = named_list(root, "collider", |field, name, earlier| {
@@ -40,22 +33,17 @@ pub(super) fn read(root: &Table, folder: &Path, inputs: &mut Vec<PathBuf>) -> Re
     root.update("seam", &mut setup.seams, |list| {
         list.list(|field| seam::read(field, &setup.cloths))
     })?;
-    root.update("sewing", &mut setup.sewing, seam::sewing)?;
+    root.update("sewing", &mut setup.sewing, |field| field.filled(&SEWING, Sewing::default()))?;
     setup.validate().map_err(|error| locate(root, &error))?;
     Ok(setup)
 }
 
 /// A table, or its `strength` alone.
 fn gusts(field: &Field) -> Read<Gusts> {
-    let mut gusts = Gusts::default();
-    if let Ok(strength) = field.float() {
-        return Ok(Gusts { strength, ..gusts });
+    match field.float() {
+        Ok(strength) => Ok(Gusts { strength, ..Gusts::default() }),
+        Err(_) => field.filled(&GUSTS, Gusts::default()),
     }
-    let table = field.table(&["strength", "period", "seed"])?;
-    gusts.strength = table.require("strength")?.float()?;
-    table.update("period", &mut gusts.period, Field::float)?;
-    table.update("seed", &mut gusts.seed, |seed| seed.whole(0..=u32::MAX))?;
-    Ok(gusts)
 }
 
 /// Reads each item under `key`, handing it the name that it has by default and those before it.

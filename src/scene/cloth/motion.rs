@@ -1,51 +1,33 @@
 //! How pins and colliders move.
 
-use glam::Vec3;
-
 use crate::animation::Animation;
-use crate::cloth::{Collider, Follow, Key, Keyframes, Motion, Spin};
+use crate::cloth::{Collider, Follow, Key, Keyframes, Motion};
 use crate::formats::MeshFile;
-use crate::scene::field::{Field, Read, Table};
-
-pub(super) const MOTION_KEYS: &[&str] =
-    &["velocity", "spin", "keyframes", "pivot", "smooth", "loop", "follow", "joint"];
-pub(super) const ANIMATION_KEYS: &[&str] = &["animation", "lead_in", "speed"];
+use crate::keys::cloth::{ANIMATION, KEYFRAME, SPIN, default_spin};
+use crate::scene::field::{Read, Table};
+use crate::scene::keyed::Keyed;
 
 /// `follow` may name any of `colliders`.
-pub(super) fn motion(table: &Table, colliders: &[Collider]) -> Read<Motion> {
-    Ok(Motion {
-        velocity: table.read("velocity", Field::vector)?.unwrap_or_default(),
-        spin: table.read("spin", spin)?,
-        keyframes: keyframes(table)?,
-        follow: follow(table, colliders)?,
-    })
+pub(super) fn motion(table: &Keyed, colliders: &[Collider]) -> Read<Motion> {
+    let mut motion = Motion::default();
+    table.fill(&mut motion)?;
+    motion.spin = table.read("spin", |field| field.filled(&SPIN, default_spin()))?;
+    motion.keyframes = keyframes(table)?;
+    motion.follow = follow(table, colliders)?;
+    Ok(motion)
 }
 
-fn spin(field: &Field) -> Read<Spin> {
-    let table = field.table(&["axis", "origin", "rate"])?;
-    Ok(Spin {
-        axis: table.read("axis", Field::vector)?.unwrap_or(Vec3::Y),
-        origin: table.read("origin", Field::vector)?,
-        rate: table.require("rate")?.float()?,
-    })
-}
-
-fn keyframes(table: &Table) -> Read<Option<Keyframes>> {
+fn keyframes(table: &Keyed) -> Read<Option<Keyframes>> {
     let Some(list) = table.child("keyframes") else {
         return table.forbid(&["pivot", "smooth"], "`keyframes`").map(|()| None);
     };
     // What a key leaves out stays as it was.
     let mut key = Key::default();
     let mut keyframes = Keyframes::new(list.list(|item| {
-        let item = item.table(&["time", "move", "turn"])?;
-        key.time = item.require("time")?.number()?;
-        item.update("move", &mut key.shift, Field::vector)?;
-        item.update("turn", &mut key.turn, Field::vector)?;
+        key = item.filled(&KEYFRAME, key)?;
         Ok(key)
     })?);
-    keyframes.pivot = table.read("pivot", Field::vector)?;
-    table.update("smooth", &mut keyframes.smooth, Field::flag)?;
-    table.update("loop", &mut keyframes.looping, Field::flag)?;
+    table.fill(&mut keyframes)?;
     Ok(Some(keyframes))
 }
 
@@ -69,7 +51,7 @@ fn follow(table: &Table, colliders: &[Collider]) -> Read<Option<Follow>> {
 }
 
 /// The clip of `file` that a collider plays: by default the first, if there is one.
-pub(super) fn animation(table: &Table, file: &MeshFile) -> Read<Option<Animation>> {
+pub(super) fn animation(table: &Keyed, file: &MeshFile) -> Read<Option<Animation>> {
     let clips = file.clips();
     let clip = table.read("animation", |field| match field.flag() {
         Ok(false) => Ok(None),
@@ -79,12 +61,12 @@ pub(super) fn animation(table: &Table, file: &MeshFile) -> Read<Option<Animation
     })?;
     let Some(mut animation) = clip.unwrap_or(Some(0)).and_then(|clip| file.animation(clip)) else {
         if clips.is_empty() {
-            table.forbid(ANIMATION_KEYS.split_at(1).1, "a file with an animation")?;
+            let playback =
+                Vec::from_iter(ANIMATION.names().into_iter().filter(|&it| it != "animation"));
+            table.forbid(&playback, "a file with an animation")?;
         }
         return Ok(None);
     };
-    table.update("loop", &mut animation.looping, Field::flag)?;
-    table.update("lead_in", &mut animation.lead_in, Field::number)?;
-    table.update("speed", &mut animation.speed, Field::positive)?;
+    table.fill(&mut animation)?;
     Ok(Some(animation))
 }

@@ -2,54 +2,15 @@
 
 use glam::{DVec3, Vec3};
 
-use super::meshes::{FILE_KEYS, Meshes, conversion};
-use super::motion::{MOTION_KEYS, motion};
-use super::placement::{PLACEMENT_KEYS, Placement};
+use super::meshes::{Meshes, conversion};
+use super::motion::motion;
+use super::placement::Placement;
 use super::rest;
-use crate::cloth::{Cloth, Collider, Fabric, Pin, Refine};
+use crate::cloth::{Cloth, Collider, Fabric, Pin};
 use crate::geometry::Mesh;
-use crate::scene::field::{Field, Read, Table};
-
-const KEYS: &[&str] = &[
-    "name",
-    "grid",
-    "mesh",
-    "sphere",
-    "shape",
-    "rest",
-    "grain",
-    "pressure",
-    "tear",
-    "sew",
-    "weld",
-    "velocity",
-    "fabric",
-    "self_collision",
-    "levels",
-    "refine",
-    "pin",
-];
-const LOOK_KEYS: &[&str] = &["color", "pattern"];
-const REFINEMENTS: [(&str, Refine); 3] =
-    [("adaptive", Refine::Adaptive), ("always", Refine::Always), ("never", Refine::Never)];
-
-type Setting = fn(&mut Fabric) -> &mut f32;
-
-/// The keys that override the preset.
-pub(crate) const FABRIC: [(&str, Setting); 12] = [
-    ("density", |fabric| &mut fabric.density),
-    ("stretch", |fabric| &mut fabric.stretch),
-    ("warp", |fabric| &mut fabric.warp),
-    ("weft", |fabric| &mut fabric.weft),
-    ("shear", |fabric| &mut fabric.shear),
-    ("bend", |fabric| &mut fabric.bend),
-    ("stretch_limit", |fabric| &mut fabric.stretch_limit),
-    ("damping", |fabric| &mut fabric.damping),
-    ("drag", |fabric| &mut fabric.drag),
-    ("lift", |fabric| &mut fabric.lift),
-    ("thickness", |fabric| &mut fabric.thickness),
-    ("friction", |fabric| &mut fabric.friction),
-];
+use crate::keys::cloth::{CLOTH, MESH_FILE, PIN, PIN_BOX, default_cloth};
+use crate::scene::field::{Field, Read};
+use crate::scene::keyed::Keyed;
 
 pub(super) fn read(
     field: &Field,
@@ -57,12 +18,10 @@ pub(super) fn read(
     colliders: &[Collider],
     meshes: &mut Meshes,
 ) -> Read<Cloth> {
-    let table = field.table(
-        &[KEYS, FILE_KEYS, LOOK_KEYS, PLACEMENT_KEYS, &FABRIC.map(|(key, _)| key)].concat(),
-    )?;
-    let (kind, source) = table.one_of(&["grid", "mesh", "sphere", "shape"])?;
+    let table = field.keyed(&CLOTH)?;
+    let (kind, source) = table.rival()?;
     if kind != "mesh" {
-        table.forbid(FILE_KEYS, "a `mesh`")?;
+        table.forbid(&MESH_FILE.names(), "a `mesh`")?;
     }
     let mesh = match kind {
         "grid" => meshes.grid(&source)?,
@@ -70,23 +29,18 @@ pub(super) fn read(
         "shape" => meshes.shape(&source)?,
         _ => meshes.file(&table, &source)?.mesh,
     };
-    let name = table.read("name", Field::text)?.map_or(default_name, str::to_owned);
+    let name = table.given("name")?.unwrap_or(default_name);
     let transform = Placement::read(&table)?.transform() * conversion(&table)?;
-    let mut cloth = Cloth::new(name, mesh.transformed(transform));
-    if table.read("sew", Field::flag)? == Some(false) {
+    let mut cloth = default_cloth(name, mesh.transformed(transform));
+    table.fill(&mut cloth)?;
+    if !table.get::<bool>("sew")? {
         cloth.mesh.stitches.clear();
     }
     cloth.rest = table.read("rest", |field| rest::read(field, &cloth.mesh, transform, meshes))?;
     let columns = (kind == "grid").then(|| transform.transform_vector3(DVec3::Z).as_vec3());
-    cloth.grain = table.read("grain", Field::vector)?.or(columns.and_then(Vec3::try_normalize));
-    cloth.tear = table.read("tear", Field::float)?;
-    table.update("pressure", &mut cloth.pressure, Field::float)?;
+    cloth.grain = cloth.grain.or(columns.and_then(Vec3::try_normalize));
     table.update("weld", &mut cloth.weld, weld)?;
     cloth.fabric = fabric(&table)?;
-    table.update("levels", &mut cloth.levels, |field| field.whole(1..=5))?;
-    table.update("refine", &mut cloth.refine, |field| field.choice(&REFINEMENTS))?;
-    table.update("velocity", &mut cloth.velocity, Field::vector)?;
-    table.update("self_collision", &mut cloth.self_collision, Field::flag)?;
     table.update("pin", &mut cloth.pins, |pins| {
         pins.list(|item| pin(item, &cloth.mesh, colliders))
     })?;
@@ -99,23 +53,17 @@ fn weld(field: &Field) -> Read<Option<f32>> {
         .map_err(|_| field.must_be("true, false or a distance"))
 }
 
-fn fabric(table: &Table) -> Read<Fabric> {
-    let preset = table.read("fabric", |field| {
-        let name = field.text()?;
-        Fabric::preset(name).ok_or_else(|| field.unknown_word(name, Fabric::PRESETS))
-    })?;
-    let mut fabric = preset.unwrap_or_default();
-    for (key, setting) in FABRIC {
-        table.update(key, setting(&mut fabric), Field::float)?;
-    }
+fn fabric(table: &Keyed) -> Read<Fabric> {
+    let mut fabric = Fabric::preset(&table.get::<String>("fabric")?).unwrap_or_default();
+    table.fill(&mut fabric)?;
     Ok(fabric)
 }
 
 fn pin(field: &Field, mesh: &Mesh, colliders: &[Collider]) -> Read<Pin> {
-    let table = field.table(&[&["vertices", "box", "until"], MOTION_KEYS].concat())?;
-    let (key, selection) = table.one_of(&["vertices", "box"])?;
+    let table = field.keyed(&PIN)?;
+    let (key, selection) = table.rival()?;
     let vertices = match key {
-        "vertices" => selection.list(|vertex| vertex.whole(0..=u32::MAX))?,
+        "vertices" => table.get("vertices")?,
         _ => vertices_in_box(&selection, mesh)?,
     };
     if vertices.is_empty() {
@@ -128,12 +76,14 @@ fn pin(field: &Field, mesh: &Mesh, colliders: &[Collider]) -> Read<Pin> {
     if motion.keyframes.is_none() {
         table.forbid(&["loop"], "`keyframes`")?;
     }
-    Ok(Pin { vertices, motion, until: table.read("until", Field::number)? })
+    let mut pin = Pin { motion, ..Pin::new(vertices) };
+    table.fill(&mut pin)?;
+    Ok(pin)
 }
 
 fn vertices_in_box(field: &Field, mesh: &Mesh) -> Read<Vec<u32>> {
-    let table = field.table(&["min", "max"])?;
-    let (min, max) = (table.require("min")?.vector()?, table.require("max")?.vector()?);
+    let table = field.keyed(&PIN_BOX)?;
+    let (min, max): (Vec3, Vec3) = (table.get("min")?, table.get("max")?);
     if min.cmpgt(max).any() {
         return Err(field.refuse(format!("has `min` {min} above `max` {max}")));
     }

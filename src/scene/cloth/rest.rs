@@ -1,10 +1,12 @@
 //! The `rest` key: a second mesh, or the pattern in the texture coordinates.
 
-use glam::{DAffine3, DVec3};
+use glam::{DAffine3, DMat3, DVec3};
 
-use super::meshes::{Meshes, conversion};
+use super::meshes::Meshes;
 use crate::geometry::Mesh;
-use crate::scene::field::{Field, Read, Table};
+use crate::keys::cloth::{REST, UNITS};
+use crate::scene::field::{Field, Read};
+use crate::scene::keyed::Keyed;
 
 /// The rest shape for the `cloth` whose placed mesh is `mesh`. A file that is only named, and a
 /// plain number, are taken as that mesh was, by `transform`.
@@ -22,18 +24,21 @@ pub(super) fn read(
     if let Ok(factor) = field.positive() {
         return Ok(mesh.clone().transformed(DAffine3::from_scale(DVec3::splat(factor))));
     }
-    let table = field.table(&["mesh", "uv", "object", "units"])?;
-    match table.one_of(&["mesh", "uv"])? {
-        ("uv", scale) => {
+    let table = field.keyed(&REST)?;
+    match table.rival()? {
+        ("uv", _) => {
             table.forbid(&["object", "units"], "a `mesh`")?;
-            pattern(field, mesh, Some(scale.positive()?))
+            pattern(field, mesh, table.given("uv")?)
         }
         (_, path) => file(&table, &path, transform, meshes),
     }
 }
 
-fn file(table: &Table, path: &Field, transform: DAffine3, meshes: &mut Meshes) -> Read<Mesh> {
-    let transform = if table.child("units").is_some() { conversion(table)? } else { transform };
+fn file(table: &Keyed, path: &Field, transform: DAffine3, meshes: &mut Meshes) -> Read<Mesh> {
+    let transform = match table.child("units") {
+        Some(_) => DAffine3::from_mat3(DMat3::IDENTITY * table.choose("units", &UNITS)?),
+        None => transform,
+    };
     Ok(meshes.file(table, path)?.mesh.transformed(transform))
 }
 

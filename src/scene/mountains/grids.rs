@@ -4,17 +4,15 @@ use std::path::{Path, PathBuf};
 
 use glam::DVec2;
 
-use super::{REACH, length, number, seed, within};
 use crate::formats::extension;
 use crate::formats::grids::{self, Scale};
 use crate::geology::terrain::setup::Rate;
 use crate::geometry::noise::{hills, white};
 use crate::geometry::raster::{MOST_CELLS, Raster};
-use crate::scene::field::{Field, Read, Table};
+use crate::keys::mountains::{FLAT_GRID, GRID_UNITS, MAX_RATE, NOISE, RATE, RATE_MAP};
+use crate::scene::field::{Field, Read};
+use crate::scene::keyed::Keyed;
 use crate::scene::shape;
-
-/// The fastest that land may rise or sink, in m/year.
-const FASTEST: f64 = 1e3;
 
 /// Where grids are, and those that have been read.
 pub struct Grids<'a> {
@@ -32,8 +30,8 @@ impl Grids<'_> {
     }
 
     /// The first surface of a terrain: a `grid` or an `elevation`, with any `shape` and `noise` on it.
-    pub fn surface(&mut self, table: &Table) -> Read<Raster> {
-        let (key, field) = table.one_of(&["grid", "elevation"])?;
+    pub fn surface(&mut self, table: &Keyed) -> Read<Raster> {
+        let (key, field) = table.rival()?;
         let is_picture = key == "elevation" && extension(field.text()?.as_ref()) == "png";
         table.forbid(
             if is_picture { &[] } else { &["range", "spacing"] },
@@ -46,22 +44,16 @@ impl Grids<'_> {
         let mut surface = if key == "grid" {
             flat(&field)?
         } else {
-            let in_degrees =
-                table.read("units", |field| field.choice(&[("m", false), ("degrees", true)]))?;
+            let in_degrees = table.read("units", |field| field.choice(&GRID_UNITS))?;
             self.file(
                 &field,
                 in_degrees,
-                Scale {
-                    range: table.read("range", range)?,
-                    spacing: table.read("spacing", length)?,
-                },
+                Scale { range: table.given("range")?, spacing: table.given("spacing")? },
             )?
         };
         if let Some(field) = table.child("shape") {
-            let (mesh, relief) = (
-                shape::take(&field, self.folder, self.inputs)?.surface(),
-                table.read("relief", length)?,
-            );
+            let (mesh, relief) =
+                (shape::take(&field, self.folder, self.inputs)?.surface(), table.given("relief")?);
             if !surface.add_top_of(&mesh, relief) {
                 return Err(field.refuse("names a shape that shows no faces from above"));
             }
@@ -69,57 +61,53 @@ impl Grids<'_> {
             table.forbid(&["relief"], "a `shape`")?;
         }
         let noise = table.read("noise", |field| {
-            let table = field.table(&["height", "wavelength"])?;
-            Ok((within(&table.require("height")?, 0.0..=REACH)?, table.read("wavelength", length)?))
+            let table = field.keyed(&NOISE)?;
+            Ok((table.get("height")?, table.given("wavelength")?))
         })?;
         if let Some((height, wavelength)) = noise.or((key == "grid").then_some((1.0, None))) {
-            roughen(&mut surface, seed(table)?, height, wavelength);
+            roughen(&mut surface, table.get("seed")?, height, wavelength);
         }
         Ok(surface)
     }
 
-    /// A map whose size does not matter: the name of a file, or a table of `map` and `others`.
-    pub fn map(&mut self, field: &Field, others: &[&str], default: [f64; 2]) -> Read<Raster> {
-        let table =
-            field.text().is_err().then(|| field.table(&[&["map"], others].concat())).transpose()?;
-        let range = table.as_ref().map(|table| table.read("range", range)).transpose()?.flatten();
-        let name = table.map_or(Ok(field.clone()), |table| table.require("map"))?;
-        self.file(&name, Some(false), Scale { range: range.or(Some(default)), spacing: Some(1.0) })
+    /// The map in the file that `name` gives, whose size does not matter. In a picture, black and
+    /// white stand for the ends of `range`.
+    pub fn map(&mut self, name: &Field, range: [f64; 2]) -> Read<Raster> {
+        self.file(name, Some(false), Scale { range: Some(range), spacing: Some(1.0) })
     }
 
-    /// A number, or a map times its `scale`.
+    /// A number, the name of a map, or a table of a `map` and its `scale`.
     pub fn rate(&mut self, field: &Field) -> Read<Rate> {
         if field.is_number() {
-            return within(field, -FASTEST..=FASTEST).map(Rate::Even);
+            return field.typed(&RATE).map(Rate::Even);
         }
-        let mut map = self.map(field, &["scale", "range"], [0.0, 1.0])?;
-        let scale = field.child("scale").as_ref().map_or(Ok(1.0), Field::number)?;
+        let (name, range, scale): (_, _, f64) = if field.text().is_ok() {
+            (field.clone(), RATE_MAP.default("range"), RATE_MAP.default("scale"))
+        } else {
+            let table = field.keyed(&RATE_MAP)?;
+            (table.require("map")?, table.get("range")?, table.get("scale")?)
+        };
+        let mut map = self.map(&name, range)?;
         map.values.iter_mut().for_each(|value| *value *= scale);
         match map.range().map(f64::abs).into_iter().fold(0.0, f64::max) {
-            ..=FASTEST => Ok(Rate::Map(map)),
+            ..=MAX_RATE => Ok(Rate::Map(map)),
             most => Err(field
-                .refuse(format!("reaches {most} m a year; the limit is {FASTEST}"))
+                .refuse(format!("reaches {most} m a year; the limit is {MAX_RATE}"))
                 .with_help("write `{ map = \"…\", scale = 1e-3 }`")),
         }
     }
 }
 
-fn range(field: &Field) -> Read<[f64; 2]> {
-    field.numbers(|end| within(end, -REACH..=REACH))
-}
-
 fn flat(field: &Field) -> Read<Raster> {
-    let table = field.table(&["cells", "spacing", "height"])?;
-    let cells = table.require("cells")?;
-    let size = cells.numbers(|side| side.whole(3..=u32::MAX))?.map(|side| side as usize);
+    let table = field.keyed(&FLAT_GRID)?;
+    let size = table.get::<[u32; 2]>("cells")?.map(|side| side as usize);
     let count = size[0] as f64 * size[1] as f64;
     if count > MOST_CELLS as f64 {
-        return Err(cells.refuse(format!("makes {count} cells; the limit is {MOST_CELLS}")));
+        return Err(table
+            .nearest("cells")
+            .refuse(format!("makes {count} cells; the limit is {MOST_CELLS}")));
     }
-    let (spacing, height) = (
-        table.read("spacing", length)?.unwrap_or(100.0),
-        number(&table, "height", 0.0, -REACH..=REACH)?,
-    );
+    let (spacing, height) = (table.get("spacing")?, table.get("height")?);
     Ok(Raster::new(size, DVec2::splat(spacing), |_, _| height))
 }
 

@@ -2,26 +2,15 @@
 
 use glam::DVec2;
 
-use super::{corners, forces, length, number, point, rocks, seed, within};
+use super::{corners, forces, rocks};
 use crate::geology::plates::lattice::{extent, sites};
-use crate::geology::plates::setup::{Lattice, MOST_CELLS, Model, Plate, Setup};
+use crate::geology::plates::setup::{MOST_CELLS, Model, Plate, Setup};
 use crate::geology::rocks::{GRANITE, Rock};
 use crate::geology::span::Span;
+use crate::keys::mountains::{FORCES, LAYER, MODELS, PLATE, PLATES, VIEWS};
 use crate::scene::field::{Field, Read, Table};
+use crate::scene::keyed::Keyed;
 
-const KEYS: &[&str] = &[
-    "model",
-    "view",
-    "years",
-    "spacing",
-    "lattice",
-    "jitter",
-    "seed",
-    "crust",
-    "window",
-    "compression",
-    "plate",
-];
 const MOST_PLATES: usize = 64;
 const MOST_CORNERS: usize = 1000;
 /// The farthest that anything may be driven, in spacings.
@@ -29,34 +18,28 @@ const FARTHEST: f64 = 1e5;
 
 /// `span` has the years that it lasts unless it says.
 pub fn read(field: &Field, mut span: Span) -> Read<Setup> {
-    let table = field.table(&[KEYS, forces::KEYS].concat())?;
-    let is_bonded = table
-        .read("model", |field| field.choice(&[("fronts", false), ("bonded", true)]))?
-        .unwrap_or(false);
-    let is_section = table
-        .read("view", |field| field.choice(&[("map", false), ("section", true)]))?
-        .unwrap_or(is_bonded);
-    let spacing = length(&table.require("spacing")?)?;
-    span.years = number(&table, "years", span.years, 1e-9..=1e10)?;
-    let velocity = |field: &Field| {
-        let velocity = Some(point(field)?)
-            .filter(|velocity| velocity.length() * span.years <= FARTHEST * spacing);
-        velocity.ok_or_else(|| {
-            field
-                .refuse(format!("goes more than {FARTHEST} spacings in {} years", span.years))
-                .with_help("it is in metres a year")
-        })
+    let table = field.keyed(&PLATES)?;
+    let is_bonded = table.choose("model", &MODELS)?;
+    let is_section = table.read("view", |field| field.choice(&VIEWS))?.unwrap_or(is_bonded);
+    let spacing: f64 = table.get("spacing")?;
+    span.years = table.given("years")?.unwrap_or(span.years);
+    let check_speed = |table: &Keyed| match table.given::<DVec2>("velocity")? {
+        Some(velocity) if velocity.length() * span.years > FARTHEST * spacing => Err(table
+            .nearest("velocity")
+            .refuse(format!("goes more than {FARTHEST} spacings in {} years", span.years))
+            .with_help("it is in metres a year")),
+        _ => Ok(()),
     };
     let model = if is_bonded {
         table.forbid(&["compression"], "`model = \"fronts\"`")?;
-        Model::Bonded(forces::read(&table, is_section, &velocity)?)
+        Model::Bonded(forces::read(&table, is_section, &check_speed)?)
     } else {
-        table.forbid(forces::KEYS, "`model = \"bonded\"`")?;
-        Model::Fronts { compression: number(&table, "compression", 100.0, 0.0..=1e4)? }
+        table.forbid(&FORCES.names(), "`model = \"bonded\"`")?;
+        Model::Fronts { compression: table.get("compression")? }
     };
     let (list, mut layers, mut count) = (table.require("plate")?, Vec::new(), 0..);
     let plates =
-        list.list(|field| plate(field, count.next().unwrap_or(0), &mut layers, &velocity))?;
+        list.list(|field| plate(field, count.next().unwrap_or(0), &mut layers, &check_speed))?;
     if !(1..=MOST_PLATES).contains(&plates.len()) || layers.len() > 256 {
         return Err(list.refuse(format!(
             "must have from 1 to {MOST_PLATES} plates, and at most 256 layers in all"
@@ -67,16 +50,12 @@ pub fn read(field: &Field, mut span: Span) -> Read<Setup> {
         is_section,
         span,
         spacing,
-        lattice: table
-            .read("lattice", |field| {
-                field.choice(&[("hexagonal", Lattice::Hexagonal), ("square", Lattice::Square)])
-            })?
-            .unwrap_or(Lattice::Hexagonal),
-        jitter: number(&table, "jitter", 0.1, 0.0..=0.3)?,
-        seed: seed(&table)?,
+        lattice: table.get("lattice")?,
+        jitter: table.get("jitter")?,
+        seed: table.get("seed")?,
         plates,
         layers,
-        crust: table.read("crust", length)?.unwrap_or(35e3),
+        crust: table.get("crust")?,
         window: table.read("window", corners)?,
     };
     check_cells(&table, &setup).map(|()| setup)
@@ -86,21 +65,21 @@ fn plate(
     field: &Field,
     number: usize,
     all: &mut Vec<Rock>,
-    velocity: &dyn Fn(&Field) -> Read<DVec2>,
+    check_speed: &dyn Fn(&Keyed) -> Read<()>,
 ) -> Read<Plate> {
-    let table =
-        field.table(&[&["name", "box", "outline", "velocity", "layers"], rocks::KEYS].concat())?;
-    let outline = match table.one_of(&["box", "outline"])? {
+    let table = field.keyed(&PLATE)?;
+    check_speed(&table)?;
+    let outline = match table.rival()? {
         ("box", field) => corners(&field)
             .map(|[low, high]| vec![low, low.with_x(high.x), high, high.with_x(low.x)])?,
-        (_, field) => Some(field.list(point)?)
+        (_, field) => Some(table.get::<Vec<DVec2>>("outline")?)
             .filter(|points| (3..=MOST_CORNERS).contains(&points.len()))
             .ok_or_else(|| field.must_be(format!("a list of 3 to {MOST_CORNERS} points")))?,
     };
     let rock = rocks::read(&table, GRANITE)?;
     let layer = |field: &Field| {
-        let table = field.table(&[&["thickness"], rocks::KEYS].concat())?;
-        Ok((rocks::read(&table, rock)?, within(&table.require("thickness")?, 1e-6..=1e8)?))
+        let table = field.keyed(&LAYER)?;
+        Ok((rocks::read(&table, rock)?, table.get("thickness")?))
     };
     let layers = table
         .read("layers", |field| field.list(layer))?
@@ -112,7 +91,7 @@ fn plate(
     let name = table
         .read("name", Field::text)?
         .map_or(format!("plate_{number}"), |name| name.replace(char::is_control, " "));
-    Ok(Plate { name, outline, layers: numbered, velocity: table.read("velocity", velocity)? })
+    Ok(Plate { name, outline, layers: numbered, velocity: table.given("velocity")? })
 }
 
 fn check_cells(table: &Table, setup: &Setup) -> Read<()> {

@@ -1,51 +1,28 @@
 //! The `[terrain]` table.
 
 use super::grids::Grids;
-use super::{REACH, number, plates, processes, rocks};
+use super::{plates, processes, rocks};
 use crate::geology::rocks::{GRANITE, Rock};
 use crate::geology::span::Span;
 use crate::geology::terrain::Setup;
+use crate::geology::terrain::setup::Isostasy;
 use crate::geometry::raster::Raster;
+use crate::keys::mountains::{
+    FLUVIAL, HILLSLOPE, OUTLETS, ROCK, ROCK_MAP, TERRAIN, WEATHERING, default_fluvial,
+    default_isostasy, default_weathering,
+};
 use crate::scene::field::{Field, Read, Table};
 use crate::scene::looks;
 
-const KEYS: &[&str] = &[
-    "grid",
-    "elevation",
-    "units",
-    "range",
-    "spacing",
-    "shape",
-    "relief",
-    "noise",
-    "seed",
-    "outlets",
-    "years",
-    "step",
-    "rock",
-    "soil",
-    "uplift",
-    "thickening",
-    "isostasy",
-    "sea_level",
-    "weathering",
-    "fluvial",
-    "hillslope",
-    "landslides",
-    "sediment",
-    "glacial",
-    "exaggeration",
-];
-const SIDES: [&str; 5] = ["north", "east", "south", "west", "gaps"];
 const MOST_STEPS: f64 = 1e8;
 /// How often a terrain looks at its plates.
 const LOOKS: u32 = 40;
 
 /// With the years that it lasts.
 pub fn read(root: &Table, grids: &mut Grids) -> Read<(Setup, f64)> {
-    let table = root.require("terrain")?.table(KEYS)?;
-    let years = number(&table, "years", 1e6, 0.0..=1e10)?;
-    let step = number(&table, "step", if years > 0.0 { years / 200.0 } else { 1.0 }, 1e-9..=1e10)?;
+    let table = root.require("terrain")?.keyed(&TERRAIN)?;
+    let years: f64 = table.get("years")?;
+    let step = table.given("step")?.unwrap_or(if years > 0.0 { years / 200.0 } else { 1.0 });
     if years / step > MOST_STEPS {
         return Err(table
             .nearest("step")
@@ -63,9 +40,9 @@ pub fn read(root: &Table, grids: &mut Grids) -> Read<(Setup, f64)> {
             .refuse("must be a map to lie under a terrain")
             .with_help("write `view = \"map\"`"));
     }
-    let sides = table
-        .read("outlets", |field| field.list(|side| side.text().and_then(|_| side.pick(&SIDES))))?;
-    let is_open = |side: usize| sides.as_ref().is_none_or(|sides| sides.contains(&side));
+    let sides: Option<Vec<String>> = table.given("outlets")?;
+    let is_open =
+        |side: usize| sides.as_ref().is_none_or(|sides| sides.iter().any(|it| it == OUTLETS[side]));
     let (rocks, rock_map) = match table.read("rock", |field| rock_types(field, grids))? {
         Some(own) => own,
         None => (plates.as_ref().map_or(vec![GRANITE], |plates| plates.layers.clone()), None),
@@ -89,19 +66,22 @@ pub fn read(root: &Table, grids: &mut Grids) -> Read<(Setup, f64)> {
         step,
         rocks,
         rock_map,
-        soil: number(&table, "soil", 0.0, 0.0..=REACH)?,
+        soil: table.get("soil")?,
         uplift: table.read("uplift", |field| grids.rate(field))?,
         thickening: table.read("thickening", |field| grids.rate(field))?,
         plates,
-        isostasy: table.read("isostasy", processes::isostasy)?.unwrap_or(processes::AIRY),
+        isostasy: table
+            .read("isostasy", processes::isostasy)?
+            .unwrap_or(Isostasy { flexure: None, ..default_isostasy() }),
         sea_level: table.read("sea_level", processes::course)?,
-        weathering: table.read("weathering", processes::weathering)?,
-        fluvial: table.read("fluvial", processes::fluvial)?,
-        hillslope: table.read("hillslope", processes::hillslope)?,
+        weathering: table
+            .read("weathering", |field| field.filled(&WEATHERING, default_weathering()))?,
+        fluvial: table.read("fluvial", |field| field.filled(&FLUVIAL, default_fluvial()))?,
+        hillslope: table.read("hillslope", |field| field.keyed(&HILLSLOPE)?.get("diffusivity"))?,
         landslides: table.read("landslides", processes::landslides)?,
         sediment: table.read("sediment", processes::sediment)?,
         glacial: table.read("glacial", processes::glacial)?,
-        exaggeration: number(&table, "exaggeration", 1.0, 1e-3..=1e3)? as f32,
+        exaggeration: table.get("exaggeration")?,
         camera: root.read("camera", looks::camera)?,
         warnings,
     };
@@ -114,18 +94,18 @@ fn rock_types(field: &Field, grids: &mut Grids) -> Read<(Vec<Rock>, Option<Raste
         if field.text().is_ok() {
             rocks::preset(field)
         } else {
-            rocks::read(&field.table(rocks::KEYS)?, GRANITE)
+            rocks::read(&field.keyed(&ROCK)?, GRANITE)
         }
     };
     if field.child("map").or(field.child("types")).is_none() {
         return Ok((vec![one(field)?], None));
     }
-    let list = field.table(&["map", "types"])?.require("types")?;
+    let list = field.keyed(&ROCK_MAP)?.require("types")?;
     let types = Some(list.list(one)?)
         .filter(|types| (1..=256).contains(&types.len()))
         .ok_or_else(|| list.must_be("a list of 1 to 256 rocks"))?;
     let last = (types.len() - 1) as f64;
-    let mut map = grids.map(field, &["types"], [0.0, last])?;
+    let mut map = grids.map(&field.keyed(&ROCK_MAP)?.require("map")?, [0.0, last])?;
     map.values.iter_mut().for_each(|value| *value = value.round());
     match map.values.iter().find(|&&value| value < 0.0 || value > last) {
         Some(value) => Err(field

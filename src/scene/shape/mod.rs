@@ -12,22 +12,21 @@ use glam::DVec3;
 
 use self::expression::Scope;
 use super::document::Document;
-use super::field::{Field, Read, Table};
-use super::{COMMON_KEYS, Source, check_version, looks};
+use super::field::{Field, Read};
+use super::keyed::Keyed;
+use super::{Source, check_version, looks};
+use crate::keys::shape::{PARAMETER, PERTURB, SCENE, SHAPE, TAKEN};
 use crate::shapes::grammar::{Flaw, Grammar};
 use crate::shapes::still::{Parameter, Showing};
 use crate::shapes::{DEEPEST, LARGEST, Shape};
 
-const KEYS: &[&str] =
-    &["depth", "tolerance", "points", "start", "parameters", "state", "perturb", "addresses"];
-const DEFAULT_DEPTH: u32 = 4;
 const MOST_POINTS: usize = 200_000;
 
 /// `depth` takes the place of the scene's own, and is a key of another scene.
 pub fn read(root: &Field, depth: Option<Field>) -> Read<Showing> {
-    let root = root.table(&[COMMON_KEYS, &["shape", "fps"]].concat())?;
+    let root = root.keyed(&SCENE)?;
     let (table, mut scope, mut parameters) =
-        (root.require("shape")?.table(KEYS)?, Scope::default(), Vec::new());
+        (root.require("shape")?.keyed(&SHAPE)?, Scope::default(), Vec::new());
     for (name, field) in table.read("parameters", |field| named(field, 200))?.unwrap_or_default() {
         let (value, range) = parameter(&field, &scope)?;
         scope.0.push((name.to_owned(), value));
@@ -49,11 +48,8 @@ pub fn read(root: &Field, depth: Option<Field>) -> Read<Showing> {
         .filter(|points| points.len() <= MOST_POINTS)
         .ok_or_else(|| list.must_be(format!("at most {MOST_POINTS} points")))?;
     let shake = table.read("perturb", |field| {
-        let table = field.table(&["amount", "seed"])?;
-        Ok((
-            scope.number(&table.require("amount")?)?.abs(),
-            table.read("seed", |seed| seed.whole(0..=u32::MAX))?.unwrap_or(0),
-        ))
+        let table = field.keyed(&PERTURB)?;
+        Ok((scope.number(&table.require("amount")?)?.abs(), table.get("seed")?))
     })?;
     let grammar = Grammar {
         pieces: start::read(&table, &states, points.len())?,
@@ -73,19 +69,20 @@ pub fn read(root: &Field, depth: Option<Field>) -> Read<Showing> {
     };
     Ok(Showing {
         limits: table.read("addresses", |field| field.list(limit))?.unwrap_or_default(),
-        fps: root.read("fps", Field::positive)?.unwrap_or(25.0),
+        fps: root.get("fps")?,
         camera: root.read("camera", looks::camera)?,
         shape: Arc::new(shape),
         parameters,
     })
 }
 
-fn deepened(shape: Shape, table: &Table, depth: Option<Field>) -> Read<Shape> {
+fn deepened(shape: Shape, table: &Keyed, depth: Option<Field>) -> Read<Shape> {
     let own = (depth.is_none() && table.child("depth").or(table.child("tolerance")).is_some())
-        .then(|| table.one_of(&["depth", "tolerance"]))
+        .then(|| table.rival())
         .transpose()?;
     let (outcome, field) = match depth.map(|field| ("depth", field)).or(own) {
         Some(("depth", field)) => {
+            // A depth past the range is read too, so that its refusal can say what it would make.
             let depth = field.whole(0..=1000)?;
             (
                 shape.with_depth(depth).and_then(|shape| {
@@ -98,8 +95,8 @@ fn deepened(shape: Shape, table: &Table, depth: Option<Field>) -> Read<Shape> {
                 field,
             )
         }
-        Some((_, field)) => (shape.within(field.positive()?), field),
-        None => (shape.with_depth(DEFAULT_DEPTH), table.nearest("depth")),
+        Some((_, field)) => (shape.within(table.get("tolerance")?), field),
+        None => (shape.with_depth(table.get("depth")?), table.nearest("depth")),
     };
     outcome.map_err(|bulk| {
         field.refuse(format!(
@@ -110,7 +107,7 @@ fn deepened(shape: Shape, table: &Table, depth: Option<Field>) -> Read<Shape> {
 
 /// A number, or a table with the range of its slider. It may use those before it.
 fn parameter(field: &Field, scope: &Scope) -> Read<(f64, [f64; 2])> {
-    let table = field.entries().is_ok().then(|| field.table(&["value", "range"])).transpose()?;
+    let table = field.entries().is_ok().then(|| field.keyed(&PARAMETER)).transpose()?;
     let value = scope.number(&table.map_or(Ok(field.clone()), |table| table.require("value"))?)?;
     let range =
         field.child("range").map(|range| range.numbers(|end| scope.number(end))).transpose()?;
@@ -148,7 +145,7 @@ fn indices(field: &Field, count: usize) -> Read<Vec<usize>> {
 
 /// The shape that `field` names: a built-in scene or a file, or a table of that `scene` and a `depth`.
 pub fn take(field: &Field, folder: &Path, inputs: &mut Vec<PathBuf>) -> Read<Arc<Shape>> {
-    let table = field.text().is_err().then(|| field.table(&["scene", "depth"])).transpose()?;
+    let table = field.text().is_err().then(|| field.keyed(&TAKEN)).transpose()?;
     let name = table.map_or(Ok(field.clone()), |table| table.require("scene"))?;
     let path = Path::new(name.text()?);
     let path = if path.extension().is_some() { folder.join(path) } else { path.to_owned() };

@@ -2,6 +2,7 @@
 
 use super::expression::Scope;
 use super::{named, states};
+use crate::keys::shape::RULE;
 use crate::scene::field::{Field, Read, Table};
 use crate::scene::suggest::suggest;
 use crate::shapes::grammar::{Cell, Relation, Rule, State, Symbol};
@@ -21,7 +22,7 @@ pub fn read(
 ) -> Read<Vec<Rule>> {
     let (own, mut rules) = (&states[state], Vec::new());
     for (name, field) in table.read("rule", |field| named(field, MOST_RULES))?.unwrap_or_default() {
-        let table = field.table(&["state", "columns"])?;
+        let table = field.keyed(&RULE)?;
         let target = table.read("state", |field| states::pick(field, states))?.unwrap_or(state);
         let (cell, size) = (states[target].cell, states[target].size);
         if own.boundaries.iter().any(|boundary| boundary.name == name) || name == REVERSE {

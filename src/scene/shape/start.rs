@@ -1,7 +1,10 @@
 //! The first pieces of a shape, and their control points.
 
 use super::{indices, states};
-use crate::scene::field::{Field, Read, Table};
+use crate::keys::shape::PIECE;
+use crate::keys::{PlainValue, SceneKey};
+use crate::scene::field::{Read, Table};
+use crate::scene::keyed::Keyed;
 use crate::shapes::grammar::{Cell, State};
 
 const MOST_PIECES: usize = 200_000;
@@ -14,11 +17,7 @@ pub fn read(shape: &Table, states: &[State], count: usize) -> Read<Pieces> {
     for field in
         if field.is_list() { field.list(|item| Ok(item.clone()))? } else { vec![field.clone()] }
     {
-        let table = field
-            .text()
-            .is_err()
-            .then(|| field.table(&["state", "points", "net", "closed", "stride"]))
-            .transpose()?;
+        let table = field.text().is_err().then(|| field.keyed(&PIECE)).transpose()?;
         let state = states::pick(
             &table.as_ref().map_or(Ok(field.clone()), |table| table.require("state"))?,
             states,
@@ -54,27 +53,21 @@ pub fn read(shape: &Table, states: &[State], count: usize) -> Read<Pieces> {
 
 /// A piece wherever its `window` fits on a grid of points. Vectors follow the grid, and all share them.
 fn net(
-    table: &Table,
+    table: &Keyed,
     window: [usize; 2],
     state: &State,
     points: &[usize],
 ) -> Read<Vec<Vec<usize>>> {
     let (field, vectors) = (table.require("net")?, state.size - state.points);
     let size = states::grid(&field)?;
-    let closed = table
-        .read("closed", |field: &Field| {
-            if field.is_list() {
-                field.numbers(Field::flag)
-            } else {
-                field.flag().map(|flag| [flag, flag && size[1] > 1])
-            }
-        })?
-        .unwrap_or_default();
-    let stride = table
-        .read("stride", |field| {
-            states::grid(field).map(|both| if field.is_list() { both } else { [both[0]; 2] })
-        })?
-        .unwrap_or([1; 2]);
+    let closed = match table.get("closed")? {
+        PlainValue::Flag(flag) => [flag, flag && size[1] > 1],
+        both => SceneKey::convert(both),
+    };
+    let stride = match table.get("stride")? {
+        PlainValue::Number(both) => [both as usize; 2],
+        each => SceneKey::convert::<[u32; 2]>(each).map(|stride| stride as usize),
+    };
     if size[0] * size[1] + vectors != points.len() {
         return Err(field.refuse(format!(
             "takes {} control points, but is given {}",

@@ -2,21 +2,17 @@
 
 use super::expression::Scope;
 use super::{indices, named, rules};
+use crate::keys::shape::{BOUNDARY, CELLS, FIGURE, GRID_SIDE, STATE};
 use crate::scene::field::{Field, Read, Table};
-use crate::scene::looks;
+use crate::scene::keyed::Keyed;
 use crate::shapes::grammar::{
     Boundary, Cell, Figure, MOST_SIDES, MOST_SIZE, MOST_STATES, SAME, State, fan,
 };
 
-const KEYS: &[&str] =
-    &["cell", "size", "vectors", "boundary", "reverse", "rule", "relations", "figure", "color"];
-const CELLS: [(&str, Cell); 3] =
-    [("vertex", Cell::Vertex), ("edge", Cell::Edge), ("face", Cell::Face)];
-
 pub fn read(field: &Field, scope: &Scope) -> Read<Vec<State>> {
     let tables = named(field, MOST_STATES)?
         .into_iter()
-        .map(|(name, field)| Ok((name, field.table(KEYS)?)))
+        .map(|(name, field)| Ok((name, field.keyed(&STATE)?)))
         .collect::<Read<Vec<_>>>()?;
     if tables.is_empty() {
         return Err(field.refuse("needs a state, such as `[shape.state.arc]`"));
@@ -42,15 +38,14 @@ pub fn pick(field: &Field, states: &[State]) -> Read<usize> {
 
 /// The columns and rows of a state's points: a count, or a grid of them.
 pub fn grid(field: &Field) -> Read<[usize; 2]> {
-    let side = |field: &Field| Ok(field.whole(1..=100_000)? as usize);
+    let side = |field: &Field| Ok(field.typed::<u32>(&GRID_SIDE)? as usize);
     if field.is_list() { field.numbers(side) } else { Ok([side(field)?, 1]) }
 }
 
-fn space(name: &str, table: &Table, scope: &Scope) -> Read<State> {
+fn space(name: &str, table: &Keyed, scope: &Scope) -> Read<State> {
     let cell = table.read("cell", |field| field.choice(&CELLS))?;
     let points: usize = grid(&table.require("size")?)?.iter().product();
-    let size = points
-        + table.read("vectors", |field| field.whole(0..=MOST_SIZE as u32))?.unwrap_or(0) as usize;
+    let size = points + table.get::<u32>("vectors")? as usize;
     if size > MOST_SIZE {
         return Err(table
             .nearest("size")
@@ -84,7 +79,7 @@ fn space(name: &str, table: &Table, scope: &Scope) -> Read<State> {
         } else {
             figure(table, [size, points], scope)?
         },
-        color: table.read("color", looks::color)?,
+        color: table.given("color")?,
     })
 }
 
@@ -98,7 +93,7 @@ fn boundaries(table: &Table, own: &State, states: &[State]) -> Read<Vec<Boundary
     };
     let (field, mut boundaries) = (table.require("boundary")?, Vec::new());
     for (name, field) in named(&field, 100)? {
-        let table = field.table(&["state", "points"])?;
+        let table = field.keyed(&BOUNDARY)?;
         let (state, points) = (
             pick(&table.require("state")?, states)?,
             indices(&table.require("points")?, own.size)?,
@@ -131,7 +126,7 @@ fn figure(state: &Table, [size, points]: [usize; 2], scope: &Scope) -> Read<Figu
             lines: Vec::from_iter((points == 2).then_some([0, 1])),
         });
     };
-    let table = field.table(&["points", "faces", "lines"])?;
+    let table = field.keyed(&FIGURE)?;
     let point = |field: &Field| {
         let weights = Some(field.list(|weight| scope.number(weight))?)
             .filter(|weights| weights.len() == size)

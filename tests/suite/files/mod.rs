@@ -3,6 +3,8 @@
 mod animations;
 mod damage;
 mod glb;
+mod json_schema;
+mod key_table;
 mod meshes;
 mod obj;
 mod outputs;
