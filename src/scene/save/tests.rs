@@ -260,3 +260,14 @@ fn the_names_of_a_shape_keep_their_order_and_are_never_rivals() {
         assert!(found.contains(state), "{found}");
     }
 }
+
+#[test]
+fn a_shape_is_saved_with_only_its_edits_changed() {
+    let text = BuiltIn::find("sierpinski").unwrap().text().replace("version = 1\n", "");
+    let edits = ["shape.points.1=[2.0, 0.0]", "shape.parameters.split.value=0.4", "shape.depth=2"];
+    let wanted = text
+        .replace("[1, 0], [0.5", "[2, 0], [0.5")
+        .replace("value = \"1/2\"", "value = 0.4")
+        .replace("depth = 6", "depth = 2");
+    assert_eq!(saved(&text, &edits, |_| {}), wanted);
+}
