@@ -80,7 +80,7 @@ pub fn succeed(command: &mut Command) -> Result<Vec<u8>, Box<dyn Error>> {
     Ok(output.stdout)
 }
 
-fn cargo(folder: &Path) -> Command {
+pub fn cargo(folder: &Path) -> Command {
     let mut command = Command::new(env!("CARGO"));
     command.current_dir(folder);
     command
@@ -90,7 +90,7 @@ fn sources(rival: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("benches/peers").join(rival)
 }
 
-fn home(rival: &str) -> std::io::Result<PathBuf> {
+pub fn home(rival: &str) -> std::io::Result<PathBuf> {
     let home = Path::new(env!("CARGO_TARGET_TMPDIR")).join(rival);
     fs::create_dir_all(&home).map(|()| home)
 }

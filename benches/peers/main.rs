@@ -2,12 +2,13 @@
 //!
 //! `cargo bench --bench peers` needs Linux on x86-64, g++, cmake and Python. It builds them under
 //! `target/`, which takes some minutes the first time. `-- jolt`, `-- rapier`, `-- ipctk` or
-//! `-- landlab` takes one rival.
+//! `-- landlab` takes one rival, and `-- release` takes the first release of nappe itself.
 
 mod install;
 mod ipctk;
 mod job;
 mod landlab;
+mod release;
 #[path = "../support/mod.rs"]
 mod support;
 
@@ -54,6 +55,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     ];
     let is_wanted =
         |rival: &str| wanted.as_ref().is_none_or(|wanted| wanted.eq_ignore_ascii_case(rival));
+    if is_wanted("release") {
+        release::compare()?;
+    }
     if is_wanted("ipctk") {
         ipctk::compare(&install::python("ipctk", &["ipctk==1.6.1", "numpy", "scipy"])?)?;
     }

@@ -7,6 +7,7 @@ mod culling;
 mod garment;
 #[path = "../../tests/suite/support/heap.rs"]
 mod heap;
+mod islands;
 mod levels;
 #[path = "../../tests/suite/support/random.rs"]
 mod random;
@@ -33,12 +34,13 @@ const SHORT: u32 = 45;
 fn main() {
     let wanted: Vec<String> =
         std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
-    let parts: [(&str, fn()); 8] = [
+    let parts: [(&str, fn()); 9] = [
         ("mesh", mesh),
         ("threads", threads),
         ("size", size),
         ("million", million),
         ("levels", levels::compare),
+        ("islands", islands::compare),
         ("culling", culling::compare),
         ("garment", garment::compare),
         ("soak", soak::run),

@@ -39,13 +39,11 @@ impl Outcome {
 
 /// Runs on the CPU. It panics if the cloth stayed still, or crossed when it must not.
 pub fn run(setup: &Setup, frames: u32, threads: usize) -> Outcome {
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-    let (report, mesh, positions) = pool.install(|| {
-        let options = Options::default().with_backend(Backend::Cpu);
-        let mut simulation = ClothSimulation::new(setup.clone(), &options).unwrap();
-        (0..frames).for_each(|_| simulation.advance().unwrap());
-        (simulation.report(), simulation.mesh(0).clone(), simulation.positions(0))
-    });
+    let options = Options::default().with_backend(Backend::Cpu).with_threads(threads);
+    let mut simulation = ClothSimulation::new(setup.clone(), &options).unwrap();
+    (0..frames).for_each(|_| simulation.advance().unwrap());
+    let (report, mesh, positions) =
+        (simulation.report(), simulation.mesh(0).clone(), simulation.positions(0));
     let cloth = &setup.cloths[0];
     let outcome =
         Outcome::judge(report["ms_per_frame"]["mean"].as_f64().unwrap(), &mesh, &positions);

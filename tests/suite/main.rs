@@ -14,3 +14,4 @@ mod physics;
 mod program;
 mod shapes;
 mod support;
+mod world;

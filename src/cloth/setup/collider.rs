@@ -29,15 +29,7 @@ pub struct Collider {
 impl Collider {
     /// A still collider whose origin is at `position`.
     pub fn new(shape: Shape, position: Vec3) -> Self {
-        Self {
-            name: "collider".to_owned(),
-            shape,
-            rotation: Quat::IDENTITY,
-            position,
-            motion: Motion::default(),
-            animation: None,
-            friction: 0.5,
-        }
+        Self { position, ..crate::keys::cloth::default_collider("collider".to_owned(), shape) }
     }
 
     /// The floor at y = 0.

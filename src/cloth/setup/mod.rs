@@ -123,21 +123,7 @@ pub struct Cloth {
 impl Cloth {
     /// Cotton at rest, welded, with self-collision.
     pub fn new(name: impl Into<String>, mesh: Mesh) -> Self {
-        Self {
-            name: name.into(),
-            mesh,
-            rest: None,
-            grain: None,
-            pressure: 0.0,
-            tear: None,
-            weld: Some(0.0),
-            velocity: Vec3::ZERO,
-            fabric: Fabric::default(),
-            self_collision: true,
-            levels: 1,
-            refine: Refine::default(),
-            pins: Vec::new(),
-        }
+        crate::keys::cloth::default_cloth(name.into(), mesh)
     }
 
     /// Sets the fabric.

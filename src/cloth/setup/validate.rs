@@ -56,22 +56,18 @@ impl Setup {
     }
 }
 
-#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_gravity(gravity: Vec3) -> Checked {
     check_key("", keys::SETUP.row("gravity"), gravity.to_value())
 }
 
-#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_wind(wind: Vec3) -> Checked {
     check_key("", keys::SETUP.row("wind"), wind.to_value())
 }
 
-#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_substeps(substeps: Option<u32>) -> Checked {
     check_key("", keys::SETUP.row("substeps"), substeps.to_value())
 }
 
-#[allow(dead_code, reason = "it checks one setting apart from any setup")]
 pub(crate) fn check_friction(friction: f32) -> Checked {
     check_key("", keys::COLLIDER.row("friction"), friction.to_value())
 }

@@ -69,19 +69,3 @@ settings! {
     period = 4.0 => key("period", number(0.01, 1e6), "The period of the slowest gusts.").unit("s");
     seed = 0 => key("seed", ANY_WHOLE, "Picks other gusts.");
 }
-
-#[cfg(test)]
-mod tests {
-    use glam::Vec2;
-
-    use super::*;
-    use crate::cloth::{Cloth, Collider};
-    use crate::geometry::Mesh;
-
-    #[test]
-    fn the_constructors_give_the_defaults_of_the_table() {
-        let (mesh, floor) = (Mesh::grid(Vec2::ONE, [2, 2]), Collider::floor());
-        assert_eq!(Cloth::new("a", mesh.clone()), default_cloth("a".to_owned(), mesh));
-        assert_eq!(floor, default_collider(floor.name.clone(), floor.shape.clone()));
-    }
-}

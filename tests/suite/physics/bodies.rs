@@ -234,3 +234,17 @@ follow = 0\njoint = 'torso_joint_3'"
     run.advance(30 + 5 * 120);
     assert!(run.heights(0)[1] > 1.0 && run.stretch(0)[0] < 0.02, "{:?}", run.stretch(0));
 }
+
+#[test]
+fn cloth_that_crosses_an_animated_collider_is_counted_and_named_in_every_frame() {
+    let upright = "[[cloth]]\nname = 'sheet'\ngrid = { size = [0.4, 0.4], vertices = [5, 5] }\nrotate = [90, 0, 0]\ntranslate = [1.53, 0.03, 0.01]";
+    let setup = with_arm("animation = 'bend'", upright, |_| {}).unwrap();
+    let mut simulation = ClothSimulation::new(setup, &Options::default().with_threads(1)).unwrap();
+    for _ in 0..3 {
+        let report = simulation.report();
+        let crossed = &report["crossed_at_start"][0];
+        assert_eq!((&crossed["cloth"], &crossed["with"]), (&json!("sheet"), &json!("arm")));
+        assert!(report["final_intersections"].as_u64().unwrap() > 0);
+        simulation.advance().unwrap();
+    }
+}

@@ -7,7 +7,11 @@ use crate::support::needs;
 use crate::support::run::{mean, on_both_back_ends, sized};
 use crate::support::watch::Watch;
 
-on_both_back_ends![a_tee_that_starts_in_the_body_comes_out_of_it];
+on_both_back_ends![
+    a_tee_that_starts_in_the_body_comes_out_of_it,
+    a_tee_that_starts_inside_an_animated_body_stays_on_it,
+    two_skirts_follow_a_walker
+];
 
 fn worn(garment: &str, scale: f64, body: &str, backend: Backend) -> Option<Watch> {
     let toml = format!(
@@ -53,4 +57,31 @@ fn a_dress_of_crossed_panels_stays_on_and_untangles() {
     assert!(fallen.abs() < 0.02, "it fell by {fallen} m");
     assert!(watch.within_cloth() < 50);
     assert!(watch.figure("steps_per_frame") < 3.0);
+}
+
+/// Plays a scene of the test data for at most `frames`. No frame may cross and not say so.
+fn play(scene: &str, frames: u32, backend: Backend) -> Option<Watch> {
+    let scene = Scene::load(needs::shared(&format!("scenes/{scene}.toml"))?, &[]).unwrap();
+    let mut watch = Watch::start(scene.cloth_setup().unwrap().clone(), backend);
+    for frame in 1..=frames {
+        watch.advance(1);
+        let is_crossed = watch.figure("final_intersections") > 0.0;
+        assert!(
+            is_crossed || watch.crossings(|a, b| a.min(b) < watch.cloths()) == 0,
+            "frame {frame}"
+        );
+    }
+    Some(watch)
+}
+
+fn a_tee_that_starts_inside_an_animated_body_stays_on_it(backend: Backend) {
+    let Some(watch) = play("arms", sized(backend, 20, 4), backend) else { return };
+    let [start, end] =
+        [&watch.simulation.mesh(0).positions, &watch.simulation.positions(0)].map(|it| mean(it));
+    assert!(watch.figure("initial_intersections") > 0.0 && start.distance(end) < 0.1);
+}
+
+fn two_skirts_follow_a_walker(backend: Backend) {
+    let Some(watch) = play("skirts", sized(backend, 45, 8), backend) else { return };
+    assert_eq!(watch.within_cloth(), 0);
 }

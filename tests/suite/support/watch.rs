@@ -25,7 +25,7 @@ impl Watch {
         self.simulation.report()[key].as_f64().unwrap()
     }
 
-    fn cloths(&self) -> usize {
+    pub fn cloths(&self) -> usize {
         self.simulation.setup().cloths.len()
     }
 
