@@ -1,10 +1,13 @@
-// The entry point of the stages that work on elements: it calls their `solve`.
-// A workgroup takes its colours in turn. Two elements of one colour write no common particle.
+// Parallel Gauss-Seidel by graph colouring: the entry point of every stage that solves constraints.
+// It calls that stage's `solve`.
+//
+// A workgroup takes its colours in turn, and two constraints of one colour write no common
+// particle. The colours come from src/cloth/model/schedule.rs.
 
 // For each colour its range of elements, and for each workgroup its range of colours.
 @group(1) @binding(0) var<storage, read> plan: array<vec2<u32>>;
 
-// The place in its pool of the element at `index` of the active list.
+// The index in its pool of the element at `index` of the active list.
 fn listed(index: u32) -> u32 {
     return plan[params.list + index / 2u][index % 2u];
 }

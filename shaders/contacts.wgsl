@@ -1,4 +1,9 @@
-// Inelastic contacts with Coulomb friction between vertices and faces, and between edges.
+// Inelastic vertex-face and edge-edge contacts (Müller et al., 2007) with position-based Coulomb
+// friction (Macklin et al., 2014). The twins are cpu/contacts.rs and cpu/impulses.rs.
+//
+//   Δxᵢ = wᵢ βᵢ m (d n − min(1, μ d / |u_t|) u_t), for a depth d and a tangential slip u_t
+//
+// Unlike the CPU, the shader finds the closest points of every pair in every substep.
 
 struct Pair {
     vertices: array<u32, 4>,
@@ -8,9 +13,9 @@ struct Pair {
     flags: u32,
 }
 
-// The differences between the two features: origin, along and across.
-// They span the unit square or, for a face, its half.
-alias Polygon = mat3x3<f32>;
+// The Minkowski difference of two features, as the columns origin, along and across. Its parameters
+// s and t cover the unit square for two edges, and half of it for a vertex and a face.
+alias MinkowskiDifference = mat3x3<f32>;
 
 struct Nearest {
     // 1, s and t.
@@ -26,15 +31,15 @@ const DRIVER_SHIFT = 8u;
 
 @group(1) @binding(1) var<storage, read> pairs: array<Pair>;
 
-fn polygon(a: vec4<f32>, b: vec4<f32>, c: vec4<f32>, d: vec4<f32>, is_face: bool) -> Polygon {
-    return Polygon((a - c).xyz, select(b - a, c - b, is_face).xyz, (c - d).xyz);
+fn minkowski_difference(a: vec4<f32>, b: vec4<f32>, c: vec4<f32>, d: vec4<f32>, is_face: bool) -> MinkowskiDifference {
+    return MinkowskiDifference((a - c).xyz, select(b - a, c - b, is_face).xyz, (c - d).xyz);
 }
 
 fn fraction(part: f32, whole: f32) -> f32 {
     return select(max(part, 0.0) / (whole + TINY), 1.0, part >= whole + TINY);
 }
 
-fn nearest(shape: Polygon, is_face: bool) -> Nearest {
+fn nearest(shape: MinkowskiDifference, is_face: bool) -> Nearest {
     let origin = shape[0];
     let along = shape[1];
     let across = shape[2];
@@ -47,7 +52,7 @@ fn nearest(shape: Polygon, is_face: bool) -> Nearest {
         t = fraction(-dot(origin + along, across - along), square(across - along));
         s = 1.0 - t;
     }
-    // Parallel edges have no face to speak of.
+    // The Minkowski difference of parallel edges has no area, and so no normal of its own.
     let has_face = square(face) > 1e-6 * square(along) * square(across);
     let inside = min(s, t) > 0.0 && max(s, t) < 1.0 && !beyond && has_face;
     let segment = shape * vec3(1.0, s, t);
@@ -56,8 +61,8 @@ fn nearest(shape: Polygon, is_face: bool) -> Nearest {
     return Nearest(vec3(1.0, s, t), normal, dot(normal, segment), inside);
 }
 
-fn push(particle: u32, tag: u32, impulse: vec3<f32>) {
-    shift(particle, impulse);
+fn apply_contact_impulse(particle: u32, tag: u32, impulse: vec3<f32>) {
+    apply_impulse(particle, impulse);
     record_contact(particle, tag, impulse);
 }
 
@@ -65,12 +70,12 @@ fn solve(index: u32) {
     let pair = pairs[index];
     let v = pair.vertices;
     let is_face = (pair.flags & FACE) != 0u;
-    let moved = polygon(offsets[v[0]], offsets[v[1]], offsets[v[2]], offsets[v[3]], is_face);
-    let start = polygon(base[v[0]], base[v[1]], base[v[2]], base[v[3]], is_face);
+    let moved = minkowski_difference(offsets[v[0]], offsets[v[1]], offsets[v[2]], offsets[v[3]], is_face);
+    let start = minkowski_difference(base[v[0]], base[v[1]], base[v[2]], base[v[3]], is_face);
     let near = nearest(start + moved, is_face);
-    let earlier = polygon(previous[v[0]], previous[v[1]], previous[v[2]], previous[v[3]], is_face);
+    let earlier = minkowski_difference(previous[v[0]], previous[v[1]], previous[v[2]], previous[v[3]], is_face);
     let travel = (moved - earlier) * near.place;
-    // What went through in this substep is sent back to the side that it came from.
+    // A pair that passed through in this substep is pushed back to the side that it came from.
     var side = 1.0;
     if near.inside && dot(near.normal, nearest(start + earlier, is_face).normal) < 0.0 {
         side = -1.0;
@@ -86,10 +91,10 @@ fn solve(index: u32) {
     let weights = select(vec4(1.0 - s, s, t - 1.0, -t), vec4(1.0, -s, t - (1.0 - s), -t), is_face);
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
     let inverse_mass_sum = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
-    let impulse = correction(normal, depth, travel, pair.friction) / max(inverse_mass_sum, 1e-20);
+    let impulse = contact_correction(normal, depth, travel, pair.friction) / max(inverse_mass_sum, 1e-20);
     let tag = pair.flags >> DRIVER_SHIFT;
-    push(v[0], tag, weights.x * impulse);
-    push(v[1], tag, weights.y * impulse);
-    push(v[2], tag, weights.z * impulse);
-    push(v[3], tag, weights.w * impulse);
+    apply_contact_impulse(v[0], tag, weights.x * impulse);
+    apply_contact_impulse(v[1], tag, weights.y * impulse);
+    apply_contact_impulse(v[2], tag, weights.z * impulse);
+    apply_contact_impulse(v[3], tag, weights.w * impulse);
 }

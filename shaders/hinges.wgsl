@@ -1,4 +1,8 @@
-// Bending: each hinge turns its wings back towards their angle at rest.
+// Dihedral bending (Bridson, Marino and Fedkiw, 2003; Grinspun et al., 2003), as a compliant
+// constraint over a force interval T. The twin is cpu/hinges.rs.
+//
+//   C = 2 sin((θ − θ_rest) / 2),   W = Σ wᵢ |∇ᵢθ|²,   a = min(k W T², 2)
+//   Δxᵢ = −2a / (2 + a) · C / W · wᵢ ∇ᵢθ
 
 struct DihedralHinge {
     vertices: array<u32, 4>,
@@ -32,7 +36,8 @@ fn solve(index: u32) {
     let extent = sqrt(edge_square);
     let cosine = dot(first, second);
     let sine = dot(first, to_d) * extent * over_second;
-    // Twice the sine of half the error, which grows all the way to a full fold.
+    // The constraint is twice the sine of half the angle's error, which keeps growing up to a full
+    // fold.
     let half_cos = sqrt(max((cosine * hinge.cos + sine * hinge.sin + 1.0) * 0.5, 1e-4));
     let error = (sine * hinge.cos - cosine * hinge.sin) / half_cos;
 
@@ -52,7 +57,8 @@ fn solve(index: u32) {
     ahead[v[2]] += vec4(by_c * turn.z, 0.0);
     ahead[v[3]] += vec4(by_d * turn.w, 0.0);
 
-    // The shift is spread over the whole interval, and reactions count in substeps.
+    // The displacement is spread over the whole force interval, but reactions are counted in
+    // substeps.
     let held = multiplier * params.substep / params.force_interval;
     record_if_driven(v[0], by_a * held);
     record_if_driven(v[1], by_b * held);

@@ -1,4 +1,7 @@
-// Verlet: what the constraints moved becomes velocity, and velocity moves the particles on.
+// Symplectic Euler in the Verlet form of position-based dynamics (Müller et al., 2007). The twin is
+// cpu/integrate.rs.
+//
+//   v = (x − x_previous) / h_last + h · acceleration,   x += h v
 
 @compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) id: vec3<u32>) {

@@ -1,4 +1,7 @@
-// Keeps each vertex one thickness outside the planes, spheres and capsules, with friction.
+// Collision of particles with planes, spheres and capsules, by projection with position-based
+// Coulomb friction (Macklin et al., 2014). The twin is cpu/solids.rs.
+//
+//   Δx = d n − min(1, μ d / |u_t|) u_t, for a depth d and a tangential slip u_t
 
 struct Layers {
     membership: u32,
@@ -29,7 +32,7 @@ struct AnalyticCollider {
 @group(1) @binding(0) var<storage, read> materials: array<ContactMaterial>;
 @group(1) @binding(1) var<storage, read> solids: array<AnalyticCollider>;
 
-fn repel(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
+fn resolve_collider(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
     let offset = offsets[index];
     let axis = solid.axis + params.time * solid.axis_rate;
     let place = (base[index].xyz - solid.point) + (offset.xyz - params.time * solid.velocity);
@@ -47,7 +50,7 @@ fn repel(index: u32, solid: AnalyticCollider, material: ContactMaterial) {
     let surface = solid.velocity + cross(solid.spin, place);
     let travel = (offset.xyz - previous[index].xyz) - surface * params.substep;
     let depth = max(min(overlap, params.recovery_speed * params.substep - dot(travel, normal)), 0.0);
-    let moved = correction(normal, depth, travel, sqrt(solid.friction * material.friction));
+    let moved = contact_correction(normal, depth, travel, sqrt(solid.friction * material.friction));
     offsets[index] = offset + vec4(moved, 0.0);
     record_contact(index, solid.body + 1u, moved / offset.w);
 }
@@ -58,6 +61,6 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
         return;
     }
     for (var solid = 0u; solid < params.solids; solid++) {
-        repel(id.x, solids[solid], materials[id.x / 16u]);
+        resolve_collider(id.x, solids[solid], materials[id.x / 16u]);
     }
 }

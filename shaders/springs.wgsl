@@ -1,4 +1,8 @@
-// One relaxation pass over the springs, with Provot's limit on their length.
+// Distance constraints by small-step XPBD (Macklin et al., 2019), with the strain limit of Provot
+// (1995). The twin is cpu/springs.rs, which says why the factor is not XPBD's a / (1 + a).
+//
+//   a = min(k (w₁ + w₂) h², 2)
+//   shortening = max(2a / (2 + a) · (length − rest), length − limit)
 
 struct Spring {
     rest: f32,
@@ -16,15 +20,16 @@ const STIFFEST = 2.0;
 
 @group(1) @binding(1) var<storage, read> triangles: array<TriangleSprings>;
 
-// The impulse on end `a`. `start` runs from its base to that of `b`.
-fn pull(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f32> {
+// Returns the impulse on end `a`. `start` is the vector from the base position of `a` to that of
+// `b`.
+fn spring_impulse(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) -> vec4<f32> {
     let span = start + (b - a).xyz;
     let inverse_mass_sum = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
     let rate = min(spring.stiffness * inverse_mass_sum * usual, STIFFEST) * params.substep * params.substep / usual;
     let extent = sqrt(square(span) + TINY);
     let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);
-    let excess = max(elastic, extent - eased(spring.limit, start));
+    let excess = max(elastic, extent - relaxed_limit(spring.limit, start));
     return vec4(span * select(0.0, excess / extent / max(inverse_mass_sum, TINY), inverse_mass_sum > 0.0), 0.0);
 }
 
@@ -36,15 +41,15 @@ fn solve(index: u32) {
     var a = offsets[v[0]];
     var b = offsets[v[1]];
     var c = offsets[v[2]];
-    var impulse = pull(triangle.springs[0], ab, a, b);
+    var impulse = spring_impulse(triangle.springs[0], ab, a, b);
     a += impulse * a.w;
     b -= impulse * b.w;
     let first = impulse.xyz;
-    impulse = pull(triangle.springs[1], bc, b, c);
+    impulse = spring_impulse(triangle.springs[1], bc, b, c);
     b += impulse * b.w;
     c -= impulse * c.w;
     let second = impulse.xyz;
-    impulse = pull(triangle.springs[2], ab + bc, a, c);
+    impulse = spring_impulse(triangle.springs[2], ab + bc, a, c);
     offsets[v[0]] = a + impulse * a.w;
     offsets[v[1]] = b;
     offsets[v[2]] = c - impulse * c.w;

@@ -1,4 +1,7 @@
-// Stitches: each keeps a vertex within its length of a point of an edge.
+// Stitches, as unilateral distance constraints (Müller et al., 2007) between a vertex and a point
+// of an edge. The twin is cpu/stitches.rs.
+//
+//   Δxᵢ = wᵢ βᵢ m (1 − L / |d|) d if |d| > L, where L = limit − rate · time
 
 struct StitchConstraint {
     vertices: array<u32, 3>,
@@ -19,7 +22,7 @@ fn solve(index: u32) {
         let impulse = span * ((1.0 - limit * inverseSqrt(square(span))) * stitch.mass);
         let shares = vec3(1.0, stitch.along - 1.0, -stitch.along);
         for (var k = 0; k < 3; k++) {
-            shift(v[k], shares[k] * impulse);
+            apply_impulse(v[k], shares[k] * impulse);
             // The rounds that close a step change no velocity, so they exert no force.
             record_if_driven(v[k], shares[k] * impulse * f32(params.substep > 0.0));
         }

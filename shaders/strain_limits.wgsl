@@ -1,4 +1,7 @@
-// More passes of Provot's limit, over the few springs that carry a great load.
+// Strain limiting (Provot, 1995): extra passes over the few springs that carry a great load. The
+// twin is cpu/strain_limits.rs.
+//
+//   d = x₂ − x₁,   λ = m · max(0, 1 − limit / |d|),   Δx₁ = w₁ λ d,   Δx₂ = −w₂ λ d
 
 struct StrainLimit {
     vertices: array<u32, 2>,
@@ -15,8 +18,8 @@ fn solve(index: u32) {
     let span = between(a, b);
     if square(span) > spring.limit * spring.limit {
         let impulse = span * ((1.0 - spring.limit * inverseSqrt(square(span))) * spring.mass);
-        shift(a, impulse);
-        shift(b, -impulse);
+        apply_impulse(a, impulse);
+        apply_impulse(b, -impulse);
         record_if_driven(a, impulse);
         record_if_driven(b, -impulse);
     }

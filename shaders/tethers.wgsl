@@ -1,4 +1,6 @@
-// Long-range attachments: no particle gets further from its pin than the cloth between allows.
+// Long-range attachments, or tethers (Kim, Chentanez and Müller, 2012). The twin is cpu/tethers.rs.
+//
+//   Δx = (limit / |d| − 1) d if |d| > limit, where d runs from the pin to the particle
 
 struct Tether {
     anchor: u32,
@@ -17,7 +19,7 @@ fn main(@builtin(global_invocation_id) id: vec3<u32>) {
     let offset = offsets[index];
     let moved = offset.xyz - velocities[tether.anchor].xyz * params.time;
     let start = base[index].xyz - base[tether.anchor].xyz;
-    let limit = eased(tether.length, start);
+    let limit = relaxed_limit(tether.length, start);
     let span = start + moved;
     let extent = sqrt(square(span) + TINY);
     if offset.w > 0.0 && extent > limit {

@@ -1,4 +1,8 @@
-// Drag and lift on each triangle, as on a flat plate, and the pressure behind it.
+// Aerodynamic drag and lift by the quadratic flat-plate model, and gas pressure, on each triangle.
+// The twin is cpu/wind.rs. With u the relative wind and s the skin drag:
+//
+//   f = (lift − s) (u · n) n + ((1 − lift) (u · n)² / |u|² + s) u,   g = drag · |u| · T
+//   Δx = share · f · g T / √(1 + 4g²)
 
 struct AeroTriangle {
     vertices: array<u32, 3>,
@@ -21,7 +25,7 @@ fn solve(index: u32) {
     let across = dot(air, normal);
     let push = normal * (across * (triangle.lift - params.skin_drag))
         + air * ((1.0 - triangle.lift) * across * across / air_square + params.skin_drag);
-    // Air can at most halve the relative speed in one leg, so it never overshoots.
+    // Drag can at most halve the relative speed in one force interval, so it never overshoots.
     let gain = triangle.drag * sqrt(air_square) * params.force_interval;
     let moved = vec4(push * (gain * params.force_interval * inverseSqrt(4.0 * gain * gain + 1.0)), 0.0);
     ahead[v[0]] += moved * triangle.shares[0];
@@ -29,7 +33,8 @@ fn solve(index: u32) {
     ahead[v[2]] += moved * triangle.shares[2];
 
     if triangle.chamber > 0u {
-        // The force is that half way through the leg. One that lagged would pump energy in.
+        // The pressure force is evaluated at the middle of the force interval. A force that lagged
+        // behind the motion would add energy.
         let to_b = between(v[0], v[1]) + (velocities[v[1]] - velocities[v[0]]).xyz * (0.5 * params.force_interval);
         let to_c = between(v[0], v[2]) + (velocities[v[2]] - velocities[v[0]]).xyz * (0.5 * params.force_interval);
         let pressure = bitcast<f32>(plan[params.pressures + triangle.chamber].x);

@@ -19,7 +19,7 @@ use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
 use crate::simd::*;
 
-/// A name, the nanoseconds for one item, and those of a plain loop if there is one.
+/// A kernel's name, its time for one item in ns, and that of a plain loop if there is one.
 pub type Row = (&'static str, f64, Option<f64>);
 
 /// The least time of many runs, in ns for each of `items`.
@@ -65,7 +65,7 @@ impl Sheet {
         Self { group: RegionElements::new(&model, 0), state: Default::default(), model, timing }
     }
 
-    /// Still particles, each moved by `shift` of its place.
+    /// Puts the particles at rest, each displaced by `shift` of its position.
     fn moved(&mut self, shift: impl Fn(Vec3) -> Vec3) -> (&RegionElements, Particles<'_>) {
         let offsets: Vec<Vec4> =
             self.model.rest.iter().map(|at| shift(at.truncate()).extend(at.w)).collect();
@@ -104,20 +104,23 @@ impl Sheet {
             }
         };
         let (group, all) = self.moved(|at| 0.1 * at);
-        cpu::springs::relax(&group.springs, all.offsets, &mut []);
+        cpu::springs::solve_distance_constraints(&group.springs, all.offsets, &mut []);
         relax(&mut plain);
         for ((base, offset), expected) in all.base.iter().zip(&*all.offsets).zip(&plain) {
             assert!((base + offset).truncate().as_dvec3().distance(*expected) < 1e-6);
         }
-        let wide =
-            time(springs.len(), || cpu::springs::relax(&group.springs, all.offsets, &mut []));
+        let wide = time(springs.len(), || {
+            cpu::springs::solve_distance_constraints(&group.springs, all.offsets, &mut [])
+        });
         ("spring", wide, Some(time(springs.len(), || relax(black_box(&mut plain)))))
     }
 
     fn hinges(&mut self) -> Row {
         let count = self.model.hinges.elements.len();
         let (group, mut all) = self.moved(|at| 1e-3 * (100.0 * at.x).sin() * Vec3::Y);
-        let each = time(count, || cpu::hinges::bend(&group.hinges, &mut all, 0.01, 1e-3));
+        let each = time(count, || {
+            cpu::hinges::solve_dihedral_bending(&group.hinges, &mut all, 0.01, 1e-3)
+        });
         assert!(all.ahead.iter().all(|at| at.y.abs() < 3e-4), "the ripples stayed");
         ("hinge", each, None)
     }
@@ -125,12 +128,14 @@ impl Sheet {
     fn wind(&mut self) -> Row {
         let count = self.model.aero_triangles.elements.len();
         let (group, mut all) = self.moved(|_| Vec3::ZERO);
-        let blow =
-            |all: &mut Particles| cpu::wind::blow(&group.aero_triangles.all, all, 1e-3, Vec3::Y);
-        blow(&mut all);
-        // ½·ρ_air·C·v² over the density, times the square of the leg.
+        let apply_drag_and_lift = |all: &mut Particles| {
+            cpu::wind::apply_drag_and_lift(&group.aero_triangles.all, all, 1e-3, Vec3::Y)
+        };
+        apply_drag_and_lift(&mut all);
+        // The expected shift is ½·ρ_air·C·v² over the density, times the square of the force
+        // interval.
         assert!(all.ahead.iter().all(|at| (at.y / 3e-6 - 1.0).abs() < 1e-3));
-        ("triangle in the wind", time(count, || blow(&mut all)), None)
+        ("triangle in the wind", time(count, || apply_drag_and_lift(&mut all)), None)
     }
 
     fn integrate(&mut self) -> Row {
@@ -158,7 +163,9 @@ impl Sheet {
         let mut batches: Vec<_> =
             (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
         cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0);
-        let each = time(all.base.len(), || cpu::tethers::pull(&batches, all.offsets, &mut [], 0.0));
+        let each = time(all.base.len(), || {
+            cpu::tethers::solve_attachments(&batches, all.offsets, &mut [], 0.0)
+        });
         let reach =
             |(base, offset): (&Vec4, &Vec4)| (base + offset - all.base[0]).truncate().length();
         assert!(all.base.iter().zip(&*all.offsets).map(reach).all(|reach| reach < 0.50001));
@@ -172,7 +179,7 @@ impl Sheet {
         );
         let (_, mut all) = self.moved(|_| Vec3::ZERO);
         let each = time(all.base.len(), || {
-            cpu::solids::repel(&[ball], material, &mut all, &mut [], 0.0, 10.0)
+            cpu::solids::resolve_colliders(&[ball], material, &mut all, &mut [], 0.0, 10.0)
         });
         let height =
             |(base, offset): (&Vec4, &Vec4)| (base + offset).truncate().distance(ball.point);
@@ -214,7 +221,7 @@ fn collisions() -> Vec<Row> {
     let (mut offsets, mut contacts) = (still.clone(), cpu::contacts::Contacts::default());
     broad_phase.pairs().flat_map(Pairs::iter).for_each(|pair| contacts.fast_pairs.push(pair));
     cpu::contacts::begin_contact_interval(&mut contacts, base, &still);
-    let following = time(count, || contacts.follow(&still, true));
+    let following = time(count, || contacts.update_fast_contacts(&still, true));
     let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0));
     let middle = |cloth: usize| {
         offsets[cloth * base.len() / 2 + models[cloth].particles[24 * 48 + 24] as usize].y

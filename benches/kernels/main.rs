@@ -1,4 +1,4 @@
-//! Each wide kernel on one core. `cargo bench --bench kernels --features kernels`
+//! Times each SIMD kernel on one core. `cargo bench --bench kernels --features kernels`
 //!
 //! The kernels are private, so `cases.rs` is compiled as part of the library.
 

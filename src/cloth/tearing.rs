@@ -1,4 +1,8 @@
-//! Cloth that tears: its map is unsewn along edges, and the vertices that this parts are split.
+//! Tearing by vertex splitting, as in Position Based Dynamics (Müller et al., 2007).
+//!
+//! An end of an overstretched spring is split along the edges that lie nearest to the plane
+//! perpendicular to the spring. The generalized map is unsewn along those edges, and each fan of
+//! triangles that this separates gets a vertex of its own.
 
 use std::collections::HashMap;
 
@@ -8,70 +12,74 @@ use super::model::Sheet;
 use crate::geometry::{Incidence, Mesh};
 use crate::topology::{Dart, PolygonMap};
 
-/// The parts of a vertex step back into their own cloth by this fraction of its least height.
+/// Each part of a split vertex moves into its own fan by this fraction of the least height of the
+/// fan's triangles, so that the two sides of a tear do not start in contact.
 const RETREAT: f32 = 0.04;
 
 #[derive(Clone)]
 pub struct TearingMesh {
-    /// Its vertices are numbered by name.
+    /// The simulated triangles. The index of a vertex is its vertex id.
     pub sheet: Sheet,
-    /// As users see it. The vertices that tears have made come last.
+    /// The mesh that users see. The vertices that tears have made come last.
     pub mesh: Mesh,
-    /// The name of each vertex of `mesh`.
+    /// The vertex id of each vertex of `mesh`.
     pub names: Vec<u32>,
-    /// For each triangle of `sheet`, that of `mesh`.
+    /// For each triangle of `sheet`, its index in `mesh`.
     faces: Vec<usize>,
-    /// By name, whether a tear has reached it.
+    /// For each vertex id, whether a tear has reached it.
     is_frayed: Vec<bool>,
     /// How many vertices tears have made.
     pub splits: usize,
 }
 
-/// One of the parts of a vertex. The first keeps the name of the whole.
+/// One of the parts of a split vertex. The first part keeps the id of the original vertex.
 #[derive(Debug, Clone, Copy)]
 pub struct Part {
+    /// The vertex id of this part.
     pub name: u32,
+    /// The vertex id of the original vertex.
     pub whole: u32,
-    /// From where the whole was.
+    /// The displacement of this part from the original vertex, in m.
     pub shift: Vec3,
 }
 
 /// The map while it is being unsewn.
-struct Rip<'a> {
+struct CutMap<'a> {
     polygons: PolygonMap,
     fans: Incidence,
-    /// By name.
+    /// Indexed by vertex id.
     positions: &'a [Vec3],
 }
 
-impl Rip<'_> {
-    /// Two for each triangle at the vertex.
-    fn darts(&self, name: u32) -> impl Iterator<Item = Dart> {
-        let faces = self.fans.at(name as usize).iter();
+impl CutMap<'_> {
+    /// The darts at a vertex, two for each of its triangles.
+    fn darts(&self, id: u32) -> impl Iterator<Item = Dart> {
+        let faces = self.fans.at(id as usize).iter();
         let darts =
             faces.flat_map(|&face| self.polygons.map.cell(2, self.polygons.face(face as usize)));
-        darts.filter(move |&dart| self.polygons.vertex(dart) == name)
+        darts.filter(move |&dart| self.polygons.vertex(dart) == id)
     }
 
-    /// From the vertex of `dart` along its edge, and to the third corner of its triangle.
+    /// The vectors from the vertex of `dart` along its edge, and to the third corner of its
+    /// triangle.
     fn arms(&self, dart: Dart) -> [Vec3; 2] {
         let ([a, b], c) = (self.polygons.ends(dart), self.polygons.wing(dart));
         [b, c].map(|end| self.positions[end as usize] - self.positions[a as usize])
     }
 
-    /// The edges at `name` that lie most nearly square to the way to `other`.
-    fn edges_across(&self, name: u32, other: u32) -> Vec<Dart> {
-        let way = self.positions[other as usize] - self.positions[name as usize];
+    /// The edges at the vertex `id` that are most nearly perpendicular to the direction to `other`.
+    fn edges_across(&self, id: u32, other: u32) -> Vec<Dart> {
+        let direction = self.positions[other as usize] - self.positions[id as usize];
         let is_ahead = |dart: Dart| {
-            self.arms(dart).map(Vec3::normalize_or_zero).iter().sum::<Vec3>().dot(way) > 0.0
+            self.arms(dart).map(Vec3::normalize_or_zero).iter().sum::<Vec3>().dot(direction) > 0.0
         };
         let is_cut = |&dart: &Dart| {
             is_ahead(dart) && self.polygons.across(dart).is_some_and(|beyond| !is_ahead(beyond))
         };
-        self.darts(name).filter(is_cut).collect()
+        self.darts(id).filter(is_cut).collect()
     }
 
-    /// Away from the borders of the vertex whose darts are `cell`.
+    /// The displacement that moves the vertex with the darts `cell` away from its boundary edges.
     fn retreat(&self, cell: &[Dart]) -> Vec3 {
         let inwards = |&dart: &Dart| {
             let [edge, wing] = self.arms(dart);
@@ -89,31 +97,34 @@ impl Rip<'_> {
 }
 
 impl TearingMesh {
-    /// The triangles of `sheet` are the `faces` of `mesh`, whose vertices have `names`.
-    pub fn new(mut sheet: Sheet, mesh: Mesh, names: Vec<u32>, faces: Vec<usize>) -> Self {
+    /// The triangles of `sheet` are the `faces` of `mesh`, whose vertices have the vertex ids
+    /// `ids`.
+    pub fn new(mut sheet: Sheet, mesh: Mesh, ids: Vec<u32>, faces: Vec<usize>) -> Self {
         (sheet.triangles, sheet.nested) = (sheet.surface().to_vec(), Vec::new());
-        let mut positions = vec![Vec3::ZERO; sheet.name_count];
+        let mut positions = vec![Vec3::ZERO; sheet.id_count];
         sheet
-            .names
+            .vertex_ids
             .iter()
             .zip(&sheet.positions)
-            .for_each(|(&name, &at)| positions[name as usize] = at);
+            .for_each(|(&id, &at)| positions[id as usize] = at);
         sheet
             .triangles
             .as_flattened_mut()
             .iter_mut()
-            .for_each(|vertex| *vertex = sheet.names[*vertex as usize]);
-        (sheet.positions, sheet.names) = (positions, (0..sheet.name_count as u32).collect());
-        // In the end, each corner may be a vertex of its own.
-        sheet.name_count += 3 * sheet.triangles.len();
-        Self { is_frayed: vec![false; sheet.name_count], sheet, mesh, names, faces, splits: 0 }
+            .for_each(|vertex| *vertex = sheet.vertex_ids[*vertex as usize]);
+        (sheet.positions, sheet.vertex_ids) = (positions, (0..sheet.id_count as u32).collect());
+        // Ids are reserved for the worst case, in which each corner of each triangle becomes a
+        // vertex.
+        sheet.id_count += 3 * sheet.triangles.len();
+        Self { is_frayed: vec![false; sheet.id_count], sheet, mesh, names: ids, faces, splits: 0 }
     }
 
-    pub fn is_frayed(&self, name: u32) -> bool {
-        self.is_frayed[name as usize]
+    pub fn is_frayed(&self, id: u32) -> bool {
+        self.is_frayed[id as usize]
     }
 
-    /// Tears across each of `springs` that is not near an earlier one, at an end that `may_split`.
+    /// Tears across each of `springs` that is not next to an earlier one, at an end that
+    /// `may_split`. Returns the parts of the vertices that were split.
     pub fn tear(
         &mut self,
         springs: &[[u32; 2]],
@@ -121,7 +132,7 @@ impl TearingMesh {
         may_split: impl Fn(u32) -> bool,
     ) -> Vec<Part> {
         let count = self.sheet.positions.len();
-        let mut rip = Rip {
+        let mut cut_map = CutMap {
             polygons: self.sheet.polygons(),
             fans: Incidence::new(0..count, &self.sheet.triangles),
             positions,
@@ -131,89 +142,91 @@ impl TearingMesh {
             if is_busy[a as usize] || is_busy[b as usize] {
                 continue;
             }
-            // A tear goes on, or else starts from a border, before it starts anywhere else.
-            let rank = |name: u32| {
+            // The end that continues a tear is preferred, and then an end on the boundary.
+            let rank = |id: u32| {
                 (
-                    self.is_frayed(name),
-                    rip.darts(name).any(|dart| rip.polygons.across(dart).is_none()),
+                    self.is_frayed(id),
+                    cut_map.darts(id).any(|dart| cut_map.polygons.across(dart).is_none()),
                 )
             };
             let ends = if rank(a) >= rank(b) { [(a, b), (b, a)] } else { [(b, a), (a, b)] };
             let cuts = ends
                 .into_iter()
                 .filter(|end| may_split(end.0))
-                .map(|(name, other)| rip.edges_across(name, other));
+                .map(|(id, other)| cut_map.edges_across(id, other));
             for dart in { cuts }.find(|edges| !edges.is_empty()).unwrap_or_default() {
-                for end in rip.polygons.ends(dart) {
-                    rip.darts(end)
-                        .for_each(|near| is_busy[rip.polygons.ends(near)[1] as usize] = true);
+                for end in cut_map.polygons.ends(dart) {
+                    cut_map
+                        .darts(end)
+                        .for_each(|near| is_busy[cut_map.polygons.ends(near)[1] as usize] = true);
                     reached.push(end);
                 }
-                rip.polygons.map.unsew(2, dart);
+                cut_map.polygons.map.unsew(2, dart);
             }
         }
         reached.sort_unstable();
         reached.dedup();
         let mut parts = Vec::new();
-        for name in reached.into_iter().filter(|&name| may_split(name)) {
-            self.is_frayed[name as usize] = true;
-            self.split(name, &rip, &mut parts);
+        for id in reached.into_iter().filter(|&id| may_split(id)) {
+            self.is_frayed[id as usize] = true;
+            self.split(id, &cut_map, &mut parts);
         }
         if !parts.is_empty() {
-            self.show();
+            self.update_output_mesh();
         }
         parts
     }
 
-    /// Makes a vertex of each cell of the map that `whole` has come to be.
-    fn split(&mut self, whole: u32, rip: &Rip, parts: &mut Vec<Part>) {
+    /// Makes a separate vertex of each fan of triangles that the vertex `whole` has been cut into.
+    fn split(&mut self, whole: u32, cut_map: &CutMap, parts: &mut Vec<Part>) {
         let mut cells: Vec<Vec<Dart>> = Vec::new();
-        for dart in rip.darts(whole) {
+        for dart in cut_map.darts(whole) {
             if !cells.iter().any(|cell| cell.contains(&dart)) {
-                cells.push(rip.polygons.map.cell(0, dart));
+                cells.push(cut_map.polygons.map.cell(0, dart));
             }
         }
         for (index, cell) in cells.iter().enumerate().filter(|_| cells.len() > 1) {
-            let name = if index == 0 { whole } else { self.sheet.names.len() as u32 };
+            let id = if index == 0 { whole } else { self.sheet.vertex_ids.len() as u32 };
             if index > 0 {
-                self.sheet.names.push(name);
+                self.sheet.vertex_ids.push(id);
                 self.sheet.positions.push(self.sheet.positions[whole as usize]);
-                (self.is_frayed[name as usize], self.splits) = (true, self.splits + 1);
+                (self.is_frayed[id as usize], self.splits) = (true, self.splits + 1);
             }
             for dart in cell {
                 let corners = &mut self.sheet.triangles[dart.index() / 6];
                 corners
                     .iter_mut()
                     .filter(|corner| **corner == whole)
-                    .for_each(|corner| *corner = name);
+                    .for_each(|corner| *corner = id);
             }
-            parts.push(Part { name, whole, shift: rip.retreat(cell) });
+            parts.push(Part { name: id, whole, shift: cut_map.retreat(cell) });
         }
     }
 
-    /// Brings `mesh` up to date. A vertex stays with the part that it had, if any corner does.
-    fn show(&mut self) {
-        let Self { sheet, mesh, names, faces, .. } = self;
-        let mut is_kept = vec![false; names.len()];
+    /// Updates `mesh` from `sheet`. A vertex of the mesh keeps its id if any of its corners still
+    /// has that id.
+    fn update_output_mesh(&mut self) {
+        let Self { sheet, mesh, names: ids, faces, .. } = self;
+        let mut is_kept = vec![false; ids.len()];
         for (&face, own) in faces.iter().zip(&sheet.triangles) {
-            for (vertex, &name) in
+            for (vertex, &id) in
                 mesh.triangles[face].into_iter().map(|vertex| vertex as usize).zip(own)
             {
-                is_kept[vertex] |= names[vertex] == name;
+                is_kept[vertex] |= ids[vertex] == id;
             }
         }
         let mut copies = HashMap::new();
         mesh.diagonals.clear();
         for ((&face, own), diagonals) in faces.iter().zip(&sheet.triangles).zip(&sheet.diagonals) {
-            for (vertex, &name) in mesh.triangles[face].iter_mut().zip(own) {
+            for (vertex, &id) in mesh.triangles[face].iter_mut().zip(own) {
                 let old = *vertex as usize;
                 if !std::mem::replace(&mut is_kept[old], true) {
-                    names[old] = name;
-                } else if names[old] != name {
-                    *vertex = *copies.entry((old, name)).or_insert_with(|| {
+                    ids[old] = id;
+                } else if ids[old] != id {
+                    *vertex = *copies.entry((old, id)).or_insert_with(|| {
                         mesh.positions.push(mesh.positions[old]);
-                        names.push(name);
-                        names.len() as u32 - 1
+                        ids.push(id);
+                        ids.len() as u32 - 1
                     });
                 }
             }

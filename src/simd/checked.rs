@@ -22,6 +22,7 @@ impl Slots {
     }
 }
 
+/// Sixteen indices into a slice of `Vec4`.
 pub trait Indices {
     /// Panics unless all are below `len`.
     fn check<S: Simd>(&self, simd: S, len: usize) -> Checked<'_>;
@@ -41,7 +42,8 @@ impl Indices for Slots {
     }
 }
 
-/// Numbers that, times `scale`, are where items start in a slice of `len`.
+/// Indices that passed the bounds check. Each number times `scale` is the byte offset of an item in
+/// a slice of `len` items.
 #[derive(Clone, Copy)]
 pub struct Checked<'a> {
     numbers: &'a Lanes<u32>,
@@ -79,7 +81,8 @@ impl<'a> Checked<'a> {
     }
 }
 
-/// `row`, made in one register. The compiler would shuffle each quarter on its own.
+/// Forces `row` into one register. Otherwise the compiler would shuffle each quarter of it
+/// separately.
 #[inline(always)]
 pub fn whole<S: Simd>(simd: S, row: f32x16<S>) -> f32x16<S> {
     #[cfg(target_arch = "x86_64")]
@@ -94,7 +97,7 @@ fearless_simd::kernel!(
     #[inline(always)]
     fn whole_512(token: Avx512, row: Lanes) -> Lanes {
         let mut row: std::arch::x86_64::__m512 = bytemuck::cast(row);
-        // SAFETY: it is no instruction at all.
+        // SAFETY: the assembly is only a comment, so it executes nothing.
         unsafe {
             std::arch::asm!("/* {} */", inout(zmm_reg) row, options(pure, nomem, nostack, preserves_flags))
         };

@@ -9,8 +9,8 @@ pub static LEVEL: LazyLock<fearless_simd::Level> = LazyLock::new(fearless_simd::
 /// same arguments, less the first.
 ///
 /// Each kernel gets a module of its own name, with one function for each instruction set. So a
-/// profiler shows `springs::solve::avx2`. A module is also the compiler's unit of work, so kernels
-/// build in parallel, and an edit to one does not rebuild the others.
+/// profiler shows `springs::solve_distance_constraints::avx2`. A module is also the compiler's unit
+/// of work, so kernels build in parallel, and an edit to one does not rebuild the others.
 ///
 /// Every instruction set is another copy of every kernel, so x86 skips those between SSE2 and AVX2.
 /// The flags `--cfg disable_dispatch_avx512` and `--cfg disable_dispatch_sse2` leave out more.

@@ -1,10 +1,10 @@
-//! Sixteen lanes of f32 on whatever instructions the processor has, chosen at run time.
+//! Portable SIMD: sixteen lanes of f32 on the best instruction set of the processor, chosen at run
+//! time.
 //!
-//! Data lives in arrays of `Vec4`. A kernel gathers sixteen of them, works on one coordinate to
-//! a register, and scatters them back. A kernel is declared with [`kernel!`]. Whatever it calls
-//! with a `Simd` token must be
-//! `#[inline(always)]`, and must not do vector work in a closure, or it is compiled for the
-//! baseline processor.
+//! Data lives in arrays of `Vec4`. A kernel gathers sixteen of them, works on one coordinate to a
+//! register (structure of arrays), and scatters them back. A kernel is declared with [`kernel!`].
+//! Whatever it calls with a `Simd` token must be `#[inline(always)]`, and must not do vector work
+//! in a closure, or it is compiled for the baseline processor.
 
 mod aligned;
 mod checked;
@@ -21,7 +21,7 @@ pub(crate) use kernel::kernel;
 pub use shuffle::{gather, item_of_lane, load_block, permute, scatter, store_block};
 pub use vector::Vec3x16;
 
-/// The lanes of every kernel.
+/// The number of lanes of every kernel.
 pub const LANES: usize = 16;
 
 /// One value a lane, in memory.
@@ -37,7 +37,7 @@ pub fn load<S: Simd>(simd: S, lanes: &Lanes) -> f32x16<S> {
     f32x16::load_array_ref(simd, lanes)
 }
 
-/// 0 to 15.
+/// The index of each lane, from 0 to 15.
 #[inline(always)]
 pub fn lane_numbers<S: Simd>(simd: S) -> u32x16<S> {
     u32x16::load_array(simd, [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15])
@@ -58,7 +58,8 @@ pub fn set_lanes(mut mask: u32) -> impl Iterator<Item = usize> {
     })
 }
 
-/// One batch from 1 to 16 items. Spare lanes repeat the first, so they need no mask to be safe.
+/// Packs one `field` of 1 to 16 items into lanes. Spare lanes repeat the first item, so they need
+/// no mask to be safe.
 #[inline(always)]
 pub fn padded<T, U>(items: &[T], field: impl Fn(&T) -> U) -> Lanes<U> {
     std::array::from_fn(|lane| field(items.get(lane).unwrap_or(&items[0])))

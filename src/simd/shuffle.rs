@@ -11,7 +11,7 @@ use super::*;
 
 type Rows<S> = [f32x16<S>; 4];
 
-/// The xyz and the w of the `items` that `indices` name.
+/// Loads the xyz and the w of the `items` at `indices`.
 #[inline(always)]
 pub fn gather<S: Simd>(simd: S, items: &[Vec4], indices: &impl Indices) -> (Vec3x16<S>, f32x16<S>) {
     let indices = indices.check(simd, items.len());
@@ -37,7 +37,8 @@ pub fn scatter<S: Simd>(
     }
 }
 
-/// Four whole items side by side: those that lanes `k`, `k + 4`, `k + 8` and `k + 12` name.
+/// Loads four whole items side by side: those at the indices in lanes `k`, `k + 4`, `k + 8` and `k
+/// + 12`.
 #[inline(always)]
 fn gather_four<S: Simd>(simd: S, items: &[Vec4], indices: Checked, k: usize) -> f32x16<S> {
     let a = f32x4::load_array_ref(simd, indices.get(items, k).as_ref());

@@ -1,8 +1,10 @@
-//! Every level of one cloth, as a binary tree of triangles under each triangle of its mesh.
+//! Every level of one cloth, as a binary tree of bisections under each *root* triangle of its mesh.
 //!
-//! A triangle is halved from the middle of its first side: the diagonal of a quad, or else its
-//! longest. Two halvings make a level, and cut all three sides. Each level lies in the one above,
-//! so new vertices on their parents' edges move no surface.
+//! Two bisections make a level, and split all three sides. The first splits the diagonal of a quad,
+//! or else the longest side. The second is a newest-vertex bisection (Mitchell, 1991): it splits
+//! the side opposite the new vertex. Unlike in pure newest-vertex bisection, the first side is
+//! chosen anew at each level. Levels are nested, so a new vertex on its parents' edge does not move
+//! the surface.
 
 use glam::Vec3;
 
@@ -13,33 +15,34 @@ use crate::geometry::buckets::sort_by_vertex;
 #[derive(Debug, Clone, Copy)]
 pub struct Node {
     pub corners: [u32; 3],
-    /// The middle of its first side, or [`IDLE`] if it is of the finest level.
+    /// The vertex id of the midpoint of the first side, or [`IDLE`] at the finest level.
     pub middle: u32,
     /// As in [`Sheet::diagonals`].
     pub diagonals: u8,
-    /// How often it is halved on the way to the finest level.
+    /// The number of bisections from this triangle down to the finest level.
     pub halvings: u8,
-    /// How far its corners were turned to bring the side to cut first.
+    /// How far the corners were rotated to put the side to bisect first.
     turn: u8,
 }
 
-/// Vertices go by *name*: those of the mesh, then the new ones of each level in turn.
+/// Vertices are indexed by vertex id: first those of the mesh, then the new ones of each level in
+/// turn.
 #[derive(Clone)]
 pub struct Hierarchy {
-    /// At the start.
+    /// The initial position of each vertex.
     pub positions: Vec<Vec3>,
     /// How many vertices the mesh has.
     pub base: usize,
-    /// For each new vertex, the ends of the edge that it halves.
+    /// For each new vertex, the ends of the edge that it bisects.
     parents: Vec<[u32; 2]>,
     /// How many triangles the mesh has.
     pub roots: usize,
-    /// One for each of those.
-    cuts: Vec<MaterialFrame>,
-    /// By depth, from the roots down.
+    /// The material frame of each root, or none at all.
+    frames: Vec<MaterialFrame>,
+    /// The nodes in breadth-first order, from the roots down.
     pub nodes: Vec<Node>,
-    /// The nodes that each new vertex halves.
-    halved: Incidence,
+    /// The nodes that each new vertex bisects.
+    bisected: Incidence,
     /// The finest triangles at each vertex.
     fans: Incidence,
 }
@@ -47,7 +50,7 @@ pub struct Hierarchy {
 /// The finest level of a mesh whose triangles match the roots one for one.
 pub struct Subdivided {
     pub triangles: Vec<[u32; 3]>,
-    /// For each new vertex, the ends of the edge that it halves.
+    /// For each new vertex, the ends of the edge that it bisects.
     pub parents: Vec<[u32; 2]>,
 }
 
@@ -64,7 +67,7 @@ impl Hierarchy {
                 .collect();
             let turned: Vec<_> =
                 level.iter().zip(&turns).map(|(face, &turn)| turned(face.0, turn)).collect();
-            let (middles, edges) = cut_edges(&turned, positions.len());
+            let (middles, edges) = split_edges(&turned, positions.len());
             for [a, b] in &edges {
                 positions.push(positions[*a as usize].midpoint(positions[*b as usize]));
             }
@@ -73,11 +76,12 @@ impl Hierarchy {
             for (index, (&corners, &[ab, bc, ca])) in turned.iter().zip(&middles).enumerate() {
                 let diagonals = u8::from(level[index].1 != 0);
                 nodes.push(Node { corners, middle: ab, diagonals, halvings, turn: turns[index] });
-                for (corners, middle) in halve(corners, ab).into_iter().zip([ca, bc]) {
+                for (corners, middle) in bisect(corners, ab).into_iter().zip([ca, bc]) {
                     let (diagonals, halvings) = (0b110 * diagonals, halvings - 1);
                     halves.push(Node { corners, middle, diagonals, halvings, turn: 0 });
-                    quarters
-                        .extend(halve(corners, middle).map(|corners| (corners, diagonals / 0b110)));
+                    quarters.extend(
+                        bisect(corners, middle).map(|corners| (corners, diagonals / 0b110)),
+                    );
                 }
             }
             nodes.append(&mut halves);
@@ -89,30 +93,32 @@ impl Hierarchy {
             |(corners, diagonals)| Node { corners, middle: IDLE, diagonals, halvings: 0, turn: 0 };
         nodes.extend(level.into_iter().map(leaf));
         Self {
-            halved: Incidence::new(sheet.positions.len()..positions.len(), &middles),
+            bisected: Incidence::new(sheet.positions.len()..positions.len(), &middles),
             fans: Incidence::new(0..positions.len(), &finest),
             base: sheet.positions.len(),
             roots: sheet.triangles.len(),
-            cuts: sheet.cuts.clone(),
+            frames: sheet.cuts.clone(),
             positions,
             parents,
             nodes,
         }
     }
 
-    /// Cuts `triangles` over `vertices` as the roots were cut, whatever vertices they share.
+    /// Subdivides `triangles`, which have this many `vertices`, in the same way as the roots. They
+    /// need not share vertices as the roots do, so they may be texture coordinates or an unwelded
+    /// mesh.
     pub fn subdivide(&self, mut triangles: Vec<[u32; 3]>, vertices: usize) -> Subdivided {
         let (mut parents, mut first) = (Vec::new(), 0);
         while self.nodes[first].halvings > 0 {
             for (corners, node) in triangles.iter_mut().zip(&self.nodes[first..]) {
                 *corners = turned(*corners, node.turn);
             }
-            let (middles, edges) = cut_edges(&triangles, vertices + parents.len());
+            let (middles, edges) = split_edges(&triangles, vertices + parents.len());
             parents.extend(edges);
             first += 3 * triangles.len();
             let quarters = triangles.iter().zip(middles).flat_map(|(&corners, [ab, bc, ca])| {
-                let [first, second] = halve(corners, ab);
-                halve(first, ca).into_iter().chain(halve(second, bc))
+                let [first, second] = bisect(corners, ab);
+                bisect(first, ca).into_iter().chain(bisect(second, bc))
             });
             triangles = quarters.collect();
         }
@@ -124,7 +130,7 @@ impl Hierarchy {
         &self.nodes[(self.nodes.len() - self.roots) / 2..]
     }
 
-    /// The one above `node`.
+    /// The root triangle that contains `node`.
     pub fn root(&self, mut node: usize) -> usize {
         while node >= self.roots {
             node = (node - self.roots) / 2;
@@ -132,37 +138,38 @@ impl Hierarchy {
         node
     }
 
-    /// That of the root above `node`, if the mesh had any.
-    pub fn cut(&self, node: usize) -> Option<MaterialFrame> {
-        self.cuts.get(self.root(node)).copied()
+    /// The material frame of the root that contains `node`, if the mesh has frames.
+    pub fn frame(&self, node: usize) -> Option<MaterialFrame> {
+        self.frames.get(self.root(node)).copied()
     }
 
     pub fn halves(&self, node: usize) -> [usize; 2] {
         [0, 1].map(|half| 2 * node + self.roots + half)
     }
 
-    /// The ends of the edge that a new vertex halves.
-    pub fn parents(&self, name: u32) -> [u32; 2] {
-        self.parents[name as usize - self.base]
+    /// The ends of the edge that a new vertex bisects.
+    pub fn parents(&self, id: u32) -> [u32; 2] {
+        self.parents[id as usize - self.base]
     }
 
-    /// The nodes that a new vertex halves.
-    pub fn halved_by(&self, name: u32) -> &[u32] {
-        self.halved.at(name as usize)
+    /// The nodes that a new vertex bisects.
+    pub fn bisected_by(&self, id: u32) -> &[u32] {
+        self.bisected.at(id as usize)
     }
 
-    /// The new vertices that must take part for this one to leave no crack.
-    pub fn needs(&self, name: u32) -> impl Iterator<Item = u32> {
-        let nodes = self.halved_by(name).iter();
+    /// The new vertices that must be active with this one for the mesh to stay conforming (free of
+    /// T-junctions).
+    pub fn dependencies(&self, id: u32) -> impl Iterator<Item = u32> {
+        let nodes = self.bisected_by(id).iter();
         nodes.filter_map(|&node| {
             Some(self.nodes[(node as usize).checked_sub(self.roots)? / 2].middle)
         })
     }
 
     /// The corners of the finest triangles at a vertex.
-    pub fn neighbours(&self, name: u32) -> impl Iterator<Item = u32> {
+    pub fn neighbours(&self, id: u32) -> impl Iterator<Item = u32> {
         let finest = self.finest();
-        self.fans.at(name as usize).iter().flat_map(|&face| finest[face as usize].corners)
+        self.fans.at(id as usize).iter().flat_map(|&face| finest[face as usize].corners)
     }
 }
 
@@ -179,14 +186,14 @@ fn turned(corners: [u32; 3], turn: u8) -> [u32; 3] {
     std::array::from_fn(|k| corners[(k + usize::from(turn)) % 3])
 }
 
-/// Each half starts with a side that is still whole.
-fn halve([a, b, c]: [u32; 3], middle: u32) -> [[u32; 3]; 2] {
+/// Bisects the first side at `middle`. Each half starts with the side opposite that newest vertex.
+fn bisect([a, b, c]: [u32; 3], middle: u32) -> [[u32; 3]; 2] {
     [[c, a, middle], [b, c, middle]]
 }
 
-/// A new vertex on each edge, numbered from `first`: those on the sides of each triangle, and the
-/// edge of each.
-fn cut_edges(triangles: &[[u32; 3]], first: usize) -> (Vec<[u32; 3]>, Vec<[u32; 2]>) {
+/// Numbers a midpoint for each edge, from `first` on. Returns the midpoints on the sides of each
+/// triangle, and the edge of each midpoint.
+fn split_edges(triangles: &[[u32; 3]], first: usize) -> (Vec<[u32; 3]>, Vec<[u32; 2]>) {
     let sides = triangles.iter().flat_map(|&[a, b, c]| [(a, b), (b, c), (c, a)]);
     let mut sides: Vec<_> =
         sides.zip(0u32..).map(|((a, b), side)| ([a.min(b), a.max(b)], side)).collect();
@@ -201,11 +208,11 @@ fn cut_edges(triangles: &[[u32; 3]], first: usize) -> (Vec<[u32; 3]>, Vec<[u32; 
     (middles, edges)
 }
 
-/// How many vertices `triangles` over `vertices` have at `levels`, without making them.
+/// The number of vertices that a mesh has at its finest level, found without subdividing it.
 pub fn finest_count(vertices: usize, triangles: &[[u32; 3]], levels: u32) -> usize {
     if levels <= 1 {
         return vertices;
     }
-    let (edges, cuts) = (cut_edges(triangles, vertices).1.len(), (1 << (levels - 1)) - 1);
-    vertices + edges * cuts + triangles.len() * (cuts * (cuts - 1) / 2)
+    let (edges, splits) = (split_edges(triangles, vertices).1.len(), (1 << (levels - 1)) - 1);
+    vertices + edges * splits + triangles.len() * (splits * (splits - 1) / 2)
 }

@@ -1,4 +1,5 @@
-//! The finest level as users see it: with the seams and texture coordinates of their mesh.
+//! The output mesh of a refined cloth: its finest level, with the seams and texture coordinates of
+//! the user's mesh.
 
 use std::ops::{Add, Mul};
 
@@ -9,35 +10,34 @@ use crate::geometry::{Mesh, Uvs};
 pub struct Outline {
     /// The vertices of the given mesh come first, in their order.
     pub mesh: Mesh,
-    /// The name of each vertex. Those on both sides of a welded seam share one.
+    /// The vertex id of each vertex. The vertices on both sides of a welded seam share one id.
     pub names: Vec<u32>,
 }
 
 impl Outline {
-    /// The roots of `hierarchy` are the `sound` triangles of `given`, whose vertices have `names`.
-    pub fn new(given: &Mesh, sound: &[usize], mut names: Vec<u32>, hierarchy: &Hierarchy) -> Self {
-        let (positions, triangles) = cut(&given.positions, &given.triangles, sound, hierarchy);
+    /// The roots of `hierarchy` are the `sound` triangles of `given`, whose vertices have the
+    /// vertex `ids`.
+    pub fn new(given: &Mesh, sound: &[usize], mut ids: Vec<u32>, hierarchy: &Hierarchy) -> Self {
+        let (positions, triangles) =
+            subdivide(&given.positions, &given.triangles, sound, hierarchy);
         let mut mesh = Mesh::new(positions, triangles);
-        names.resize(mesh.positions.len(), 0);
+        ids.resize(mesh.positions.len(), 0);
         for (corners, node) in mesh.triangles.iter().zip(hierarchy.finest()) {
-            corners
-                .iter()
-                .zip(node.corners)
-                .for_each(|(&vertex, name)| names[vertex as usize] = name);
+            corners.iter().zip(node.corners).for_each(|(&vertex, id)| ids[vertex as usize] = id);
             let [a, b, _] = *corners;
             mesh.diagonals.extend((node.diagonals != 0).then_some([a.min(b), a.max(b)]));
         }
         mesh.diagonals.sort_unstable();
         mesh.diagonals.dedup();
         mesh.uvs = given.uvs.as_ref().map(|uvs| {
-            let (points, triangles) = cut(&uvs.points, &uvs.triangles, sound, hierarchy);
+            let (points, triangles) = subdivide(&uvs.points, &uvs.triangles, sound, hierarchy);
             Uvs::new(points, triangles)
         });
-        Self { mesh, names }
+        Self { mesh, names: ids }
     }
 }
 
-fn cut<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(
+fn subdivide<T: Copy + Add<Output = T> + Mul<f32, Output = T>>(
     points: &[T],
     triangles: &[[u32; 3]],
     sound: &[usize],

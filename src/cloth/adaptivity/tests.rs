@@ -21,12 +21,12 @@ fn sheet(random: &mut Random, is_regular: bool) -> Sheet {
     Sheet::new(&mesh, &sound_triangles(&mesh))
 }
 
-/// By name, from the triangles alone.
+/// The lumped area of each vertex id, computed from the triangles alone.
 fn areas(sheet: &Sheet) -> Vec<f64> {
-    let mut areas = vec![0.0; sheet.name_count];
+    let mut areas = vec![0.0; sheet.id_count];
     for (face, corners) in sheet.surface().iter().enumerate() {
         for (&corner, share) in corners.iter().zip(mass_shares(sheet.diagonals[face])) {
-            areas[sheet.names[corner as usize] as usize] += share * sheet.area(face, *corners);
+            areas[sheet.vertex_ids[corner as usize] as usize] += share * sheet.area(face, *corners);
         }
     }
     areas
@@ -40,7 +40,7 @@ fn totals(areas: &[f64], velocities: &[Vec3]) -> (f64, DVec3, f64) {
     (areas.iter().sum(), moving().map(|(area, velocity)| area * velocity).sum(), energy)
 }
 
-/// A crack would add to it.
+/// The total length of the boundary edges. A T-junction would add to it.
 fn border_length(sheet: &Sheet) -> f64 {
     let borders = edges(sheet.surface()).into_iter().filter(|edge| edge.1 != 2);
     borders.map(|([a, b], _)| sheet.at(a).distance(sheet.at(b))).sum()
@@ -84,8 +84,8 @@ proptest! {
         for round in 0..12 {
             let now = f64::from(round);
             for _ in (0..6).filter(|_| round < 9) {
-                let name = (0.5 * (random.signed() + 1.0) * positions.len() as f32) as u32;
-                levels.want(name, now + 1.0 + f64::from(random.signed()));
+                let id = (0.5 * (random.signed() + 1.0) * positions.len() as f32) as u32;
+                levels.request(id, now + 1.0 + f64::from(random.signed()));
             }
             let leaving: Vec<_> = levels.expired(now).collect();
             let particles = Particles { positions: &mut positions, velocities: &mut velocities, areas: &mut carried };

@@ -1,4 +1,15 @@
-//! Damping that keeps momentum: each piece of cloth is slowed towards its own rigid motion.
+//! Momentum-conserving damping, from Position Based Dynamics (Müller et al., 2007).
+//!
+//! Each connected piece of cloth is slowed towards its own rigid motion. With v_c the velocity of
+//! its centre of mass, r a particle's position from that centre, and ω = I⁻¹ L from its inertia and
+//! angular momentum:
+//!
+//! ```text
+//! v += (1 − exp(−rate · duration)) · (v_c + ω × r − v)
+//! ```
+//!
+//! The paper uses a constant factor for each step. The exponential makes the damping independent of
+//! the step's length. Pins count as very heavy particles, and are not damped.
 
 use std::ops::Range;
 
@@ -8,19 +19,20 @@ use rayon::prelude::*;
 use crate::cloth::model::ClothModel;
 use crate::simd::*;
 
-/// The particles of one task.
-const SHARE: usize = 1024;
+/// The number of particles in one parallel task.
+const TASK_SIZE: usize = 1024;
 /// A pin weighs this many times as much as a free particle, so the rigid motion follows it.
 const PIN_WEIGHT: f32 = 1e7;
 
-/// Sums over the particles of a piece, about its first particle.
+/// Mass-weighted sums over the particles of a piece, with positions measured from its first
+/// particle.
 #[derive(Debug, Clone, Copy, Default)]
 struct Moments {
     mass: f64,
     position: DVec3,
     momentum: DVec3,
     angular: DVec3,
-    /// Of xx, yy and zz, then of xy, yz and zx.
+    /// The second moments xx, yy and zz, then xy, yz and zx.
     squares: [DVec3; 2],
 }
 
@@ -39,7 +51,8 @@ impl Moments {
         self.merge(Self { mass, position, momentum, angular: position.cross(velocity), squares });
     }
 
-    /// The velocity at the origin, and the spin.
+    /// Returns the rigid motion with these momenta: its velocity at the origin, and its angular
+    /// velocity.
     fn rigid_motion(&self) -> [Vec3A; 2] {
         let (centre, velocity) = (self.position / self.mass, self.momentum / self.mass);
         let own = self.squares[0] - self.position * centre;
@@ -50,14 +63,16 @@ impl Moments {
             [mixed.x, diagonal.y, mixed.y],
             [mixed.z, mixed.y, diagonal.z],
         ]);
-        let spin = inertia.inverse() * (self.angular - self.position.cross(velocity));
-        let spin = if spin.is_finite() { spin } else { DVec3::ZERO };
-        [(velocity - spin.cross(centre)).as_vec3a(), spin.as_vec3a()]
+        let angular_velocity = inertia.inverse() * (self.angular - self.position.cross(velocity));
+        let angular_velocity =
+            if angular_velocity.is_finite() { angular_velocity } else { DVec3::ZERO };
+        [(velocity - angular_velocity.cross(centre)).as_vec3a(), angular_velocity.as_vec3a()]
     }
 }
 
 kernel!(
-    /// Free particles go sixteen at a time in f32. Pins weigh too much for that.
+    /// Adds particles to `moments`. Free particles are summed sixteen at a time in f32. Pins are
+    /// too heavy for that precision, so they are summed one at a time in f64.
     fn sum_moments<S: Simd>(
         simd: S,
         moments: &mut Moments,
@@ -115,7 +130,7 @@ kernel!(
 
 #[derive(Clone)]
 pub struct Damping {
-    /// For each share of the particles.
+    /// The runs of particles of each parallel task.
     runs: Vec<Vec<Run>>,
     pieces: Vec<Piece>,
     masses: Vec<f32>,
@@ -140,10 +155,10 @@ struct Piece {
 impl Damping {
     pub fn new(model: &ClothModel) -> Self {
         let (mut runs, mut pieces) = (Vec::<Vec<Run>>::new(), Vec::<Piece>::new());
-        runs.resize_with(model.rest.len().div_ceil(SHARE), Vec::new);
+        runs.resize_with(model.rest.len().div_ceil(TASK_SIZE), Vec::new);
         for particle in (0..model.particle_count).filter(|&p| model.rest[p].w > 0.0) {
             let (first_particle, runs) =
-                (model.pieces[particle] as usize, &mut runs[particle / SHARE]);
+                (model.pieces[particle] as usize, &mut runs[particle / TASK_SIZE]);
             if first_particle == particle {
                 pieces.push(Piece { first_particle, ..Piece::default() });
             }
@@ -161,7 +176,7 @@ impl Damping {
         Self { runs, pieces, masses: model.rest.iter().map(|rest| rest.w.recip()).collect() }
     }
 
-    /// `rate` is in 1/s.
+    /// Damps `velocities` for `duration` seconds. `rate` is in 1/s.
     pub fn apply(&mut self, positions: &[Vec4], velocities: &mut [Vec4], rate: f32, duration: f64) {
         if rate == 0.0 {
             return;
@@ -180,16 +195,19 @@ impl Damping {
         for piece in &mut self.pieces {
             piece.motion = std::mem::take(&mut piece.moments).rigid_motion();
         }
-        self.runs.par_iter().zip(velocities.par_chunks_mut(SHARE)).for_each(
+        self.runs.par_iter().zip(velocities.par_chunks_mut(TASK_SIZE)).for_each(
             |(runs, velocities)| {
                 for Run { particles, piece, .. } in runs {
-                    let Piece { first_particle, motion: [drift, spin], .. } = self.pieces[*piece];
+                    let Piece {
+                        first_particle, motion: [linear_velocity, angular_velocity], ..
+                    } = self.pieces[*piece];
                     let origin = positions[first_particle];
                     let rows = positions[particles.clone()]
                         .iter()
-                        .zip(&mut velocities[particles.start % SHARE..]);
+                        .zip(&mut velocities[particles.start % TASK_SIZE..]);
                     for (position, velocity) in rows.filter(|(position, _)| position.w > 0.0) {
-                        let rigid = drift + spin.cross(Vec3A::from_vec4(position - origin));
+                        let rigid = linear_velocity
+                            + angular_velocity.cross(Vec3A::from_vec4(position - origin));
                         *velocity += loss * (rigid.extend(0.0) - *velocity);
                     }
                 }

@@ -1,4 +1,7 @@
-//! Where cloth that changes level touches something, or is about to.
+//! Proximity queries that drive adaptive refinement: where cloth is in contact, or is about to be.
+//!
+//! A pair is near if its separation along the normal at the middle of the step, measured at either
+//! end of the step, is below a small multiple of its contact gap.
 
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -9,22 +12,24 @@ use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
 use crate::collision::pair::{Pair, Pairs};
 use crate::simd::*;
 
-/// Surfaces within this many gaps touch.
+/// Surfaces count as touching within this many contact gaps.
 const NEAR: f32 = 1.6;
-/// The same within one cloth, whose flat neighbours may be as near as two gaps.
+/// The threshold within one cloth, in contact gaps. It is lower because neighbours in flat cloth
+/// may be as near as two gaps.
 const NEAR_ITSELF: f32 = 1.25;
 
 /// A pair that touches, and the parameters of its nearest points.
 pub type Touch = (Pair, [f32; 2]);
 
 impl Island {
-    /// Lists the pairs that may touch in the step being tried, and says whether there are any.
-    /// Unless `all` are wanted, it takes only those with a corner of a triangle that is not fine.
+    /// Lists the pairs that may touch in the trial step, and returns whether there are any. Unless
+    /// `all` is set, it lists only pairs with a corner of a triangle that can still be refined.
     pub(super) fn find_touches(&mut self, all: bool) -> bool {
         let (refiner, paths) = (&mut self.refiner, [&self.positions[..], &self.trial.end[..]]);
         let only = (!all).then_some(&refiner.is_coarse[..]);
         refiner.touches.resize_with(self.broad_phase.par_pairs().len(), Vec::new);
-        let find = |(pairs, found): (&Pairs, &mut Vec<Touch>)| find(pairs, paths, only, found);
+        let find =
+            |(pairs, found): (&Pairs, &mut Vec<Touch>)| find_near_pairs(pairs, paths, only, found);
         if self.broad_phase.pair_count() < 4096 {
             self.broad_phase.pairs().zip(&mut refiner.touches).for_each(find);
         } else {
@@ -33,12 +38,13 @@ impl Island {
         refiner.touches.iter().any(|found| !found.is_empty())
     }
 
-    /// For each cloth, the vertices of its finest level that are nearest to what it touches.
+    /// Finds the seeds of refinement: for each cloth, the vertices of its finest level that are
+    /// nearest to its contacts.
     pub(super) fn find_seeds(&mut self) {
         self.find_touches(true);
         let Self { refiner, layout, cloths, .. } = self;
         refiner.seeds.iter_mut().for_each(Vec::clear);
-        let mut sow = |particles: &[u32], weights: &[f32]| {
+        let mut add_seed = |particles: &[u32], weights: &[f32]| {
             let Some((index, own)) = layout.cloth_of(particles[0]) else { return };
             let (model, first) = (&cloths[index].model, particles[0] - own);
             if let Some(levels) = cloths[index].topology.adaptive() {
@@ -51,15 +57,16 @@ impl Island {
         };
         for &(Pair { vertices, flags, .. }, [s, t]) in refiner.touches.iter().flatten() {
             if flags & Pair::FACE == 0 {
-                sow(&vertices[..2], &[1.0 - s, s]);
-                sow(&vertices[2..], &[1.0 - t, t]);
+                add_seed(&vertices[..2], &[1.0 - s, s]);
+                add_seed(&vertices[2..], &[1.0 - t, t]);
             } else {
-                sow(&vertices[..1], &[1.0]);
-                sow(&vertices[1..], &[s, 1.0 - s - t, t]);
+                add_seed(&vertices[..1], &[1.0]);
+                add_seed(&vertices[1..], &[s, 1.0 - s - t, t]);
             }
         }
-        self.untangler.vertices().for_each(|particle| sow(&[particle], &[1.0]));
-        // Vertices rest further from a sphere or a capsule than the pairs are listed for.
+        self.untangler.vertices().for_each(|particle| add_seed(&[particle], &[1.0]));
+        // Vertices rest further from a sphere or a capsule than the broad phase lists pairs for, so
+        // those colliders are tested directly.
         for (cloth, body) in cloths.iter().zip(&self.broad_phase.surfaces().bodies) {
             let is_near = |solid: &&AnalyticCollider| {
                 solid.is_plane == 0 && solid.layers.collides_with(cloth.layers)
@@ -70,7 +77,7 @@ impl Island {
                     if at.distance(solid.nearest(at, 0.0))
                         < NEAR_ITSELF * cloth.def.fabric.thickness
                     {
-                        sow(&[particle as u32], &[1.0]);
+                        add_seed(&[particle as u32], &[1.0]);
                     }
                 }
             }
@@ -79,7 +86,7 @@ impl Island {
 }
 
 kernel!(
-    fn find<S: Simd>(
+    fn find_near_pairs<S: Simd>(
         simd: S,
         pairs: &Pairs,
         paths: [&[Vec4]; 2],
@@ -104,13 +111,13 @@ kernel!(
                 MinkowskiDifferences::gather(simd, batch, end).0,
             );
             let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
-            let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal))
+            let separation = from.lowest(nearest.normal).min(to.lowest(nearest.normal))
                 - load(simd, &batch.core);
             let gaps = flagged(simd, batch, Pair::SELF)
                 .select(splat(simd, NEAR_ITSELF), splat(simd, NEAR));
-            for lane in
-                set_lanes(lanes & room.simd_lt(gaps * load(simd, &batch.gap)).to_bitmask() as u32)
-            {
+            for lane in set_lanes(
+                lanes & separation.simd_lt(gaps * load(simd, &batch.gap)).to_bitmask() as u32,
+            ) {
                 found.push((batch.get(lane), [nearest.s[lane], nearest.t[lane]]));
             }
         }

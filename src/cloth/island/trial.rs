@@ -1,4 +1,5 @@
-//! The state that a step proposes. The island's own stays as it is until the step is accepted.
+//! The state that a step proposes. The island's state is unchanged until the step is accepted, so a
+//! failed step can be retried.
 //!
 //! These passes are too light to need threads. They use them so that each particle stays in the
 //! cache of the core that solves it.
@@ -8,14 +9,17 @@ use rayon::prelude::*;
 
 use crate::simd::Aligned;
 
-/// The particles of one task.
-const SHARE: usize = 1024;
-/// The squares of lengths must be finite too.
+/// The number of particles in one parallel task.
+const TASK_SIZE: usize = 1024;
+/// A position or a velocity this large counts as an overflow, because squared lengths must be
+/// finite too.
 const HUGE: f32 = 1e15;
 
 #[derive(Clone)]
 pub struct Trial {
+    /// The proposed position of each particle at the end of the step.
     pub end: Aligned,
+    /// The solver's displacement of each particle from its start, with the inverse mass in w.
     pub offsets: Aligned,
     pub velocities: Aligned,
 }
@@ -26,12 +30,13 @@ impl Trial {
         Self { end, offsets, velocities }
     }
 
-    /// Starts with every particle coasting.
+    /// Starts a trial. Each end position is predicted at constant velocity, and each offset starts
+    /// as the rounding residual of the last step.
     pub fn coast(&mut self, [start, velocities, residuals]: [&[Vec4]; 3], duration: f32) {
-        let own = self.end.par_chunks_mut(SHARE).zip(self.offsets.par_chunks_mut(SHARE));
-        let own = own.zip(self.velocities.par_chunks_mut(SHARE)).enumerate();
-        own.for_each(|(share, ((end, offsets), own_velocities))| {
-            let range = share * SHARE..share * SHARE + end.len();
+        let own = self.end.par_chunks_mut(TASK_SIZE).zip(self.offsets.par_chunks_mut(TASK_SIZE));
+        let own = own.zip(self.velocities.par_chunks_mut(TASK_SIZE)).enumerate();
+        own.for_each(|(task, ((end, offsets), own_velocities))| {
+            let range = task * TASK_SIZE..task * TASK_SIZE + end.len();
             own_velocities.copy_from_slice(&velocities[range.clone()]);
             let now = start[range.clone()].iter().zip(&*own_velocities).zip(&residuals[range]);
             for ((end, offset), ((at, velocity), residual)) in end.iter_mut().zip(offsets).zip(now)
@@ -41,10 +46,11 @@ impl Trial {
         });
     }
 
-    /// Ends each free particle at its offset. The error is the first particle that overflowed.
+    /// Sets the end position of each free particle from its solved offset. The error is the first
+    /// particle that overflowed.
     pub fn conclude(&mut self, start: &[Vec4]) -> Result<(), usize> {
-        let lost = self.end.par_chunks_mut(SHARE).enumerate().filter_map(|(share, end)| {
-            let first = share * SHARE;
+        let lost = self.end.par_chunks_mut(TASK_SIZE).enumerate().filter_map(|(task, end)| {
+            let first = task * TASK_SIZE;
             let solved = self.offsets[first..].iter().zip(&self.velocities[first..]);
             let mut rows = end.iter_mut().zip(&start[first..]).zip(solved);
             let lost = rows.position(|((end, start), (offset, velocity))| {
@@ -56,12 +62,14 @@ impl Trial {
         lost.min().map_or(Ok(()), Err)
     }
 
-    /// Keeps in `residuals` what rounding took from the ends. Where the response moved an end, it
-    /// changes the velocity by `rate` times that instead.
+    /// Stores in `residuals` the part of each offset that was lost by rounding the end position to
+    /// f32 (compensated summation). Where the collision response moved an end position, the
+    /// velocity changes by `rate` times that correction instead.
     pub fn settle(&mut self, start: &[Vec4], residuals: &mut [Vec4], rate: f32) {
-        let own = residuals.par_chunks_mut(SHARE).zip(self.velocities.par_chunks_mut(SHARE));
-        own.enumerate().for_each(|(share, (residuals, velocities))| {
-            let first = share * SHARE;
+        let own =
+            residuals.par_chunks_mut(TASK_SIZE).zip(self.velocities.par_chunks_mut(TASK_SIZE));
+        own.enumerate().for_each(|(task, (residuals, velocities))| {
+            let first = task * TASK_SIZE;
             let paths = start[first..].iter().zip(&self.end[first..]).zip(&self.offsets[first..]);
             for ((residual, velocity), ((start, end), offset)) in
                 residuals.iter_mut().zip(velocities).zip(paths)

@@ -1,11 +1,12 @@
-//! What acts on particles. The shaders read these structs as they are.
+//! The constraints and force elements that act on particles. The shaders read these structs with
+//! the same layout.
 
 use bytemuck::{Pod, Zeroable};
 
 use crate::collision::Layers;
 use crate::collision::pair::Pair;
 
-/// Something that joins a few particles.
+/// A constraint or a force element that couples a few particles.
 pub trait Element: Copy {
     fn vertices(&self) -> &[u32];
 
@@ -23,99 +24,104 @@ pub struct TriangleSprings {
     pub shear_sides: u32,
 }
 
-/// An edge that keeps its length.
+/// A distance constraint along one edge, with a strain limit.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Spring {
-    /// In m.
+    /// The rest length, in m.
     pub rest: f32,
-    /// The length at which it stops yielding, in m.
+    /// The greatest length that strain limiting allows, in m.
     pub limit: f32,
     /// In N/m.
     pub stiffness: f32,
 }
 
 impl Spring {
-    /// Stands for a side that another trio has.
+    /// A placeholder that never acts, for a side whose spring belongs to the neighbouring triangle.
     pub const ABSENT: Self = Self { rest: 0.0, limit: 1e18, stiffness: 0.0 };
 }
 
 impl TriangleSprings {
-    /// Each spring that is there, with its ends, from side `first` on.
+    /// The springs that are not absent, each with its two particles, from side `first` on.
     pub fn sides(&self, first: usize) -> impl Iterator<Item = ([u32; 2], Spring)> {
         let side = |k: usize| ([self.vertices[k], self.vertices[(k + 1) % 3]], self.springs[k]);
         (first..3).map(side).filter(|(_, spring)| spring.rest > 0.0)
     }
 
-    /// The structural springs.
-    pub fn threads(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
+    /// The structural springs, which are those that do not lie on the diagonal of a quad.
+    pub fn structural_springs(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
         self.sides(self.shear_sides as usize)
     }
 }
 
-/// A structural spring that is near its limit in this step.
+/// A structural spring that is near its strain limit in this step, and gets extra passes.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StrainLimit {
     pub vertices: [u32; 2],
-    /// In m.
+    /// The greatest length allowed, in m.
     pub limit: f32,
-    /// The reduced mass.
+    /// The reduced mass of the two particles, in kg.
     pub mass: f32,
 }
 
-/// A fold that keeps its angle.
+/// A dihedral bending constraint, which keeps the angle between two triangles.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct DihedralHinge {
-    /// The ends of the edge, then the two wings.
+    /// The two ends of the shared edge, then the two opposite vertices (the wings).
     pub vertices: [u32; 4],
-    /// In N·m a radian.
+    /// In N·m per radian.
     pub stiffness: f32,
-    /// Of the angle at rest, which is 0 when flat.
+    /// The cosine of the rest angle. The angle is 0 when the hinge is flat.
     pub cos: f32,
+    /// The sine of the rest angle.
     pub sin: f32,
 }
 
-/// A triangle that catches the air.
+/// A triangle that aerodynamic drag, lift and gas pressure act on.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct AeroTriangle {
     pub vertices: [u32; 3],
-    /// Its fraction of the area round each corner.
+    /// For each corner, this triangle's fraction of the area of all triangles at that corner.
     pub shares: [f32; 3],
-    /// Deceleration over speed squared when it flies face on, in 1/m.
+    /// The deceleration over the speed squared when the triangle moves face on, in 1/m.
     pub drag: f32,
+    /// The lift, as a fraction of that of a flat plate.
     pub lift: f32,
-    /// The chamber whose pressure is behind it, from 1; or 0.
+    /// The number of the pressure chamber behind the triangle, counted from 1, or 0 for none.
     pub chamber: u32,
 }
 
-/// A stitch in one step: a thread from the first vertex to a point between the other two.
+/// A stitch during one step: it limits the distance from the first vertex to a point on the edge
+/// between the other two.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StitchConstraint {
     pub vertices: [u32; 3],
+    /// Where that point lies, from the second vertex (0) to the third (1).
     pub along: f32,
-    /// Its length at the start of the step, in m.
+    /// The length of the stitch at the start of the step, in m.
     pub limit: f32,
-    /// How fast it is drawn in, in m/s.
+    /// How fast the stitch shortens, in m/s.
     pub rate: f32,
-    /// The reduced mass.
+    /// The reduced mass, in kg.
     pub mass: f32,
 }
 
-/// The farthest that a particle may be from a pin.
+/// A long-range attachment: the farthest that a particle may be from a pinned particle.
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct Tether {
+    /// The pinned particle.
     pub anchor: u32,
     /// In m.
     pub length: f32,
 }
 
 impl Tether {
-    /// One that never pulls.
+    /// A tether so long that it never pulls.
     pub const SLACK: Self = Self { anchor: 0, length: 1e18 };
 
     pub fn is_slack(&self) -> bool {
@@ -123,7 +129,7 @@ impl Tether {
     }
 }
 
-/// What a particle shows to a collider.
+/// The properties of a cloth that its contacts with analytic colliders depend on.
 #[derive(Debug, Clone, Copy, Default, Pod, Zeroable)]
 #[repr(C)]
 pub struct ContactMaterial {

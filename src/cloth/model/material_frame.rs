@@ -1,4 +1,4 @@
-//! How each triangle was cut from the bolt: its shape at rest, and the way that its warp runs.
+//! The material frame of a triangle: its rest shape and the direction of its warp.
 
 use glam::{DMat3, DVec3, Mat3, Vec3};
 
@@ -6,17 +6,19 @@ use crate::cloth::Cloth;
 use crate::geometry::Mesh;
 use crate::geometry::tolerance::NO_AREA;
 
-/// Both parts hold for any part of the triangle too.
+/// The frame is constant over a triangle, so it also serves the triangles that refinement cuts from
+/// it.
 #[derive(Debug, Clone, Copy)]
 pub struct MaterialFrame {
-    /// From a vector at the start to the same at rest.
+    /// Maps a vector in the initial shape to the same material vector in the rest shape.
     pub to_rest: Mat3,
-    /// A unit vector at rest.
+    /// The direction of the warp in the rest shape, as a unit vector.
     pub warp: Vec3,
 }
 
 impl MaterialFrame {
-    /// That of the triangle of `cloth` at `index`. One with no area at rest keeps its own shape.
+    /// The frame of triangle `index` of `cloth`. A triangle with no area in the rest shape keeps
+    /// its initial shape.
     pub fn of(cloth: &Cloth, index: usize) -> Self {
         let Some(start) = frame(&cloth.mesh, index) else {
             return Self { to_rest: Mat3::IDENTITY, warp: Vec3::Y };
@@ -29,9 +31,12 @@ impl MaterialFrame {
             ((b - a) * start.y_axis - (c - a) * start.x_axis).try_normalize()
         });
         let given = cloth.grain.map(|grain| grain.as_dvec3().normalize()).or(along_v);
-        let ways =
-            given.into_iter().chain([DVec3::Y, DVec3::Z]).map(|way| way.reject_from(start.z_axis));
-        let warp = { ways }.find(|way| way.length() > 0.1).unwrap_or(start.x_axis);
+        let directions = given
+            .into_iter()
+            .chain([DVec3::Y, DVec3::Z])
+            .map(|direction| direction.reject_from(start.z_axis));
+        let warp =
+            { directions }.find(|direction| direction.length() > 0.1).unwrap_or(start.x_axis);
         Self { to_rest: to_rest.as_mat3(), warp: (to_rest * warp).normalize().as_vec3() }
     }
 

@@ -12,6 +12,7 @@ mod regions;
 mod schedule;
 mod sheet;
 mod substeps;
+mod validate;
 
 use glam::Vec4;
 
@@ -35,12 +36,12 @@ use crate::simd::LANES;
 
 #[derive(Clone, Default)]
 pub struct ClothModel {
-    /// Where each particle starts, with its inverse mass when unpinned in w. That is 0 for a
-    /// vertex that no triangle uses, and for the padding that fills the last SIMD block.
+    /// The initial position of each particle, with its unpinned inverse mass in w. The inverse mass
+    /// is 0 for a vertex that no triangle uses, and for the padding that fills the last SIMD block.
     pub rest: Vec<Vec4>,
     /// How many particles there are before the padding.
     pub particle_count: usize,
-    /// For each particle, the lowest particle that springs join it to.
+    /// For each particle, the lowest particle of its connected piece.
     pub pieces: Vec<u32>,
     pub patches: Vec<Patch>,
     pub regions: Regions,
@@ -48,15 +49,16 @@ pub struct ClothModel {
     pub vertex_ids: Vec<u32>,
     /// The particle of each vertex id, or [`IDLE`] for a vertex that is not simulated now.
     pub particles: Vec<u32>,
-    /// Whether its triangles may change level.
+    /// Whether the cloth is refined and coarsened as it runs.
     pub changes_level: bool,
     pub springs: Schedule<TriangleSprings>,
-    /// The hinges and the triangles in the air are emptied once the CPU has its own copy of them.
+    /// The hinges and the aerodynamic triangles are emptied once the CPU solver has its own copy of
+    /// them.
     pub hinges: Schedule<DihedralHinge>,
     pub aero_triangles: Schedule<AeroTriangle>,
     /// The volume that each piece under pressure starts with, in m³. It is 0 for an open piece.
     pub chamber_volumes: Vec<f64>,
-    /// Its one body, cut into the leaves of the sphere tree.
+    /// The collision surface: one body, cut into the leaves of the broad phase's tree.
     pub surfaces: Surfaces,
 }
 
@@ -68,8 +70,8 @@ impl ClothModel {
         Self::new(cloth, &sheet, BuildSettings::PLAIN)
     }
 
-    /// The numbering of particles depends on the `sheet` alone, so a state outlives a change of
-    /// fabric.
+    /// Builds the model of `sheet`. The numbering of particles depends on the sheet alone, so
+    /// positions and velocities stay valid when the fabric changes.
     pub fn new(cloth: &Cloth, sheet: &Sheet, settings: BuildSettings) -> Self {
         let mut layout = Layout::default();
         let placed = layout.add(&sheet.positions, &sheet.triangles, Some(0));
@@ -78,7 +80,7 @@ impl ClothModel {
             particle_count: placed.len(),
             regions: Regions::new(&patches),
             vertex_ids: vec![IDLE; rest.len()],
-            particles: vec![IDLE; sheet.name_count],
+            particles: vec![IDLE; sheet.id_count],
             changes_level: !sheet.halvings.is_empty(),
             rest: rest.clone(),
             patches,
@@ -88,12 +90,17 @@ impl ClothModel {
             || model.add_constraints(ClothConstraints::new(sheet, cloth, settings), sheet, &placed),
             || surfaces(cloth, sheet, &placed, &rest),
         );
-        Self { pieces, surfaces, ..model }
+        let model = Self { pieces, surfaces, ..model };
+        if cfg!(debug_assertions) {
+            assert_eq!(model.validate(), Ok(()), "the model of a cloth is inconsistent");
+        }
+        model
     }
 
     /// `placed` has the particle of each vertex of `sheet`.
     fn add_constraints(&mut self, constraints: ClothConstraints, sheet: &Sheet, placed: &[u32]) {
-        for ((&particle, mass), &id) in placed.iter().zip(constraints.masses).zip(&sheet.names) {
+        for ((&particle, mass), &id) in placed.iter().zip(constraints.masses).zip(&sheet.vertex_ids)
+        {
             self.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
             self.vertex_ids[particle as usize] = id;
             self.particles[id as usize] = particle;
@@ -110,13 +117,13 @@ impl ClothModel {
         self.particles.len().next_multiple_of(LANES)
     }
 
-    /// The springs along the threads of the fabric, each with its two particles.
+    /// The structural springs, each with its two particles.
     pub fn structural_springs(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
-        self.springs.elements.iter().flat_map(TriangleSprings::threads)
+        self.springs.elements.iter().flat_map(TriangleSprings::structural_springs)
     }
 }
 
-/// The piece of each particle, and the surface that collides.
+/// Returns the connected piece of each particle, and the collision surface.
 fn surfaces(cloth: &Cloth, sheet: &Sheet, placed: &[u32], rest: &[Vec4]) -> (Vec<u32>, Surfaces) {
     let ((vertices, triangles), mut sets) =
         (body(placed, sheet.surface()), DisjointSets::default());

@@ -1,7 +1,8 @@
-//! A binary tree over the patches.
+//! Domain decomposition: a binary tree of *regions* whose leaves are the patches.
 //!
-//! Whatever acts on particles belongs to the smallest region that holds them all. The halves of a
-//! region then share nothing, so only the one seam between them waits for both.
+//! Each constraint belongs to the smallest region that contains all of its particles. The two
+//! halves of a region then share no particle and can be solved in parallel. Only the constraints on
+//! the *border* between them must wait for both.
 
 use std::ops::Range;
 
@@ -11,11 +12,11 @@ use crate::simd::LANES;
 #[derive(Debug, Clone)]
 pub struct Region {
     pub particles: Range<usize>,
-    /// The cloth of a region that is one patch of it.
+    /// The index of the cloth, if the region is a single patch of a cloth.
     pub cloth: Option<usize>,
-    /// How many regions its first half has; 0 for a patch.
+    /// The number of regions in the subtree of the first half, or 0 for a patch.
     pub first_half: usize,
-    /// 0 for a patch.
+    /// The height in the tree, which is 0 for a patch.
     #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
     pub height: u32,
     parent: usize,
@@ -23,28 +24,28 @@ pub struct Region {
 
 #[derive(Debug, Clone, Default)]
 pub struct Regions {
-    /// Each follows those of its halves, so the last holds every particle.
+    /// The regions in post-order: each follows its halves, so the last contains every particle.
     pub all: Vec<Region>,
-    /// The patch of each block of particles, as a region.
+    /// For each SIMD block of particles, the index of the region that is its patch.
     of_block: Vec<u32>,
 }
 
 impl Regions {
     pub fn new(patches: &[Patch]) -> Self {
         let mut regions = Self::default();
-        regions.grow(patches);
+        regions.build_subtree(patches);
         regions
     }
 
-    /// The first of the regions that lie within the cloth at `index`. They follow each other, in the
-    /// same order as those of the cloth alone.
+    /// The first region of the cloth at `index`. A cloth's regions are consecutive, and in the same
+    /// order as in its own model.
     pub fn first_of_cloth(&self, index: usize) -> usize {
         self.all.iter().position(|region| region.cloth == Some(index)).unwrap_or(self.all.len())
     }
 
-    /// The smallest that holds all of `particles`.
+    /// The index of the smallest region that contains all of `particles`.
     #[inline(always)]
-    pub fn round(&self, particles: &[u32]) -> usize {
+    pub fn enclosing(&self, particles: &[u32]) -> usize {
         let (first, last) =
             particles.iter().fold((u32::MAX, 0), |(low, high), &p| (low.min(p), high.max(p)));
         let mut region = self.of_block[first as usize / LANES] as usize;
@@ -54,15 +55,15 @@ impl Regions {
         region
     }
 
-    fn grow(&mut self, patches: &[Patch]) -> usize {
+    fn build_subtree(&mut self, patches: &[Patch]) -> usize {
         let particles = patches[0].particles.start..patches[patches.len() - 1].particles.end;
         let mut region = Region { particles, cloth: None, first_half: 0, height: 0, parent: 0 };
         if let [patch] = patches {
             region.cloth = patch.cloth;
             self.of_block.resize(patch.particles.end / LANES, self.all.len() as u32);
         } else {
-            let (first, (low, high)) = (self.all.len(), patches.split_at(cut(patches)));
-            let halves = [self.grow(low), self.grow(high)];
+            let (first, (low, high)) = (self.all.len(), patches.split_at(split_index(patches)));
+            let halves = [self.build_subtree(low), self.build_subtree(high)];
             region.first_half = halves[0] + 1 - first;
             for half in halves {
                 self.all[half].parent = self.all.len();
@@ -74,8 +75,9 @@ impl Regions {
     }
 }
 
-/// Cloths part from colliders first, then from each other, and then as they were cut in space.
-fn cut(patches: &[Patch]) -> usize {
+/// Chooses where to split `patches` in two. Cloths are separated from colliders first, then from
+/// each other, and a single cloth is split in the middle, as it was partitioned in space.
+fn split_index(patches: &[Patch]) -> usize {
     let middle = patches[0].particles.start.midpoint(patches[patches.len() - 1].particles.end);
     let borders = (1..patches.len()).filter(|&k| patches[k - 1].cloth != patches[k].cloth);
     let rank =
@@ -83,15 +85,16 @@ fn cut(patches: &[Patch]) -> usize {
     borders.min_by_key(rank).unwrap_or(patches.len() / 2)
 }
 
-/// How many of a cloth's `count` patches the smallest region has that holds `first` and `last`.
-pub fn patches_round(count: usize, [first, last]: [usize; 2]) -> usize {
+/// The number of patches in the smallest region that contains the patches `first` and `last`, in a
+/// cloth of `count` patches.
+pub fn enclosing_patch_count(count: usize, [first, last]: [usize; 2]) -> usize {
     let half = count / 2;
     if first == last {
         1
     } else if last < half {
-        patches_round(half, [first, last])
+        enclosing_patch_count(half, [first, last])
     } else if first >= half {
-        patches_round(count - half, [first - half, last - half])
+        enclosing_patch_count(count - half, [first - half, last - half])
     } else {
         count
     }
@@ -111,9 +114,9 @@ mod tests {
             let holders =
                 regions.all.iter().filter(|r| ends.iter().all(|end| r.particles.contains(end)));
             let smallest = holders.map(|region| region.particles.len()).min().unwrap();
-            let found = &regions.all[regions.round(&ends.map(|end| end as u32))];
+            let found = &regions.all[regions.enclosing(&ends.map(|end| end as u32))];
             assert_eq!(found.particles.len(), smallest);
-            assert!(last >= 7 || patches_round(7, [first, last]) * LANES == smallest);
+            assert!(last >= 7 || enclosing_patch_count(7, [first, last]) * LANES == smallest);
         }
     }
 }

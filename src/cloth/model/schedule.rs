@@ -1,4 +1,7 @@
-//! The order in which elements are solved, so that threads, workgroups and lanes never clash.
+//! Graph colouring of constraints for parallel Gauss-Seidel.
+//!
+//! Constraints of one colour share no particle, so threads, workgroups and SIMD lanes can solve
+//! them at once. Colours are solved one after another.
 
 use std::ops::Range;
 
@@ -6,11 +9,11 @@ use super::Regions;
 use super::elements::Element;
 use crate::geometry::buckets::sort_by_small_key;
 
-/// Elements by region, then by colour. Two of one colour share no particle.
+/// Elements sorted by region, then by colour. Two elements of one colour share no particle.
 #[derive(Debug, Clone)]
 pub struct Schedule<T> {
     pub elements: Vec<T>,
-    /// Ranges of `elements`.
+    /// For each colour, a range of `elements`.
     pub colours: Vec<Range<usize>>,
     /// For each region, a range of `colours`.
     pub groups: Vec<Range<usize>>,
@@ -25,20 +28,21 @@ impl<T> Default for Schedule<T> {
 impl<T: Element> Schedule<T> {
     pub fn new(mut elements: Vec<T>, regions: &Regions) -> Self {
         sort_by_small_key(&mut elements, regions.all.len(), |element| {
-            regions.round(element.vertices())
+            regions.enclosing(element.vertices())
         });
         let particles = regions.all.last().map_or(0, |all| all.particles.end);
         let mut schedule = Self { elements, ..Self::default() };
         let elements = &schedule.elements;
-        let end = |region| elements.partition_point(|e| regions.round(e.vertices()) <= region);
+        let end = |region| elements.partition_point(|e| regions.enclosing(e.vertices()) <= region);
         let ends: Vec<_> = (0..regions.all.len()).map(end).collect();
         schedule.paint(ends.into_iter(), &mut GraphColoring::new(particles), 1);
         schedule
     }
 
-    /// Schedules the `elements` that it has been given, and allocates only if they are more.
+    /// Sorts and colours the current `elements` anew, reusing the schedule's memory. Each region
+    /// runs through its colours `passes` times.
     pub fn sort(&mut self, regions: &Regions, coloring: &mut GraphColoring<T>, passes: usize) {
-        let region = |element: &T| regions.round(element.vertices());
+        let region = |element: &T| regions.enclosing(element.vertices());
         self.elements.sort_unstable_by_key(region);
         self.colours.clear();
         self.groups.clear();
@@ -60,8 +64,8 @@ impl<T: Element> Schedule<T> {
         self.elements.extend(other.elements.iter().copied().map(place));
     }
 
-    /// Colours the elements, given where those of each region end. A region runs through its
-    /// colours `passes` times.
+    /// Colours elements that are already sorted by region. `ends` gives the index at which each
+    /// region's elements end. Each region runs through its colours `passes` times.
     pub fn paint(
         &mut self,
         ends: impl Iterator<Item = usize>,
@@ -94,10 +98,10 @@ impl<T> Schedule<T> {
     }
 }
 
-/// Greedy colouring. It keeps its memory between uses.
+/// Greedy (first-fit) graph colouring. It keeps its memory between uses.
 #[derive(Clone)]
 pub struct GraphColoring<T> {
-    /// For each particle, the colours of this round that it has.
+    /// For each particle, a bit for each colour of this round that already writes to it.
     used: Vec<u64>,
     buckets: [Vec<T>; 65],
 }
@@ -107,8 +111,8 @@ impl<T: Element> GraphColoring<T> {
         Self { used: vec![0; particles], buckets: std::array::from_fn(|_| Vec::new()) }
     }
 
-    /// Sorts `elements` by colour, and adds the range of each colour, counted from `first`.
-    /// Elements may share a particle that is not written.
+    /// Sorts `elements` by colour, and appends the range of each colour, counted from `first`, to
+    /// `colours`. Elements of one colour may share a particle for which `is_written` is false.
     pub fn sort(
         &mut self,
         mut elements: &mut [T],
@@ -131,8 +135,8 @@ impl<T: Element> GraphColoring<T> {
                 .flat_map(T::vertices)
                 .for_each(|&vertex| self.used[vertex as usize] = 0);
             for bucket in self.buckets[..64].iter_mut().filter(|bucket| !bucket.is_empty()) {
-                let (painted, rest) = elements.split_at_mut(bucket.len());
-                painted.copy_from_slice(bucket);
+                let (coloured, rest) = elements.split_at_mut(bucket.len());
+                coloured.copy_from_slice(bucket);
                 colours.push(first..first + bucket.len());
                 (elements, first) = (rest, first + bucket.len());
                 bucket.clear();

@@ -1,4 +1,4 @@
-//! The triangles of one cloth that take part in the simulation.
+//! The triangles of one cloth that are simulated.
 
 use std::collections::HashSet;
 
@@ -9,33 +9,38 @@ use crate::geometry::Mesh;
 use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE};
 use crate::topology::{Dart, PolygonMap};
 
-/// Stands for a vertex that does not take part.
+/// Marks a vertex id that has no particle now, or a padding particle that has no vertex id.
 pub const IDLE: u32 = u32::MAX;
 
-/// A mesh fit to be woven: each triangle has an area, and is there once.
+/// The mesh that constraints are built from. It leaves out the degenerate and duplicate triangles
+/// of the user's mesh.
 #[derive(Debug, Clone, Default)]
 pub struct Sheet {
-    /// At the start, which is also at rest unless there are `cuts`.
+    /// The initial positions. They are also the rest shape unless the sheet has material frames.
     pub positions: Vec<Vec3>,
-    /// Those that springs and hinges lie on.
+    /// The triangles that springs and hinges lie on.
     pub triangles: Vec<[u32; 3]>,
-    /// Those that have the mass and collide, if they differ. Each is in the same root as its fellow.
+    /// The triangles before Delaunay flips, which carry the mass and collide. The list is empty if
+    /// they are the same as `triangles`. Each lies in the same coarsest triangle as the entry of
+    /// `triangles` at the same index.
     pub nested: Vec<[u32; 3]>,
-    /// For each triangle, a bit for each side that only cuts a quad. Side `k` starts at corner `k`.
-    /// Half a quad has one such side, and a quarter has two.
+    /// For each triangle, a bit for each side that is a diagonal of a quad. Side `k` starts at
+    /// corner `k`. Half a quad has one such side, and a quarter has two.
     pub diagonals: Vec<u8>,
-    /// For each triangle, how often it must be halved to be of the finest level. It is empty
-    /// unless the cloth changes level.
+    /// For each triangle, the number of bisections down to the finest level. The list is empty
+    /// unless the cloth is adaptive.
     pub halvings: Vec<u8>,
-    /// One for each triangle, or none.
+    /// The material frame of each triangle. The list may be empty for an isotropic cloth that
+    /// starts at rest.
     pub cuts: Vec<MaterialFrame>,
-    /// The *name* of each vertex, which it keeps whichever others take part.
-    pub names: Vec<u32>,
-    /// All names are below this.
-    pub name_count: usize,
+    /// The vertex id of each vertex. A vertex keeps its id through refinement and tearing.
+    pub vertex_ids: Vec<u32>,
+    /// All vertex ids are below this.
+    pub id_count: usize,
 }
 
-/// The numbers of the triangles of `mesh` that have an area, each once.
+/// The indices of the triangles of `mesh` that are neither degenerate nor duplicates of an earlier
+/// one.
 pub fn sound_triangles(mesh: &Mesh) -> Vec<usize> {
     let mut seen = HashSet::with_capacity(mesh.triangles.len());
     let is_sound = |&index: &usize| {
@@ -57,8 +62,8 @@ impl Sheet {
             halvings: Vec::new(),
             cuts: Vec::new(),
             nested: Vec::new(),
-            names: (0..mesh.positions.len() as u32).collect(),
-            name_count: mesh.positions.len(),
+            vertex_ids: (0..mesh.positions.len() as u32).collect(),
+            id_count: mesh.positions.len(),
         };
         let polygons = sheet.polygons();
         let given: HashSet<_> = mesh.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
@@ -66,7 +71,8 @@ impl Sheet {
             let [a, b] = polygons.ends(dart);
             given.contains(&[a.min(b), a.max(b)])
         });
-        // A grid that was saved as triangles is still woven along its rows and columns.
+        // Right triangles are paired across their hypotenuse, so a grid that was saved as triangles
+        // still gets structural springs along its rows and columns.
         sheet.pair_up(&polygons, |dart| {
             let ([a, b], c) = (polygons.ends(dart), polygons.wing(dart));
             let [a, b, c] = [a, b, c].map(|vertex| mesh.positions[vertex as usize].as_dvec3());
@@ -75,7 +81,7 @@ impl Sheet {
         sheet
     }
 
-    /// Its generalized map. Darts `6t` to `6t + 5` are those of triangle `t`.
+    /// The generalized map of the sheet. Darts `6t` to `6t + 5` are those of triangle `t`.
     pub fn polygons(&self) -> PolygonMap {
         PolygonMap::new(self.triangles.iter().map(|triangle| &triangle[..]))
     }
@@ -84,10 +90,11 @@ impl Sheet {
         self.positions[vertex as usize].as_dvec3()
     }
 
-    /// From one vertex to another at rest, as the triangle `face` has it.
+    /// The vector from one vertex to another in the rest shape, by the material frame of the
+    /// triangle `face`.
     pub fn span(&self, face: usize, [from, to]: [u32; 2]) -> DVec3 {
         let span = self.at(to) - self.at(from);
-        self.cuts.get(face).map_or(span, |cut| cut.at_rest(span))
+        self.cuts.get(face).map_or(span, |frame| frame.at_rest(span))
     }
 
     /// The triangles that have the mass and collide.
@@ -95,12 +102,13 @@ impl Sheet {
         if self.nested.is_empty() { &self.triangles } else { &self.nested }
     }
 
-    /// At rest, of corners that lie in the plane of `face`.
+    /// The rest area of a triangle whose corners lie in the plane of `face`, in m².
     pub fn area(&self, face: usize, [a, b, c]: [u32; 3]) -> f64 {
         0.5 * self.span(face, [a, b]).cross(self.span(face, [a, c])).length()
     }
 
-    /// Makes a quad of each two free triangles whose shared edge is `chosen` from both sides.
+    /// Joins two unpaired triangles into a quad wherever their shared edge is `chosen` from both
+    /// sides.
     fn pair_up(&mut self, polygons: &PolygonMap, chosen: impl Fn(Dart) -> bool) {
         for dart in polygons.edges() {
             let Some(other) = polygons.across(dart) else { continue };
@@ -114,8 +122,9 @@ impl Sheet {
     }
 }
 
-/// The share of a triangle's mass that each corner has: a third, or in a quad a quarter for the
-/// ends of the longest side and a half for the other. A quad then gives each corner a quarter.
+/// Mass lumping: the fraction of a triangle's mass that each corner gets. It is a third, except in
+/// a part of a quad, where each end of the longest side gets a quarter and the other corner a half.
+/// A quad then gives each of its corners a quarter.
 pub fn mass_shares(diagonals: u8) -> [f64; 3] {
     match diagonals {
         0b001 | 0b110 => [0.25, 0.25, 0.5],

@@ -1,8 +1,8 @@
-//! How finely time is cut.
+//! Chooses the substep for small-step XPBD (Macklin et al., 2019).
 //!
-//! One pass over the springs can make them no stiffer than about `mass / substep²`. So the
-//! substep is short enough either for the fabric's true stiffness or, where that is costly and
-//! its stretch would not show anyway, for cloth to carry its own weight.
+//! One Gauss-Seidel pass can make a spring no stiffer than about `mass / substep²`. So the substep
+//! is short enough either for the fabric's true stiffness or, where that is costly and the stretch
+//! would not show anyway, for the cloth to carry its own weight.
 
 use std::ops::Range;
 
@@ -16,24 +16,26 @@ use crate::geometry::split::bounds;
 pub const STIFFEST: f32 = 2.0;
 /// The longest collision step, in s.
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
-/// The force of the air is found at least this often, in s.
+/// Aerodynamic forces are evaluated at least this often, in s.
 const LONGEST_FORCE_INTERVAL: f64 = 1.0 / 120.0;
-/// The most substeps in the longest step that are chosen unasked, and the fewest.
+/// The fewest and the most substeps that are chosen automatically for the longest step.
 const SUBSTEPS: Range<f64> = 4.0..200.0;
 /// A scene gets true stiffness if particles times substeps stays below this.
-const CHEAP: f64 = 32_000.0;
+const CHEAP_PARTICLE_SUBSTEPS: f64 = 32_000.0;
 /// A fabric gets true stiffness if its own weight stretches it by more than this.
 const VISIBLE_STRAIN: f64 = 0.002;
-/// The strain at the top of a cloth that hangs by its whole length, at most.
-const SAG: f64 = 0.03;
-/// Cloth with no pin hangs over something, and so bears only this much of that load.
-const DRAPED: f64 = 0.75;
-/// Pressure alone would move cloth by at most this fraction of an edge in a leg.
-const BLOWN: f64 = 0.02;
+/// The greatest strain allowed at the top of a cloth that hangs by its whole length.
+const MAX_HANGING_STRAIN: f64 = 0.03;
+/// A cloth with no pin is draped over something, so it bears only this fraction of the load of a
+/// hanging cloth.
+const DRAPED_LOAD_FRACTION: f64 = 0.75;
+/// In one force interval, pressure alone may move cloth by at most this fraction of an edge.
+const MAX_PRESSURE_TRAVEL: f64 = 0.02;
 /// One pass leaves some springs longer than their load makes them, and their neighbours shorter.
 /// Cloth that tears takes this fraction of the substep, which keeps that to about a tenth.
-const TEARING: f64 = 0.45;
-/// Cloth is at least as stiff as it must be on Earth.
+const TEARING_SUBSTEP_FRACTION: f64 = 0.45;
+/// The substep is chosen for at least this gravity, in m/s², so cloth is no softer than it would be
+/// on Earth.
 const LEAST_GRAVITY: f64 = 9.81;
 
 /// The settings of a world that its substeps depend on.
@@ -43,20 +45,20 @@ pub struct StepSettings {
     pub gravity: Vec3,
     /// The usual length of a step, in s.
     pub time_step: f64,
-    /// The substeps in a step of that length, unless they are to be chosen.
+    /// The number of substeps in a step of that length, or `None` to choose it automatically.
     pub substeps: Option<u32>,
 }
 
 /// The measures of a cloth's finest model that its substeps depend on.
 #[derive(Debug, Clone, Copy)]
 pub struct Scales {
-    /// The longest side of its bounding box, in m.
+    /// The longest side of the cloth's bounding box, in m.
     pub size: f64,
-    /// Its median edge, in m.
+    /// The median rest length of the structural springs, in m.
     edge: f64,
-    /// The upper quartile of the squared angular frequencies of its springs, in 1/s².
+    /// The upper quartile of the squared angular frequencies of the structural springs, in 1/s².
     spring_rate: f64,
-    /// The same for its hinges.
+    /// The upper quartile of the squared angular frequencies of the hinges, in 1/s².
     hinge_rate: f64,
     particles: usize,
     has_air: bool,
@@ -65,12 +67,13 @@ pub struct Scales {
 impl Scales {
     pub fn new(cloth: &Cloth, model: &ClothModel) -> Self {
         let (low, high) = bounds(cloth.mesh.positions.iter().copied());
-        let threads = || in_patches(model, &model.springs).flat_map(TriangleSprings::threads);
+        let structural =
+            || in_patches(model, &model.springs).flat_map(TriangleSprings::structural_springs);
         let hinges = in_patches(model, &model.hinges);
         Self {
             size: (high - low).max_element().into(),
-            edge: quantile(threads().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0),
-            spring_rate: quantile(threads().map(|spring| spring_rate(model, spring)), 0.75)
+            edge: quantile(structural().map(|(_, spring)| spring.rest), 0.5).unwrap_or(1.0),
+            spring_rate: quantile(structural().map(|spring| spring_rate(model, spring)), 0.75)
                 .unwrap_or(0.0),
             hinge_rate: quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0),
             particles: model.rest.len(),
@@ -79,15 +82,16 @@ impl Scales {
     }
 }
 
+/// How finely the steps of a cloth are divided.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct SubstepPolicy {
-    /// In a frame, when no step is shortened.
+    /// The number of substeps in a step that is not shortened.
     pub substeps: u32,
     /// In s.
     pub substep: f64,
-    /// The time for which bending and air forces are held, in s.
+    /// The time for which bending and aerodynamic forces are held constant, in s.
     pub force_interval: f64,
-    /// What the air alone allows.
+    /// The longest force interval that the aerodynamic forces alone allow, in s.
     longest_force_interval: f64,
 }
 
@@ -96,16 +100,19 @@ impl SubstepPolicy {
     pub fn new(cloth: &Cloth, scales: &Scales, hangs: bool, settings: &StepSettings) -> Self {
         let (Scales { size, edge, .. }, fabric, frame) =
             (*scales, &cloth.fabric, settings.time_step);
-        let blast = f64::from(cloth.pressure.abs() / fabric.density);
-        let load = (f64::from(settings.gravity.length()).max(LEAST_GRAVITY) + 0.25 * blast) * size;
+        let pressure_acceleration = f64::from(cloth.pressure.abs() / fabric.density);
+        let load = (f64::from(settings.gravity.length()).max(LEAST_GRAVITY)
+            + 0.25 * pressure_acceleration)
+            * size;
         let strain =
             load * f64::from(fabric.density / fabric.stretch / fabric.warp.min(fabric.weft));
         let exact = (1.5 / scales.spring_rate).sqrt();
-        let affordable = LONGEST_STEP * scales.particles as f64 / CHEAP;
-        let enough =
-            (edge * (SAG / load / if hangs { 1.0 } else { DRAPED }).sqrt()).min(affordable);
+        let affordable = LONGEST_STEP * scales.particles as f64 / CHEAP_PARTICLE_SUBSTEPS;
+        let enough = (edge
+            * (MAX_HANGING_STRAIN / load / if hangs { 1.0 } else { DRAPED_LOAD_FRACTION }).sqrt())
+        .min(affordable);
         let for_springs = match cloth.tear {
-            Some(_) => TEARING * exact,
+            Some(_) => TEARING_SUBSTEP_FRACTION * exact,
             None if strain > VISIBLE_STRAIN => exact,
             None => exact.max(enough),
         };
@@ -114,8 +121,9 @@ impl SubstepPolicy {
 
         let longest_force_interval =
             if scales.has_air { LONGEST_FORCE_INTERVAL } else { LONGEST_STEP };
-        let force_interval =
-            longest_force_interval.min(0.7 * for_hinges).min((BLOWN * edge / blast).sqrt());
+        let force_interval = longest_force_interval
+            .min(0.7 * for_hinges)
+            .min((MAX_PRESSURE_TRAVEL * edge / pressure_acceleration).sqrt());
         let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
         let substeps = settings.substeps.unwrap_or(chosen);
         Self {
@@ -126,7 +134,7 @@ impl SubstepPolicy {
         }
     }
 
-    /// The policy that serves the cloths of both.
+    /// The policy that is fine enough for the cloths of both policies.
     pub fn finer_of(self, other: Self) -> Self {
         Self {
             substeps: self.substeps.max(other.substeps),
@@ -136,8 +144,8 @@ impl SubstepPolicy {
         }
     }
 
-    /// The policy of the same cloth with its edges doubled `levels` times. A wave then takes twice
-    /// as long to cross one, and a fold four times.
+    /// The policy of the same cloth with its edges doubled `levels` times. With each doubling, a
+    /// stretching wave takes twice as long to cross an edge, and a bending wave four times as long.
     pub fn coarser(self, levels: u32) -> Self {
         let (frame, scale) = (self.substep * f64::from(self.substeps), f64::from(1 << levels));
         let least = whole(frame * SUBSTEPS.start / LONGEST_STEP);
@@ -147,7 +155,7 @@ impl SubstepPolicy {
     }
 }
 
-/// How many parts of at most 1 make up `ratio`, forgiving its rounding.
+/// Rounds `ratio` up to a count of at least 1, ignoring an excess that is only rounding error.
 pub fn whole(ratio: f64) -> u32 {
     ((ratio - 1e-6).ceil() as u32).max(1)
 }
@@ -167,12 +175,13 @@ fn quantile(values: impl Iterator<Item = f32>, fraction: f64) -> Option<f64> {
     Some((*values.select_nth_unstable_by(index, f32::total_cmp).1).into())
 }
 
-/// The square of the angular frequency at which the spring would swing alone.
+/// The squared angular frequency at which the spring would oscillate alone, in 1/s².
 fn spring_rate(model: &ClothModel, (ends, spring): ([u32; 2], Spring)) -> f32 {
     spring.stiffness * ends.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
 }
 
-/// The same for a hinge, were it flat.
+/// The squared angular frequency at which the hinge would oscillate alone about a flat angle, in
+/// 1/s².
 fn hinge_rate(model: &ClothModel, hinge: &DihedralHinge) -> f32 {
     let corners = hinge.vertices.map(|vertex| model.rest[vertex as usize]);
     let [_, edge, c, d] = corners.map(|corner| (corner - corners[0]).truncate());

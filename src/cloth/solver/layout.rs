@@ -18,11 +18,11 @@ pub struct IslandLayout {
 
 #[derive(Debug, Clone)]
 pub struct ClothPlacement {
-    /// With their padding.
+    /// The cloth's particles, with their padding.
     pub particles: Range<usize>,
     pub regions: Range<usize>,
-    /// Its share of the island's pressures: a 0, and one for each chamber. It is empty if the cloth
-    /// has no chamber.
+    /// The cloth's range of the island's pressures: a 0 for triangles in no chamber, and then one
+    /// for each chamber. The range is empty if the cloth has no chamber.
     pub pressures: Range<usize>,
 }
 

@@ -1,21 +1,26 @@
-//! Moves particles through one collision step, on the CPU or in shaders.
+//! Small-step XPBD (Macklin et al., 2019): moves particles through one collision step, on the CPU
+//! or in shaders.
 //!
-//! A step is cut into *legs*, and a leg into *substeps*. Each stage has a file of the same name
-//! in `cpu/` and in `shaders/`:
+//! A step is cut into *force intervals*, and a force interval into *substeps*. Each stage has a
+//! file of the same name in `cpu/` and in `shaders/`, and the CPU file gives its formula:
 //!
-//! - each leg: `forces` (look ahead), `hinges`, `wind` (with pressure), `forces` (hold);
-//! - each substep: `integrate`, `tethers`, `springs`, `limits`, `laces`, `contacts`, `solids`;
-//! - at the end: `laces` again.
+//! ```text
+//! each force interval:  forces (predict), hinges, wind, forces (store acceleration)
+//! each substep:         integrate, tethers, springs, strain_limits, stitches, contacts, solids
+//! at the end:           stitches again
+//! ```
 //!
-//! Positions are small offsets from a base that stays put for the step, so f32 keeps the
-//! micrometres that gravity adds in a substep however far the cloth is from the origin.
+//! Positions are small *offsets* from a *base* position that is fixed for the step, so f32 keeps
+//! the micrometres that gravity adds in a substep however far the cloth is from the origin. A
+//! *driven* particle is kinematic: its inverse mass is 0, and its *driver* (a collider, a pin or a
+//! gripper) prescribes its motion.
 
+mod activation;
 pub mod cpu;
 #[cfg(feature = "gpu")]
 mod gpu;
 mod layout;
 mod reactions;
-mod waking;
 
 use std::ops::Range;
 
@@ -36,18 +41,21 @@ use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
 const RECOVERY_SPEED: f32 = 0.2;
-/// Nor do they part by more than this many gaps a second, or cloth in a crevice would rattle.
+/// Surfaces that overlap are pushed apart by at most this many contact gaps a second, or cloth in a
+/// crevice would rattle.
 const RECOVERY_RATE: f32 = 40.0;
 /// Friction can hold a stitch open against the pull of one substep, so a step ends with this many
-/// more rounds of the laces alone.
-const CLOSING_ROUNDS: usize = 16;
-/// The drag of air that runs along a surface, as a fraction of that face on.
+/// more passes over the stitches alone.
+const STITCH_CLOSING_PASSES: usize = 16;
+/// The skin drag of air that flows along a surface, as a fraction of the drag face on.
 const SKIN_DRAG: f32 = 0.03;
 
-/// One collision step. All threads read it, so it shares no cache line with what one writes.
+/// The input of one collision step. All threads read it, so it shares no cache line with anything
+/// that a thread writes.
 #[repr(align(128))]
 pub struct SolverInput<'a> {
-    /// With each particle's inverse mass in w, 0 for one that is driven.
+    /// The positions at the start of the step, with the inverse mass in w. That is 0 for a driven
+    /// particle.
     pub base: &'a [Vec4],
     /// Holds the pairs that may touch.
     pub broad_phase: &'a BroadPhase,
@@ -69,9 +77,9 @@ pub struct SolverInput<'a> {
 
 /// What a step changes.
 pub struct State<'a> {
-    /// From the base, with the same w.
+    /// The displacements from the base positions, with the inverse mass in w.
     pub offsets: &'a mut [Vec4],
-    /// With 0 in w. A driven particle keeps its own.
+    /// In m/s, with 0 in w. The solver does not change the velocity of a driven particle.
     pub velocities: &'a mut [Vec4],
     pub reactions: &'a mut Reactions,
 }
@@ -83,17 +91,17 @@ pub struct AnalyticCollider {
     /// A point of the plane, the centre of the sphere, or one end of the capsule.
     pub point: Vec3,
     pub radius: f32,
-    /// Of `point`.
+    /// The velocity of `point`, in m/s.
     pub velocity: Vec3,
     pub friction: f32,
-    /// The normal of the plane, or the way to the other end of the capsule.
+    /// The normal of the plane, or the vector to the other end of the capsule.
     pub axis: Vec3,
     pub is_plane: u32,
     /// The change of `axis` in a second.
     pub axis_rate: Vec3,
     /// The index of its collider among the bodies.
     pub body: u32,
-    /// In radians a second.
+    /// The angular velocity, in rad/s.
     pub spin: Vec3,
     pub padding: u32,
     pub layers: Layers,
@@ -113,7 +121,7 @@ impl AnalyticCollider {
     }
 }
 
-/// How a step is cut.
+/// How a step is divided into force intervals and substeps.
 #[derive(Debug, Clone, Copy)]
 pub struct StepTiming {
     pub substeps: u32,
@@ -130,11 +138,11 @@ pub struct StepTiming {
 pub struct Substep {
     /// The length of this substep; 0 to bring velocities up to date and not move.
     pub substep: f32,
-    /// The length of the one before; 0 if velocities are up to date.
+    /// The length of the substep before; 0 if velocities are up to date.
     pub last: f32,
     /// From the start of the step to the end of this substep.
     pub time: f32,
-    /// The length of this leg.
+    /// The length of the force interval that this substep is in.
     pub force_interval: f32,
 }
 
@@ -153,13 +161,13 @@ impl StepTiming {
         self.substep * self.substeps as f32
     }
 
-    /// The fraction of its excess at the start of the step that a limit or a tether lets stand.
-    /// To undo it all in a shortened substep would fling the cloth.
+    /// The fraction of its violation at the start of the step that a strain limit or a tether
+    /// leaves uncorrected. Correcting all of it in a shortened substep would fling the cloth.
     pub fn allowed_error(&self) -> f32 {
         1.0 - self.substep / self.usual_substep
     }
 
-    /// The substeps of each leg.
+    /// The range of substeps of each force interval.
     pub fn force_intervals(&self) -> impl Iterator<Item = Range<u32>> + use<> {
         let (substeps, force_intervals) =
             (u64::from(self.substeps), u64::from(self.force_intervals));
@@ -168,7 +176,8 @@ impl StepTiming {
             .map(move |force_interval| start(force_interval)..start(force_interval + 1))
     }
 
-    /// The tick of substep `index` of `leg`. That of `leg.end` closes the leg.
+    /// The times of substep `index` of `force_interval`. The index `force_interval.end` gives the
+    /// times that close the interval: they update velocities and move nothing.
     pub fn substep_times(&self, force_interval: &Range<u32>, index: u32) -> Substep {
         Substep {
             substep: if index < force_interval.end { self.substep } else { 0.0 },

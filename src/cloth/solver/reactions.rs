@@ -17,7 +17,7 @@ pub struct Wrench {
 }
 
 impl Wrench {
-    /// That of `linear` acting at `point`.
+    /// The wrench of `linear` acting at `point`.
     #[inline]
     pub fn at(point: DVec3, linear: DVec3) -> Self {
         Self { linear, angular: point.cross(linear) }
@@ -43,10 +43,10 @@ impl Mul<f64> for Wrench {
 /// The sums of one collision step. Both lists are empty unless forces are measured.
 #[derive(Clone, Default)]
 pub struct Reactions {
-    /// For a driven particle, what its springs, hinges and stitches did to it. For a free one, how
-    /// far its tether moved it, in m.
+    /// For a driven particle, the sum of the reactions of its springs, hinges and stitches, in
+    /// kg·m. For a free particle, how far its tether moved it, in m.
     pub of_particles: Aligned,
-    /// For each driver, what contacts did to it.
+    /// For each driver, the sum of the reactions of its contacts.
     pub of_drivers: Vec<Wrench>,
 }
 

@@ -1,4 +1,6 @@
-//! A sail for each triangle, turned so that any pressure is behind it.
+//! Builds an aerodynamic triangle for each face, and the pressure chambers of an inflated cloth.
+//!
+//! The triangles of a chamber are wound so that their normals point away from the gas.
 
 use super::ConstraintBuilder;
 use crate::cloth::Cloth;
@@ -6,11 +8,13 @@ use crate::cloth::model::AeroTriangle;
 
 /// In kg/m³.
 const AIR_DENSITY: f32 = 1.2;
-/// A closed piece is flat if its volume is below this fraction of its area to the power of 1.5.
-const FLAT: f64 = 1e-5;
+/// A closed piece counts as flat if its volume is below this fraction of its area to the power of
+/// 1.5.
+const FLAT_VOLUME: f64 = 1e-5;
 
 impl ConstraintBuilder<'_> {
-    /// With the volume of each chamber. Those are counted from 1.
+    /// Returns the aerodynamic triangles and the rest volume of each chamber. Chambers are numbered
+    /// from 1.
     pub(super) fn aero_triangles(
         &self,
         Cloth { fabric, pressure, .. }: &Cloth,
@@ -34,22 +38,28 @@ impl ConstraintBuilder<'_> {
             (triangles.map(triangle).collect(), Vec::new());
         for face in (0..aero_triangles.len()).filter(|_| *pressure != 0.0) {
             if aero_triangles[face].chamber == 0 {
-                volumes.push(self.enclose(face, volumes.len() as u32 + 1, &mut aero_triangles));
+                volumes.push(self.fill_chamber(
+                    face,
+                    volumes.len() as u32 + 1,
+                    &mut aero_triangles,
+                ));
             }
         }
         (aero_triangles, volumes)
     }
 
-    /// Gives the piece of the triangle `first` to `chamber`, and gives its volume. All its sails
-    /// face outwards if it has any, and otherwise the way that most of it does.
-    fn enclose(&self, first: usize, chamber: u32, aero_triangles: &mut [AeroTriangle]) -> f64 {
+    /// Assigns the connected piece that contains the triangle `first` to `chamber`, and returns its
+    /// volume, which is 0 for an open or flat piece. The triangles of a piece with a volume are
+    /// wound to face outwards. Those of any other piece follow the winding of most of its area.
+    fn fill_chamber(&self, first: usize, chamber: u32, aero_triangles: &mut [AeroTriangle]) -> f64 {
         let (polygons, origin) = (&self.polygons, self.sheet.at(aero_triangles[first].vertices[0]));
-        // Each face has a dart that runs the way of the piece. Odd darts run against their face.
+        // The flood fill keeps one dart for each face, all oriented alike. A dart with an odd index
+        // runs against the winding of its face.
         let (mut darts, mut done, mut is_closed) = (vec![polygons.face(first)], 0, true);
         let (mut volume, mut area, mut front) = (0.0, 0.0, 0.0);
         aero_triangles[first].chamber = chamber;
         while let Some(&dart) = darts.get(done) {
-            let sides = self.round(dart);
+            let sides = self.triangle_sides(dart);
             let [a, b, c] = sides.map(|side| self.sheet.at(polygons.vertex(side)) - origin);
             let own = self.areas[dart.index() / 6];
             (volume, area) = (volume + a.dot(b.cross(c)) / 6.0, area + own);
@@ -65,7 +75,7 @@ impl ConstraintBuilder<'_> {
             }
             done += 1;
         }
-        let has_volume = is_closed && volume.abs() > FLAT * area.powf(1.5);
+        let has_volume = is_closed && volume.abs() > FLAT_VOLUME * area.powf(1.5);
         let is_turned = if has_volume { volume < 0.0 } else { front < 0.0 };
         for dart in darts.into_iter().filter(|dart| (dart.index() % 2 == 1) != is_turned) {
             aero_triangles[dart.index() / 6].vertices.swap(1, 2);

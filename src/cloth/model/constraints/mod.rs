@@ -1,4 +1,4 @@
-//! The springs, hinges and masses of one cloth, read from its generalized map.
+//! Builds the springs, hinges and lumped masses of one cloth from its generalized map.
 
 mod air;
 mod hinges;
@@ -9,26 +9,30 @@ use super::sheet::{Sheet, mass_shares};
 use crate::cloth::{Cloth, Fabric};
 use crate::topology::{Dart, PolygonMap};
 
-/// Cloth that tears yields to at least this many times the strain at which it does.
-const LIMIT_OF_TEAR: f32 = 1.5;
+/// The strain limit of a cloth that tears is at least this many times its tearing strain, so that
+/// strain limiting does not prevent the tear.
+const LIMIT_OVER_TEAR_STRAIN: f32 = 1.5;
 
-/// One cloth's elements, over the sheet's own numbering.
+/// The masses and constraints of one cloth, with vertices numbered as in its [`Sheet`].
 #[derive(Clone)]
 pub struct ClothConstraints {
+    /// The lumped mass of each vertex, in kg.
     pub masses: Vec<f64>,
     pub springs: Vec<TriangleSprings>,
     pub hinges: Vec<DihedralHinge>,
     pub aero_triangles: Vec<AeroTriangle>,
-    /// Of each chamber.
+    /// The rest volume of each pressure chamber, in m³.
     pub volumes: Vec<f64>,
 }
 
-/// What a weave depends on besides its cloth.
+/// What the constraints of a model depend on besides the cloth itself.
 #[derive(Debug, Clone, Copy)]
 pub struct BuildSettings {
-    /// A sheet that changes level is made no stiffer than its finest level can be at this substep.
+    /// The substep of the finest level, in s. An adaptive cloth is made no stiffer than its finest
+    /// level can be at this substep, so that refinement does not change its stiffness.
     pub substep: f64,
-    /// How far lengths and angles have gone from those of the start to those at rest, from 0 to 1.
+    /// How far rest lengths and angles have been blended from the initial shape (0) to the rest
+    /// shape (1).
     pub eased: f64,
 }
 
@@ -44,26 +48,26 @@ impl ClothConstraints {
             .enumerate()
             .map(|(face, &corners)| sheet.area(face, corners))
             .collect();
-        let quilt = ConstraintBuilder { sheet, polygons: sheet.polygons(), areas, settings };
+        let builder = ConstraintBuilder { sheet, polygons: sheet.polygons(), areas, settings };
         let stretch_limit =
-            cloth.fabric.stretch_limit.max(LIMIT_OF_TEAR * cloth.tear.unwrap_or(0.0));
+            cloth.fabric.stretch_limit.max(LIMIT_OVER_TEAR_STRAIN * cloth.tear.unwrap_or(0.0));
         let (fabric, (aero_triangles, volumes)) =
-            (&Fabric { stretch_limit, ..cloth.fabric }, quilt.aero_triangles(cloth));
+            (&Fabric { stretch_limit, ..cloth.fabric }, builder.aero_triangles(cloth));
         Self {
-            masses: quilt.masses(fabric),
-            springs: quilt.triangles(fabric),
-            hinges: if fabric.bend > 0.0 { quilt.hinges(fabric) } else { Vec::new() },
+            masses: builder.masses(fabric),
+            springs: builder.springs(fabric),
+            hinges: if fabric.bend > 0.0 { builder.hinges(fabric) } else { Vec::new() },
             aero_triangles,
             volumes,
         }
     }
 }
 
-/// A map of triangles, of which some are parts of quads.
+/// A sheet with its adjacency. Some of its triangles are halves or quarters of quads.
 struct ConstraintBuilder<'a> {
     sheet: &'a Sheet,
     polygons: PolygonMap,
-    /// Of each triangle.
+    /// The rest area of each triangle, in m².
     areas: Vec<f64>,
     settings: BuildSettings,
 }
@@ -78,8 +82,8 @@ impl ConstraintBuilder<'_> {
         std::iter::once(dart).chain(self.polygons.across(dart))
     }
 
-    /// The three sides of the triangle of `dart`, each from where the last one ends.
-    fn round(&self, dart: Dart) -> [Dart; 3] {
+    /// The three sides of the triangle of `dart`, each starting where the one before it ends.
+    fn triangle_sides(&self, dart: Dart) -> [Dart; 3] {
         let next = |side| self.polygons.map.alpha(1, self.polygons.map.alpha(0, side));
         [dart, next(dart), next(next(dart))]
     }

@@ -1,4 +1,8 @@
-//! A spring for each edge, three to a trio.
+//! Builds a distance spring for each edge, packed three to a [`TriangleSprings`].
+//!
+//! The diagonals of quads are shear springs and all other edges are structural springs, as in the
+//! mass-spring cloth of Provot (1995). Each triangle of area A adds modulus · A / length² to the
+//! stiffness of the springs on its sides.
 
 use std::collections::VecDeque;
 
@@ -10,52 +14,55 @@ use crate::cloth::model::{STIFFEST, Spring, TriangleSprings};
 use crate::geometry::buckets::sort_by_small_key;
 use crate::topology::Dart;
 
-/// A quad's diagonal may stretch this many times further than its threads.
+/// The strain limit of a shear spring is this many times that of a structural spring.
 const SHEAR_LIMIT: f32 = 4.0;
 
-/// Springs that run three ways must differ this many times as much as the warp and the weft do,
-const CONTRAST: f64 = 1.5;
-/// but none is weaker than this fraction of the weaker of those.
-const WEAKEST: f64 = 0.2;
+/// Outside quads, springs run in three directions, which blurs the anisotropy. Their moduli must
+/// differ this many times as much as those of the warp and the weft do.
+const ANISOTROPY_GAIN: f64 = 1.5;
+/// No spring's modulus is below this fraction of the lesser of the warp's and the weft's.
+const MIN_MODULUS_FRACTION: f64 = 0.2;
 
-/// What one triangle gives to the spring on one of its sides.
+/// What one triangle contributes to the stiffness of the spring on one of its sides.
 #[derive(Clone, Copy)]
 struct Side {
-    /// The area of a triangle that is whole or half of a quad, and has this side.
+    /// The area of the whole triangle or half quad that has this side, in m².
     area: f64,
-    /// How many such triangles it stands for as a thread, and as a diagonal.
+    /// How many such triangles the side stands for as a structural spring, and as a shear spring.
     weights: [f64; 2],
-    /// The greatest stiffness that one of them can give.
-    most: f64,
+    /// The greatest stiffness that one such triangle may contribute, in N/m.
+    max_stiffness: f64,
 }
 
 impl ConstraintBuilder<'_> {
-    /// Gives each edge to one triangle, and to as few triangles as it can.
-    pub(super) fn triangles(&self, fabric: &Fabric) -> Vec<TriangleSprings> {
+    /// Assigns each edge's spring to one triangle, greedily using as few triangles as possible.
+    pub(super) fn springs(&self, fabric: &Fabric) -> Vec<TriangleSprings> {
         let shares = self.shares(fabric);
         let mut is_taken = vec![false; shares.len()];
         let (mut triangles, mut waiting) = (Vec::with_capacity(self.areas.len()), VecDeque::new());
         for wanted in [3, 2, 1] {
             for face in self.polygons.sides().step_by(3) {
-                // The neighbours of its neighbours come next, which makes a chessboard.
+                // The neighbours of a triangle's neighbours come next, so the chosen triangles form
+                // a chessboard.
                 waiting.push_back(face);
                 while let Some(dart) = waiting.pop_front() {
                     let own = &is_taken[dart.index() / 6 * 3..][..3];
                     if own.iter().filter(|&&is_taken| !is_taken).count() < wanted {
                         continue;
                     }
-                    let mut sides = self.round(dart);
+                    let mut sides = self.triangle_sides(dart);
                     let is_shear = sides.map(|side| self.is_diagonal(side));
                     sides.rotate_left(
                         (0..3).find(|&k| is_shear[k] && !is_shear[(k + 2) % 3]).unwrap_or(0),
                     );
                     triangles.push(TriangleSprings {
                         vertices: sides.map(|side| self.polygons.vertex(side)),
-                        springs: sides.map(|side| self.take(side, &mut is_taken, &shares, fabric)),
+                        springs: sides
+                            .map(|side| self.take_spring(side, &mut is_taken, &shares, fabric)),
                         shear_sides: is_shear.into_iter().map(u32::from).sum(),
                     });
                     for beyond in sides.into_iter().filter_map(|side| self.polygons.across(side)) {
-                        let [_, second, third] = self.round(beyond);
+                        let [_, second, third] = self.triangle_sides(beyond);
                         waiting.extend(
                             [second, third].iter().filter_map(|&side| self.polygons.across(side)),
                         );
@@ -70,20 +77,27 @@ impl ConstraintBuilder<'_> {
         triangles
     }
 
-    /// A spring stands for the area beside it. That gives the fabric's modulus exactly on a
-    /// rectangular grid and on equilateral triangles.
-    fn take(&self, edge: Dart, is_taken: &mut [bool], shares: &[Side], fabric: &Fabric) -> Spring {
+    /// Builds the spring of `edge` and marks it as taken, or returns [`Spring::ABSENT`] if another
+    /// triangle has it. The stiffness is weighted by the area beside the edge, which gives the
+    /// fabric's modulus exactly on a rectangular grid and on equilateral triangles.
+    fn take_spring(
+        &self,
+        edge: Dart,
+        is_taken: &mut [bool],
+        shares: &[Side],
+        fabric: &Fabric,
+    ) -> Spring {
         if is_taken[edge.index() / 2] {
             return Spring::ABSENT;
         }
         let ends @ [a, b] = self.polygons.ends(edge);
         let (mut lengths, mut count, mut stiffness) = (0.0, 0.0, 0.0);
         for side in self.sides(edge).map(|side| side.index() / 2) {
-            let Side { area, weights: [thread, diagonal], most } = shares[side];
+            let Side { area, weights: [structural, diagonal], max_stiffness } = shares[side];
             let span = self.sheet.span(side / 3, ends);
             let full = self.modulus(side / 3, span, fabric) * area / span.length_squared();
-            stiffness +=
-                thread * full.min(most) + diagonal * (f64::from(fabric.shear) * full).min(most);
+            stiffness += structural * full.min(max_stiffness)
+                + diagonal * (f64::from(fabric.shear) * full).min(max_stiffness);
             (lengths, count, is_taken[side]) = (lengths + span.length(), count + 1.0, true);
         }
         let start = self.sheet.at(a).distance(self.sheet.at(b));
@@ -99,18 +113,18 @@ impl ConstraintBuilder<'_> {
     /// The modulus of the triangle `face` for a spring along `span`, in N/m.
     fn modulus(&self, face: usize, span: DVec3, fabric: &Fabric) -> f64 {
         let [stretch, warp, weft] = [fabric.stretch, fabric.warp, fabric.weft].map(f64::from);
-        let Some(cut) = self.sheet.cuts.get(face).filter(|_| warp != weft) else {
+        let Some(frame) = self.sheet.cuts.get(face).filter(|_| warp != weft) else {
             return stretch * warp;
         };
-        let contrast = if self.sheet.diagonals[face] == 0 { CONTRAST } else { 1.0 };
-        let along = span.dot(cut.warp.into()).powi(2) / span.length_squared();
+        let contrast = if self.sheet.diagonals[face] == 0 { ANISOTROPY_GAIN } else { 1.0 };
+        let along = span.dot(frame.warp.into()).powi(2) / span.length_squared();
         stretch
             * (warp.midpoint(weft) + contrast * (warp - weft) * (along - 0.5))
-                .max(WEAKEST * warp.min(weft))
+                .max(MIN_MODULUS_FRACTION * warp.min(weft))
     }
 
     fn shares(&self, fabric: &Fabric) -> Vec<Side> {
-        let most_by_area =
+        let max_stiffness_per_area =
             f64::from(STIFFEST * fabric.density) / (2.0 * self.settings.substep.powi(2));
         let side = |dart: Dart| {
             let (face, is_diagonal) = (dart.index() / 6, self.is_diagonal(dart));
@@ -125,12 +139,12 @@ impl ConstraintBuilder<'_> {
                 (true, false) => (2.0, [0.5, 0.0]),
                 (true, true) => (0.5, [0.0, 1.0]),
             };
-            let most = finest.map_or(f64::INFINITY, |area| most_by_area * area);
-            Side { area: scale * self.areas[face], weights, most }
+            let max_stiffness = finest.map_or(f64::INFINITY, |area| max_stiffness_per_area * area);
+            Side { area: scale * self.areas[face], weights, max_stiffness }
         };
         let mut shares: Vec<_> = self.polygons.sides().map(side).collect();
         if !self.sheet.halvings.is_empty() {
-            self.mend_quarters(&mut shares);
+            self.reweight_quarters(&mut shares);
         }
         shares
     }
@@ -139,9 +153,12 @@ impl ConstraintBuilder<'_> {
         self.sheet.diagonals[dart.index() / 6].count_ones() == 2
     }
 
-    /// A quarter of a quad has a thread one way only. If a thread the other way ends at its tip,
-    /// its diagonals carry that one's load on. If not, its neighbours' threads stand for it.
-    fn mend_quarters(&self, shares: &mut [Side]) {
+    /// Corrects the weights around quarters of quads, which arise between two levels of refinement.
+    ///
+    /// A quarter has a structural spring in one direction only. If a structural spring in the other
+    /// direction ends at its tip, the quarter's diagonals carry that spring's load onwards.
+    /// Otherwise the structural springs of the neighbouring triangles are stiffened in its place.
+    fn reweight_quarters(&self, shares: &mut [Side]) {
         let mut pulls = vec![DVec3::ZERO; self.sheet.positions.len()];
         for edge in self.polygons.edges().filter(|&edge| !self.is_diagonal(edge)) {
             let [a, b] = self.polygons.ends(edge);
@@ -155,14 +172,15 @@ impl ConstraintBuilder<'_> {
             let up = self.sheet.at(tip) - self.sheet.at(a).midpoint(self.sheet.at(b));
             let bears_load = pulls[tip as usize].dot(up) > 0.5 * up.length();
             for corner in [base, self.polygons.map.alpha(0, base)] {
-                let force_interval = self.polygons.map.alpha(1, corner);
+                let diagonal = self.polygons.map.alpha(1, corner);
                 if bears_load {
-                    let own = &mut shares[force_interval.index() / 2];
-                    // Twice the quarter's area, on a side that is half as long squared.
+                    let own = &mut shares[diagonal.index() / 2];
+                    // The factor 4 is twice the quarter's area, over a squared length that is half
+                    // as great.
                     own.weights[0] += 4.0;
-                } else if let Some(beyond) = self.polygons.across(force_interval) {
-                    let thread = &mut shares[self.polygons.map.alpha(1, beyond).index() / 2];
-                    thread.weights[0] += 0.5 * self.areas[base.index() / 6] / thread.area;
+                } else if let Some(beyond) = self.polygons.across(diagonal) {
+                    let structural = &mut shares[self.polygons.map.alpha(1, beyond).index() / 2];
+                    structural.weights[0] += 0.5 * self.areas[base.index() / 6] / structural.area;
                 }
             }
         }

@@ -1,37 +1,43 @@
-//! Wakes the pairs that are about to touch, and hands each to its region.
+//! Activates the broad phase's pairs that are about to touch, and assigns each to its region.
+//!
+//! The test itself is in [`crate::cloth::solver::activation`], which both back ends share.
 
 use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::contacts::RULE;
+use super::contacts::ACTIVATION_RULE;
 use super::particles::Particles;
 use crate::cloth::model::Regions;
 use crate::cloth::solver::SolverInput;
-use crate::cloth::solver::waking::Way;
+use crate::cloth::solver::activation::PredictedPaths;
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::simd::*;
 
-/// The lanes of one batch that woke in one region: the slow, and the fast.
+/// The active lanes of one batch of pairs that belong to one region.
 #[derive(Clone, Copy)]
-struct Pick {
+struct ActiveLanes {
     region: u32,
     batch: u32,
+    /// The masks of the slow pairs and of the fast pairs.
     lanes: [u16; 2],
 }
 
+/// The pairs that are active in the current contact interval.
 #[derive(Clone, Default)]
-pub struct Touch {
-    way: Way,
-    /// For each list of the culling, by region.
-    picks: Vec<Vec<Pick>>,
-    /// For each region, the lists with a pair of its own and where in their picks.
+pub struct ActivePairs {
+    paths: PredictedPaths,
+    /// For each pair list of the broad phase, its active lanes, sorted by region.
+    active_lanes: Vec<Vec<ActiveLanes>>,
+    /// For each region, the lists that have a pair of that region, each with its range of
+    /// `active_lanes`.
     sources: Vec<Vec<(usize, Range<usize>)>>,
 }
 
-impl Touch {
-    /// Finds what may touch within `watch` of the start of this substep.
+impl ActivePairs {
+    /// Finds the pairs that may touch within `contact_interval` seconds of the start of this
+    /// substep.
     pub fn begin_contact_interval(
         &mut self,
         input: &SolverInput,
@@ -39,56 +45,66 @@ impl Touch {
         all: &Particles,
         contact_interval: f32,
     ) {
-        self.way.foresee(input, all.previous, all.velocities, contact_interval);
-        self.picks.resize_with(input.broad_phase.par_pairs().len(), Vec::new);
-        let lists = input.broad_phase.par_pairs().zip(&mut self.picks).with_max_len(1);
-        lists.for_each(|(pairs, picks)| wake(pairs, &self.way, regions, picks));
+        self.paths.predict(input, all.previous, all.velocities, contact_interval);
+        self.active_lanes.resize_with(input.broad_phase.par_pairs().len(), Vec::new);
+        let lists = input.broad_phase.par_pairs().zip(&mut self.active_lanes).with_max_len(1);
+        lists.for_each(|(pairs, active_lanes)| {
+            find_active_pairs(pairs, &self.paths, regions, active_lanes)
+        });
 
         self.sources.resize_with(regions.all.len(), Vec::new);
         self.sources.iter_mut().for_each(Vec::clear);
-        for (list, picks) in self.picks.iter().enumerate() {
+        for (list, active_lanes) in self.active_lanes.iter().enumerate() {
             let mut first = 0;
-            for own in picks.chunk_by(|a, b| a.region == b.region) {
+            for own in active_lanes.chunk_by(|a, b| a.region == b.region) {
                 let sources = &mut self.sources[own[0].region as usize];
-                // Room for all its lists, or for many, so that a warm step never grows it.
-                sources.reserve(self.picks.len().min(32).saturating_sub(sources.len()));
+                // Reserving room for many lists at once keeps later steps from allocating.
+                sources.reserve(self.active_lanes.len().min(32).saturating_sub(sources.len()));
                 sources.push((list, first..first + own.len()));
                 first += own.len();
             }
         }
     }
 
-    /// Each batch with pairs awake in `region`, and its slow and its fast lanes.
-    pub fn awake<'a>(
+    /// Each batch with active pairs in `region`, and the masks of its slow and its fast lanes.
+    pub fn active<'a>(
         &'a self,
         broad_phase: &'a BroadPhase,
         region: usize,
     ) -> impl Iterator<Item = (&'a Batch, [u32; 2])> {
         self.sources[region].iter().flat_map(move |(list, own)| {
             let pairs = broad_phase.list(*list);
-            let picks = self.picks[*list][own.clone()].iter();
-            picks.map(|pick| (pairs.batch(pick.batch as usize), pick.lanes.map(u32::from)))
+            let active_lanes = self.active_lanes[*list][own.clone()].iter();
+            active_lanes
+                .map(|entry| (pairs.batch(entry.batch as usize), entry.lanes.map(u32::from)))
         })
     }
 }
 
 kernel!(
-    fn wake<S: Simd>(simd: S, pairs: &Pairs, way: &Way, regions: &Regions, picks: &mut Vec<Pick>) {
-        picks.clear();
+    fn find_active_pairs<S: Simd>(
+        simd: S,
+        pairs: &Pairs,
+        paths: &PredictedPaths,
+        regions: &Regions,
+        active_lanes: &mut Vec<ActiveLanes>,
+    ) {
+        active_lanes.clear();
         for (index, (batch, lanes)) in pairs.batches().enumerate() {
-            let ([slow, fast], first) = (way.wake(simd, batch, RULE), picks.len());
+            let ([slow, fast], first) =
+                (paths.active_lanes(simd, batch, ACTIVATION_RULE), active_lanes.len());
             for lane in set_lanes(lanes & (slow | fast)).map(|lane| lane % LANES) {
                 let [a, b, c, d] = &batch.vertices;
-                let region = regions.round(&[a[lane], b[lane], c[lane], d[lane]]) as u32;
-                let place = picks[first..].iter().position(|pick| pick.region == region);
-                let place = place.map_or(picks.len(), |place| first + place);
-                if place == picks.len() {
-                    make_room(picks, LANES);
-                    picks.push(Pick { region, batch: index as u32, lanes: [0; 2] });
+                let region = regions.enclosing(&[a[lane], b[lane], c[lane], d[lane]]) as u32;
+                let place = active_lanes[first..].iter().position(|entry| entry.region == region);
+                let place = place.map_or(active_lanes.len(), |place| first + place);
+                if place == active_lanes.len() {
+                    make_room(active_lanes, LANES);
+                    active_lanes.push(ActiveLanes { region, batch: index as u32, lanes: [0; 2] });
                 }
-                picks[place].lanes[(fast >> lane & 1) as usize] |= 1 << lane;
+                active_lanes[place].lanes[(fast >> lane & 1) as usize] |= 1 << lane;
             }
         }
-        picks.sort_unstable_by_key(|pick| (pick.region, pick.batch));
+        active_lanes.sort_unstable_by_key(|entry| (entry.region, entry.batch));
     }
 );

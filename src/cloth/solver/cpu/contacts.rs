@@ -1,92 +1,105 @@
-//! Inelastic contacts with Coulomb friction between vertices and faces, and between edges.
+//! Inelastic vertex-face and edge-edge contacts with Coulomb friction, as position-based
+//! constraints (Müller et al., 2007).
 //!
-//! Closest points are found sixteen pairs at a time: once a watch for pairs that
-//! barely move, and every substep for the rest. Those that touch are solved one after another.
+//! This file is the narrow phase. With β the signed barycentric weights of the closest points and n
+//! their normal, it linearizes each pair to the constraint
+//!
+//! ```text
+//! C = n · Σ βᵢ xᵢ − (gap + core) ≥ 0
+//! ```
+//!
+//! Closest points are found sixteen pairs at a time: once in a contact interval for *slow* pairs,
+//! which barely move, and in every substep for *fast* pairs. [`super::impulses`] then solves the
+//! contacts one after another.
 
 use glam::Vec4;
 use rayon::prelude::*;
 
-use super::impulses::{Contact, in_order, in_strands};
+use super::impulses::{Contact, solve_in_order, solve_interleaved};
 use super::reactions::ContactReactions;
-use crate::cloth::solver::waking::Rule;
+use crate::cloth::solver::activation::ActivationRule;
 use crate::cloth::solver::{RECOVERY_RATE, RECOVERY_SPEED};
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, Nearest};
 use crate::collision::pair::{Batch, Pairs, make_room};
 use crate::geometry::tolerance::LEAST_LEVER;
 use crate::simd::*;
 
-/// A pair within this many gaps is solved, since its neighbours may push it closer.
+/// A pair within this many contact gaps is solved, since its neighbours may push it closer.
 const REACH: f32 = 1.02;
-pub const RULE: Rule = Rule { slow_travel: 0.25, reach: [REACH + 0.01, 1.1] };
+pub const ACTIVATION_RULE: ActivationRule =
+    ActivationRule { slow_travel: 0.25, reach: [REACH + 0.01, 1.1] };
 /// Slow pairs are gathered from this many batches at a time, which keeps their list short.
 const BATCHES_AT_ONCE: usize = 24;
-/// The batches of fast pairs that are worth a thread.
-const SHARE: usize = 32;
+/// The number of batches of fast pairs in one parallel task.
+const TASK_SIZE: usize = 32;
 
-/// A free vertex on a driven face comes first: stopping it moves nothing else, and then the
-/// edges round it have nothing left to lever up.
+/// The list of contacts of a free vertex on a driven face. They are solved first: stopping such a
+/// vertex moves nothing else, and leaves the edges around it with no penetration to correct.
 const DIRECT: usize = 0;
+/// The list of all other contacts.
 const OTHER: usize = 1;
 
-/// Contacts of each kind.
+/// The contacts to solve, indexed by [`DIRECT`] and [`OTHER`].
 #[derive(Clone, Default)]
 #[repr(align(64))]
-struct Touching([Vec<Contact>; 2]);
+struct ContactLists([Vec<Contact>; 2]);
 
-/// What is kept of a batch of fast pairs through a watch.
+/// What is cached for a batch of fast pairs during a contact interval.
 #[derive(Clone)]
 #[repr(align(64))]
-struct Track {
-    /// The polygons of the bases.
+struct TrackedBatch {
+    /// The Minkowski difference of each pair at the base positions.
     base: [[Lanes; 3]; 3],
-    /// The side that each pair belongs on.
+    /// The last normal of each pair, which tells the side that the pair belongs on.
     normal: [Lanes; 3],
 }
 
-/// The contacts of one region. Their vertices count from its first particle.
+/// The contacts of one region. Their particles are counted from the region's first.
 #[derive(Clone, Default)]
 pub struct Contacts {
     pub fast_pairs: Pairs,
     slow_pairs: Pairs,
-    tracks: Vec<Track>,
-    slow: Touching,
-    /// For each share of the fast pairs.
-    fast: Vec<Touching>,
+    tracked: Vec<TrackedBatch>,
+    slow: ContactLists,
+    /// The contacts of the fast pairs, for each parallel task.
+    fast: Vec<ContactLists>,
 }
 
 impl Contacts {
-    /// Finds which of the fast pairs of this watch touch now. A patch does so on one thread, since
-    /// the others have patches of their own.
-    pub fn follow(&mut self, offsets: &[Vec4], is_patch: bool) {
+    /// Finds which fast pairs of this contact interval touch now. A patch does so on one thread,
+    /// since the other threads have patches of their own.
+    pub fn update_fast_contacts(&mut self, offsets: &[Vec4], is_patch: bool) {
         let pairs = &self.fast_pairs;
-        let work = |(share, (tracks, touching)): (usize, (&mut [Track], &mut Touching))| {
-            track(touching, pairs, share * SHARE, tracks, offsets);
-        };
-        if is_patch || self.tracks.len() <= SHARE {
-            self.tracks.chunks_mut(SHARE).zip(&mut self.fast).enumerate().for_each(work);
+        let work =
+            |(task, (tracked, touching)): (usize, (&mut [TrackedBatch], &mut ContactLists))| {
+                find_fast_contacts(touching, pairs, task * TASK_SIZE, tracked, offsets);
+            };
+        if is_patch || self.tracked.len() <= TASK_SIZE {
+            self.tracked.chunks_mut(TASK_SIZE).zip(&mut self.fast).enumerate().for_each(work);
         } else {
-            self.tracks.par_chunks_mut(SHARE).zip(&mut self.fast).enumerate().for_each(work);
+            self.tracked.par_chunks_mut(TASK_SIZE).zip(&mut self.fast).enumerate().for_each(work);
         }
     }
 }
 
 kernel!(
-    /// Makes contacts of the slow lanes of the batches that are `awake`, and keeps the fast ones.
-    pub fn wake<S: Simd>(
+    /// Turns the slow lanes of the `active` batches into contacts, and stores the fast lanes for
+    /// tracking.
+    pub fn activate_pairs<S: Simd>(
         simd: S,
         contacts: &mut Contacts,
-        awake: &mut dyn Iterator<Item = (&Batch, [u32; 2])>,
+        active: &mut dyn Iterator<Item = (&Batch, [u32; 2])>,
         base: &[Vec4],
         offsets: &[Vec4],
         first: u32,
     ) {
         contacts.slow.clear();
         contacts.fast_pairs.clear();
-        let mut awake = awake.peekable();
-        while awake.peek().is_some() {
+        let mut active = active.peekable();
+        while active.peek().is_some() {
             contacts.slow_pairs.clear();
-            for (batch, [slow, fast]) in awake.by_ref().take(BATCHES_AT_ONCE) {
-                // The other lanes may be of another region, and must still name a particle.
+            for (batch, [slow, fast]) in active.by_ref().take(BATCHES_AT_ONCE) {
+                // The other lanes may belong to another region, but must still hold a valid index.
                 let (mut own, none) = (*batch, u32x16::splat(simd, 0));
                 let is_own = mask32x16::from_bitmask(simd, (slow | fast).into());
                 for vertices in &mut own.vertices {
@@ -108,7 +121,7 @@ kernel!(
 );
 
 kernel!(
-    /// Starts to follow the fast pairs.
+    /// Caches the base geometry and the normal of each fast pair.
     pub fn begin_contact_interval<S: Simd>(
         simd: S,
         contacts: &mut Contacts,
@@ -116,24 +129,25 @@ kernel!(
         offsets: &[Vec4],
     ) {
         let one = splat(simd, 1.0);
-        contacts.tracks.clear();
+        contacts.tracked.clear();
         for (batch, _) in contacts.fast_pairs.batches() {
             let base = MinkowskiDifferences::gather(simd, batch, base).0;
             let now = base.plus(&MinkowskiDifferences::gather(simd, batch, offsets).0, one);
-            make_room(&mut contacts.tracks, 1);
-            contacts.tracks.push(Track {
+            make_room(&mut contacts.tracked, 1);
+            contacts.tracked.push(TrackedBatch {
                 base: [base.origin.to_arrays(), base.along.to_arrays(), base.across.to_arrays()],
                 normal: now.nearest(simd).normal.to_arrays(),
             });
         }
-        let shares = contacts.tracks.len().div_ceil(SHARE);
-        contacts.fast.resize_with(shares.max(contacts.fast.len()), Touching::default);
-        contacts.fast.iter_mut().for_each(Touching::clear);
+        let tasks = contacts.tracked.len().div_ceil(TASK_SIZE);
+        contacts.fast.resize_with(tasks.max(contacts.fast.len()), ContactLists::default);
+        contacts.fast.iter_mut().for_each(ContactLists::clear);
     }
 );
 
 kernel!(
-    /// The token only gives this the processor's best scalar instructions.
+    /// One Gauss-Seidel pass over the contacts. The code is scalar, and is a kernel only to get the
+    /// processor's best scalar instructions.
     pub fn solve<S: Simd>(
         _simd: S,
         contacts: &Contacts,
@@ -145,15 +159,15 @@ kernel!(
         let reactions = &mut { reactions };
         let previous = &previous[..offsets.len()];
         for kind in [DIRECT, OTHER] {
-            in_order(&contacts.slow.0[kind], previous, offsets, reactions, substep);
+            solve_in_order(&contacts.slow.0[kind], previous, offsets, reactions, substep);
             for fast in &contacts.fast {
-                in_strands(&fast.0[kind], previous, offsets, reactions, substep);
+                solve_interleaved(&fast.0[kind], previous, offsets, reactions, substep);
             }
         }
     }
 );
 
-impl Touching {
+impl ContactLists {
     fn clear(&mut self) {
         self.0.iter_mut().for_each(Vec::clear);
     }
@@ -198,32 +212,33 @@ impl Touching {
 }
 
 kernel!(
-    /// Takes those that touch of the batches of `pairs` from `first` on, one for each track.
-    fn track<S: Simd>(
+    /// Finds the contacts in the batches of `pairs` from `first` on, one batch for each of
+    /// `tracked`.
+    fn find_fast_contacts<S: Simd>(
         simd: S,
-        touching: &mut Touching,
+        touching: &mut ContactLists,
         pairs: &Pairs,
         first: usize,
-        tracks: &mut [Track],
+        tracked: &mut [TrackedBatch],
         offsets: &[Vec4],
     ) {
         let one = splat(simd, 1.0);
         touching.clear();
-        for (index, track) in (first..).zip(tracks) {
+        for (index, cached) in (first..).zip(tracked) {
             let (batch, lanes) = (pairs.batch(index), pairs.lanes(index));
             let (moved, inverse_masses) = MinkowskiDifferences::gather(simd, batch, offsets);
             let base = MinkowskiDifferences {
-                origin: Vec3x16::load(simd, &track.base[0]),
-                along: Vec3x16::load(simd, &track.base[1]),
-                across: Vec3x16::load(simd, &track.base[2]),
+                origin: Vec3x16::load(simd, &cached.base[0]),
+                along: Vec3x16::load(simd, &cached.base[1]),
+                across: Vec3x16::load(simd, &cached.base[2]),
                 is_face: moved.is_face,
             };
             let mut nearest = base.plus(&moved, one).nearest(simd);
-            // What went through is sent back to the side that it came from.
-            let has_turned = nearest.normal.dot(Vec3x16::load(simd, &track.normal)).simd_lt(0.0);
+            // A pair that has passed through is pushed back to the side that it came from.
+            let has_turned = nearest.normal.dot(Vec3x16::load(simd, &cached.normal)).simd_lt(0.0);
             let side = (has_turned & nearest.inside).select(-one, one);
             (nearest.normal, nearest.distance) = (nearest.normal * side, nearest.distance * side);
-            track.normal = nearest.normal.to_arrays();
+            cached.normal = nearest.normal.to_arrays();
             let reach = load(simd, &batch.gap) * REACH + load(simd, &batch.core);
             let near = lanes & nearest.distance.simd_lt(reach).to_bitmask() as u32;
             if near != 0 {

@@ -1,8 +1,19 @@
-//! Bending: each hinge turns its wings back towards their angle at rest.
+//! Dihedral bending (Bridson, Marino and Fedkiw, 2003; Grinspun et al., 2003), as one Gauss-Seidel
+//! pass in each force interval of length T.
+//!
+//! With θ the dihedral angle, k the stiffness and wᵢ the inverse masses:
+//!
+//! ```text
+//! C = 2 sin((θ − θ_rest) / 2)     W = Σ wᵢ |∇ᵢθ|²     a = min(k W T², 2)
+//! Δxᵢ = −2a / (2 + a) · C / W · wᵢ ∇ᵢθ
+//! ```
+//!
+//! The sources apply bending as a force. Here it is a compliant constraint with the same factor as
+//! in [`super::springs`], and it displaces the predicted positions of [`super::forces`].
 
 use glam::{Vec3, Vec4};
 
-use super::batches::{Batches, FLIGHT};
+use super::batches::{Batches, MAX_INTERLEAVED};
 use super::particles::Particles;
 use super::reactions::record;
 use crate::cloth::model::DihedralHinge;
@@ -29,17 +40,18 @@ impl Hinges {
     }
 }
 
-/// One batch on its way through [`bend`].
+/// The intermediate values of one batch in [`solve_dihedral_bending`].
 #[derive(Clone, Copy)]
-struct Fold<S: Simd> {
+struct HingeState<S: Simd> {
     corners: [(Vec3x16<S>, f32x16<S>); 4],
-    /// From the first corner to the others; then the gradients of the angle at those.
+    /// First the vectors from corner 0 to the other corners, then the gradients of the angle at
+    /// those corners.
     arms: [Vec3x16<S>; 3],
     error: f32x16<S>,
 }
 
 kernel!(
-    pub fn bend<S: Simd>(
+    pub fn solve_dihedral_bending<S: Simd>(
         simd: S,
         batches: &Batches<Hinges>,
         particles: &mut Particles,
@@ -47,30 +59,36 @@ kernel!(
         substep: f32,
     ) {
         let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
-        let mut folds = [Fold { corners: [(none, zero); 4], arms: [none; 3], error: zero }; FLIGHT];
-        for flight in batches.flights() {
-            for (batch, fold) in flight.iter().zip(&mut folds) {
-                fold.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
+        let mut states = [HingeState { corners: [(none, zero); 4], arms: [none; 3], error: zero };
+            MAX_INTERLEAVED];
+        for run in batches.runs() {
+            for (batch, state) in run.iter().zip(&mut states) {
+                state.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
                 let origin = gather(simd, particles.base, &batch.vertices[0]).0;
                 for k in 1..4 {
-                    fold.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
+                    state.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
                     let span = gather(simd, particles.base, &batch.vertices[k]).0 - origin;
-                    fold.arms[k - 1] = span + (fold.corners[k].0 - fold.corners[0].0);
+                    state.arms[k - 1] = span + (state.corners[k].0 - state.corners[0].0);
                 }
             }
-            for (batch, fold) in flight.iter().zip(&mut folds) {
-                fold.measure(simd, batch);
+            for (batch, state) in run.iter().zip(&mut states) {
+                state.measure(simd, batch);
             }
-            for (batch, fold) in flight.iter().zip(&mut folds) {
-                let turn =
-                    fold.turn(load(simd, &batch.stiffness) * (force_interval * force_interval));
+            for (batch, state) in run.iter().zip(&mut states) {
+                let multiplier =
+                    state.project(load(simd, &batch.stiffness) * (force_interval * force_interval));
                 if !particles.reactions.is_empty() {
-                    // The shift is spread over the whole interval, and reactions count in substeps.
-                    fold.record(batch, turn * (substep / force_interval), particles.reactions);
+                    // The displacement is spread over the whole force interval, but reactions are
+                    // counted in substeps.
+                    state.record(
+                        batch,
+                        multiplier * (substep / force_interval),
+                        particles.reactions,
+                    );
                 }
             }
-            for (batch, fold) in flight.iter().zip(&folds) {
-                for (vertices, &corner) in batch.vertices.iter().zip(&fold.corners) {
+            for (batch, state) in run.iter().zip(&states) {
+                for (vertices, &corner) in batch.vertices.iter().zip(&state.corners) {
                     scatter(simd, particles.ahead, vertices, corner);
                 }
             }
@@ -78,7 +96,7 @@ kernel!(
     }
 );
 
-impl<S: Simd> Fold<S> {
+impl<S: Simd> HingeState<S> {
     #[inline(always)]
     fn measure(&mut self, simd: S, batch: &Hinges) {
         let ([edge, to_c, to_d], one) = (self.arms, splat(simd, 1.0));
@@ -96,33 +114,43 @@ impl<S: Simd> Fold<S> {
         let scale = over_first.sqrt() * over_second.sqrt();
         let (cos, sin) = (first.dot(second) * scale, first.dot(to_d) * length * scale);
         let (rest_cos, rest_sin) = (load(simd, &batch.cos), load(simd, &batch.sin));
-        // Twice the sine of half the error, which grows all the way to a full fold.
+        // The constraint is twice the sine of half the angle's error, which keeps growing up to a
+        // full fold.
         let half_cos = ((cos * rest_cos + sin * rest_sin + 1.0) * 0.5).max(1e-4).sqrt();
         self.error = (sin * rest_cos - cos * rest_sin) / half_cos;
     }
 
-    /// `stiffness` is multiplied by the square of the leg.
+    /// Displaces the corners, and returns the Lagrange multiplier. `stiffness` must already be
+    /// multiplied by the square of the force interval.
     #[inline(always)]
-    fn turn(&mut self, stiffness: f32x16<S>) -> f32x16<S> {
+    fn project(&mut self, stiffness: f32x16<S>) -> f32x16<S> {
         let ([by_b, by_c, by_d], [a, b, c, d]) = (self.arms, &mut self.corners);
         let against_a = by_b + by_c + by_d;
         let inverse_mass_sum = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
             + (c.1 * by_c.length_squared() + d.1 * by_d.length_squared());
         let rate = (stiffness * inverse_mass_sum).min(2.0);
-        let turn = self.error * rate * -2.0 / ((rate + 2.0) * inverse_mass_sum + TINY);
-        a.0 = a.0.plus(against_a, -turn * a.1);
-        b.0 = b.0.plus(by_b, turn * b.1);
-        c.0 = c.0.plus(by_c, turn * c.1);
-        d.0 = d.0.plus(by_d, turn * d.1);
-        turn
+        let multiplier = self.error * rate * -2.0 / ((rate + 2.0) * inverse_mass_sum + TINY);
+        a.0 = a.0.plus(against_a, -multiplier * a.1);
+        b.0 = b.0.plus(by_b, multiplier * b.1);
+        c.0 = c.0.plus(by_c, multiplier * c.1);
+        d.0 = d.0.plus(by_d, multiplier * d.1);
+        multiplier
     }
 
     #[inline(always)]
-    fn record(&self, batch: &Hinges, turn: f32x16<S>, reactions: &mut [Vec4]) {
+    fn record(&self, batch: &Hinges, multiplier: f32x16<S>, reactions: &mut [Vec4]) {
         let [by_b, by_c, by_d] = self.arms;
-        record(reactions, (&batch.vertices[0], self.corners[0].1), (by_b + by_c + by_d, -turn));
+        record(
+            reactions,
+            (&batch.vertices[0], self.corners[0].1),
+            (by_b + by_c + by_d, -multiplier),
+        );
         for k in 1..4 {
-            record(reactions, (&batch.vertices[k], self.corners[k].1), (self.arms[k - 1], turn));
+            record(
+                reactions,
+                (&batch.vertices[k], self.corners[k].1),
+                (self.arms[k - 1], multiplier),
+            );
         }
     }
 }

@@ -1,4 +1,16 @@
-//! Verlet: what the constraints moved becomes velocity, and velocity moves the particles on.
+//! Symplectic Euler in the Verlet form of position-based dynamics (Müller et al., 2007).
+//!
+//! The constraint corrections of the last substep become velocity, and the new velocity predicts
+//! the positions of this substep of length h:
+//!
+//! ```text
+//! v += (x − (x_previous + h_last v)) / h_last
+//! v += h · acceleration
+//! x += h v
+//! ```
+//!
+//! The first line equals the paper's v = (x − x_previous) / h_last, but leaves the velocity of an
+//! uncorrected particle free of rounding error.
 
 use super::particles::Particles;
 use crate::cloth::solver::Substep;

@@ -1,9 +1,10 @@
-//! The CPU back end: sixteen elements at a time, and a region to a thread.
+//! The CPU back end: sixteen constraints at a time, and a region to a thread.
 //!
-//! A substep is one walk of the tree of regions. The way down solves the contacts of the substep
-//! before, and the way up the springs of this one, so the threads meet only once.
+//! A substep is one traversal of the tree of regions. The way down solves the contacts of the
+//! substep before, and the way up solves the springs of this one, so the threads join only once.
 //!
-//! Regions and lists are cut the same way for any number of threads, so the bits are the same.
+//! Regions and lists are cut the same way for any number of threads, so the results are identical
+//! to the bit.
 
 mod activation;
 mod batches;
@@ -22,17 +23,17 @@ pub mod strain_limits;
 pub mod tethers;
 pub mod wind;
 
-use self::activation::Touch;
+use self::activation::ActivePairs;
 use self::particles::Particles;
 #[cfg(all(test, feature = "gpu"))]
 pub use self::reactions::ContactReactions;
 pub use self::region::{Group, RegionElements};
-use self::region::{Pass, Work, walk};
+use self::region::{Pass, Work, traverse};
 use super::{ClothPlacement, IslandLayout, SolverInput, State, Substep, Wrench};
 use crate::cloth::model::{ClothModel, Regions, Tether, whole};
 use crate::simd::Aligned;
 
-/// Pairs are woken for a *watch* of at most this long, in s.
+/// The longest *contact interval*, in s. The set of active pairs is chosen once in each interval.
 const LONGEST_CONTACT_INTERVAL: f32 = 1.0 / 120.0;
 
 #[derive(Clone)]
@@ -42,11 +43,11 @@ pub struct CpuSolver {
     groups: Vec<Group>,
     previous: Aligned,
     ahead: Aligned,
-    touch: Touch,
+    active_pairs: ActivePairs,
 }
 
-/// The elements of one cloth in batches, a region at a time. They move from solver to solver as
-/// islands merge and split.
+/// The constraints of one cloth in SIMD batches, a region at a time. They move from solver to
+/// solver as islands merge and split.
 #[derive(Clone)]
 pub struct ClothBatches(Vec<RegionElements>);
 
@@ -73,11 +74,11 @@ impl CpuSolver {
             groups,
             previous: zeros(),
             ahead: zeros(),
-            touch: Touch::default(),
+            active_pairs: ActivePairs::default(),
         }
     }
 
-    /// Gives back the batches of the cloth at `place`.
+    /// Removes and returns the batches of the cloth at `place`.
     pub fn release(&mut self, place: &ClothPlacement) -> ClothBatches {
         let groups = self.groups[place.regions.clone()].iter_mut();
         ClothBatches(groups.map(|group| std::mem::take(&mut group.elements)).collect())
@@ -90,7 +91,8 @@ impl CpuSolver {
 
     /// Advances `state` through one collision step.
     pub fn solve(&mut self, input: &SolverInput, state: State) {
-        let (Self { regions, groups, previous, ahead, touch }, timing) = (self, input.timing);
+        let (Self { regions, groups, previous, ahead, active_pairs }, timing) =
+            (self, input.timing);
         region::prepare(groups, input, &state);
         let State { offsets, velocities, reactions } = state;
         reactions.of_particles.fill(Default::default());
@@ -108,14 +110,14 @@ impl CpuSolver {
         let contact_interval = timing
             .substeps
             .div_ceil(whole((timing.duration() / LONGEST_CONTACT_INTERVAL - 1e-3).into()));
-        let (mut closing, mut has_contacts, mut has_woken) = (Substep::default(), false, false);
+        let (mut closing, mut has_contacts, mut has_activated) = (Substep::default(), false, false);
         let mut run = |work: Work, index: u32| {
-            let woken = has_woken.then_some(&*touch);
-            walk(groups, all.borrowed(), Pass { input, has_contacts, woken, work });
+            let activated = has_activated.then_some(&*active_pairs);
+            traverse(groups, all.borrowed(), Pass { input, has_contacts, activated, work });
             has_contacts = has_pairs && matches!(work, Work::Substep(_));
-            has_woken = has_contacts && index.is_multiple_of(contact_interval);
-            if has_woken {
-                touch.begin_contact_interval(
+            has_activated = has_contacts && index.is_multiple_of(contact_interval);
+            if has_activated {
+                active_pairs.begin_contact_interval(
                     input,
                     regions,
                     all,

@@ -4,14 +4,17 @@ use glam::Vec4;
 
 use crate::simd::Lanes;
 
-/// A run of particles. Elements that act on it count from its first.
+/// A range of particles. The constraints that act on it count particles from its first.
 pub struct Particles<'a> {
+    /// The positions at the start of the step, with the inverse mass in w.
     pub base: &'a [Vec4],
+    /// The displacements from `base`, with the inverse mass in w.
     pub offsets: &'a mut [Vec4],
     /// The offsets before this substep.
     pub previous: &'a mut [Vec4],
     pub velocities: &'a mut [Vec4],
-    /// Where the leg would end, while its forces are found; then the acceleration that it holds.
+    /// While forces are evaluated, the predicted offsets at the end of the force interval. After
+    /// that, the accelerations that are held through the interval.
     pub ahead: &'a mut [Vec4],
     /// As in [`Reactions::of_particles`](crate::cloth::solver::Reactions::of_particles).
     pub reactions: &'a mut [Vec4],

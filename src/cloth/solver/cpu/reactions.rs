@@ -32,15 +32,16 @@ fn add_lanes(reactions: &mut [Vec4], vertices: &Slots, lanes: u32, [x, y, z]: &[
 
 /// Where the contacts of one region record what they do to drivers.
 pub struct ContactReactions<'a> {
-    /// These two count from the region's first particle.
+    /// This slice and `driver_of` start at the region's first particle.
     pub base: &'a [Vec4],
     pub driver_of: &'a [u32],
     pub of_drivers: &'a mut [Wrench],
 }
 
 impl ContactReactions<'_> {
-    /// The driver takes the opposite of what the free vertices of a contact were given. Particles
-    /// of colliders come last, so a collider is preferred to a pin.
+    /// Adds to a contact's driver the opposite of the impulse on its free vertices. The driver is
+    /// that of the highest driven particle. Particles of colliders come last, so a collider is
+    /// preferred to a pin.
     #[inline(never)]
     pub fn record(&mut self, vertices: [u32; 4], weights: [f32; 4], impulse: Vec4) {
         let (mut share, mut lever, mut driven) = (0.0, DVec3::ZERO, 0);

@@ -1,10 +1,10 @@
-//! What acts on the particles of one region, and how threads share the regions.
+//! The constraints of one region, and the parallel traversal of the tree of regions.
 
 use std::ops::Range;
 
 use glam::Vec4;
 
-use super::activation::Touch;
+use super::activation::ActivePairs;
 use super::batches::Batches;
 use super::contacts::{self, Contacts};
 use super::hinges::{self, Hinges};
@@ -16,30 +16,33 @@ use super::tethers::{self, Tethers};
 use super::wind::{self, AeroBatch};
 use super::{forces, integrate, solids, stitches};
 use crate::cloth::model::{ClothModel, Tether};
-use crate::cloth::solver::{CLOSING_ROUNDS, IslandLayout, SolverInput, State, Substep, Wrench};
+use crate::cloth::solver::{
+    IslandLayout, STITCH_CLOSING_PASSES, SolverInput, State, Substep, Wrench,
+};
 
 /// Fewer particles than this are not worth a second thread.
-const LEAST_SHARE: usize = 256;
+const MIN_PARALLEL_PARTICLES: usize = 256;
 
-/// The elements of a patch, or of the seam between the halves of a larger region.
+/// The constraints of a patch, or of the border between the halves of a larger region.
 #[derive(Clone)]
 #[repr(align(128))]
 pub struct Group {
     region: usize,
     particles: Range<usize>,
-    /// How many groups its first half has; 0 for a patch.
+    /// The number of groups in the subtree of the first half, or 0 for a patch.
     first_half: usize,
-    /// The first particle of its second half.
+    /// The first particle of the second half.
     middle: usize,
-    /// The cloth of a patch that has one.
+    /// The index of the cloth, if the region is a single patch of a cloth.
     cloth: Option<usize>,
-    /// Its cloth's share of the pressures.
+    /// The range of the island's pressures that belongs to this region's cloth.
     pub(super) pressures: Range<usize>,
     pub elements: RegionElements,
     tethers: Vec<Tethers>,
     pub limits: StrainLimits,
     contacts: Contacts,
-    /// What its contacts did to each driver in this step. It is empty unless forces are measured.
+    /// The reactions of this region's contacts on each driver in this step. The list is empty
+    /// unless forces are measured.
     pub(super) reactions: Vec<Wrench>,
 }
 
@@ -63,35 +66,39 @@ impl RegionElements {
     }
 }
 
-/// What one walk does. It is copied to each thread whole, because every reference that a thread
-/// follows into another core's cache costs as much as two hundred springs.
+/// What one traversal does. It is copied to each thread whole, because every reference that a
+/// thread follows into another core's cache costs as much as two hundred springs.
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub input: &'a SolverInput<'a>,
     /// On the way down: whether the last substep left contacts to solve.
     pub has_contacts: bool,
-    /// The pairs that woke for them, if they just did.
-    pub woken: Option<&'a Touch>,
-    /// On the way up.
+    /// The active pairs, if a contact interval has just begun.
+    pub activated: Option<&'a ActivePairs>,
+    /// The work to do on the way up.
     pub work: Work,
 }
 
 #[derive(Clone, Copy)]
 pub enum Work {
-    /// Ends the last leg with this tick, and finds the forces of a leg this long.
+    /// Ends the last force interval with these times, and evaluates the forces for an interval of
+    /// this length, in s.
     Forces(Substep, f32),
+    /// Integrates and solves the constraints of one substep.
     Substep(Substep),
+    /// Ends the last force interval of the step, and closes the stitches.
     Close(Substep),
 }
 
-/// Takes the last of `groups` down, then both of its halves at once, and then takes it up.
-pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
+/// Traverses the subtree whose root is the last of `groups`. It solves the root's contacts, then
+/// both halves in parallel, and then the root's other constraints.
+pub fn traverse(groups: &mut [Group], mut own: Particles, pass: Pass) {
     let (Some((group, below)), input) = (groups.split_last_mut(), pass.input) else { return };
     if group.particles.start >= input.moving {
         return;
     }
-    if let Some(touch) = pass.woken {
-        group.begin_contact_interval(&own, input, touch);
+    if let Some(active_pairs) = pass.activated {
+        group.begin_contact_interval(&own, input, active_pairs);
     }
     if pass.has_contacts {
         group.solve_contacts(&mut own, input);
@@ -101,8 +108,8 @@ pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
         let [low, high] = own.split_at(group.middle - group.particles.start);
         both(
             group.is_worth_a_thread(input),
-            move || walk(first, low, pass),
-            move || walk(second, high, pass),
+            move || traverse(first, low, pass),
+            move || traverse(second, high, pass),
         );
     }
     match pass.work {
@@ -111,10 +118,11 @@ pub fn walk(groups: &mut [Group], mut own: Particles, pass: Pass) {
         }
         Work::Substep(substep_times) => group.substep(&mut own, input, substep_times),
         Work::Close(substep_times) => {
-            group.carry_on(&mut own, input, substep_times);
+            group.collide_and_integrate(&mut own, input, substep_times);
             // These rounds change no velocity, so they exert no force.
             let mut own = Particles { reactions: &mut [], ..own };
-            (0..CLOSING_ROUNDS).for_each(|_| group.solve_stitches(&mut own, input, substep_times));
+            (0..STITCH_CLOSING_PASSES)
+                .for_each(|_| group.solve_stitches(&mut own, input, substep_times));
         }
     }
 }
@@ -168,7 +176,8 @@ impl Group {
 
     fn is_worth_a_thread(&self, input: &SolverInput) -> bool {
         let Range { start, end } = self.particles;
-        (self.middle - start).min(end.min(input.moving).saturating_sub(self.middle)) >= LEAST_SHARE
+        (self.middle - start).min(end.min(input.moving).saturating_sub(self.middle))
+            >= MIN_PARALLEL_PARTICLES
     }
 
     pub fn set_tethers(&mut self, tethers: &[Tether]) {
@@ -191,13 +200,18 @@ impl Group {
         );
     }
 
-    /// Takes its share of the pairs that woke, as they were before this substep.
-    fn begin_contact_interval(&mut self, own: &Particles, input: &SolverInput, touch: &Touch) {
+    /// Takes this region's share of the active pairs, at the positions before this substep.
+    fn begin_contact_interval(
+        &mut self,
+        own: &Particles,
+        input: &SolverInput,
+        active_pairs: &ActivePairs,
+    ) {
         let (contacts, first) = (&mut self.contacts, self.particles.start as u32);
 
-        contacts::wake(
+        contacts::activate_pairs(
             contacts,
-            &mut touch.awake(input.broad_phase, self.region),
+            &mut active_pairs.active(input.broad_phase, self.region),
             own.base,
             own.previous,
             first,
@@ -207,7 +221,7 @@ impl Group {
 
     fn solve_contacts(&mut self, own: &mut Particles, input: &SolverInput) {
         let (is_patch, contacts) = (self.is_patch(), &mut self.contacts);
-        contacts.follow(own.offsets, is_patch);
+        contacts.update_fast_contacts(own.offsets, is_patch);
         let reactions = (!self.reactions.is_empty()).then(|| ContactReactions {
             base: own.base,
             driver_of: &input.driver_of[self.particles.clone()],
@@ -224,15 +238,25 @@ impl Group {
         force_interval: f32,
     ) {
         if self.is_patch() {
-            self.carry_on(own, input, closing);
-            forces::look_ahead(own, force_interval);
+            self.collide_and_integrate(own, input, closing);
+            forces::predict_offsets(own, force_interval);
         }
         if !self.elements.hinges.all.is_empty() {
-            hinges::bend(&self.elements.hinges, own, force_interval, input.timing.substep);
+            hinges::solve_dihedral_bending(
+                &self.elements.hinges,
+                own,
+                force_interval,
+                input.timing.substep,
+            );
         }
-        wind::blow(&self.elements.aero_triangles.all, own, force_interval, input.wind);
+        wind::apply_drag_and_lift(
+            &self.elements.aero_triangles.all,
+            own,
+            force_interval,
+            input.wind,
+        );
         if !self.pressures.is_empty() {
-            wind::press(
+            wind::apply_pressure(
                 &self.elements.aero_triangles.all,
                 own,
                 force_interval,
@@ -241,17 +265,23 @@ impl Group {
         }
     }
 
-    /// All of a substep but its contacts and solids.
+    /// Runs all stages of a substep except its contacts and analytic colliders, which follow in the
+    /// next traversal.
     fn substep(&mut self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
         if self.is_patch() {
             if substep_times.last == 0.0 {
-                forces::hold(own, substep_times.force_interval, input.gravity);
+                forces::store_acceleration(own, substep_times.force_interval, input.gravity);
             }
-            self.carry_on(own, input, substep_times);
-            tethers::pull(&self.tethers, own.offsets, own.reactions, substep_times.time);
+            self.collide_and_integrate(own, input, substep_times);
+            tethers::solve_attachments(
+                &self.tethers,
+                own.offsets,
+                own.reactions,
+                substep_times.time,
+            );
         }
         if !self.elements.springs.all.is_empty() {
-            springs::relax(&self.elements.springs, own.offsets, own.reactions);
+            springs::solve_distance_constraints(&self.elements.springs, own.offsets, own.reactions);
         }
         strain_limits::solve(&self.limits, own.offsets, own.reactions);
         self.solve_stitches(own, input, substep_times);
@@ -259,14 +289,20 @@ impl Group {
 
     fn solve_stitches(&self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
         for colour in input.stitches.group(self.region) {
-            stitches::draw(colour, own, self.particles.start as u32, substep_times.time);
+            stitches::solve_stitches(colour, own, self.particles.start as u32, substep_times.time);
         }
     }
 
-    /// Ends the last substep of a patch, if there was one, and integrates.
-    fn carry_on(&mut self, own: &mut Particles, input: &SolverInput, substep_times: Substep) {
+    /// Ends a patch's last substep, if there was one, by resolving its analytic colliders. Then it
+    /// integrates the patch.
+    fn collide_and_integrate(
+        &mut self,
+        own: &mut Particles,
+        input: &SolverInput,
+        substep_times: Substep,
+    ) {
         if let Some(cloth) = self.cloth.filter(|_| substep_times.last > 0.0) {
-            solids::repel(
+            solids::resolve_colliders(
                 input.solids,
                 input.materials[cloth],
                 own,

@@ -1,4 +1,16 @@
-//! Keeps each vertex one thickness outside the planes, spheres and capsules, with friction.
+//! Collision of particles with analytic colliders (planes, spheres and capsules), by projection
+//! with position-based Coulomb friction (Macklin et al., 2014).
+//!
+//! With n the collider's normal, u the particle's displacement relative to the surface in this
+//! substep of length h, and u_t its tangential part:
+//!
+//! ```text
+//! d  = max(0, min(thickness − signed distance, RECOVERY_SPEED · h − u · n))
+//! Δx = d n − min(1, μ d / |u_t|) u_t
+//! ```
+//!
+//! μ is the geometric mean of the two friction coefficients, and serves for both static and kinetic
+//! friction.
 
 use glam::Vec3;
 
@@ -8,12 +20,12 @@ use crate::cloth::solver::{AnalyticCollider, RECOVERY_SPEED, Wrench};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
-/// A block of particles is read once for this many solids.
+/// A block of particles is read once for this many colliders.
 const AT_ONCE: usize = 4;
 
-/// A solid at one time, as one cloth meets it.
+/// A collider's pose at one time, combined with the contact material of one cloth.
 #[derive(Clone, Copy, Default)]
-struct Posed {
+struct PosedCollider {
     moved: Vec3,
     axis: Vec3,
     over_square: f32,
@@ -23,8 +35,8 @@ struct Posed {
 }
 
 kernel!(
-    /// Acts at `time`, which ends a substep of length `substep`.
-    pub fn repel<S: Simd>(
+    /// Resolves the colliders at `time`, which ends a substep of length `substep`.
+    pub fn resolve_colliders<S: Simd>(
         simd: S,
         solids: &[AnalyticCollider],
         material: ContactMaterial,
@@ -35,12 +47,13 @@ kernel!(
     ) {
         let none = Vec3x16::splat(simd, Vec3::ZERO);
         for solids in solids.chunks(AT_ONCE) {
-            let mut poses = [Posed::default(); AT_ONCE];
+            let mut poses = [PosedCollider::default(); AT_ONCE];
             poses
                 .iter_mut()
                 .zip(solids)
-                .for_each(|(pose, solid)| *pose = Posed::new(solid, material, time));
-            // For each solid, the sum of what it gave to particles, and its moment about the solid.
+                .for_each(|(pose, solid)| *pose = PosedCollider::new(solid, material, time));
+            // For each collider: the sum of its impulses on particles, and their moment about its
+            // `point`.
             let mut sums = [[none; 2]; AT_ONCE];
             let rows = blocks(particles.base).iter().zip(blocks(particles.previous));
             for (block, (base, previous)) in blocks_mut(particles.offsets).iter_mut().zip(rows) {
@@ -48,7 +61,10 @@ kernel!(
                 for ((solid, pose), [linear, angular]) in solids.iter().zip(&poses).zip(&mut sums) {
                     let place = (base - Vec3x16::splat(simd, solid.point))
                         + (offset - Vec3x16::splat(simd, pose.moved));
-                    let Some((normal, height)) = pose.meet(simd, solid, place) else { continue };
+                    let Some((normal, height)) = pose.normal_and_distance(simd, solid, place)
+                    else {
+                        continue;
+                    };
                     let spun = Vec3x16::splat(simd, solid.spin).cross(place);
                     let surface = Vec3x16::splat(simd, solid.velocity) + spun;
                     let travel = offset - load_block(simd, previous).0;
@@ -58,13 +74,13 @@ kernel!(
                         (-height + pose.reach).min(-rise + RECOVERY_SPEED * substep).max(0.0);
                     let depth = w.simd_gt(0.0).select(depth, splat(simd, 0.0));
                     let slip = travel.plus(normal, -rise);
-                    let grip =
+                    let friction_fraction =
                         (depth * pose.friction / (slip.length_squared() + TINY).sqrt()).min(1.0);
-                    offset = offset.plus(normal, depth).plus(slip, -grip);
+                    offset = offset.plus(normal, depth).plus(slip, -friction_fraction);
                     store_block(simd, block, (offset, w));
                     if !reactions.is_empty() {
                         let mass = w.simd_gt(0.0).select(splat(simd, 1.0) / w, splat(simd, 0.0));
-                        let impulse = (normal * depth).plus(slip, -grip) * mass;
+                        let impulse = (normal * depth).plus(slip, -friction_fraction) * mass;
                         (*linear, *angular) = (*linear + impulse, *angular + place.cross(impulse));
                     }
                 }
@@ -80,7 +96,7 @@ kernel!(
     }
 );
 
-impl Posed {
+impl PosedCollider {
     fn new(solid: &AnalyticCollider, material: ContactMaterial, time: f32) -> Self {
         let axis = solid.axis + time * solid.axis_rate;
         Self {
@@ -93,9 +109,10 @@ impl Posed {
         }
     }
 
-    /// The normal and the height of each of `place`, if any is within reach.
+    /// Returns the normal at each lane of `place` and the distance from the collider's plane,
+    /// centre or axis. Returns `None` if no lane is within reach.
     #[inline(always)]
-    fn meet<S: Simd>(
+    fn normal_and_distance<S: Simd>(
         &self,
         simd: S,
         solid: &AnalyticCollider,

@@ -1,20 +1,35 @@
-//! One relaxation pass over the springs, with Provot's limit on their length.
+//! Distance constraints by small-step XPBD (Macklin et al., 2019): one Gauss-Seidel pass in each
+//! substep, with the strain limit of Provot (1995).
+//!
+//! For a spring of stiffness k along the unit vector n from particle 1 to particle 2, with
+//! w = w₁ + w₂ and a substep h:
+//!
+//! ```text
+//! a = min(k w h², 2)
+//! s = max(2a / (2 + a) · (length − rest), length − limit)
+//! Δx₁ = s n w₁ / w        Δx₂ = −s n w₂ / w
+//! ```
+//!
+//! XPBD's factor is a / (1 + a). The factor 2a / (2 + a) makes the force of a spring in equilibrium
+//! agree with Hooke's law to second order, and removes all of the error at a = 2. In a shortened
+//! step, a is clamped at the usual substep and then scaled, so the stiffness does not change.
+//! Provot limits strain in a pass of its own, but here one projection does both.
 
 use glam::{Vec3, Vec4};
 
-use super::batches::{Batches, FLIGHT};
+use super::batches::{Batches, MAX_INTERLEAVED};
 use super::reactions::record;
 use crate::cloth::model::{STIFFEST, TriangleSprings};
 use crate::cloth::solver::StepTiming;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
-/// Sixteen trios.
+/// The springs of sixteen triangles.
 #[derive(Clone, Default)]
 #[repr(C, align(64))]
 pub struct Springs {
     vertices: [Slots; 3],
-    /// For this step: the first two sides, between the bases.
+    /// For this step: the vectors of the first two sides, between the base positions.
     spans: [[Lanes; 3]; 2],
     sides: [Side; 3],
     stiffness: [Lanes; 3],
@@ -24,7 +39,7 @@ pub struct Springs {
 #[derive(Clone, Default)]
 struct Side {
     rest: Lanes,
-    /// For this step.
+    /// For this step: the greatest length allowed.
     limit: Lanes,
     /// For this step: the reduced mass.
     mass: Lanes,
@@ -47,10 +62,7 @@ impl Springs {
 }
 
 kernel!(
-    /// Works out what stays the same through a step.
-    ///
-    /// A spring of angular frequency ω gives up `2a / (2 + a)` of its error, where `a = (ω·h)²`. That
-    /// makes its force at rest Hooke's to second order.
+    /// Precomputes the spans, limits and factors that stay the same through a step.
     pub fn prepare<S: Simd>(simd: S, batches: &mut [Springs], base: &[Vec4], timing: &StepTiming) {
         let usual = timing.usual_substep * timing.usual_substep;
         let shortening = timing.substep * timing.substep / usual;
@@ -79,34 +91,42 @@ kernel!(
 );
 
 kernel!(
-    pub fn relax<S: Simd>(
+    /// One Gauss-Seidel pass. The three sides of each triangle are projected in turn.
+    pub fn solve_distance_constraints<S: Simd>(
         simd: S,
         batches: &Batches<Springs>,
         offsets: &mut [Vec4],
         reactions: &mut [Vec4],
     ) {
-        let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; FLIGHT];
-        for flight in batches.flights() {
-            for (batch, [a, b, _]) in flight.iter().zip(&mut corners) {
+        let mut corners =
+            [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; MAX_INTERLEAVED];
+        for run in batches.runs() {
+            for (batch, [a, b, _]) in run.iter().zip(&mut corners) {
                 let from = gather(simd, offsets, &batch.vertices[0]);
                 let to = gather(simd, offsets, &batch.vertices[1]);
-                (a.0, b.0) =
-                    batch.pull(simd, 0, Vec3x16::load(simd, &batch.spans[0]), from, to, reactions);
+                (a.0, b.0) = batch.project(
+                    simd,
+                    0,
+                    Vec3x16::load(simd, &batch.spans[0]),
+                    from,
+                    to,
+                    reactions,
+                );
                 (a.1, b.1) = (from.1, to.1);
             }
-            for (batch, [_, b, c]) in flight.iter().zip(&mut corners) {
+            for (batch, [_, b, c]) in run.iter().zip(&mut corners) {
                 let to = gather(simd, offsets, &batch.vertices[2]);
                 (b.0, c.0) =
-                    batch.pull(simd, 1, Vec3x16::load(simd, &batch.spans[1]), *b, to, reactions);
+                    batch.project(simd, 1, Vec3x16::load(simd, &batch.spans[1]), *b, to, reactions);
                 c.1 = to.1;
             }
-            for (batch, [a, b, c]) in flight.iter().zip(&mut corners) {
+            for (batch, [a, b, c]) in run.iter().zip(&mut corners) {
                 let span =
                     Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
-                (a.0, c.0) = batch.pull(simd, 2, span, *a, *c, reactions);
+                (a.0, c.0) = batch.project(simd, 2, span, *a, *c, reactions);
                 scatter(simd, offsets, &batch.vertices[1], *b);
             }
-            for (batch, [a, _, c]) in flight.iter().zip(&corners) {
+            for (batch, [a, _, c]) in run.iter().zip(&corners) {
                 scatter(simd, offsets, &batch.vertices[0], *a);
                 scatter(simd, offsets, &batch.vertices[2], *c);
             }
@@ -115,9 +135,10 @@ kernel!(
 );
 
 impl Springs {
-    /// The new offsets of both ends of one `side`, the lower corner first.
+    /// Projects the spring on one `side`, and returns the new offsets of its ends, the lower corner
+    /// first.
     #[inline(always)]
-    fn pull<S: Simd>(
+    fn project<S: Simd>(
         &self,
         simd: S,
         side: usize,

@@ -1,12 +1,29 @@
-//! Stitches. They are few, so they go one at a time.
+//! Stitches, as unilateral distance constraints of position-based dynamics (Müller et al., 2007)
+//! between a vertex a and a point of an edge bc.
+//!
+//! With weights β = (1, along − 1, −along), reduced mass m and a length L = limit − rate · time
+//! that shrinks as the seam closes:
+//!
+//! ```text
+//! d   = lerp(b, c, along) − a
+//! Δxᵢ = wᵢ βᵢ m (1 − L / |d|) d      if |d| > L
+//! ```
+//!
+//! Stitches are few, so they are solved one at a time.
 
 use glam::Vec3A;
 
 use super::particles::Particles;
 use crate::cloth::model::StitchConstraint;
 
-/// The `particles` start at `first`. `time` is from the start of the step.
-pub fn draw(stitches: &[StitchConstraint], particles: &mut Particles, first: u32, time: f32) {
+/// Projects each stitch once. `particles` start at particle `first`, and `time` is counted from the
+/// start of the step.
+pub fn solve_stitches(
+    stitches: &[StitchConstraint],
+    particles: &mut Particles,
+    first: u32,
+    time: f32,
+) {
     for &StitchConstraint { vertices, along, limit, rate, mass } in stitches {
         let own @ [a, b, c] = vertices.map(|vertex| (vertex - first) as usize);
         let Particles { base, offsets, reactions, .. } = particles;

@@ -1,4 +1,14 @@
-//! More passes of Provot's limit, over the few springs that carry a great load.
+//! Strain limiting (Provot, 1995): extra Gauss-Seidel passes over the few springs that carry a
+//! great load.
+//!
+//! With d = x₂ − x₁ and the reduced mass m = 1 / (w₁ + w₂):
+//!
+//! ```text
+//! λ = m · max(0, 1 − limit / |d|)      Δx₁ = w₁ λ d      Δx₂ = −w₂ λ d
+//! ```
+//!
+//! Unlike Provot's, the passes visit only springs that were near their limit at the start of the
+//! step, and the correction is weighted by inverse mass.
 
 use glam::Vec4;
 
@@ -7,7 +17,7 @@ use crate::cloth::model::{Schedule, StrainLimit};
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
 
-/// The taut springs of one region in one step.
+/// The strain limits of one region in one step.
 #[derive(Clone, Default)]
 pub struct StrainLimits(Vec<Batch>);
 
@@ -15,14 +25,15 @@ pub struct StrainLimits(Vec<Batch>);
 #[repr(align(64))]
 struct Batch {
     vertices: [Slots; 2],
-    /// From the first base to the second.
+    /// The vector from the first particle's base position to the second's.
     span: [Lanes; 3],
     limit: Lanes,
     mass: Lanes,
 }
 
 kernel!(
-    /// `base` is that of the region, whose particles start at `first`.
+    /// Packs the strain limits of `region` into batches. `base` holds the region's particles, which
+    /// start at `first`.
     pub fn prepare<S: Simd>(
         simd: S,
         limits: &mut StrainLimits,

@@ -1,4 +1,14 @@
-//! Long-range attachments: no particle gets further from its pin than the cloth between allows.
+//! Long-range attachments, or tethers (Kim, Chentanez and Müller, 2012): no particle gets further
+//! from its pin than the cloth between them allows.
+//!
+//! With d the vector from the pin to the particle:
+//!
+//! ```text
+//! Δx = (limit / |d| − 1) d      if |d| > limit
+//! ```
+//!
+//! Each particle has one tether, where the paper allows several. The pin moves at constant velocity
+//! during a step.
 
 use glam::Vec4;
 
@@ -13,9 +23,9 @@ use crate::simd::*;
 pub struct Tethers {
     anchors: Lanes<u32>,
     lengths: Lanes,
-    /// For this step: the length.
+    /// For this step: the greatest distance allowed.
     limits: Lanes,
-    /// For this step: from the anchor's base to the particle's.
+    /// For this step: the vector from the anchor's base position to the particle's.
     span: [Lanes; 3],
     /// For this step: the anchor's velocity.
     velocity: [Lanes; 3],
@@ -33,7 +43,8 @@ impl Tethers {
 }
 
 kernel!(
-    /// `own` is the base of the patch; `base` and `velocities` are those of all particles.
+    /// Precomputes what stays the same through a step. `own` holds the base positions of the patch,
+    /// while `base` and `velocities` cover all particles.
     pub fn prepare<S: Simd>(
         simd: S,
         batches: &mut [Tethers],
@@ -54,7 +65,7 @@ kernel!(
 );
 
 kernel!(
-    pub fn pull<S: Simd>(
+    pub fn solve_attachments<S: Simd>(
         simd: S,
         batches: &[Tethers],
         offsets: &mut [Vec4],
@@ -67,9 +78,9 @@ kernel!(
             let (span, length) =
                 (Vec3x16::load(simd, &batch.span) + moved, load(simd, &batch.limits));
             let square = span.length_squared() + TINY;
-            let is_taut = square.simd_gt(length * length) & w.simd_gt(0.0);
-            if is_taut.any_true() {
-                let excess = is_taut.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
+            let is_violated = square.simd_gt(length * length) & w.simd_gt(0.0);
+            if is_violated.any_true() {
+                let excess = is_violated.select(length / square.sqrt() - 1.0, splat(simd, 0.0));
                 store_block(simd, block, (offset.plus(span, excess), w));
                 if let Some(block) = blocks_mut(reactions).get_mut(index) {
                     let (moved, unused) = load_block(simd, block);

@@ -1,4 +1,17 @@
-//! Drag and lift on each triangle, as on a flat plate, and the pressure behind it.
+//! Aerodynamic drag and lift by the quadratic flat-plate model, and gas pressure, on each triangle.
+//!
+//! With u the velocity of the air relative to the triangle, n the unit normal, s the skin drag and
+//! T the force interval:
+//!
+//! ```text
+//! f  = (lift − s) (u · n) n + ((1 − lift) (u · n)² / |u|² + s) u
+//! g  = drag · |u| · T
+//! Δx = share · f · g T / √(1 + 4g²)
+//! ```
+//!
+//! The square root is not part of the model: it limits the drag so that an explicit step cannot
+//! overshoot. A pressure p moves each corner of the triangle abc by w p T² (b − a) × (c − a) / 6.
+//! Both displace the predicted positions of [`super::forces`].
 
 use glam::Vec3;
 
@@ -31,7 +44,7 @@ impl AeroBatch {
 }
 
 kernel!(
-    pub fn blow<S: Simd>(
+    pub fn apply_drag_and_lift<S: Simd>(
         simd: S,
         batches: &[AeroBatch],
         particles: &mut Particles,
@@ -56,7 +69,8 @@ kernel!(
             let lift = load(simd, &batch.lift);
             let push = (normal * (across * (lift - SKIN_DRAG)))
                 .plus(air, (one - lift) * across * across / square + SKIN_DRAG);
-            // Air can at most halve the relative speed in one leg, so it never overshoots.
+            // Drag can at most halve the relative speed in one force interval, so it never
+            // overshoots.
             let gain = load(simd, &batch.drag) * square.sqrt() * force_interval;
             let shift = push * (gain * force_interval / (gain * gain * 4.0 + 1.0).sqrt());
             for (vertices, share) in batch.vertices.iter().zip(&batch.shares) {
@@ -68,8 +82,9 @@ kernel!(
 );
 
 kernel!(
-    /// The force is that half way through the leg. One that lagged would pump energy in.
-    pub fn press<S: Simd>(
+    /// The pressure force is evaluated at the middle of the force interval. A force that lagged
+    /// behind the motion would add energy.
+    pub fn apply_pressure<S: Simd>(
         simd: S,
         batches: &[AeroBatch],
         particles: &mut Particles,

@@ -19,7 +19,8 @@ pub const LEAST_TABLE: u64 = 1 << 12;
 pub struct Arrays {
     pub params: wgpu::Buffer,
     pub base: wgpu::Buffer,
-    /// Offsets, previous offsets, velocities and look-ahead.
+    /// The offsets, the previous offsets, the velocities, and `ahead` (predictions or
+    /// accelerations).
     pub state: [wgpu::Buffer; 4],
     /// The particle in each slot.
     pub slots: wgpu::Buffer,
@@ -28,7 +29,7 @@ pub struct Arrays {
 }
 
 impl Arrays {
-    /// Each of `particles` gets this many `records` of reactions.
+    /// Allocates the arrays for `particles`, each with this many `records` of reactions.
     pub fn new(device: &Device, pipelines: &Pipelines, particles: usize, records: usize) -> Self {
         let bytes = (particles * size_of::<Vec4>()) as u64;
         // A stage may bind only eight storage buffers, so the records of reactions follow the velocities.

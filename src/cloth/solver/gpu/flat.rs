@@ -5,7 +5,7 @@ use crate::cloth::model::{
 };
 use crate::cloth::solver::IslandLayout;
 
-/// Its particles are numbered as in the island.
+/// Particles are numbered as in the island.
 #[derive(Default)]
 pub struct FlatModel {
     /// The id of each particle's vertex, counted through all cloths, or [`IDLE`] for padding.

@@ -22,10 +22,10 @@ use self::reactions::DRIVER_SHIFT;
 use self::runner::Runner;
 pub use self::stages::Pipelines;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
-use super::waking::{Rule, Way};
+use super::activation::{ActivationRule, PredictedPaths};
 use super::{
-    CLOSING_ROUNDS, IslandLayout, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, SolverInput, State,
-    Substep,
+    IslandLayout, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, STITCH_CLOSING_PASSES, SolverInput,
+    State, Substep,
 };
 use crate::SimulationError;
 use crate::cloth::GpuStats;
@@ -35,8 +35,8 @@ use crate::geometry::tolerance::LEAST_LEVER;
 use crate::gpu::Device;
 use crate::simd::{LANES, Simd, kernel};
 
-/// The pairs that are sent must serve a whole step, so they reach further than on the CPU.
-const RULE: Rule = Rule { slow_travel: 0.25, reach: [1.3, 1.5] };
+/// The active pairs must serve a whole step, so their reach is greater than on the CPU.
+const ACTIVATION_RULE: ActivationRule = ActivationRule { slow_travel: 0.25, reach: [1.3, 1.5] };
 /// The most bytes that a pool has to spare when it starts.
 const SPARE_ROOM: usize = 1 << 23;
 /// The places of the offsets and of the velocities in `Arrays::state`.
@@ -44,9 +44,9 @@ const RESULTS: [usize; 2] = [0, 2];
 
 pub struct GpuSolver {
     runner: Runner,
-    /// In the order of [`Stage::ALL`]. Those of the stages that work on particles are empty.
+    /// In the order of [`Stage::ALL`]. The plan of a stage that works on single particles is empty.
     plans: [Plan; STAGES],
-    /// In the same order. Only springs, hinges and sails are pooled.
+    /// In the order of [`Stage::ALL`]. Only springs, hinges and aerodynamic triangles are pooled.
     pools: [Pool; STAGES],
     slots: Slots,
     layout: IslandLayout,
@@ -55,10 +55,11 @@ pub struct GpuSolver {
     /// Tethers that the device does not have yet.
     new_tethers: Vec<Tether>,
     is_tethered: bool,
-    /// Where the pressures follow the plan and the list of the sails.
+    /// The entry of the wind stage's table at which the pressures start, after its plan and its
+    /// list of triangles.
     first_pressure: usize,
-    way: Way,
-    awake: Vec<Pairs>,
+    paths: PredictedPaths,
+    active: Vec<Pairs>,
     coloring: GraphColoring<Pair>,
     contacts: Vec<Pair>,
     direct_contacts: usize,
@@ -85,20 +86,21 @@ impl GpuSolver {
                 new_tethers: Vec::new(),
                 is_tethered: false,
                 first_pressure: 0,
-                way: Way::default(),
-                awake: Vec::new(),
+                paths: PredictedPaths::default(),
+                active: Vec::new(),
                 coloring: GraphColoring::new(model.capacity),
                 contacts: Vec::new(),
                 direct_contacts: 0,
                 colours: Vec::new(),
             };
-            solver.take_up(model);
+            solver.upload_model(model);
             solver
         })
     }
 
-    /// Sends what the device lacks of `model`, and gives the bytes that took.
-    fn take_up(&mut self, model: &FlatModel) -> usize {
+    /// Uploads the parts of `model` that the device does not have yet, and returns the number of
+    /// bytes sent.
+    fn upload_model(&mut self, model: &FlatModel) -> usize {
         let mut sent = 0;
         for run in self.slots.renumber(model) {
             sent += size_of::<u32>() * run.len();
@@ -126,7 +128,7 @@ impl GpuSolver {
         self.runner.write(self.runner.table(stage, 1), update.first, &update.new);
 
         let plan = &mut self.plans[stage as usize];
-        plan.follow(schedule, &self.layout.regions);
+        plan.rebuild(schedule, &self.layout.regions);
         let mut table = [plan.table.as_flattened(), &update.list].concat();
         table.resize(table.len().next_multiple_of(2), 0);
         if stage == Stage::Wind {
@@ -144,7 +146,8 @@ impl GpuSolver {
         runner.write(&arrays.state[0], 0, state.offsets);
         runner.write(&arrays.state[2], 0, state.velocities);
         if !self.contacts.is_empty() {
-            // What stays still is never integrated, and contacts must see that it did not move.
+            // Static particles are never integrated, so their previous offsets must be written for
+            // contacts to see that they did not move.
             runner.write(&arrays.state[1], 0, state.offsets);
         }
         if !input.solids.is_empty() {
@@ -174,27 +177,27 @@ impl GpuSolver {
         self.runner.write_table(Stage::Contacts, 1, &self.contacts);
     }
 
-    /// Sends elements that serve one step.
+    /// Uploads constraints that last for one step only.
     fn send<T: bytemuck::Pod>(&mut self, stage: Stage, schedule: &Schedule<T>) {
         let plan = &mut self.plans[stage as usize];
-        plan.follow(schedule, &self.layout.regions);
+        plan.rebuild(schedule, &self.layout.regions);
         self.runner.write_table(stage, 0, &plan.table);
         self.runner.write_table(stage, 1, &schedule.elements);
     }
 
-    /// Lists the pairs to send, with the free vertices on driven faces first, as on the CPU.
-    fn wake(&mut self, input: &SolverInput, state: &State) {
-        self.way.foresee(input, state.offsets, state.velocities, input.timing.duration());
-        self.awake.resize_with(input.broad_phase.par_pairs().len(), Default::default);
-        let way = &self.way;
-        input.broad_phase.par_pairs().zip(&mut self.awake).for_each(|(pairs, awake)| {
-            keep_awake(way, pairs, awake);
+    /// Lists the active pairs to upload, with free vertices on driven faces first, as on the CPU.
+    fn activate_pairs(&mut self, input: &SolverInput, state: &State) {
+        self.paths.predict(input, state.offsets, state.velocities, input.timing.duration());
+        self.active.resize_with(input.broad_phase.par_pairs().len(), Default::default);
+        let paths = &self.paths;
+        input.broad_phase.par_pairs().zip(&mut self.active).for_each(|(pairs, active)| {
+            keep_active_pairs(paths, pairs, active);
         });
         let is_direct = |pair: &Pair| {
             let is_driven = |&vertex: &u32| input.base[vertex as usize].w == 0.0;
             pair.flags & Pair::FACE != 0 && pair.vertices[1..].iter().all(is_driven)
         };
-        let pairs = || self.awake.iter().flat_map(Pairs::iter);
+        let pairs = || self.active.iter().flat_map(Pairs::iter);
         self.contacts.clear();
         self.contacts.extend(pairs().filter(is_direct));
         self.direct_contacts = self.contacts.len();
@@ -220,7 +223,7 @@ impl GpuSolver {
     fn queue_step(&mut self, input: &SolverInput) {
         use Stage::*;
         for force_interval in input.timing.force_intervals() {
-            for stage in [LookAhead, Hinges, Wind, Hold] {
+            for stage in [PredictOffsets, Hinges, Wind, StoreAcceleration] {
                 self.queue(
                     stage,
                     input,
@@ -240,7 +243,7 @@ impl GpuSolver {
             );
         }
         let last = Substep { time: input.timing.duration(), ..Substep::default() };
-        (0..CLOSING_ROUNDS).for_each(|_| self.queue(Stitches, input, last));
+        (0..STITCH_CLOSING_PASSES).for_each(|_| self.queue(Stitches, input, last));
     }
 
     fn queue(&mut self, stage: Stage, input: &SolverInput, substep_times: Substep) {
@@ -260,7 +263,7 @@ impl GpuSolver {
             reactions: if self.runner.records > 0 { self.runner.capacity as u32 } else { 0 },
         };
         let particles = match stage {
-            Stage::LookAhead | Stage::Hold | Stage::Integrate => input.moving,
+            Stage::PredictOffsets | Stage::StoreAcceleration | Stage::Integrate => input.moving,
             Stage::Tethers if self.is_tethered => self.layout.cloth_particles(),
             Stage::Solids if !input.solids.is_empty() => self.layout.cloth_particles(),
             _ => 0,
@@ -277,11 +280,16 @@ impl GpuSolver {
 }
 
 kernel!(
-    fn keep_awake<S: Simd>(simd: S, way: &Way, pairs: &Pairs, awake: &mut Pairs) {
-        awake.clear();
+    fn keep_active_pairs<S: Simd>(
+        simd: S,
+        paths: &PredictedPaths,
+        pairs: &Pairs,
+        active: &mut Pairs,
+    ) {
+        active.clear();
         for (batch, lanes) in pairs.batches() {
-            let [slow, fast] = way.wake(simd, batch, RULE);
-            awake.push_lanes(simd, batch, lanes & (slow | fast));
+            let [slow, fast] = paths.active_lanes(simd, batch, ACTIVATION_RULE);
+            active.push_lanes(simd, batch, lanes & (slow | fast));
         }
     }
 );
@@ -292,8 +300,8 @@ impl GpuSolver {
         (self.new_tethers, self.is_tethered) = (tethers.to_vec(), !tethers.is_empty());
     }
 
-    /// Goes on with other models, and sends only what the device lacks of them. It says whether they
-    /// fit its arrays. The tethers must be set again.
+    /// Switches to other models, and uploads only what the device lacks of them. Returns false if
+    /// they do not fit the solver's arrays. The tethers must be set again afterwards.
     pub fn remodel(
         &mut self,
         layout: &IslandLayout,
@@ -304,14 +312,14 @@ impl GpuSolver {
             return Ok(false);
         }
         self.layout = layout.clone();
-        let sent = self.runner.device.clone().guarded(|| self.take_up(&model))?;
+        let sent = self.runner.device.clone().guarded(|| self.upload_model(&model))?;
         self.runner.traffic.bytes_for_changes += sent as u64;
         Ok(true)
     }
 
     /// Advances `state` through one collision step.
     pub fn solve(&mut self, input: &SolverInput, state: State) -> Result<(), SimulationError> {
-        self.wake(input, &state);
+        self.activate_pairs(input, &state);
         self.runner.device.clone().guarded(|| {
             self.upload(input, &state);
             self.queue_step(input);

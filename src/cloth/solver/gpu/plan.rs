@@ -17,13 +17,14 @@ pub struct Plan {
     pub table: Vec<[u32; 2]>,
     /// For each dispatch, the entries of `table` for its workgroups.
     pub dispatches: Vec<Range<usize>>,
-    /// Colours that wait to be added in turn.
+    /// Colours that are queued for [`Self::add_in_turn`].
     waiting: Vec<Range<usize>>,
 }
 
 impl Plan {
-    /// Regions of one height at once, from the patches up. Seams with little work share a dispatch.
-    pub fn follow<T>(&mut self, schedule: &Schedule<T>, regions: &Regions) {
+    /// Plans the dispatches of `schedule`. Regions of one height run in parallel, from the patches
+    /// up. Borders with little work share a dispatch.
+    pub fn rebuild<T>(&mut self, schedule: &Schedule<T>, regions: &Regions) {
         self.clear();
         self.table.extend(schedule.colours.iter().cloned().map(entry));
         let mut waiting = std::mem::take(&mut self.waiting);

@@ -1,7 +1,8 @@
-//! Elements that stay on the device while cloth changes level.
+//! Keeps constraints on the device while cloth is refined and coarsened.
 //!
-//! A change renumbers the particles, so elements name theirs by *slots* that never change. What a
-//! change sends is the new elements, the slots that moved, and the list of what takes part.
+//! A change of level renumbers the particles, so pooled constraints refer to *slots*, one for each
+//! vertex id, which never change. A change uploads only the new constraints, the slots whose
+//! particle changed, and the list of active constraints.
 
 use std::collections::HashMap;
 use std::ops::Range;
@@ -11,26 +12,26 @@ use bytemuck::Pod;
 use super::flat::FlatModel;
 use crate::cloth::model::{Element, IDLE};
 
-/// A pool is started afresh once it holds this many times the elements that take part.
+/// A pool is cleared once it holds this many times as many elements as are active.
 const MOST_SPARE: usize = 8;
 /// Changes this close together in a table are sent as one.
 const NEAR: usize = 16;
 
 #[derive(Default)]
 pub struct Slots {
-    of_name: Vec<u32>,
-    /// The particle in each slot. That of an idle one is out of date, and is never read.
+    of_id: Vec<u32>,
+    /// The particle in each slot. The entry of a vertex that is not simulated now is stale, and is
+    /// never read.
     pub particles: Vec<u32>,
 }
 
 impl Slots {
-    /// Takes up the numbering of `model`, and gives the runs of `particles` that changed.
+    /// Adopts the numbering of `model`, and returns the ranges of `particles` that changed.
     pub fn renumber(&mut self, model: &FlatModel) -> Vec<Range<usize>> {
-        self.of_name.resize(model.id_count, IDLE);
+        self.of_id.resize(model.id_count, IDLE);
         let mut changed = Vec::new();
-        for (&name, particle) in model.vertex_ids.iter().zip(0..).filter(|(name, _)| **name != IDLE)
-        {
-            let slot = &mut self.of_name[name as usize];
+        for (&id, particle) in model.vertex_ids.iter().zip(0..).filter(|(id, _)| **id != IDLE) {
+            let slot = &mut self.of_id[id as usize];
             if *slot == IDLE {
                 *slot = self.particles.len() as u32;
                 self.particles.push(IDLE);
@@ -46,16 +47,17 @@ impl Slots {
 
 #[derive(Default)]
 pub struct Pool {
-    /// The place of each element on the device, by its bytes. It stays empty if none can change.
+    /// The index of each element on the device, keyed by its bytes. The map stays empty unless a
+    /// cloth is adaptive.
     places: HashMap<Box<[u8]>, u32>,
     len: usize,
 }
 
-/// What makes a pool hold some elements.
+/// What must be uploaded for a pool to hold a list of elements.
 pub struct Update<T> {
-    /// The place of each, in their order.
+    /// The index in the pool of each element of the list.
     pub list: Vec<u32>,
-    /// Those that were missing, and the place of the first.
+    /// The elements that the pool did not have. They are stored from index `first` on.
     pub new: Vec<T>,
     pub first: usize,
 }
@@ -76,7 +78,7 @@ impl Pool {
             Update { list: Vec::with_capacity(elements.len()), new: Vec::new(), first: self.len };
         for mut element in elements.iter().copied() {
             for vertex in element.vertices_mut() {
-                *vertex = slots.of_name[model.vertex_ids[*vertex as usize] as usize];
+                *vertex = slots.of_id[model.vertex_ids[*vertex as usize] as usize];
             }
             let known = self.places.get(bytemuck::bytes_of(&element)).copied();
             update.list.push(known.unwrap_or(self.len as u32));

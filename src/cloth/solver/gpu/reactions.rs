@@ -1,7 +1,7 @@
 //! The sums that shaders keep for measuring forces.
 //!
 //! Shaders have no float atomics, and many invocations touch one collider at once. So each particle
-//! sums what it was given in records of its own, and the host adds those up by driver.
+//! sums its impulses in records of its own, and the host adds those up by driver.
 
 use glam::Vec4;
 

@@ -17,7 +17,7 @@ pub struct Runner {
     pub device: Device,
     pub arrays: Arrays,
     pub traffic: GpuStats,
-    /// The most particles that its arrays hold.
+    /// The most particles that the arrays can hold.
     pub capacity: usize,
     /// How many records of reactions each particle has.
     pub records: usize,

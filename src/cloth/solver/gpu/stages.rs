@@ -13,10 +13,10 @@ pub const STAGES: usize = 11;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
-    LookAhead,
+    PredictOffsets,
     Hinges,
     Wind,
-    Hold,
+    StoreAcceleration,
     Integrate,
     Tethers,
     Springs,
@@ -34,7 +34,7 @@ pub struct Params {
     pub gravity: Vec3,
     pub usual_substep: f32,
     pub wind: Vec3,
-    /// The particles to work on, or the entry of the plan for the first workgroup.
+    /// The number of particles to work on, or the entry of the plan for the first workgroup.
     pub extent: u32,
     pub solids: u32,
     pub recovery_speed: f32,
@@ -42,7 +42,7 @@ pub struct Params {
     pub least_lever: f32,
     /// The entry of the plan at which the list of elements starts.
     pub list: u32,
-    /// The same for the pressures of the chambers.
+    /// The entry of the plan at which the pressures of the chambers start.
     pub pressures: u32,
     pub recovery_rate: f32,
     /// The entry of `velocities` at which the records of reactions start, or 0 if there are none.
@@ -57,10 +57,10 @@ macro_rules! wgsl {
 
 impl Stage {
     pub const ALL: [Self; STAGES] = [
-        Self::LookAhead,
+        Self::PredictOffsets,
         Self::Hinges,
         Self::Wind,
-        Self::Hold,
+        Self::StoreAcceleration,
         Self::Integrate,
         Self::Tethers,
         Self::Springs,
@@ -73,10 +73,10 @@ impl Stage {
     /// The source of its module, and its entry point.
     pub fn shader(self) -> (&'static str, &'static str) {
         match self {
-            Self::LookAhead => (wgsl!("common", "forces"), "look_ahead"),
+            Self::PredictOffsets => (wgsl!("common", "forces"), "predict_offsets"),
             Self::Hinges => (wgsl!("common", "colours", "hinges"), "main"),
             Self::Wind => (wgsl!("common", "colours", "wind"), "main"),
-            Self::Hold => (wgsl!("common", "forces"), "hold"),
+            Self::StoreAcceleration => (wgsl!("common", "forces"), "store_acceleration"),
             Self::Integrate => (wgsl!("common", "integrate"), "main"),
             Self::Tethers => (wgsl!("common", "tethers"), "main"),
             Self::Springs => (wgsl!("common", "colours", "springs"), "main"),

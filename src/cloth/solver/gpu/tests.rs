@@ -154,13 +154,13 @@ impl Bench {
             let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
             StrainLimit { vertices, limit: 0.02, mass }
         };
-        let lace = |index: u32| {
+        let stitch = |index: u32| {
             let (vertices, mass) =
                 ([index, count - 1 - index, count - 2 - index], strain_limits(index).mass);
             StitchConstraint { vertices, along: 0.3, limit: 0.1, rate: 20.0, mass }
         };
         Self {
-            stitches: Schedule::new((0..count / 4).map(lace).collect(), &model.regions),
+            stitches: Schedule::new((0..count / 4).map(stitch).collect(), &model.regions),
             broad_phase: BroadPhase::new(model.surfaces.clone(), &base),
             layout: IslandLayout::new(&[&model], &[], 0),
             materials: [ContactMaterial { thickness: 0.005, friction: 0.5, ..Default::default() }],
@@ -204,7 +204,8 @@ impl Bench {
         Substep { force_interval: 4e-3, ..self.timing.substep_times(&(0..4), 1) }
     }
 
-    /// The four arrays of the state after `stage`, and then what it did to particles and to drivers.
+    /// The four arrays of the state after `stage`, and then its reactions on particles and on
+    /// drivers.
     fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 6] {
         let pipelines = Arc::new(Pipelines::new(device.device()));
         let mut solver =
@@ -245,13 +246,24 @@ impl Bench {
         };
         let [all, _] = &mut whole.split_at(input.moving);
         match stage {
-            Stage::LookAhead => cpu::forces::look_ahead(all, substep_times.force_interval),
-            Stage::Hold => cpu::forces::hold(all, substep_times.force_interval, input.gravity),
+            Stage::PredictOffsets => {
+                cpu::forces::predict_offsets(all, substep_times.force_interval)
+            }
+            Stage::StoreAcceleration => {
+                cpu::forces::store_acceleration(all, substep_times.force_interval, input.gravity)
+            }
             Stage::Integrate => cpu::integrate::integrate(all, substep_times),
             Stage::Solids => {
                 let (material, times) =
                     (self.materials[0], [substep_times.time, substep_times.substep]);
-                cpu::solids::repel(&self.solids, material, all, of_drivers, times[0], times[1]);
+                cpu::solids::resolve_colliders(
+                    &self.solids,
+                    material,
+                    all,
+                    of_drivers,
+                    times[0],
+                    times[1],
+                );
             }
             Stage::Tethers => {
                 let mut batches: Vec<_> =
@@ -264,13 +276,18 @@ impl Bench {
                     all.velocities,
                     allowed_error,
                 );
-                cpu::tethers::pull(&batches, all.offsets, all.reactions, substep_times.time);
+                cpu::tethers::solve_attachments(
+                    &batches,
+                    all.offsets,
+                    all.reactions,
+                    substep_times.time,
+                );
             }
             Stage::Contacts => {
                 let mut contacts = cpu::contacts::Contacts::default();
                 self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
                 cpu::contacts::begin_contact_interval(&mut contacts, all.base, all.previous);
-                contacts.follow(all.offsets, false);
+                contacts.update_fast_contacts(all.offsets, false);
                 let sums = cpu::ContactReactions {
                     base: all.base,
                     driver_of: &self.driver_of,
@@ -301,20 +318,22 @@ impl Bench {
             group.prepare(&input, all.velocities);
             let ([_, own], limits) = (&mut all.split_at(region.particles.start), &group.limits);
             match stage {
-                Stage::Springs => {
-                    cpu::springs::relax(&group.elements.springs, own.offsets, own.reactions)
-                }
+                Stage::Springs => cpu::springs::solve_distance_constraints(
+                    &group.elements.springs,
+                    own.offsets,
+                    own.reactions,
+                ),
                 Stage::StrainLimits => {
                     cpu::strain_limits::solve(limits, own.offsets, own.reactions)
                 }
-                Stage::Hinges => cpu::hinges::bend(
+                Stage::Hinges => cpu::hinges::solve_dihedral_bending(
                     &group.elements.hinges,
                     own,
                     force_interval,
                     self.timing.substep,
                 ),
                 Stage::Stitches => self.stitches.group(index).for_each(|stitches| {
-                    cpu::stitches::draw(
+                    cpu::stitches::solve_stitches(
                         stitches,
                         own,
                         region.particles.start as u32,
@@ -322,13 +341,13 @@ impl Bench {
                     );
                 }),
                 _ => {
-                    cpu::wind::blow(
+                    cpu::wind::apply_drag_and_lift(
                         &group.elements.aero_triangles.all,
                         own,
                         force_interval,
                         input.wind,
                     );
-                    cpu::wind::press(
+                    cpu::wind::apply_pressure(
                         &group.elements.aero_triangles.all,
                         own,
                         force_interval,

@@ -1,4 +1,7 @@
-//! Picks, from the pairs that may touch during a step, those that are about to.
+//! Selects the *active* pairs: those of the broad phase's pairs that are about to touch.
+//!
+//! Particles are extrapolated at constant velocity. A pair is active if its separation along the
+//! normal at the middle of that motion, measured at either end, is below `reach · gap`.
 
 use glam::Vec4;
 use rayon::prelude::*;
@@ -8,24 +11,24 @@ use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Batch;
 use crate::simd::*;
 
-/// The particles of one task.
-const SHARE: usize = 1024;
+/// The number of particles in one parallel task.
+const TASK_SIZE: usize = 1024;
 
-/// Both ends of each particle's way, if it coasts.
+/// The start and the end of each particle's path at constant velocity.
 #[derive(Clone, Default)]
-pub struct Way([Vec<Vec4>; 2]);
+pub struct PredictedPaths([Vec<Vec4>; 2]);
 
-/// Which pairs wake. All figures are in gaps.
+/// The thresholds that decide which pairs are active, in multiples of the contact gap.
 #[derive(Debug, Clone, Copy)]
-pub struct Rule {
+pub struct ActivationRule {
     /// A pair whose features travel less than this past each other is slow.
     pub slow_travel: f32,
-    /// How near a slow pair must come, and how near a fast one.
+    /// The distance within which a slow pair is active, and the same for a fast pair.
     pub reach: [f32; 2],
 }
 
-impl Way {
-    pub fn foresee(
+impl PredictedPaths {
+    pub fn predict(
         &mut self,
         input: &SolverInput,
         offsets: &[Vec4],
@@ -35,9 +38,9 @@ impl Way {
         let [start, end] = &mut self.0;
         start.resize(offsets.len(), Vec4::ZERO);
         end.resize(offsets.len(), Vec4::ZERO);
-        let shares = start.par_chunks_mut(SHARE).zip(end.par_chunks_mut(SHARE)).enumerate();
-        shares.for_each(|(share, (start, end))| {
-            let first = share * SHARE;
+        let tasks = start.par_chunks_mut(TASK_SIZE).zip(end.par_chunks_mut(TASK_SIZE)).enumerate();
+        tasks.for_each(|(task, (start, end))| {
+            let first = task * TASK_SIZE;
             let now = input.base[first..].iter().zip(&offsets[first..]).zip(&velocities[first..]);
             for ((start, end), ((base, offset), velocity)) in start.iter_mut().zip(end).zip(now) {
                 (*start, *end) = (base + offset, base + offset + duration * velocity);
@@ -45,18 +48,18 @@ impl Way {
         });
     }
 
-    /// The lanes of `batch` that wake: the slow, and the fast.
+    /// The masks of the active lanes of `batch`: the slow pairs, and the fast pairs.
     #[inline(always)]
-    pub fn wake<S: Simd>(&self, simd: S, batch: &Batch, rule: Rule) -> [u32; 2] {
+    pub fn active_lanes<S: Simd>(&self, simd: S, batch: &Batch, rule: ActivationRule) -> [u32; 2] {
         let (from, [a, b, c, d]) = MinkowskiDifferences::gather(simd, batch, &self.0[0]);
         let (to, _) = MinkowskiDifferences::gather(simd, batch, &self.0[1]);
         let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
-        let room = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
-        let (room, gap) = (room - load(simd, &batch.core), load(simd, &batch.gap));
+        let separation = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
+        let (separation, gap) = (separation - load(simd, &batch.core), load(simd, &batch.gap));
         let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
         let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
         let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
-        let wakes = room.simd_lt(reach) & (a + b + c + d).simd_gt(0.0);
-        [(wakes & is_slow).to_bitmask() as u32, (wakes & !is_slow).to_bitmask() as u32]
+        let is_active = separation.simd_lt(reach) & (a + b + c + d).simd_gt(0.0);
+        [(is_active & is_slow).to_bitmask() as u32, (is_active & !is_slow).to_bitmask() as u32]
     }
 }
