@@ -1,17 +1,24 @@
-// Fits a sphere tree to its items, and walks it against itself.
+// Broad phase on a bounding volume hierarchy of moving spheres: a bottom-up refit, and then a
+// stackless traversal along skip links, one item to an invocation.
+//
+// `fit` centres a sphere on the bounding box of its parts, at each end of the step. Its radius is
+// the greatest |c_part − c| + r_part over both ends, so it holds the parts throughout the step.
+//
+// `walk` tests two spheres at their closest approach. With d the offset between their centres at
+// the start and e its change, t = clamp(−d·e / e·e, 0, 1), and they meet if |d + t e| ≤ r₁ + r₂.
 //
 // A cell is an item or a node. The items come first, in the order of the tree.
 
 struct Job {
-    // The cells of this dispatch.
+    // The range of cells that this dispatch fits.
     first: u32,
     count: u32,
     items: u32,
-    // The vertices of an item.
+    // The number of vertices in an item.
     width: u32,
     // Where the ends of the paths start in `points`.
     vertices: u32,
-    // The pairs that `found` has room for.
+    // The capacity of `found`, in pairs.
     room: u32,
     spare: vec2u,
 }
@@ -19,9 +26,9 @@ struct Job {
 struct Link {
     // The first child of a node, or the number of an item.
     down: u32,
-    // Where a walk goes on after this cell and all below it.
+    // The skip link: the cell that a walk visits after this cell and its subtree.
     next: u32,
-    // The last item at or below it.
+    // The last item in this cell's subtree.
     last: u32,
     children: u32,
 }
@@ -35,7 +42,7 @@ struct Sphere {
 struct Found {
     count: atomic<u32>,
     unfinished: atomic<u32>,
-    // The low and the high word.
+    // The number of sphere tests, as a low and a high word.
     tests: array<atomic<u32>, 2>,
     pairs: array<vec2u>,
 }
@@ -53,7 +60,7 @@ struct Found {
 const END: u32 = 0xffffffffu;
 // A walk pauses after this many cells, well short of where drivers cut a loop off.
 const STEPS: u32 = 16384u;
-// It allows for a compiler that reorders arithmetic.
+// Radii grow by this factor, to allow for a compiler that reorders arithmetic.
 const ROUNDING: f32 = 1.00002;
 
 // One of the things that the sphere of `link` must hold: a vertex, or a child.

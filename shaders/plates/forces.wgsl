@@ -1,10 +1,16 @@
-// One substep of the bonded cells: each sums its own links, and moves on.
+// One substep of the bonded-particle discrete element method (after Cundall and Strack, 1979), one
+// cell to an invocation. Its twin, `src/geology/plates/bonded/forces.rs`, defines the terms.
+//
+//   normal force   fn = k (stretch + DASHPOT u·n), and only a push once the bond has broken
+//   shear force    fs ← clamp(fs + k u·t, ±μ |fn|), and 0 in a bond
+//   velocity       v ← clamp(v + (F − DAMPING |F| sign(v) − drag · submerged · v) / m, ±MAX_SPEED)
+//   offset         x ← x + v
 
 const DASHPOT = 0.2;
 const DAMPING = 0.4;
-const FASTEST = 0.005;
+const MAX_SPEED = 0.005;
 
-struct Row {
+struct LinkRow {
     others: array<u32, 16>,
     spans: array<array<f32, 16>, 2>,
     rests: array<f32, 16>,
@@ -14,8 +20,8 @@ struct Row {
     shears: array<f32, 16>,
 }
 
-struct Block {
-    mobility: array<array<f32, 16>, 2>,
+struct CellBlock {
+    inverse_mass: array<array<f32, 16>, 2>,
     weights: array<f32, 16>,
     depths: array<f32, 16>,
 }
@@ -27,10 +33,10 @@ struct Table {
 }
 
 @group(0) @binding(0) var<storage, read> table: Table;
-@group(0) @binding(1) var<storage, read> blocks: array<Block>;
+@group(0) @binding(1) var<storage, read> blocks: array<CellBlock>;
 @group(0) @binding(2) var<storage, read> states: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> next: array<vec4f>;
-@group(0) @binding(4) var<storage, read_write> rows: array<Row>;
+@group(0) @binding(4) var<storage, read_write> rows: array<LinkRow>;
 
 fn link(row: u32, lane: u32, apart: vec4f) -> vec2f {
     let span = vec2f(rows[row].spans[0][lane], rows[row].spans[1][lane]);
@@ -45,8 +51,9 @@ fn link(row: u32, lane: u32, apart: vec4f) -> vec2f {
     let is_bond = limit > max(stretch, 0.0);
     let pull = stiffness * (stretch + DASHPOT * dot(apart.zw, along));
     let push = select(0.0, min(pull, 0.0), stretch < 0.0);
-    let grip = select(push * rows[row].friction[lane], 0.0, is_bond);
-    let shear = min(max(rows[row].shears[lane] + stiffness * dot(apart.zw, across), grip), -grip);
+    let friction_limit = select(push * rows[row].friction[lane], 0.0, is_bond);
+    let trial_shear = rows[row].shears[lane] + stiffness * dot(apart.zw, across);
+    let shear = min(max(trial_shear, friction_limit), -friction_limit);
     rows[row].limits[lane] = select(min(limit, 0.0), limit, is_bond);
     rows[row].shears[lane] = shear;
     return select(push, pull, is_bond) * along + shear * across;
@@ -61,14 +68,15 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     let lane = id.x % 16u;
     let cell = 16u * block + lane % 4u * 4u + lane / 4u;
     let own = states[cell];
-    let sunk = saturate(blocks[block].depths[lane] - own.y);
-    var force = vec2f(0.0, sunk * table.buoyancy - blocks[block].weights[lane]);
+    let submerged = saturate(blocks[block].depths[lane] - own.y);
+    var force = vec2f(0.0, submerged * table.buoyancy - blocks[block].weights[lane]);
     for (var row = table.starts[block]; row < table.starts[block + 1u]; row++) {
         force += link(row, lane, states[rows[row].others[lane]] - own);
     }
-    let mobility = vec2f(blocks[block].mobility[0][lane], blocks[block].mobility[1][lane]);
+    let inverse_mass =
+        vec2f(blocks[block].inverse_mass[0][lane], blocks[block].inverse_mass[1][lane]);
     let against = select(abs(force), -abs(force), own.zw < vec2f(0.0));
-    let damped = force - DAMPING * against - table.drag * sunk * own.zw;
-    let velocity = clamp(own.zw + damped * mobility, vec2f(-FASTEST), vec2f(FASTEST));
+    let damped = force - DAMPING * against - table.drag * submerged * own.zw;
+    let velocity = clamp(own.zw + damped * inverse_mass, vec2f(-MAX_SPEED), vec2f(MAX_SPEED));
     next[cell] = vec4f(own.xy + velocity, velocity);
 }

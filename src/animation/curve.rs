@@ -1,8 +1,9 @@
-//! Numbers that change with time, given at keys.
+//! Keyframed curves, with glTF's three kinds of interpolation.
 
 use glam::{DQuat, DVec4};
 
-/// A step is taken over this time before its key, in s, since nothing can dodge a jump.
+/// A step is ramped over this time before its key, in s, because cloth cannot avoid a collider that
+/// jumps.
 const RAMP: f64 = 1.0 / 60.0;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,10 +14,11 @@ pub(crate) enum Interpolation {
     Cubic,
 }
 
-/// It holds its first value before its first key, and its last after its last.
+/// A keyframed curve. It holds its first value before its first key, and its last value after its
+/// last.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Curve {
-    /// In s and in order. There is at least one.
+    /// The times of the keys, in s and in order. There is at least one.
     pub(crate) times: Vec<f32>,
     /// Rows of `width` numbers.
     pub(crate) values: Vec<f32>,

@@ -8,13 +8,14 @@ use std::sync::Arc;
 use glam::{DAffine3, Vec3};
 
 use curve::hermite;
-use rig::{Pose, Rig, Stance};
+use rig::{LocalPose, Pose, Rig};
 
-/// A clip is looked at this many times to find how fast it moves.
+/// The number of samples from which a clip's top speed is estimated.
 const SAMPLES: u32 = 24;
-/// A clip is a cycle if its end is at most this far from its start at its top speed, in s,
+/// A clip loops by default if it could get from its end to its start, at its top speed, within this
+/// time in s.
 const LONGEST_SEAM: f64 = 0.1;
-/// and at most this fraction of its length.
+/// That time must also be at most this fraction of the clip's length.
 const SEAM_OF_LENGTH: f64 = 0.1;
 /// The difference between its ends fades within this fraction of each later loop.
 const LONGEST_FADE: f64 = 0.25;
@@ -23,6 +24,7 @@ const LONGEST_FADE: f64 = 0.25;
 ///
 /// It comes from [`MeshFile::animation`](crate::formats::MeshFile::animation).
 #[derive(Debug, Clone, PartialEq)]
+#[doc(alias("skinning", "skeletal_animation", "clip"))]
 pub struct Animation {
     /// Whether it starts again at its end, or else holds its last pose. It loops by default if
     /// it ends near where it starts. What difference there is fades early in the next loop.
@@ -35,7 +37,7 @@ pub struct Animation {
     pub transform: DAffine3,
     pub(crate) rig: Arc<Rig>,
     clip: usize,
-    /// In s of the clip, like `fade`.
+    /// The clip's length. Like `fade`, it is in seconds of the clip.
     pub(crate) duration: f64,
     fade: f64,
 }
@@ -64,15 +66,15 @@ impl Animation {
 
     /// Fills `pose` for `time` into the scene. It is continuous in `time`.
     pub(crate) fn pose(&self, time: f64, pose: &mut Pose) {
-        self.rig.pose(&self.stance(time), self.transform, pose);
+        self.rig.pose(&self.local_pose(time), self.transform, pose);
     }
 
-    /// The map out of the frame of `joint`, at `time` into the scene.
+    /// The transform from the frame of `joint` to the world, at `time` into the scene.
     pub(crate) fn joint_map(&self, joint: usize, time: f64) -> DAffine3 {
-        let stance = self.stance(time);
+        let local_pose = self.local_pose(time);
         let chain = std::iter::successors(Some(joint), |&joint| self.rig.joints[joint].parent);
         self.transform
-            * chain.fold(DAffine3::IDENTITY, |map, joint| stance.places[joint].map() * map)
+            * chain.fold(DAffine3::IDENTITY, |map, joint| local_pose.transforms[joint].map() * map)
     }
 
     /// The vertices of the mesh at `time` into the scene.
@@ -87,24 +89,24 @@ impl Animation {
         !self.looping && time >= self.lead_in && (time - self.lead_in) * self.speed >= self.duration
     }
 
-    fn stance(&self, time: f64) -> Stance {
-        let at = |time: f64| self.rig.stance(self.clip, time);
+    fn local_pose(&self, time: f64) -> LocalPose {
+        let at = |time: f64| self.rig.local_pose(self.clip, time);
         let waning = |along: f64| hermite([1.0, 0.0], [0.0; 2], along);
         if time < self.lead_in {
-            let mut stance = at(0.0);
-            stance.add(&at(0.0), &self.rig.bind, waning(time / self.lead_in));
-            return stance;
+            let mut local_pose = at(0.0);
+            local_pose.add(&at(0.0), &self.rig.bind, waning(time / self.lead_in));
+            return local_pose;
         }
         let played = (time - self.lead_in) * self.speed;
         if !self.looping || played <= self.duration || self.duration == 0.0 {
             return at(played);
         }
         let into = played % self.duration;
-        let mut stance = at(into);
+        let mut local_pose = at(into);
         if into < self.fade {
-            stance.add(&at(0.0), &at(self.duration), waning(into / self.fade));
+            local_pose.add(&at(0.0), &at(self.duration), waning(into / self.fade));
         }
-        stance
+        local_pose
     }
 }
 
@@ -112,7 +114,7 @@ impl Animation {
 fn seam(rig: &Rig, clip: usize, duration: f64) -> f64 {
     let at = |sample: u32| {
         let (time, mut pose) = (duration * f64::from(sample) / f64::from(SAMPLES), Pose::default());
-        rig.pose(&rig.stance(clip, time), DAffine3::IDENTITY, &mut pose);
+        rig.pose(&rig.local_pose(clip, time), DAffine3::IDENTITY, &mut pose);
         pose.positions
     };
     let apart = |a: &[Vec3], b: &[Vec3]| {

@@ -1,4 +1,4 @@
-//! A tree of joints, and the vertices that hang on it.
+//! Linear blend skinning with morph targets: a skeleton, and the vertices that are bound to it.
 
 use std::ops::Range;
 
@@ -11,10 +11,10 @@ use super::curve::{Curve, unit_rotation};
 pub(crate) struct Rig {
     /// Parents come before their children.
     pub(crate) joints: Vec<Joint>,
-    /// What stays wherever a clip has no channel.
-    pub(crate) rest: Stance,
-    /// The stance in which the mesh was modelled.
-    pub(crate) bind: Stance,
+    /// The pose of any joint or weight for which a clip has no channel.
+    pub(crate) rest: LocalPose,
+    /// The bind pose, in which the mesh was modelled.
+    pub(crate) bind: LocalPose,
     pub(crate) bones: Vec<Bone>,
     pub(crate) vertices: Vec<Vertex>,
     /// A bone and its weight. Those of one vertex add up to 1.
@@ -29,7 +29,7 @@ pub(crate) struct Joint {
     pub(crate) parent: Option<usize>,
 }
 
-/// What carries vertices: a joint, and the map from their stored places into its frame.
+/// A joint with its inverse bind matrix, which maps stored vertices into the joint's frame.
 #[derive(Debug, PartialEq)]
 pub(crate) struct Bone {
     pub(crate) joint: usize,
@@ -44,7 +44,7 @@ pub(crate) struct Vertex {
 
 #[derive(Debug, PartialEq)]
 pub(crate) struct Morph {
-    /// Its index in [`Stance::weights`].
+    /// Its index in [`LocalPose::weights`].
     pub(crate) weight: usize,
     /// The vertex that the first of `shifts` moves.
     pub(crate) first: usize,
@@ -57,7 +57,7 @@ pub(crate) struct Clip {
     pub(crate) channels: Vec<(Target, Curve)>,
 }
 
-/// What a channel sets: a part of the place of a joint, or morph weights.
+/// The property that a channel animates: a part of a joint's transform, or morph weights.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Target {
     Translation(usize),
@@ -66,31 +66,31 @@ pub(crate) enum Target {
     Weights(Range<usize>),
 }
 
-/// The value of all that clips can change.
+/// The local transform of every joint, and the weight of every morph target.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub(crate) struct Stance {
-    pub(crate) places: Vec<Place>,
+pub(crate) struct LocalPose {
+    pub(crate) transforms: Vec<JointTransform>,
     pub(crate) weights: Vec<f64>,
 }
 
-/// A joint in the frame of its parent.
+/// A joint's transform, relative to its parent.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) struct Place {
+pub(crate) struct JointTransform {
     pub(crate) scale: DVec3,
     pub(crate) rotation: DQuat,
     pub(crate) translation: DVec3,
 }
 
-/// A rig in one stance.
+/// An evaluated pose: the world transforms of the joints, and the skinned vertices.
 #[derive(Clone, Default)]
 pub(crate) struct Pose {
-    /// The map out of the frame of each joint.
+    /// The transform from the frame of each joint to the world.
     pub(crate) joints: Vec<DAffine3>,
     pub(crate) positions: Vec<Vec3>,
     bones: Vec<Affine3A>,
 }
 
-impl Place {
+impl JointTransform {
     pub(crate) fn of(map: DAffine3) -> Self {
         let (scale, rotation, translation) = map.to_scale_rotation_translation();
         let scale = if scale.is_finite() { scale } else { DVec3::ZERO };
@@ -102,10 +102,12 @@ impl Place {
     }
 }
 
-impl Stance {
-    /// Adds `share` of the change that leads `from` one stance `to` another.
+impl LocalPose {
+    /// Adds the fraction `share` of the difference between the poses `from` and `to`.
     pub(crate) fn add(&mut self, from: &Self, to: &Self, share: f64) {
-        for ((own, from), to) in self.places.iter_mut().zip(&from.places).zip(&to.places) {
+        for ((own, from), to) in
+            self.transforms.iter_mut().zip(&from.transforms).zip(&to.transforms)
+        {
             let turn = DQuat::IDENTITY.slerp(to.rotation * from.rotation.inverse(), share);
             own.rotation = (turn * own.rotation).normalize();
             own.scale += share * (to.scale - from.scale);
@@ -127,35 +129,35 @@ impl Clip {
 }
 
 impl Rig {
-    pub(crate) fn stance(&self, clip: usize, time: f64) -> Stance {
-        let mut stance = self.rest.clone();
+    pub(crate) fn local_pose(&self, clip: usize, time: f64) -> LocalPose {
+        let mut local_pose = self.rest.clone();
         for (target, curve) in &self.clips[clip].channels {
-            let Stance { places, weights } = &mut stance;
+            let LocalPose { transforms, weights } = &mut local_pose;
             match *target {
                 Target::Translation(joint) => {
-                    curve.sample(time, places[joint].translation.as_mut());
+                    curve.sample(time, transforms[joint].translation.as_mut());
                 }
-                Target::Rotation(joint) => places[joint].rotation = curve.rotation(time),
-                Target::Scale(joint) => curve.sample(time, places[joint].scale.as_mut()),
+                Target::Rotation(joint) => transforms[joint].rotation = curve.rotation(time),
+                Target::Scale(joint) => curve.sample(time, transforms[joint].scale.as_mut()),
                 Target::Weights(ref range) => curve.sample(time, &mut weights[range.clone()]),
             }
         }
-        stance
+        local_pose
     }
 
     /// Morphs, then skins, then maps by `root`.
-    pub(crate) fn pose(&self, stance: &Stance, root: DAffine3, pose: &mut Pose) {
+    pub(crate) fn pose(&self, local_pose: &LocalPose, root: DAffine3, pose: &mut Pose) {
         let Pose { joints, positions, bones } = pose;
         joints.clear();
-        for (joint, place) in self.joints.iter().zip(&stance.places) {
-            joints.push(joint.parent.map_or(root, |parent| joints[parent]) * place.map());
+        for (joint, transform) in self.joints.iter().zip(&local_pose.transforms) {
+            joints.push(joint.parent.map_or(root, |parent| joints[parent]) * transform.map());
         }
         bones.clear();
         bones.extend(self.bones.iter().map(|it| (joints[it.joint] * it.offset).as_affine3a()));
         positions.clear();
         positions.extend(self.vertices.iter().map(|vertex| vertex.stored));
-        for morph in self.morphs.iter().filter(|morph| stance.weights[morph.weight] != 0.0) {
-            morph.apply(stance.weights[morph.weight], &mut positions[morph.first..]);
+        for morph in self.morphs.iter().filter(|morph| local_pose.weights[morph.weight] != 0.0) {
+            morph.apply(local_pose.weights[morph.weight], &mut positions[morph.first..]);
         }
         for (position, vertex) in positions.iter_mut().zip(&self.vertices) {
             let carried = |&(bone, weight): &(u32, f32)| {
@@ -172,7 +174,7 @@ impl Rig {
         influences.map(|&(bone, weight)| pose.bones[bone as usize].matrix3 * weight).sum()
     }
 
-    /// Whether two vertices that are at one place stay together in every stance.
+    /// Whether two coincident vertices stay together in every pose.
     pub(crate) fn move_alike(&self, a: u32, b: u32) -> bool {
         let shift = |morph: &Morph, vertex: u32| {
             let index = (vertex as usize).checked_sub(morph.first);
@@ -188,7 +190,7 @@ impl Rig {
 }
 
 impl Morph {
-    /// `positions` start at its first vertex.
+    /// Adds the morph, scaled by `weight`. `positions` start at the morph's first vertex.
     pub(crate) fn apply(&self, weight: f64, positions: &mut [Vec3]) {
         positions.iter_mut().zip(&self.shifts).for_each(|(at, shift)| *at += weight as f32 * shift);
     }

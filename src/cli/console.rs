@@ -12,7 +12,7 @@ pub(super) fn print(text: &str) -> Result<(), Failure> {
     }
 }
 
-/// Prints to standard output something that is of no use unless it all arrives.
+/// Prints to standard output, and fails unless all of the text is written.
 pub(super) fn deliver(text: &str) -> Result<(), Failure> {
     write_out(text).map_err(lost)
 }

@@ -118,7 +118,8 @@ impl Run {
         (self.simulate.options(), output)
     }
 
-    /// Hands the start, and then each of `frames` frames, to every writer. Says how many it got to.
+    /// Passes frame 0, and then each of `frames` frames, to every writer. Returns how many frames
+    /// were completed.
     fn play(
         &self,
         simulation: &mut dyn Simulation,
@@ -155,7 +156,8 @@ impl Run {
     }
 }
 
-/// Opening an adapter takes time, so it is only done for these.
+/// Whether `path` is a picture or a film. Opening an adapter takes time, so it is only done for
+/// those.
 #[cfg(feature = "render")]
 fn is_picture(path: &Path) -> bool {
     let extension = path.extension().unwrap_or_default();

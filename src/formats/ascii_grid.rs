@@ -8,7 +8,7 @@ use super::InputError;
 use super::words::Text;
 use crate::geometry::raster::{MOST_CELLS, Raster};
 
-/// Along a meridian of a sphere as large as the Earth, in metres.
+/// The length of one degree of latitude on a spherical Earth, in metres.
 const DEGREE: f64 = 111_195.0;
 const KEYS: [&str; 10] = [
     "ncols",
@@ -119,7 +119,8 @@ pub(super) fn parse(
     Ok(raster)
 }
 
-/// It must fit on the globe, and in metres have cells that are tiny or slopes that are cliffs.
+/// Guesses whether the header is in degrees: the grid fits on the globe, and in metres its cells
+/// would be tiny or its slopes cliffs.
 fn seems_in_degrees(Raster { size, values, placing: [corner, cell], .. }: &Raster) -> bool {
     let steps =
         values.chunks(size[0]).flat_map(|row| row.windows(2)).map(|pair| (pair[1] - pair[0]).abs());
@@ -131,7 +132,7 @@ fn seems_in_degrees(Raster { size, values, placing: [corner, cell], .. }: &Raste
     fits && (cell.x < 0.01 && *corner != DVec2::ZERO || cell.x < 1.0 && rise > 5.0 * count * cell.x)
 }
 
-/// Its digits give back each value exactly.
+/// Writes `raster` with enough digits to read each value back exactly.
 pub(super) fn write(out: &mut dyn Write, raster: &Raster) -> io::Result<()> {
     let Raster { size: [columns, rows], placing: [corner, cell], values, .. } = raster;
     writeln!(out, "ncols {columns}\nnrows {rows}\nxllcorner {}\nyllcorner {}", corner.x, corner.y)?;

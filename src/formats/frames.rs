@@ -8,15 +8,16 @@ use super::output::Series;
 use super::{InputError, MeshFile};
 use crate::frame::{Recording, RecordingError};
 
-/// What a mesh loses of its file. A reader that has only `f32` to give leaves it empty.
+/// The exact positions and the untriangulated faces of a file, which a mesh does not keep. A reader
+/// that has only `f32` leaves it empty.
 #[derive(Default)]
-pub(super) struct Verbatim {
+pub(super) struct RawGeometry {
     pub(super) positions: Vec<DVec3>,
     /// The corners of each face, and then `u32::MAX`. Its triangles depend on its shape.
     faces: Vec<u32>,
 }
 
-impl Verbatim {
+impl RawGeometry {
     pub(super) fn add_face(&mut self, corners: &[u32]) {
         self.faces.extend(corners.iter().chain(&[u32::MAX]));
     }
@@ -24,6 +25,7 @@ impl Verbatim {
 
 /// The motion in some mesh files that have the same faces.
 #[derive(Debug, Clone, PartialEq)]
+#[doc(alias("mesh_sequence"))]
 pub struct FrameFiles {
     /// Vertices are numbered as in the files, and none is welded.
     pub recording: Recording,
@@ -43,7 +45,7 @@ impl FrameFiles {
         };
         let (mut frames, mut inputs, mut first) = (Vec::<Vec<DVec3>>::new(), Vec::new(), None);
         for path in &files {
-            let (file, Verbatim { positions, faces }) = read_frame(path)?;
+            let (file, RawGeometry { positions, faces }) = read_frame(path)?;
             let (_, first_faces) =
                 first.get_or_insert_with(|| (file.mesh.triangles, faces.clone()));
             let vertices = frames.first().map_or(positions.len(), Vec::len);
@@ -91,8 +93,8 @@ fn expanded(path: &Path) -> Result<Vec<PathBuf>, InputError> {
     Ok(files)
 }
 
-fn read_frame(path: &Path) -> Result<(MeshFile, Verbatim), InputError> {
-    let mut verbatim = Verbatim::default();
+fn read_frame(path: &Path) -> Result<(MeshFile, RawGeometry), InputError> {
+    let mut verbatim = RawGeometry::default();
     let file = MeshFile::read_verbatim(path, &[], Some(&mut verbatim))?;
     if verbatim.positions.is_empty() {
         verbatim.positions.extend(file.mesh.positions.iter().map(|at| at.as_dvec3()));

@@ -1,4 +1,4 @@
-//! Heights as the greys of a PNG. Those written here say in a note what their greys stand for.
+//! Height maps as greyscale PNG. Files written here record their scale in a text chunk.
 
 use std::io::{self, Cursor, Write};
 
@@ -18,7 +18,7 @@ pub(crate) struct Scale {
     pub spacing: Option<f64>,
 }
 
-/// Of a colour picture it takes the red. What is transparent has no data.
+/// Reads a height map. In a colour picture, red is the height. Transparent pixels have no data.
 pub(super) fn parse(bytes: &[u8], origin: &str, scale: Scale) -> Result<Raster, InputError> {
     let refuse = |cause: String| InputError::new(origin, cause);
     let broken = |error: png::DecodingError| refuse(format!("is not a whole PNG file: {error}"));

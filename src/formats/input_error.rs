@@ -1,4 +1,4 @@
-//! A mistake in what the user gave: where it is, what it is, and what to do.
+//! An error in the user's input: its place, its cause, and how to fix it.
 
 use std::fmt;
 use std::ops::Range;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::frames::Verbatim;
+use super::frames::RawGeometry;
 use super::objects::{self, Object};
 use super::{InputError, MAX_MESH_BYTES, extension, gltf, obj, ply, stl, text};
 use crate::animation::Animation;
@@ -32,7 +32,7 @@ impl MeshFile {
     pub(super) fn read_verbatim(
         path: &Path,
         objects: &[&str],
-        verbatim: Option<&mut Verbatim>,
+        verbatim: Option<&mut RawGeometry>,
     ) -> Result<Self, InputError> {
         let origin = path.display().to_string();
         let bytes = || text::read_file(path, MAX_MESH_BYTES);

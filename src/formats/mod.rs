@@ -2,6 +2,7 @@
 
 #[cfg(feature = "geology")]
 mod ascii_grid;
+mod frame_spool;
 mod frames;
 mod glb;
 mod gltf;
@@ -21,7 +22,6 @@ mod ply;
 mod point_cache;
 mod polygon;
 mod queries;
-mod reel;
 mod split;
 mod stl;
 mod survey;
@@ -42,7 +42,7 @@ pub use queries::{Query, read_queries};
 /// The largest mesh file that is read, in bytes.
 const MAX_MESH_BYTES: u64 = 1 << 30;
 
-/// In lower case, and empty if there is none.
+/// The extension of `path` in lower case, or an empty string if it has none.
 pub(crate) fn extension(path: &Path) -> String {
     path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
 }

@@ -7,12 +7,12 @@ use crate::geometry::{Mesh, Stitch, Uvs};
 pub(super) struct Object {
     pub(super) name: String,
     pub(super) triangles: Range<usize>,
-    /// Those declared in it. It keeps the ones that no face uses, as a modeller would.
+    /// The vertices declared in the object. It keeps those that no face uses, as a modeller would.
     pub(super) vertices: Range<usize>,
 }
 
 impl Object {
-    /// An object that starts after these, and is empty so far.
+    /// An empty object that starts after the given numbers of triangles and vertices.
     pub(super) fn open(name: String, triangles: usize, vertices: usize) -> Self {
         Self { name, triangles: triangles..triangles, vertices: vertices..vertices }
     }

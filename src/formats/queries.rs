@@ -11,6 +11,7 @@ use super::{InputError, MAX_MESH_BYTES, text};
 /// Four points that move on straight lines: a vertex and a triangle, or two edges.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("ccd_query"))]
 pub struct Query {
     /// Where they start.
     pub start: [DVec3; 4],

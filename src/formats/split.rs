@@ -6,8 +6,9 @@ use glam::Vec2;
 
 use crate::frame::Surface;
 
-/// The vertices of a surface in their order, then a copy for each further coordinate of one.
-pub(super) struct Split {
+/// A surface with its vertices split along UV seams: the original vertices in order, then a copy
+/// for each additional texture coordinate of a vertex.
+pub(super) struct UvSplitMesh {
     /// The vertex of the surface that each stands for.
     pub(super) sources: Vec<u32>,
     /// One for each vertex, or none at all.
@@ -15,7 +16,7 @@ pub(super) struct Split {
     pub(super) triangles: Vec<[u32; 3]>,
 }
 
-impl Split {
+impl UvSplitMesh {
     pub(super) fn new(surface: &Surface) -> Self {
         let mut sources: Vec<u32> = (0..surface.positions.len() as u32).collect();
         let mut triangles = surface.triangles.to_vec();

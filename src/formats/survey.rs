@@ -58,7 +58,7 @@ impl MeshFile {
     }
 }
 
-/// Counted once the mesh is welded.
+/// Counts the mesh's defects, after welding it.
 fn faults(source: &Mesh) -> [(&'static str, usize); 10] {
     let mesh = weld(source, 0.0, |_, _| true).mesh;
     let (mut seen, mut sound) = (HashSet::new(), Vec::new());
@@ -113,7 +113,8 @@ fn flipped(triangles: &[[u32; 3]], shared: impl Iterator<Item = [u32; 2]>) -> us
     shared.filter(|edge| uses.get(edge) != Some(&1)).count()
 }
 
-/// Those of the file as it is, in which only equal positions are one vertex.
+/// Counts the self-intersections of the mesh as stored, in which only equal positions are one
+/// vertex.
 fn self_intersections(mesh: &Mesh) -> usize {
     let mut first_at = HashMap::new();
     let mut number = |vertex: u32| {

@@ -44,7 +44,8 @@ pub(super) fn decode(bytes: &[u8]) -> Option<String> {
     (!text.contains('\0')).then(|| normalize(&text))
 }
 
-/// Every format read here starts with ASCII, which in UTF-16 has a zero byte.
+/// Guesses the encoding of text with no byte-order mark. Every format read here starts with ASCII,
+/// which in UTF-16 has a zero byte.
 fn unmarked(bytes: &[u8]) -> &'static Encoding {
     match bytes {
         [0, 1..=255, ..] => UTF_16BE,

@@ -5,14 +5,19 @@ use std::io::{self, Write};
 
 use glam::Vec3;
 
+use super::frame_spool::FrameSpool;
 use super::material::{ROUGHNESS, base_color};
-use super::reel::Reel;
 use crate::frame::Surface;
 use crate::geometry::split::bounds;
 
 /// Time codes are the numbers of the frames, from `first`.
-pub(super) fn write(out: &mut dyn Write, reel: &Reel, first: u32, fps: f64) -> io::Result<()> {
-    let last = u64::from(first) + u64::from(reel.frames) - 1;
+pub(super) fn write(
+    out: &mut dyn Write,
+    frame_spool: &FrameSpool,
+    first: u32,
+    fps: f64,
+) -> io::Result<()> {
+    let last = u64::from(first) + u64::from(frame_spool.frames) - 1;
     writeln!(
         out,
         "#usda 1.0\n(\n    defaultPrim = \"Scene\"\n    metersPerUnit = 1\n    upAxis = \"Y\"\n    \
@@ -20,15 +25,15 @@ pub(super) fn write(out: &mut dyn Write, reel: &Reel, first: u32, fps: f64) -> i
          framesPerSecond = {fps}\n)\n\ndef Xform \"Scene\"\n{{"
     )?;
     let mut taken = HashSet::new();
-    for (index, surface) in reel.surfaces.iter().enumerate() {
+    for (index, surface) in frame_spool.surfaces.iter().enumerate() {
         let name = identifier(&surface.name, &mut taken);
         writeln!(out, "    def Mesh \"{name}\" (")?;
         writeln!(out, "        displayName = \"{}\"", escaped(&surface.name))?;
         writeln!(out, "        prepend apiSchemas = [\"MaterialBindingAPI\"]\n    )\n    {{")?;
         write_faces(out, surface)?;
         let corners = |positions: Vec<Vec3>| <[Vec3; 2]>::from(bounds(positions)).into();
-        write_samples(out, "float3[] extent", reel, [index as u32, first], corners)?;
-        write_samples(out, "point3f[] points", reel, [index as u32, first], |all| all)?;
+        write_samples(out, "float3[] extent", frame_spool, [index as u32, first], corners)?;
+        write_samples(out, "point3f[] points", frame_spool, [index as u32, first], |all| all)?;
         write_material(out, &name, base_color(index, surface))?;
         writeln!(out, "    }}")?;
     }
@@ -57,17 +62,18 @@ fn write_faces(out: &mut dyn Write, surface: &Surface) -> io::Result<()> {
 fn write_samples(
     out: &mut dyn Write,
     attribute: &str,
-    reel: &Reel,
+    frame_spool: &FrameSpool,
     [surface, first]: [u32; 2],
     derive: fn(Vec<Vec3>) -> Vec<Vec3>,
 ) -> io::Result<()> {
     let at = |frame: u32| {
-        let positions = (frame < reel.frames).then(|| reel.positions(frame, surface as usize));
+        let positions =
+            (frame < frame_spool.frames).then(|| frame_spool.positions(frame, surface as usize));
         Ok::<_, io::Error>(positions.transpose()?.map(derive))
     };
     writeln!(out, "        {attribute}.timeSamples = {{")?;
     let (mut before, mut now) = (None, at(0)?);
-    for frame in 0..reel.frames {
+    for frame in 0..frame_spool.frames {
         let after = at(frame + 1)?;
         if let Some(points) = now.as_ref().filter(|_| before != now || now != after) {
             write!(out, "            {}: ", u64::from(first) + u64::from(frame))?;

@@ -1,4 +1,5 @@
-//! What only pictures show. It speaks of meshes, lines, points and labels, never of cloth.
+//! The parts of a frame that only pictures use: meshes, lines, points and labels. Nothing here
+//! depends on cloth.
 
 use std::sync::Arc;
 
@@ -9,17 +10,18 @@ use super::{Bounds, Flat};
 /// Red, green and blue, in sRGB.
 pub(crate) type Color = [u8; 3];
 
-/// All of a picture but its surfaces.
+/// Everything in a picture except the surfaces.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Decor {
-    /// If there is one, it is the whole picture.
+    /// A plane figure. If present, it is the whole picture.
     pub(crate) flat: Option<Flat>,
-    /// If there is one, its scenery is the whole picture.
+    /// A terrain. If present, its scenery is the whole picture.
     #[cfg(feature = "geology")]
     pub(crate) relief: Option<super::Relief>,
     /// `None` leaves the framing to the renderer.
     pub(crate) camera: Option<Camera>,
-    /// From the scene to the camera, for one that is wide and flat. It is then framed tightly.
+    /// The direction from the scene to the camera, for a wide and flat scene. Such a scene is
+    /// framed tightly.
     pub(crate) side: Option<Vec3>,
     /// Where the subjects are expected to go, so that a film can frame it from the start.
     pub(crate) reach: Bounds,
@@ -57,7 +59,7 @@ pub(crate) struct Plane {
     pub(crate) color: Option<Color>,
 }
 
-/// Something drawn over the surfaces, with no light or shadow.
+/// An annotation drawn over the surfaces, with no light or shadow.
 #[derive(Debug, Clone, PartialEq)]
 #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only it draws lines and labels"))]
 pub(crate) enum Mark {
@@ -73,7 +75,7 @@ pub(crate) enum Mark {
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Legend {
     pub(crate) title: String,
-    /// What evenly spaced heats from 0 to 1 stand for. With none, there is no colour bar.
+    /// The labels of evenly spaced heat values from 0 to 1. If empty, there is no colour bar.
     pub(crate) ticks: Vec<String>,
 }
 
@@ -90,11 +92,11 @@ pub(crate) struct Paint {
     pub(crate) tints: Vec<Color>,
     /// Whether it is shaded flat where it has sharp edges, even if it is a subject.
     pub(crate) is_rigid: bool,
-    /// Its number in the scene's list of subjects, or of colliders.
+    /// The surface's index in the scene's list of subjects, or of colliders.
     pub(crate) item: usize,
 }
 
-/// What a scene says about the appearance of one thing.
+/// The colour and pattern that a scene gives a surface.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Look {
     /// `None` takes the next colour of the renderer's palette.

@@ -15,26 +15,27 @@ pub(crate) type Drawing = Vec<Shape>;
 pub(crate) enum Shape {
     /// An outline, and then its holes.
     Fill(Vec<Vec<Vec2>>, Color),
-    /// With their width. Their ends are round, so one of no length is a dot.
+    /// Line segments and their width. The ends are round, so a segment of zero length is a dot.
     Strokes(Vec<[Vec2; 2]>, f32, Color),
-    /// They may overlap.
+    /// Filled triangles, which may overlap.
     Triangles(Vec<[Vec2; 3]>, Color),
-    /// Each with its centre and its radius.
+    /// Discs, each with its centre, radius and colour.
     Discs(Vec<(Vec2, f32, Color)>),
-    /// `at` is half way up the letters, and the share `align` along them.
+    /// `at` is at half the height of the letters, and at the fraction `align` of the text's width.
     Text { text: String, at: Vec2, align: f32, size: f32 },
 }
 
 impl Shape {
     pub(crate) const INK: Color = [0x22, 0x22, 0x26];
 
-    /// Triangles that all turn one way make one path with no seams, and no holes where they overlap.
+    /// The triangle as a closed path of fixed winding. Triangles of one winding can be filled as a
+    /// single path, with no seams and no holes where they overlap.
     pub(crate) fn wound([a, b, c]: [Vec2; 3]) -> [Vec2; 4] {
         if (b - a).perp_dot(c - a) < 0.0 { [c, b, a, c] } else { [a, b, c, a] }
     }
 }
 
-/// What a frame shows if that is flat.
+/// The content of a 2D frame, which can be drawn and exported.
 pub(crate) trait Figure: Debug + Send + Sync {
     fn draw(&self, size: Vec2, view: View) -> Drawing;
 
@@ -44,11 +45,11 @@ pub(crate) trait Figure: Debug + Send + Sync {
     fn export(&self, export: Export) -> String;
 }
 
-/// What a figure may be written as, besides a picture.
+/// A format other than a picture that a figure can be written in.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Export {
     GeoJson,
-    /// The scene that makes it, and all other frames, again.
+    /// A Lua scene that reproduces this frame and all the others.
     Lua,
     Csv,
 }

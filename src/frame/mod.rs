@@ -13,7 +13,7 @@ use glam::Vec3;
 
 pub(crate) use decor::*;
 pub(crate) use drawing::*;
-pub(crate) use recording::Take;
+pub(crate) use recording::MeshSequence;
 pub use recording::{Recording, RecordingError};
 #[cfg(feature = "geology")]
 pub(crate) use relief::*;
@@ -79,7 +79,7 @@ pub struct Surface {
     pub lines: Arc<[[u32; 2]]>,
     /// The texture coordinates of the input, if it had any.
     pub uvs: Option<Arc<Uvs>>,
-    /// For each vertex, the first that is welded to it, if any is.
+    /// For each vertex, the first vertex that is welded to it. `None` if nothing is welded.
     pub(crate) twins: Option<Arc<[u32]>>,
     /// Whether later frames may give its triangles other vertices.
     pub(crate) may_tear: bool,
@@ -107,7 +107,8 @@ impl Surface {
         }
     }
 
-    /// The same surface with vertices of its own for each triangle, which no tear changes.
+    /// A copy in which each triangle has its own vertices, so that tearing cannot change its
+    /// topology.
     pub(crate) fn loose(&self) -> Self {
         let corners = self.triangles.as_flattened().iter();
         let triangles =

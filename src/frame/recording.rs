@@ -8,24 +8,24 @@ use crate::frame::{Frame, Simulation};
 /// Frames of a triangle mesh. In each step, every vertex goes straight from one frame to the next.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Recording {
-    pub(crate) takes: Vec<Take>,
+    pub(crate) sequences: Vec<MeshSequence>,
 }
 
 /// Two or more frames with the same triangles.
 #[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Take {
+pub(crate) struct MeshSequence {
     pub(crate) triangles: Vec<[u32; 3]>,
     pub(crate) frames: Vec<Vec<DVec3>>,
 }
 
-/// Why some frames are no recording. Frames count from 0.
+/// Why frames do not make a valid recording. Frames count from 0.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RecordingError {
-    /// There is no step.
+    /// There are fewer than two frames, and so no step.
     #[error("a recording needs at least two frames")]
     TooShort,
-    /// It passes [`Recording::MOST_POSITIONS`].
+    /// The frames hold more than [`Recording::MOST_POSITIONS`] positions.
     #[error(
         "a recording holds at most {} positions, over all its frames",
         Recording::MOST_POSITIONS
@@ -60,7 +60,7 @@ impl Recording {
         }
         match frames.iter().position(|frame| !frame.iter().all(|point| point.is_finite())) {
             Some(frame) => Err(RecordingError::NotFinite(frame)),
-            None => Ok(Self { takes: vec![Take { triangles, frames }] }),
+            None => Ok(Self { sequences: vec![MeshSequence { triangles, frames }] }),
         }
     }
 
@@ -73,44 +73,49 @@ impl Recording {
         } else if positions.len().saturating_mul(steps as usize + 1) > Self::MOST_POSITIONS {
             return Err(RecordingError::TooLong);
         }
-        let (mut takes, mut take) = (Vec::new(), Take { triangles, frames: vec![positions] });
+        let (mut sequences, mut sequence) =
+            (Vec::new(), MeshSequence { triangles, frames: vec![positions] });
         for _ in 0..steps {
             simulation.advance()?;
             let (triangles, positions) = merged(&simulation.frame());
-            if triangles != take.triangles {
+            if triangles != sequence.triangles {
                 // Cloth has torn. Each corner of a triangle starts where it was before.
-                let (mut start, last) = (positions.clone(), &take.frames[take.frames.len() - 1]);
+                let (mut start, last) =
+                    (positions.clone(), &sequence.frames[sequence.frames.len() - 1]);
                 for (&new, &old) in
-                    triangles.as_flattened().iter().zip(take.triangles.as_flattened())
+                    triangles.as_flattened().iter().zip(sequence.triangles.as_flattened())
                 {
                     start[new as usize] = last[old as usize];
                 }
-                takes.push(std::mem::replace(&mut take, Take { triangles, frames: vec![start] }));
+                sequences.push(std::mem::replace(
+                    &mut sequence,
+                    MeshSequence { triangles, frames: vec![start] },
+                ));
             }
-            take.frames.push(positions);
+            sequence.frames.push(positions);
         }
-        takes.push(take);
-        takes.retain(|take| take.frames.len() > 1);
-        Ok(Self { takes })
+        sequences.push(sequence);
+        sequences.retain(|sequence| sequence.frames.len() > 1);
+        Ok(Self { sequences })
     }
 
-    /// One fewer than its frames.
+    /// The number of steps, which is one fewer than the number of frames.
     pub fn steps(&self) -> usize {
-        self.takes.iter().map(|take| take.frames.len() - 1).sum()
+        self.sequences.iter().map(|sequence| sequence.frames.len() - 1).sum()
     }
 
     /// How many vertices it has at first.
     pub fn vertices(&self) -> usize {
-        self.takes[0].frames[0].len()
+        self.sequences[0].frames[0].len()
     }
 
     /// How many triangles it has at first.
     pub fn triangles(&self) -> usize {
-        self.takes[0].triangles.len()
+        self.sequences[0].triangles.len()
     }
 }
 
-/// The triangles and the vertices of all surfaces.
+/// The triangles and the vertices of all surfaces, as one mesh.
 fn merged(frame: &Frame) -> (Vec<[u32; 3]>, Vec<DVec3>) {
     let (mut triangles, mut positions) = (Vec::new(), Vec::new());
     for surface in &frame.surfaces {

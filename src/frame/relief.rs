@@ -1,4 +1,4 @@
-//! Land that is pictured with more on it than its mesh has.
+//! Terrains, whose pictures show more detail than their meshes hold.
 
 use std::fmt::Debug;
 use std::sync::Arc;

@@ -2,10 +2,11 @@
 
 use std::str::FromStr;
 
-/// What a picture brings out. It parses from the name of its variant in lower case, or from
-/// `tree:DEPTH`. One that does not suit what is shown is the same as `shaded`.
+/// The display mode of a picture. It parses from the name of its variant in lower case, or from
+/// `tree:DEPTH`. A view that does not apply to the scene is the same as `shaded`.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias("display_mode", "debug_view"))]
 pub enum View {
     /// Surfaces in their own colours.
     #[default]

@@ -10,13 +10,14 @@ pub struct Rock {
     pub density: f64,
     /// Young's modulus, in Pa.
     pub young: f64,
-    /// The tension that breaks it, in Pa. At 0 it is loose.
+    /// The tensile strength, in Pa. At 0 the rock is loose.
     pub strength: f64,
-    /// The coefficient between two of its cells. A pack of them has more, as they interlock.
+    /// The friction coefficient between two cells. The bulk friction is higher, because cells
+    /// interlock.
     pub friction: f64,
-    /// How fast it weathers to soil, against granite.
+    /// The rate of weathering to soil, relative to granite.
     pub weathering: f64,
-    /// How fast rivers and ice cut it, against granite.
+    /// The rate of erosion by rivers and ice, relative to granite.
     pub erodibility: f64,
 }
 

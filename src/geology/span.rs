@@ -1,17 +1,17 @@
-//! How the years of a run are shared among its frames.
+//! Maps the frames of a run to dates.
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Span {
     pub years: f64,
-    /// Those in which the years pass. A run may have fewer, or go on past them.
+    /// The number of frames over which `years` pass. A run may have fewer frames, or more.
     pub frames: u32,
     pub fps: f64,
-    /// No frame is later than this.
+    /// The latest date of any frame.
     pub end: f64,
 }
 
 impl Span {
-    /// In years.
+    /// The date of `frame`, in years.
     pub fn date(&self, frame: u32) -> f64 {
         (self.years * (f64::from(frame) / f64::from(self.frames.max(1)))).min(self.end)
     }
@@ -28,7 +28,7 @@ impl Span {
     }
 }
 
-/// As in `2.5 million years`.
+/// Formats a duration, as in `2.5 million years`.
 pub fn in_words(years: f64) -> String {
     match years {
         1e6.. => format!("{:.2} million years", years / 1e6),

@@ -1,19 +1,22 @@
-//! From pairs of triangles to the pairs of their features that may touch.
+//! Turns pairs of triangles into candidate vertex-face and edge-edge pairs, sixteen at a time.
 //!
-//! Two features are dropped if they share a vertex, or if one is beyond the other along an axis at
-//! both ends of the step, and so throughout. Coordinates are compared as 16-bit levels, which keep
-//! their order and so lose no pair.
+//! The method is a separating-axis test on the coordinate axes, with optional representative
+//! triangles (Curtis, Tamstorf and Manocha, 2008). Features A and B are dropped if they share a
+//! vertex, or if on some axis aᵢ(t) > bⱼ(t) for all their vertices i and j at both t = 0 and t = 1,
+//! or the same with A and B swapped. Vertices move linearly, so the inequality then holds
+//! throughout the step. Coordinates are quantized to 16-bit levels, which keeps their order and so
+//! loses no pair.
 
 use fearless_simd::i16x32;
 use glam::Vec4;
 
 use super::Pair;
-use super::stage::{CORNER, EDGE, FACE, REPRESENTED, Stage};
+use super::replay::{CORNER, EDGE, FACE, REPRESENTED, ReplayStep};
 use crate::geometry::closest::Features;
 use crate::simd::*;
 
-/// Two triangles, and a bit for each of their fifteen pairs of features that is a candidate: nine
-/// of edges, three of a corner of the first, and three of a corner of the second.
+/// Two triangles, and a bit for each of their fifteen feature pairs that is a candidate: nine
+/// edge-edge pairs, then three vertex-face pairs for the corners of each triangle in turn.
 #[derive(Debug, Clone, Copy)]
 pub struct Candidates {
     triangles: [u32; 2],
@@ -21,10 +24,10 @@ pub struct Candidates {
 }
 
 impl Candidates {
-    /// The pair of `bit`, as a narrow phase takes it.
+    /// The kind and the four vertices of the feature pair `bit`, as a narrow phase takes them.
     #[inline]
-    pub fn query(&self, stage: &Stage, bit: usize) -> (Features, [u32; 4]) {
-        let [ours, theirs] = self.triangles.map(|triangle| stage.corners[triangle as usize]);
+    pub fn query(&self, replay: &ReplayStep, bit: usize) -> (Features, [u32; 4]) {
+        let [ours, theirs] = self.triangles.map(|triangle| replay.corners[triangle as usize]);
         let (i, j) = (bit / 3, bit % 3);
         match i {
             0..3 => {
@@ -35,8 +38,8 @@ impl Candidates {
         }
     }
 
-    pub fn pair(&self, stage: &Stage, bit: usize) -> Pair {
-        match self.query(stage, bit) {
+    pub fn pair(&self, replay: &ReplayStep, bit: usize) -> Pair {
+        match self.query(replay, bit) {
             (Features::VertexFace, [vertex, ..]) => {
                 Pair::VertexFace(vertex, self.triangles[usize::from(bit < 12)])
             }
@@ -51,46 +54,53 @@ impl Candidates {
 /// Adds the candidates of `pairs` to `found`. With `representatives`, a vertex or an edge is tested
 /// only for the first triangle that has it.
 #[inline(never)]
-pub fn list(stage: &Stage, pairs: &[[u32; 2]], representatives: bool, found: &mut Vec<Candidates>) {
-    list_wide(stage, pairs, if representatives { REPRESENTED } else { 0 }, found);
+pub fn list(
+    replay: &ReplayStep,
+    pairs: &[[u32; 2]],
+    representatives: bool,
+    found: &mut Vec<Candidates>,
+) {
+    list_wide(replay, pairs, if representatives { REPRESENTED } else { 0 }, found);
 }
 
 kernel!(
     fn list_wide<S: Simd>(
         simd: S,
-        stage: &Stage,
+        replay: &ReplayStep,
         pairs: &[[u32; 2]],
         shift: u32,
         found: &mut Vec<Candidates>,
     ) {
         let none = u32x16::splat(simd, 0);
         for batch in pairs.chunks(LANES) {
-            let ours = Triangles::gather(simd, stage, &padded(batch, |pair| pair[0]));
-            let theirs = Triangles::gather(simd, stage, &padded(batch, |pair| pair[1]));
+            let ours = Triangles::gather(simd, replay, &padded(batch, |pair| pair[0]));
+            let theirs = Triangles::gather(simd, replay, &padded(batch, |pair| pair[1]));
             let sets = [ours.features >> shift, theirs.features >> shift];
-            let ways = [
-                ours.ways(simd, 0, &theirs),
-                ours.ways(simd, 1, &theirs),
-                ours.ways(simd, 2, &theirs),
+            let separations = [
+                ours.separations(simd, 0, &theirs),
+                ours.separations(simd, 1, &theirs),
+                ours.separations(simd, 2, &theirs),
             ];
             let mut bits = none;
             for i in 0..3 {
                 let next = (i + 1) % 3;
                 for j in 0..3 {
-                    let common =
-                        ways[i][j] & ways[next][j] & ways[i][(j + 1) % 3] & ways[next][(j + 1) % 3];
+                    let common = separations[i][j]
+                        & separations[next][j]
+                        & separations[i][(j + 1) % 3]
+                        & separations[next][(j + 1) % 3];
                     bits |= candidate(simd, common, sets, [EDGE << i, EDGE << j], 3 * i + j);
                 }
                 bits |= candidate(
                     simd,
-                    ways[i][0] & ways[i][1] & ways[i][2],
+                    separations[i][0] & separations[i][1] & separations[i][2],
                     sets,
                     [CORNER << i, FACE],
                     9 + i,
                 );
                 bits |= candidate(
                     simd,
-                    ways[0][i] & ways[1][i] & ways[2][i],
+                    separations[0][i] & separations[1][i] & separations[2][i],
                     sets,
                     [FACE, CORNER << i],
                     12 + i,
@@ -103,7 +113,7 @@ kernel!(
     }
 );
 
-/// Among the ways of two corners, says that they are different vertices.
+/// In a mask of separations, the bit which says that the two corners are different vertices.
 const DIFFERENT: u32 = 1 << 6;
 
 /// Sixteen triangles.
@@ -126,23 +136,24 @@ fn gather_bits<S: Simd>(
 
 impl<S: Simd> Triangles<S> {
     #[inline(always)]
-    fn gather(simd: S, stage: &Stage, numbers: &Lanes<u32>) -> Self {
-        let (vertices, features) = gather_bits(simd, &stage.packed, numbers);
+    fn gather(simd: S, replay: &ReplayStep, numbers: &Lanes<u32>) -> Self {
+        let (vertices, features) = gather_bits(simd, &replay.packed, numbers);
         let levels = [
-            gather_bits(simd, &stage.levels, vertices[0].as_array()).0,
-            gather_bits(simd, &stage.levels, vertices[1].as_array()).0,
-            gather_bits(simd, &stage.levels, vertices[2].as_array()).0,
+            gather_bits(simd, &replay.levels, vertices[0].as_array()).0,
+            gather_bits(simd, &replay.levels, vertices[1].as_array()).0,
+            gather_bits(simd, &replay.levels, vertices[2].as_array()).0,
         ];
         Self { vertices, levels, features }
     }
 
-    /// For each corner of `other`, a bit for each way in which our `corner` stays beyond it.
+    /// For each corner of `other`, a bit for each of the six axis directions along which `corner`
+    /// is beyond it at both ends of the step, and the bit [`DIFFERENT`].
     #[inline(always)]
-    fn ways(&self, simd: S, corner: usize, other: &Self) -> [u32x16<S>; 3] {
+    fn separations(&self, simd: S, corner: usize, other: &Self) -> [u32x16<S>; 3] {
         let none = u32x16::splat(simd, 0);
-        let mut ways = [none; 3];
-        for (ways, (levels, &vertex)) in
-            ways.iter_mut().zip(other.levels.iter().zip(&other.vertices))
+        let mut separations = [none; 3];
+        for (separations, (levels, &vertex)) in
+            separations.iter_mut().zip(other.levels.iter().zip(&other.vertices))
         {
             // Each half of a lane is one end of the step. A true comparison counts as −1.
             let mut halves = i16x32::splat(simd, 0);
@@ -153,13 +164,14 @@ impl<S: Simd> Triangles<S> {
             }
             let halves: u32x16<S> = halves.bitcast();
             let different = self.vertices[corner].simd_eq(vertex).select(none, none | DIFFERENT);
-            *ways = (halves & (halves >> 16)) | different;
+            *separations = (halves & (halves >> 16)) | different;
         }
-        ways
+        separations
     }
 }
 
-/// `1 << bit` where the two triangles answer for `features`, and no way in `common` parts those.
+/// `1 << bit` in the lanes where both triangles are responsible for their `features`, and `common`
+/// shows neither a separating direction nor a shared vertex.
 #[inline(always)]
 fn candidate<S: Simd>(
     simd: S,

@@ -5,8 +5,8 @@ use glam::DVec3;
 
 use crate::geometry::tolerance::ROUNDING_F64;
 
-/// Whether the volume that the points span surely keeps its sign. It is a cubic in time, and so a
-/// blend of four Bernstein coefficients.
+/// Whether the signed volume of the four points is certain to keep its sign. The volume is a cubic
+/// in time, and so a convex combination of its four Bernstein coefficients.
 #[inline]
 pub fn stays_out_of_plane(paths: [[DVec3; 4]; 2]) -> bool {
     let [[a, b, c], [next_a, next_b, next_c]] = paths.map(|[a, b, c, d]| [a - d, b - d, c - d]);

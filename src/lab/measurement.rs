@@ -1,19 +1,19 @@
-//! What the lab finds out about one strategy.
+//! The timings and counts that the lab measures for one strategy.
 
 /// The spread of a time over the repeats, in ms.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Timing {
-    /// The one in the middle.
+    /// The median time.
     pub median: f64,
-    /// The least.
+    /// The shortest time.
     pub min: f64,
-    /// The greatest.
+    /// The longest time.
     pub max: f64,
 }
 
 impl Timing {
-    /// There is at least one time.
+    /// Summarizes `times`, which must not be empty.
     pub(super) fn of(mut times: Vec<f64>) -> Self {
         times.sort_by(f64::total_cmp);
         Self { median: times[times.len() / 2], min: times[0], max: times[times.len() - 1] }
@@ -28,19 +28,20 @@ pub struct Measurement {
     pub name: String,
     /// False for a strategy that may miss by design.
     pub exact: bool,
-    /// To build from nothing.
+    /// The time to build the strategy's structure from nothing.
     pub build: Timing,
-    /// To follow the motion into the next step. A lone step follows its first frame at rest.
+    /// The time to update it for the next step. A recording of one step is updated from its first
+    /// frame at rest.
     pub update: Timing,
-    /// To list the pairs of triangles, and from them the candidates.
+    /// The time to list the pairs of triangles, and from them the candidates.
     pub query: Timing,
     /// The part of `query` that went from triangles to candidates.
     pub features: Timing,
-    /// To put the candidates to the narrow phase, in ms. It is timed once.
+    /// The time of the narrow phase on the candidates, in ms. It is measured once.
     pub narrow: f64,
-    /// How often the rest was timed.
+    /// How many times the other phases were timed.
     pub repeats: u32,
-    /// The most that the strategy held, its lists of pairs aside.
+    /// The strategy's peak memory, without its lists of pairs.
     pub bytes: usize,
     /// The tests of one bounding volume against another.
     pub volume_tests: u64,
@@ -52,6 +53,6 @@ pub struct Measurement {
     pub vertex_face: u64,
     /// The pairs of edges among them that touch.
     pub edge_edge: u64,
-    /// The pairs that touch, and that it did not list.
+    /// The pairs that touch but that the strategy did not list: its false negatives.
     pub missed: u64,
 }

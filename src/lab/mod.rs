@@ -15,22 +15,22 @@
 mod candidates;
 mod filter;
 mod measurement;
-mod stage;
+mod replay;
 mod trial;
 
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
 pub use self::measurement::{Measurement, Timing};
-use self::stage::Stage;
-use self::trial::Trial;
+use self::replay::ReplayStep;
+use self::trial::StrategyRun;
 use crate::SimulationError;
 use crate::collision::broad_phase::Method;
 pub use crate::frame::{Recording, RecordingError};
 
-/// Left to itself, the lab repeats a strategy for this long,
-const PATIENCE: Duration = Duration::from_millis(500);
-/// and within these counts.
+/// By default, the lab repeats a strategy for this long.
+const TIME_BUDGET: Duration = Duration::from_millis(500);
+/// The least and the greatest default number of repeats.
 const REPEATS: [u32; 2] = [3, 25];
 
 /// Two features that share no vertex.
@@ -42,7 +42,9 @@ pub enum Pair {
     EdgeEdge([u32; 2], [u32; 2]),
 }
 
-/// A recording, and what truly collides in it. It works on the rayon pool that calls it.
+/// A benchmark of broad phases: a recording and its true collisions. It runs on the caller's rayon
+/// pool.
+#[doc(alias("benchmark", "broad_phase"))]
 pub struct Lab {
     recording: Recording,
     repeats: Option<u32>,
@@ -64,7 +66,7 @@ impl Lab {
         Self { repeats: Some(repeats.max(1)), ..self }
     }
 
-    /// The motion.
+    /// The motion that is replayed.
     pub fn recording(&self) -> &Recording {
         &self.recording
     }
@@ -77,15 +79,15 @@ impl Lab {
 
     /// For each step, in order, the pairs that `method` lists and that truly touch.
     pub fn collisions(&self, method: &Method) -> Result<Vec<Vec<Pair>>, SimulationError> {
-        Trial::new(method)?.judge(&mut self.stages()).map(|(collisions, _)| collisions)
+        StrategyRun::new(method)?.judge(&mut self.replays()).map(|(collisions, _)| collisions)
     }
 
     /// Plays the motion once to warm up and to count, and then again to time it.
     pub fn measure(&self, method: &Method) -> Result<Measurement, SimulationError> {
-        let (mut trial, mut stages) = (Trial::new(method)?, self.stages());
+        let (mut trial, mut replays) = (StrategyRun::new(method)?, self.replays());
         let truth = self.truth.get_or_init(|| self.collisions(&self.reference()));
         let truth = truth.as_ref().map_err(Clone::clone)?;
-        let (collisions, mut measurement) = trial.judge(&mut stages)?;
+        let (collisions, mut measurement) = trial.judge(&mut replays)?;
         for (truth, found) in truth.iter().zip(&collisions) {
             measurement.missed +=
                 truth.iter().filter(|pair| found.binary_search(pair).is_err()).count() as u64;
@@ -94,9 +96,9 @@ impl Lab {
             (self.repeats.map_or(REPEATS, |given| [given; 2]), Instant::now());
         let mut times = Vec::new();
         while times.len() < least as usize
-            || times.len() < most as usize && started.elapsed() < PATIENCE
+            || times.len() < most as usize && started.elapsed() < TIME_BUDGET
         {
-            times.push(trial.time(&mut stages)?);
+            times.push(trial.time(&mut replays)?);
         }
         let timing = |part: usize| Timing::of(times.iter().map(|time| time[part]).collect());
         [measurement.build, measurement.update, measurement.query, measurement.features] =
@@ -105,7 +107,7 @@ impl Lab {
         Ok(measurement)
     }
 
-    fn stages(&self) -> Vec<Stage<'_>> {
-        self.recording.takes.iter().map(Stage::new).collect()
+    fn replays(&self) -> Vec<ReplayStep<'_>> {
+        self.recording.sequences.iter().map(ReplayStep::new).collect()
     }
 }

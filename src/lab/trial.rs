@@ -1,4 +1,4 @@
-//! One strategy, played through a recording.
+//! Runs one broad-phase strategy through a recording.
 
 use std::time::Instant;
 
@@ -6,7 +6,7 @@ use rayon::prelude::*;
 
 use super::candidates::{self, Candidates};
 use super::filter::stays_out_of_plane;
-use super::stage::Stage;
+use super::replay::ReplayStep;
 use super::{Measurement, Pair};
 use crate::SimulationError;
 use crate::collision::NarrowPhase;
@@ -16,7 +16,7 @@ use crate::simd::set_lanes;
 /// The most pairs of triangles in one task.
 const SHARE: usize = 4096;
 
-pub struct Trial<'a> {
+pub struct StrategyRun<'a> {
     method: &'a Method,
     strategy: Box<dyn Strategy>,
     found: Found,
@@ -25,26 +25,27 @@ pub struct Trial<'a> {
     triangle_pairs: usize,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> StrategyRun<'a> {
     pub fn new(method: &'a Method) -> Result<Self, SimulationError> {
         let (strategy, found) = (method.start()?, Found::default());
         Ok(Self { method, strategy, found, candidates: Vec::new(), triangle_pairs: 0 })
     }
 
-    /// The collisions of each step, and every figure but the repeated times and the misses.
+    /// Returns the collisions of each step, and a measurement that lacks only the repeated timings
+    /// and the misses.
     pub fn judge(
         &mut self,
-        stages: &mut [Stage],
+        replays: &mut [ReplayStep],
     ) -> Result<(Vec<Vec<Pair>>, Measurement), SimulationError> {
         let (name, exact) = (self.method.to_string(), self.strategy.is_exact());
         let (mut steps, mut sum) =
             (Vec::new(), Measurement { name, exact, ..Measurement::default() });
-        for stage in stages {
-            for step in 0..stage.steps() {
-                self.follow(stage, [step, step + 1], step == 0)?;
-                self.query(stage)?;
+        for replay in replays {
+            for step in 0..replay.steps() {
+                self.follow(replay, [step, step + 1], step == 0)?;
+                self.query(replay)?;
                 let started = Instant::now();
-                let collisions = self.collisions(stage);
+                let collisions = self.collisions(replay);
                 sum.narrow += milliseconds(started);
                 let faces = collisions.partition_point(|pair| matches!(pair, Pair::VertexFace(..)));
                 sum.vertex_face += faces as u64;
@@ -66,23 +67,23 @@ impl<'a> Trial<'a> {
     }
 
     /// The mean time of a build, an update, a query, and the features in a query, in ms.
-    pub fn time(&mut self, stages: &mut [Stage]) -> Result<[f64; 4], SimulationError> {
+    pub fn time(&mut self, replays: &mut [ReplayStep]) -> Result<[f64; 4], SimulationError> {
         let mut times: [Vec<f64>; 4] = Default::default();
-        for stage in &mut *stages {
-            for step in 0..stage.steps() {
+        for replay in &mut *replays {
+            for step in 0..replay.steps() {
                 times[usize::from(step > 0)].push(self.follow(
-                    stage,
+                    replay,
                     [step, step + 1],
                     step == 0,
                 )?);
-                let [whole, features] = self.query(stage)?;
+                let [whole, features] = self.query(replay)?;
                 times[2].push(whole);
                 times[3].push(features);
             }
         }
         if times[1].is_empty() {
-            self.follow(&mut stages[0], [0, 0], true)?;
-            times[1].push(self.follow(&mut stages[0], [0, 1], false)?);
+            self.follow(&mut replays[0], [0, 0], true)?;
+            times[1].push(self.follow(&mut replays[0], [0, 1], false)?);
         }
         Ok(times.map(|times| times.iter().sum::<f64>() / times.len() as f64))
     }
@@ -90,20 +91,20 @@ impl<'a> Trial<'a> {
     /// Builds or updates for the step between `frames`, and gives the time that took.
     fn follow(
         &mut self,
-        stage: &mut Stage,
+        replay: &mut ReplayStep,
         frames: [usize; 2],
         is_new: bool,
     ) -> Result<f64, SimulationError> {
-        stage.load(frames);
-        let (items, started) = (stage.items(), Instant::now());
+        replay.load(frames);
+        let (items, started) = (replay.items(), Instant::now());
         if is_new { self.strategy.build(&items) } else { self.strategy.update(&items) }?;
         Ok(milliseconds(started))
     }
 
-    /// Lists the candidates, and gives the time of it all and of the features.
-    fn query(&mut self, stage: &Stage) -> Result<[f64; 2], SimulationError> {
+    /// Lists the candidates. Returns the total time, and the part of it spent on features.
+    fn query(&mut self, replay: &ReplayStep) -> Result<[f64; 2], SimulationError> {
         let started = Instant::now();
-        self.found.fill(self.strategy.as_mut(), &stage.items())?;
+        self.found.fill(self.strategy.as_mut(), &replay.items())?;
         let (listed, mut shares) = (Instant::now(), Vec::new());
         self.found.for_each_list(&mut |list| shares.extend(list.chunks(SHARE)));
         self.triangle_pairs = shares.iter().map(|share| share.len()).sum();
@@ -112,11 +113,12 @@ impl<'a> Trial<'a> {
             (self.method.is_on("representatives"), self.method.is_on("filter"));
         self.candidates.par_iter_mut().zip(shares).with_max_len(1).for_each(|(found, pairs)| {
             found.clear();
-            candidates::list(stage, pairs, representatives, found);
+            candidates::list(replay, pairs, representatives, found);
             for own in if is_filtered { &mut found[..] } else { &mut [] } {
                 for bit in set_lanes(own.bits) {
                     own.bits ^=
-                        u32::from(stays_out_of_plane(stage.paths(own.query(stage, bit).1))) << bit;
+                        u32::from(stays_out_of_plane(replay.paths(own.query(replay, bit).1)))
+                            << bit;
                 }
             }
         });
@@ -124,15 +126,15 @@ impl<'a> Trial<'a> {
     }
 
     /// The candidates that touch, in order and once each.
-    fn collisions(&self, stage: &Stage) -> Vec<Pair> {
+    fn collisions(&self, replay: &ReplayStep) -> Vec<Pair> {
         let touching = self.candidates.par_iter().with_max_len(1).flat_map_iter(|list| {
             list.iter().flat_map(|own| {
                 let touches = |&bit: &usize| {
-                    let (features, vertices) = own.query(stage, bit);
-                    let [start, end] = stage.paths(vertices);
+                    let (features, vertices) = own.query(replay, bit);
+                    let [start, end] = replay.paths(vertices);
                     NarrowPhase::Certified.first_touch(features, start, end).is_some()
                 };
-                set_lanes(own.bits).filter(touches).map(|bit| own.pair(stage, bit))
+                set_lanes(own.bits).filter(touches).map(|bit| own.pair(replay, bit))
             })
         });
         let mut pairs: Vec<Pair> = touching.collect();

@@ -57,7 +57,7 @@ impl Camera {
         self.axes() * ((place - 0.5) * self.span(aspect)).extend(-1.0)
     }
 
-    /// From the picture's top left to its bottom right, at a depth of 1.
+    /// The vector from the picture's top left to its bottom right, at a depth of 1.
     fn span(&self, aspect: f32) -> Vec2 {
         2.0 * half_height(self.fov) * Vec2::new(aspect, -1.0)
     }

@@ -4,9 +4,9 @@ use glam::Vec3;
 
 use crate::frame::{Color, Role, Surface};
 
-/// What lies behind everything.
+/// The background colour.
 pub(super) const BACKDROP: Color = [0xbc, 0xc0, 0xc6];
-/// For subjects, in turn.
+/// The default colours of subjects, used in turn.
 const PALETTE: [Color; 6] = [
     [0xc4, 0x24, 0x2e],
     [0x1c, 0x55, 0xa8],

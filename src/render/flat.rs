@@ -82,7 +82,7 @@ fn path<'a>(lines: impl Iterator<Item = &'a [Vec2]>) -> Option<tiny_skia::Path> 
     path.finish()
 }
 
-/// A path for each disc would take a hundred times as long.
+/// Blends a disc straight into the pixels. A path for each disc would take a hundred times as long.
 fn dab(canvas: &mut Pixmap, (at, radius, color): (Vec2, f32, Color)) {
     let size = UVec2::new(canvas.width(), canvas.height());
     let [low, high] = [at - radius, at + radius + 1.0].map(|corner| corner.as_uvec2().min(size));

@@ -1,4 +1,4 @@
-//! Chooses where to look from, when the scene does not say.
+//! Automatic camera framing, for scenes that set no camera.
 
 use glam::Vec3;
 
@@ -8,7 +8,7 @@ use crate::frame::{Bounds, Camera, Frame, Mark, Role, Surface};
 const BACK: Vec3 = Vec3::new(0.5, 0.42, 0.87);
 /// A collider is framed if it lies within this many radii of where the subjects go.
 const NEARBY: f32 = 2.5;
-/// How far behind them, in their own radii, moving subjects leave the stage.
+/// How far the framed region trails behind moving subjects, in their own radii.
 const TRAIL: f32 = 2.0;
 
 /// A camera, and the part of the world that has shadows.
@@ -41,12 +41,13 @@ impl Shot {
         Self { camera, stage }
     }
 
-    /// For a picture that stands alone.
+    /// The framing of a single picture, as opposed to a frame of a film.
     pub(crate) fn still(frame: &Frame, aspect: f32) -> Self {
         Self::close_up(frame, None, aspect).unless_set_by(frame)
     }
 
-    /// A scene's own camera may see much more than the subjects, and all that needs shadows.
+    /// Uses the scene's own camera if it has one. That may see much more than the subjects, and
+    /// everything in view needs shadows.
     fn unless_set_by(self, frame: &Frame) -> Self {
         let Some(camera) = frame.decor.camera else { return self };
         let reach = camera.position.distance(camera.target) * (0.5 * camera.fov).to_radians().tan();
@@ -95,7 +96,7 @@ fn bounds<'a>(surfaces: impl Iterator<Item = &'a Surface>) -> Bounds {
     surfaces.map(|surface| Bounds::of(&surface.positions)).fold(Bounds::default(), Bounds::union)
 }
 
-/// Bounds that have a size.
+/// `bounds`, or a default box if they have no size.
 fn or_unit(bounds: Bounds) -> Bounds {
     match bounds {
         _ if bounds.is_empty() => Bounds::of(&[Vec3::ZERO]).grown(0.5),

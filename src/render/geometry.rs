@@ -32,7 +32,7 @@ pub(super) struct Part {
     vertices: Range<usize>,
     triangles: Arc<[[u32; 3]]>,
     twins: Option<Arc<[u32]>>,
-    /// What `weaves` holds for this part, if that is its weave.
+    /// The pattern coordinates that `weaves` holds for this part, if it has any.
     weave: Option<Arc<[Vec3]>>,
     is_faceted: bool,
 }
@@ -40,7 +40,7 @@ pub(super) struct Part {
 pub(super) struct Geometry {
     pub(super) parts: Vec<Part>,
     pub(super) positions: wgpu::Buffer,
-    /// Before and after they are evened out.
+    /// The shading of the vertices, before and after smoothing.
     pub(super) shades: [wgpu::Buffer; 2],
     pub(super) weaves: wgpu::Buffer,
     pub(super) materials: wgpu::Buffer,
@@ -50,7 +50,7 @@ pub(super) struct Geometry {
 }
 
 impl Geometry {
-    /// Room for frames that have the triangles of `frame`.
+    /// Allocates buffers for frames that have the triangles of `frame`.
     pub(super) fn new(device: &Device, frame: &Frame) -> Self {
         let (mut parts, mut corners, mut count) = (Vec::new(), Vec::new(), 0);
         for surface in &frame.surfaces {

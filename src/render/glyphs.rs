@@ -1,4 +1,4 @@
-//! Letters of one size, drawn once into a texture.
+//! A glyph atlas: the letters of one size, rasterized once into a texture.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -24,7 +24,7 @@ pub(super) struct Glyph {
 
 pub(super) struct Glyphs {
     pub(super) texture: wgpu::TextureView,
-    /// Of a line, in pixels.
+    /// The height of a line, in pixels.
     pub(super) height: f32,
     glyphs: BTreeMap<char, Glyph>,
 }

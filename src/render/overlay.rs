@@ -40,20 +40,20 @@ pub(super) fn lay_out(
     cache.take_if(|glyphs| !glyphs.suit(height, &text));
     let glyphs = cache.get_or_insert_with(|| Glyphs::new(device, height, &text));
 
-    let mut sheet = Sheet { glyphs, rectangles: Vec::new() };
-    labels.for_each(|(at, text)| sheet.label(at, text));
-    legend.inspect(|legend| sheet.legend(legend, size));
-    Some((Quads::new(device, &sheet.rectangles), glyphs.texture.clone()))
+    let mut layout = OverlayLayout { glyphs, rectangles: Vec::new() };
+    labels.for_each(|(at, text)| layout.label(at, text));
+    legend.inspect(|legend| layout.legend(legend, size));
+    Some((Quads::new(device, &layout.rectangles), glyphs.texture.clone()))
 }
 
 /// Lengths are in pixels, from the picture's top left.
-struct Sheet<'a> {
+struct OverlayLayout<'a> {
     glyphs: &'a Glyphs,
     rectangles: Vec<Instance>,
 }
 
-impl Sheet<'_> {
-    /// Above and to the right of `at`, which it leaves visible.
+impl OverlayLayout<'_> {
+    /// Places a label above and to the right of `at`, so that the point stays visible.
     fn label(&mut self, at: Vec2, text: &str) {
         let line = self.glyphs.height;
         let corner = at + line * Vec2::new(0.9, -1.7);
@@ -62,7 +62,7 @@ impl Sheet<'_> {
         self.write(corner, text);
     }
 
-    /// In the bottom left corner.
+    /// Places the legend in the bottom left corner.
     fn legend(&mut self, Legend { title, ticks }: &Legend, picture: Vec2) {
         let line = self.glyphs.height;
         let bar = if ticks.is_empty() { Vec2::ZERO } else { line * Vec2::new(12.0, 2.2) };

@@ -18,7 +18,7 @@ pub(super) const SOURCE: &str = concat!(
     include_str!("../../shaders/render/overlay.wgsl"),
 );
 
-/// What a mark or a rectangle of the overlay gives its quad.
+/// The per-instance data of a mark or of an overlay rectangle.
 pub(super) type Instance = [glam::Vec4; 3];
 
 const POSITIONS: wgpu::VertexBufferLayout = wgpu::VertexBufferLayout {
@@ -52,7 +52,7 @@ pub(super) struct Pipelines {
 
 /// The state that differs between pipelines.
 #[derive(Clone, Copy)]
-enum Kind {
+enum PipelineKind {
     Shadow,
     GroundLight,
     Mesh,
@@ -97,16 +97,24 @@ impl Pipelines {
             bilinear: sampler(None),
             shade_vertices: compute("shade_vertices"),
             even_shades: compute("even_shades"),
-            shadow: make(Kind::Shadow, "cast_shadow", None),
-            gather_ground: make(Kind::GroundLight, "place_tile", Some("gather_ground_light")),
-            blur_ground: make(Kind::GroundLight, "place_tile", Some("blur_ground_light")),
-            surface: make(Kind::Mesh, "place_surface", Some("paint_surface")),
-            wire: make(Kind::Mesh, "place_wire", Some("paint_wire")),
-            plane: make(Kind::Plane, "place_plane", Some("paint_plane")),
-            stroke: make(Kind::Quads(GreaterEqual), "place_stroke", Some("paint_stroke")),
-            hidden_stroke: make(Kind::Quads(Less), "place_stroke", Some("paint_hidden_stroke")),
-            bubble: make(Kind::Quads(GreaterEqual), "place_bubble", Some("paint_bubble")),
-            overlay: make(Kind::Quads(Always), "place_overlay", Some("paint_overlay")),
+            shadow: make(PipelineKind::Shadow, "cast_shadow", None),
+            gather_ground: make(
+                PipelineKind::GroundLight,
+                "place_tile",
+                Some("gather_ground_light"),
+            ),
+            blur_ground: make(PipelineKind::GroundLight, "place_tile", Some("blur_ground_light")),
+            surface: make(PipelineKind::Mesh, "place_surface", Some("paint_surface")),
+            wire: make(PipelineKind::Mesh, "place_wire", Some("paint_wire")),
+            plane: make(PipelineKind::Plane, "place_plane", Some("paint_plane")),
+            stroke: make(PipelineKind::Quads(GreaterEqual), "place_stroke", Some("paint_stroke")),
+            hidden_stroke: make(
+                PipelineKind::Quads(Less),
+                "place_stroke",
+                Some("paint_hidden_stroke"),
+            ),
+            bubble: make(PipelineKind::Quads(GreaterEqual), "place_bubble", Some("paint_bubble")),
+            overlay: make(PipelineKind::Quads(Always), "place_overlay", Some("paint_overlay")),
         }
     }
 }
@@ -114,20 +122,20 @@ impl Pipelines {
 fn render_pipeline(
     device: &wgpu::Device,
     module: &wgpu::ShaderModule,
-    kind: Kind,
+    kind: PipelineKind,
     (vertex, fragment): (&str, Option<&str>),
     samples: u32,
 ) -> wgpu::RenderPipeline {
     let (topology, buffer, depth, count) = match kind {
-        Kind::Shadow => (TriangleList, Some(POSITIONS), Some((Less, true)), 1),
-        Kind::GroundLight => (TriangleStrip, None, None, 1),
-        Kind::Mesh => (TriangleList, None, Some((GreaterEqual, true)), samples),
-        Kind::Plane => (TriangleStrip, None, Some((GreaterEqual, true)), samples),
-        Kind::Quads(test) => (TriangleStrip, Some(INSTANCES), Some((test, false)), samples),
+        PipelineKind::Shadow => (TriangleList, Some(POSITIONS), Some((Less, true)), 1),
+        PipelineKind::GroundLight => (TriangleStrip, None, None, 1),
+        PipelineKind::Mesh => (TriangleList, None, Some((GreaterEqual, true)), samples),
+        PipelineKind::Plane => (TriangleStrip, None, Some((GreaterEqual, true)), samples),
+        PipelineKind::Quads(test) => (TriangleStrip, Some(INSTANCES), Some((test, false)), samples),
     };
     let target = wgpu::ColorTargetState {
-        format: if matches!(kind, Kind::GroundLight) { GROUND } else { PICTURE },
-        blend: matches!(kind, Kind::Quads(_)).then_some(wgpu::BlendState::ALPHA_BLENDING),
+        format: if matches!(kind, PipelineKind::GroundLight) { GROUND } else { PICTURE },
+        blend: matches!(kind, PipelineKind::Quads(_)).then_some(wgpu::BlendState::ALPHA_BLENDING),
         write_mask: wgpu::ColorWrites::ALL,
     };
     let buffers: Vec<_> = buffer.into_iter().map(Some).collect();
@@ -143,7 +151,7 @@ fn render_pipeline(
         },
         primitive: wgpu::PrimitiveState {
             topology,
-            cull_mode: matches!(kind, Kind::Plane).then_some(wgpu::Face::Back),
+            cull_mode: matches!(kind, PipelineKind::Plane).then_some(wgpu::Face::Back),
             ..Default::default()
         },
         depth_stencil: depth.map(|(test, writes)| wgpu::DepthStencilState {

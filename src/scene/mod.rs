@@ -45,7 +45,7 @@ use crate::geology::{Section, section::Film};
 use crate::keys::{self, common::VERSION};
 use crate::scene::player::picture::{Illustrated, Looks};
 use crate::shapes::Shape;
-use crate::shapes::still::{Showing, Still};
+use crate::shapes::turntable::{Showing, Turntable};
 use document::Document;
 use field::Field;
 
@@ -238,7 +238,7 @@ impl Scene {
     pub fn start(&self, options: &Options) -> Result<Box<dyn Simulation>, StartError> {
         Ok(match &self.subject {
             Subject::Cloth(setup, looks) => Box::new(illustrated(setup, looks, options)?),
-            Subject::Shape(showing) => Box::new(Still::new(showing, options.threads)?),
+            Subject::Shape(showing) => Box::new(Turntable::new(showing, options.threads)?),
             #[cfg(feature = "geology")]
             Subject::Section(section, fps) => {
                 Box::new(Film::new(section.clone(), self.frames, *fps))

@@ -1,9 +1,9 @@
-//! The point of the limit that an endless word of rules leads to.
+//! Evaluates the point of the attractor at an address, which is an infinite sequence of rules.
 
 use glam::DVec3;
 
 use super::Shape;
-use super::matrix::{Blend, Matrix};
+use super::matrix::{Matrix, SparseWeights};
 
 /// An address that leads to no point.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -47,9 +47,10 @@ impl Shape {
                 grammar.states[state].name
             )));
         }
-        Ok(Blend::of(&leading.times(&repeated.fixed_point(grammar.states[state].points)), |row| {
-            points[row]
-        })
+        Ok(SparseWeights::of(
+            &leading.times(&repeated.fixed_point(grammar.states[state].points)),
+            |row| points[row],
+        )
         .applied(&grammar.points)[0])
     }
 }

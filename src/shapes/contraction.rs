@@ -1,4 +1,4 @@
-//! Whether every endless run of rules shrinks its pieces to points.
+//! Checks contractivity: every infinite sequence of rules must shrink a piece to a point.
 
 use std::collections::VecDeque;
 
@@ -8,8 +8,9 @@ use super::matrix::Matrix;
 /// The multiplications that the search may take. No method decides every case.
 const BUDGET: usize = 100_000_000;
 
-/// Follows runs of rules, shortest first, until each has shrunk its piece; and refuses the first
-/// cycle that does not, however often it is repeated. `matrices` are by state and rule.
+/// Follows sequences of rules, shortest first, until each has shrunk its piece. Fails at the first
+/// cycle that does not shrink however often it is repeated. `matrices` are indexed by state and
+/// rule.
 pub fn check(grammar: &Grammar, matrices: &[Vec<Matrix>]) -> Result<(), Flaw> {
     let (states, count) = (&grammar.states, grammar.states.len());
     let mut leads = vec![vec![false; count]; count];
@@ -21,7 +22,7 @@ pub fn check(grammar: &Grammar, matrices: &[Vec<Matrix>]) -> Result<(), Flaw> {
     {
         leads[from][to] |= leads[from][via] && leads[via][to];
     }
-    // What a rule does to the differences from the first point, which is all that has a size.
+    // The rule's linear part: its action on the differences from the first point.
     let linear = |state: usize, rule: usize| {
         let (matrix, target) = (&matrices[state][rule], &states[states[state].rules[rule].state]);
         Matrix::new(matrix.rows - 1, target.size - 1, |row, column| {

@@ -1,11 +1,12 @@
-//! How much each state makes at each depth, which is known before any of it is made.
+//! Counts the vertices, triangles and lines that each state produces at each depth, before any is
+//! made.
 
 use std::ops::Add;
 
 use super::grammar::Cell;
-use super::plan::Plan;
+use super::plan::SubdivisionPlan;
 
-/// Of a cell, without its boundary. They are floats so that none overflows.
+/// The element counts of a cell, without its boundary. They are floats so that none overflows.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub struct Counts {
     pub vertices: f64,
@@ -28,8 +29,9 @@ impl Add for Counts {
     }
 }
 
-/// By depth up to `depth` + 1, and then by step. The whole shape takes one depth to reach its pieces.
-pub fn table(plan: &Plan, depth: u32) -> Vec<Vec<Counts>> {
+/// The counts, indexed by depth up to `depth` + 1 and then by step. The whole shape takes one extra
+/// level to reach its first pieces.
+pub fn table(plan: &SubdivisionPlan, depth: u32) -> Vec<Vec<Counts>> {
     let states = &plan.grammar.states;
     let unsplit = |state: usize| match states.get(state) {
         Some(own) if own.cell == Some(Cell::Face) => {

@@ -11,7 +11,8 @@ pub const MOST_SIDES: usize = 12;
 /// Weights that differ by less are the same.
 pub const SAME: f64 = 1e-9;
 
-/// Why a grammar is refused: the dotted key at fault, and what is wrong, worded to follow that.
+/// Why a grammar is refused: the dotted key at fault, and a message that is worded to follow the
+/// key.
 #[derive(Debug)]
 pub struct Flaw(pub String, pub String);
 
@@ -22,7 +23,7 @@ pub struct Grammar {
     pub points: Vec<DVec3>,
     /// The state of each first piece, and its control points.
     pub pieces: Vec<(usize, Vec<usize>)>,
-    /// How far every free weight is moved at random, and the seed.
+    /// The amplitude of the random perturbation of every free weight, and its seed.
     pub shake: (f64, u32),
 }
 
@@ -37,7 +38,7 @@ pub enum Cell {
 #[derive(Debug, Clone, PartialEq)]
 pub struct State {
     pub name: String,
-    /// Without one it has a `figure` instead of boundaries.
+    /// The kind of topological cell. A state with none has a `figure` instead of boundaries.
     pub cell: Option<Cell>,
     pub size: usize,
     /// How many of its coordinates are of points. The rest are of vectors.
@@ -51,7 +52,7 @@ pub struct State {
     pub color: Option<Color>,
 }
 
-/// A cell of one dimension less, and which coordinates are its own.
+/// A boundary of a state: a cell of one dimension less, and the coordinates that belong to it.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Boundary {
     pub name: String,
@@ -76,7 +77,7 @@ pub enum Symbol {
     Reverse,
 }
 
-/// Two ways to the same cell.
+/// An incidence or adjacency constraint: two paths that must lead to the same cell.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Relation {
     pub paths: [Vec<Symbol>; 2],
@@ -93,17 +94,19 @@ pub struct Figure {
     pub lines: Vec<[u32; 2]>,
 }
 
-/// Where a path leads, and its operator: that of at most one rule, between two selections.
+/// The state that a path leads to, and its operator: at most one rule's matrix, between two
+/// selections of coordinates.
 pub struct Term {
     pub state: usize,
     /// The state and the number of the rule, and which of the first state's coordinates are its rows.
     pub rule: Option<(usize, usize, Vec<usize>)>,
-    /// Of the rule; or without one, coordinates of the first state.
+    /// The selected columns of the rule. Without a rule, the selected coordinates of the first
+    /// state.
     pub columns: Vec<usize>,
 }
 
 impl Grammar {
-    /// `path` has at most one rule.
+    /// Follows `path`, which has at most one rule, from the state `from`.
     pub fn follow(&self, from: usize, path: &[Symbol]) -> Term {
         let mut term =
             Term { state: from, rule: None, columns: (0..self.states[from].size).collect() };

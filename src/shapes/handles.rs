@@ -4,20 +4,22 @@ use std::collections::HashSet;
 
 use glam::{DMat3, DVec3};
 
-use super::plan::Plan;
+use super::plan::SubdivisionPlan;
 use super::weights::Column;
 
-/// More would hide the shape.
+/// The greatest number of handles. More would hide the shape.
 const MOST: usize = 150;
 
 /// A column of a rule, as a point of the first piece that has that rule.
 #[derive(Debug, Clone)]
 pub struct Handle {
     pub position: DVec3,
-    /// The classes that may change, and each key of the scene that gives one, by its place among them.
+    /// The values of the weight classes that may change. `keys` pairs an index into them with the
+    /// scene key that sets it.
     values: Vec<f64>,
     keys: Vec<(usize, String)>,
-    /// The changes to those that move the point along each axis as far as they can, and how it moves.
+    /// For each axis, the change to `values` that best moves the point along it, and the resulting
+    /// motion.
     ways: [(Vec<f64>, DVec3); 3],
 }
 
@@ -39,7 +41,7 @@ impl Handle {
     }
 }
 
-impl Plan {
+impl SubdivisionPlan {
     pub fn handles(&self) -> Vec<Handle> {
         let (grammar, mut seen) = (&self.grammar, HashSet::new());
         let firsts = grammar.pieces.iter().filter(|piece| seen.insert(piece.0)).collect::<Vec<_>>();

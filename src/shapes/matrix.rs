@@ -39,14 +39,15 @@ impl Matrix {
         Self { rows: self.rows, values }
     }
 
-    /// The most that it lengthens a vector, measured by the sum of the sizes of its parts.
+    /// The induced 1-norm: the most that the matrix lengthens a vector, measured by the sum of its
+    /// absolute values.
     pub fn norm(&self) -> f64 {
         let sums = self.columns().map(|column| column.iter().map(|value| value.abs()).sum::<f64>());
         sums.fold(0.0, |most, sum| if sum.is_nan() { f64::INFINITY } else { most.max(sum) })
     }
 
-    /// The weights of the point that a contracting cycle of rules closes in on. The first `points`
-    /// rows are those of points.
+    /// The weights of the fixed point of a contracting cycle of rules. The first `points` rows
+    /// belong to points, and the rest to vectors.
     pub fn fixed_point(&self, points: usize) -> Self {
         let mut power = self.clone();
         for _ in 0..40 {
@@ -64,16 +65,16 @@ impl Matrix {
     }
 }
 
-/// Makes points from others.
+/// A sparse matrix that computes new points as weighted sums of old ones.
 #[derive(Debug, Clone, Default, PartialEq)]
-pub struct Blend {
+pub struct SparseWeights {
     terms: Vec<(u32, f64)>,
     /// Where the terms of each new point end.
     ends: Vec<u32>,
 }
 
-impl Blend {
-    /// The columns of `matrix`, whose rows stand for the old points of these `numbers`.
+impl SparseWeights {
+    /// The sparse form of `matrix`. `numbers` maps each row to the index of its old point.
     pub fn of(matrix: &Matrix, numbers: impl Fn(usize) -> usize) -> Self {
         let mut blend = Self::default();
         for column in matrix.columns() {

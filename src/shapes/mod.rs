@@ -23,25 +23,27 @@ mod outline;
 mod pattern;
 pub(crate) mod picture;
 mod plan;
-pub(crate) mod still;
 mod subdivide;
+pub(crate) mod turntable;
 mod weights;
 
 use glam::DVec3;
 
 pub use self::address::AddressError;
 use self::grammar::{Cell, Flaw, Grammar};
-use self::plan::Plan;
+use self::plan::SubdivisionPlan;
 use crate::geometry::Mesh;
 
 pub(crate) const DEEPEST: u32 = 64;
 /// The most vertices of a mesh, and the most triangles and lines together.
 pub(crate) const LARGEST: f64 = 3e7;
 
-/// An automaton of subdivision whose rules keep its relations and contract, with its control points.
+/// A boundary-controlled iterated function system with its control points. Its rules are known to
+/// satisfy its relations and to contract.
 #[derive(Debug, Clone, PartialEq)]
+#[doc(alias("BCIFS", "IFS", "fractal"))]
 pub struct Shape {
-    pub(crate) plan: Plan,
+    pub(crate) plan: SubdivisionPlan,
     depth: u32,
 }
 
@@ -49,7 +51,7 @@ pub struct Shape {
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct ShapeMesh {
-    /// Those of cells are points of the limit. A plane figure has z = 0.
+    /// The vertices. Those of topological cells lie on the limit shape. A plane figure has z = 0.
     pub positions: Vec<DVec3>,
     /// Indices into `positions`, in the order of the pieces' addresses.
     pub triangles: Vec<[u32; 3]>,
@@ -60,13 +62,13 @@ pub struct ShapeMesh {
 }
 
 impl Shape {
-    /// At depth 0.
+    /// Checks `grammar`, and returns its shape at depth 0.
     pub(crate) fn new(grammar: Grammar) -> Result<Self, Flaw> {
-        Plan::new(grammar).map(|plan| Self { plan, depth: 0 })
+        SubdivisionPlan::new(grammar).map(|plan| Self { plan, depth: 0 })
     }
 
-    /// How much there is at `depth` of what there is most of, and what that is.
-    pub(crate) fn bulk(&self, depth: u32) -> (f64, &'static str) {
+    /// The count and the name of the most numerous kind of element at `depth`.
+    pub(crate) fn largest_count(&self, depth: u32) -> (f64, &'static str) {
         let all = counts::table(&self.plan, depth)[depth as usize + 1][self.plan.steps.len() - 1];
         let drawn = (
             all.triangles + all.lines,
@@ -78,16 +80,17 @@ impl Shape {
         })
     }
 
-    /// Fails with what that would make.
+    /// Sets the depth. If the mesh would be too large, the error gives its size.
     pub(crate) fn with_depth(self, depth: u32) -> Result<Self, String> {
-        match self.bulk(depth) {
+        match self.largest_count(depth) {
             (..=LARGEST, _) => Ok(Self { depth, ..self }),
             (count @ ..1e15, what) => Err(format!("{count:.0} {what}")),
             (count, what) => Err(format!("{count:.2e} {what}")),
         }
     }
 
-    /// At the least depth where no edge is longer than `tolerance`, those of condensation sets aside.
+    /// Sets the least depth at which no edge is longer than `tolerance`, ignoring the edges of
+    /// condensation sets.
     pub(crate) fn within(mut self, tolerance: f64) -> Result<Self, String> {
         let mut before = f64::INFINITY;
         for depth in 0..=DEEPEST {
@@ -108,9 +111,10 @@ impl Shape {
             if longest <= tolerance && (longest > 0.0 || depth > 1) {
                 return Ok(self);
             }
-            // What is far out of reach is refused without making all the depths on the way.
+            // Extrapolate the depth, so that a tolerance far out of reach is refused without
+            // building every level.
             let needed = (tolerance / longest).ln() / (longest / before).ln();
-            if self.bulk(depth).0 > 1e4 && needed > 4.0 {
+            if self.largest_count(depth).0 > 1e4 && needed > 4.0 {
                 self = self.with_depth((depth + (0.75 * needed).min(64.0) as u32).min(DEEPEST))?;
             }
             before = longest;
@@ -118,12 +122,13 @@ impl Shape {
         Err(format!("more than {DEEPEST} subdivisions"))
     }
 
-    /// How often it is subdivided.
+    /// The number of subdivision levels.
     pub fn depth(&self) -> u32 {
         self.depth
     }
 
-    /// Subdivides it, on the rayon pool that calls. The result is the same for any number of threads.
+    /// Builds the mesh on the caller's rayon pool. The result is the same for any number of
+    /// threads.
     pub fn mesh(&self) -> ShapeMesh {
         subdivide::subdivide(&self.plan, self.depth)
     }

@@ -1,10 +1,10 @@
-//! The order of a face's sides and of an edge's parts, as their operators and relations have it.
+//! Derives the order of a face's sides and of an edge's parts from their operators and relations.
 
 use super::grammar::{Cell, Flaw, Grammar, Relation, Symbol};
 use crate::geometry::DisjointSets;
 
-/// The sides of a face, round from its first; or the rules of an edge, from its start. Each is with
-/// whether it runs against that order. Other states have none.
+/// The sides of a face in cyclic order from its first, or the rules of an edge from its start. Each
+/// has a flag that says whether it runs against that order. Other states have an empty outline.
 pub type Outline = Vec<(usize, bool)>;
 
 pub fn outline(grammar: &Grammar, state: usize) -> Result<Outline, Flaw> {
@@ -53,7 +53,7 @@ pub fn outline(grammar: &Grammar, state: usize) -> Result<Outline, Flaw> {
     }
 }
 
-/// The one way from `first` to `last` through all of `links`, if there is just one.
+/// The path from `first` to `last` through all of `links`, if it is unique.
 fn chain<T: PartialEq>(links: &[[T; 2]], [first, last]: [&T; 2]) -> Option<Outline> {
     let (mut order, mut at) = (Outline::new(), first);
     while order.len() < links.len() {
@@ -72,7 +72,8 @@ fn chain<T: PartialEq>(links: &[[T; 2]], [first, last]: [&T; 2]) -> Option<Outli
     (at == last).then_some(order)
 }
 
-/// The relations that make the edges in `reversed` the same from either end, and so their parts.
+/// The relations that make the edges in `reversed`, and hence their parts, symmetric under
+/// reversal.
 pub fn symmetries(
     grammar: &Grammar,
     outlines: &[Outline],

@@ -10,27 +10,29 @@ use crate::topology::{Dart, GMap};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Vertex {
-    /// Of the whole, in the order of its outline.
+    /// A corner of the parent, by its place in the parent's outline.
     Corner(usize),
-    /// On a side of the whole, after that many of the side's parts less one.
+    /// A vertex on a side of the parent: the side, and the index of the part that precedes the
+    /// vertex.
     Joint(usize, usize),
     Own(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Edge {
-    /// A side of the whole, and the place of one of its parts.
+    /// An edge on a side of the parent: the side, and the index of the part.
     Part(usize, usize),
     Own(usize),
 }
 
-/// How a part is joined. A curve has its two ends and no sides.
+/// The corners and sides of one part. A curve has its two ends and no sides.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Joins {
     pub corners: Vec<Vertex>,
-    /// By boundary, each with whether it runs the other way.
+    /// The edge of each boundary, and whether it runs the other way.
     pub sides: Vec<(Edge, bool)>,
-    /// Whether it turns the other way round than the whole, or than the first part that it is sewn to.
+    /// Whether the part's orientation is opposite to the parent's, or to that of the first part
+    /// that it is sewn to.
     pub is_flipped: bool,
 }
 
@@ -43,21 +45,22 @@ pub struct Pattern {
 }
 
 /// A polygon for each part that is a face, and one for the outside of the whole.
-struct Layout<'a> {
+struct SewingLayout<'a> {
     grammar: &'a Grammar,
     outlines: &'a [Outline],
     whole: Option<usize>,
     parts: &'a [usize],
     map: GMap,
     darts: Vec<Dart>,
-    /// The first dart of each part, and then the end. The outside's come before.
+    /// The first dart of each part, followed by the total. The darts of the outside come first.
     firsts: Vec<usize>,
     /// For each side of the whole, the dart at the start of each of its parts, as the side runs.
     rim: Vec<Vec<usize>>,
 }
 
 impl Pattern {
-    /// Of a `whole`, or of the first pieces if there is none. `parts` are the states of those.
+    /// The pattern of the state `whole`, or of the first pieces if it is `None`. `parts` are the
+    /// states of the parts.
     pub fn new(
         grammar: &Grammar,
         outlines: &[Outline],
@@ -65,7 +68,7 @@ impl Pattern {
         parts: &[usize],
         relations: &[Relation],
     ) -> Result<Self, Flaw> {
-        let mut layout = Layout::new(grammar, outlines, whole, parts);
+        let mut layout = SewingLayout::new(grammar, outlines, whole, parts);
         let (mut vertices, mut turns) = (DisjointSets::default(), DisjointSets::default());
         vertices.reset(layout.darts.len());
         turns.reset(2 * (1 + parts.len()));
@@ -106,7 +109,7 @@ impl Pattern {
     }
 }
 
-impl<'a> Layout<'a> {
+impl<'a> SewingLayout<'a> {
     fn new(
         grammar: &'a Grammar,
         outlines: &'a [Outline],
@@ -178,7 +181,7 @@ impl<'a> Layout<'a> {
         }
     }
 
-    /// `vertices` has the darts of each.
+    /// Reads the pattern off the sewn map. `vertices` groups the darts by vertex.
     fn read(&self, vertices: &mut DisjointSets) -> Result<Pattern, Flaw> {
         let (mut pattern, mut known, mut edges) =
             (Pattern::default(), HashMap::new(), HashMap::new());

@@ -1,4 +1,4 @@
-//! A shape as a plane figure, or on a stage.
+//! Draws a shape, as a plane figure or as a 3D scene.
 
 use std::sync::Arc;
 
@@ -12,12 +12,12 @@ use crate::frame::{
 /// For states that say nothing of their colour, in the order that they are drawn.
 const PALETTE: [Color; 4] =
     [[0x2a, 0x62, 0xa8], [0xd8, 0x74, 0x2c], [0x2c, 0x8c, 0x6c], [0xb8, 0x38, 0x48]];
-/// Of more lines than this, neighbours are drawn as one on a stage.
+/// In a 3D scene with more lines than this, neighbouring lines are merged.
 const MOST_MARKS: usize = 500_000;
 
-/// A mesh as pictures and files take it.
+/// A shape's mesh in `f32` with its colours, for pictures and files.
 #[derive(Debug)]
-pub struct Model {
+pub struct DisplayMesh {
     pub positions: Vec<Vec3>,
     pub triangles: Arc<[[u32; 3]]>,
     pub lines: Arc<[[u32; 2]]>,
@@ -27,7 +27,7 @@ pub struct Model {
     colors: Vec<(u8, Color)>,
 }
 
-impl Model {
+impl DisplayMesh {
     pub fn new(
         shape: &Shape,
         ShapeMesh { positions, triangles, lines, states }: ShapeMesh,
@@ -54,7 +54,7 @@ impl Model {
         self.colors.first().map(|both| both.1)
     }
 
-    /// Gives a `frame` of it its colours, its curves and a floor.
+    /// Adds the shape's colours, its curves and a floor to `frame`.
     pub fn stage(&self, frame: &mut Frame, view: View) {
         for &(state, color) in &self.colors {
             let least = 1e-3 * self.bounds.radius() * (self.lines.len() / MOST_MARKS).min(1) as f32;
@@ -85,7 +85,7 @@ impl Model {
             .map(|both| both.0)
     }
 
-    /// The lines of `state`. One that is shorter than `least` goes on to the end of the next.
+    /// The lines of `state`. A line shorter than `least` is merged with the next.
     fn segments(&self, state: u8, least: f32) -> Vec<[Vec3; 2]> {
         let mut segments = Vec::<[Vec3; 2]>::new();
         for (ends, _) in self.lines.iter().zip(&self.states[1]).filter(|both| *both.1 == state) {
@@ -99,15 +99,15 @@ impl Model {
     }
 }
 
-/// A plane model, of which the `window` fills the picture.
+/// A plane shape, and the region of it that fills the picture.
 #[derive(Debug)]
 pub struct Plot {
-    pub model: Arc<Model>,
+    pub model: Arc<DisplayMesh>,
     pub window: Bounds,
 }
 
 impl Plot {
-    /// A point is at `point · first + second` in a picture of `size`.
+    /// The scale and the shift that map a point into a picture of `size`.
     pub fn placing(&self, size: Vec2) -> [Vec2; 2] {
         let extent =
             (self.window.max - self.window.min).truncate().max(Vec2::splat(f32::MIN_POSITIVE));

@@ -1,38 +1,38 @@
-//! A grammar that has been checked, with all that its subdivision needs worked out.
+//! A validated grammar, with the operators and patterns that subdivision needs precomputed.
 
 use std::collections::HashMap;
 
 use super::contraction;
 use super::grammar::{Cell, Flaw, Grammar, Relation, Symbol};
-use super::matrix::{Blend, Matrix};
+use super::matrix::{Matrix, SparseWeights};
 use super::outline::{Outline, outline, symmetries};
 use super::pattern::{Joins, Pattern};
 use super::weights::Weights;
 
 #[derive(Debug, Clone, PartialEq)]
-pub struct Plan {
+pub struct SubdivisionPlan {
     pub grammar: Grammar,
     pub weights: Weights,
     /// By state and rule.
     pub matrices: Vec<Vec<Matrix>>,
     pub outlines: Vec<Outline>,
-    /// By state, and last that of the whole shape.
+    /// The subdivision step of each state, followed by that of the whole shape.
     pub steps: Vec<Step>,
     /// The points of each state's figure.
-    pub figures: Vec<Blend>,
+    pub figures: Vec<SparseWeights>,
 }
 
 /// One subdivision of a state. The parts of an edge are in its order, and its vertices between them.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Step {
-    /// Each gives one point of the limit.
-    pub vertices: Vec<Blend>,
-    /// Each with its state.
-    pub edges: Vec<(usize, Blend)>,
-    pub parts: Vec<(usize, Blend, Joins)>,
+    /// The weights of each new vertex, which is a point of the limit shape.
+    pub vertices: Vec<SparseWeights>,
+    /// The state and the weights of each new edge.
+    pub edges: Vec<(usize, SparseWeights)>,
+    pub parts: Vec<(usize, SparseWeights, Joins)>,
 }
 
-impl Plan {
+impl SubdivisionPlan {
     pub fn new(grammar: Grammar) -> Result<Self, Flaw> {
         let count = grammar.states.len();
         let outlines =
@@ -64,7 +64,10 @@ impl Plan {
             .states
             .iter()
             .map(|own| {
-                Blend::of(&Matrix { rows: own.size, values: own.figure.points.concat() }, |row| row)
+                SparseWeights::of(
+                    &Matrix { rows: own.size, values: own.figure.points.concat() },
+                    |row| row,
+                )
             })
             .collect();
         let mut plan = Self { grammar, weights, matrices, outlines, steps: Vec::new(), figures };
@@ -77,7 +80,8 @@ impl Plan {
         Ok(plan)
     }
 
-    /// The weights of the point that a vertex is. It has one rule, so they run into a cycle.
+    /// The weights of a vertex's limit point. A vertex state has one rule, so following the rules
+    /// ends in a cycle.
     fn limit(&self, mut state: usize) -> Option<Matrix> {
         let states = &self.grammar.states;
         (states[state].cell == Some(Cell::Vertex)).then(|| {
@@ -124,8 +128,10 @@ impl Plan {
             (
                 term.state,
                 match whole {
-                    Some(whole) => Blend::of(&self.matrices[whole][part].times(&chosen), |row| row),
-                    None => Blend::of(&chosen, |row| grammar.pieces[part].1[row]),
+                    Some(whole) => {
+                        SparseWeights::of(&self.matrices[whole][part].times(&chosen), |row| row)
+                    }
+                    None => SparseWeights::of(&chosen, |row| grammar.pieces[part].1[row]),
                 },
             )
         };

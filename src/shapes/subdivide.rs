@@ -7,22 +7,22 @@ use rayon::prelude::*;
 use super::ShapeMesh;
 use super::counts::{Counts, table};
 use super::grammar::{Cell, MOST_SIDES, MOST_SIZE, fan};
-use super::matrix::Blend;
+use super::matrix::SparseWeights;
 use super::pattern::{Edge, Joins, Vertex};
-use super::plan::Plan;
+use super::plan::SubdivisionPlan;
 
 /// Fewer cells than this are not shared among threads.
 const GRAIN: f64 = 20_000.0;
 
 /// The inner vertices of an edge, in its own direction.
 #[derive(Debug, Clone, Copy, Default)]
-struct Run {
+struct VertexRun {
     first: i32,
     step: i32,
     count: i32,
 }
 
-impl Run {
+impl VertexRun {
     fn at(self, place: i32) -> i32 {
         self.first + self.step * place
     }
@@ -36,17 +36,17 @@ impl Run {
     }
 }
 
-/// The vertices round a cell.
+/// The vertices on the boundary of a cell.
 #[derive(Clone, Copy, Default)]
-struct Rim {
+struct BoundaryVertices {
     corners: [u32; MOST_SIDES],
-    sides: [Run; MOST_SIDES],
+    sides: [VertexRun; MOST_SIDES],
     is_flipped: bool,
 }
 
-/// What is left to fill of the mesh, or of one cell's share of it.
-struct Room<'a> {
-    /// The number of the first of `positions`.
+/// The unfilled part of the mesh's arrays, or of one cell's share of them.
+struct MeshSlices<'a> {
+    /// The mesh index of the first of `positions`.
     next: u32,
     positions: &'a mut [DVec3],
     triangles: (&'a mut [[u32; 3]], &'a mut [u8]),
@@ -66,7 +66,7 @@ fn put<T>(to: &mut (&mut [T], &mut [u8]), state: usize, items: impl Iterator<Ite
     }
 }
 
-impl<'a> Room<'a> {
+impl<'a> MeshSlices<'a> {
     #[inline]
     fn vertices(&mut self, count: usize) -> (u32, &'a mut [DVec3]) {
         self.next += count as u32;
@@ -92,14 +92,14 @@ impl<'a> Room<'a> {
 }
 
 struct Subdivision<'a> {
-    plan: &'a Plan,
+    plan: &'a SubdivisionPlan,
     counts: Vec<Vec<Counts>>,
     /// By depth and by step: where each part of an edge starts in it, or each new edge of a face among
     /// the vertices that the face owns; and how many it has.
     places: Vec<Vec<Vec<[i32; 2]>>>,
 }
 
-pub fn subdivide(plan: &Plan, depth: u32) -> ShapeMesh {
+pub fn subdivide(plan: &SubdivisionPlan, depth: u32) -> ShapeMesh {
     let counts = table(plan, depth);
     let places = (0..counts.len()).map(|depth| {
         let of_step = plan.steps.iter().enumerate().map(|(state, step)| {
@@ -130,7 +130,7 @@ pub fn subdivide(plan: &Plan, depth: u32) -> ShapeMesh {
         states: [vec![0; triangles], vec![0; lines]],
     };
     let [of_triangles, of_lines] = &mut mesh.states;
-    let mut room = Room {
+    let mut output = MeshSlices {
         next: 0,
         positions: &mut mesh.positions,
         triangles: (&mut mesh.triangles, of_triangles),
@@ -140,14 +140,14 @@ pub fn subdivide(plan: &Plan, depth: u32) -> ShapeMesh {
     subdivision.split(
         (whole, depth),
         &plan.grammar.points,
-        &Rim::default(),
-        &mut room,
+        &BoundaryVertices::default(),
+        &mut output,
         &mut scratch(depth),
     );
     mesh
 }
 
-/// Room for the control points of a cell at each depth.
+/// Scratch space for the control points of one cell at each depth.
 fn scratch(depth: usize) -> Vec<DVec3> {
     vec![DVec3::ZERO; MOST_SIZE * (depth + 1)]
 }
@@ -155,7 +155,7 @@ fn scratch(depth: usize) -> Vec<DVec3> {
 /// The points that `blend` makes, and the rest of `scratch`.
 #[inline]
 fn blended<'a>(
-    blend: &Blend,
+    blend: &SparseWeights,
     points: &[DVec3],
     scratch: &'a mut [DVec3],
 ) -> (&'a [DVec3], &'a mut [DVec3]) {
@@ -170,12 +170,12 @@ impl Subdivision<'_> {
         &self,
         (state, depth): (usize, usize),
         points: &[DVec3],
-        rim: &Rim,
-        room: &mut Room,
+        rim: &BoundaryVertices,
+        output: &mut MeshSlices,
         scratch: &mut [DVec3],
     ) {
         let (step, places) = (&self.plan.steps[state], &self.places[depth]);
-        let (first, own) = room.vertices(step.vertices.len());
+        let (first, own) = output.vertices(step.vertices.len());
         step.vertices
             .iter()
             .zip(own.chunks_mut(1))
@@ -184,12 +184,12 @@ impl Subdivision<'_> {
             step.edges.iter().zip(&places[state]).filter(|both| both.1[1] > 0)
         {
             let (points, scratch) = blended(blend, points, scratch);
-            self.chain((*edge, depth - 1), points, room.vertices(place[1] as usize).1, scratch);
+            self.chain((*edge, depth - 1), points, output.vertices(place[1] as usize).1, scratch);
         }
         let place = |side: usize, part: usize| {
             places[self.plan.grammar.states[state].boundaries[side].state][part]
         };
-        let join = |joins: &Joins, own: &mut Rim| {
+        let join = |joins: &Joins, own: &mut BoundaryVertices| {
             own.is_flipped = rim.is_flipped != joins.is_flipped;
             for (corner, vertex) in own.corners.iter_mut().zip(&joins.corners) {
                 *corner = match *vertex {
@@ -206,23 +206,24 @@ impl Subdivision<'_> {
                 let (along, [start, count]) = match edge {
                     Edge::Part(side, part) => (rim.sides[side], place(side, part)),
                     Edge::Own(edge) => {
-                        (Run { first: first as i32, step: 1, count: 0 }, places[state][edge])
+                        (VertexRun { first: first as i32, step: 1, count: 0 }, places[state][edge])
                     }
                 };
-                *run = Run { first: along.at(start), step: along.step, count }.turned(is_back);
+                *run =
+                    VertexRun { first: along.at(start), step: along.step, count }.turned(is_back);
             }
         };
         if self.counts[depth][state].cells < GRAIN {
-            let mut own = Rim::default();
+            let mut own = BoundaryVertices::default();
             for (part, blend, joins) in &step.parts {
                 join(joins, &mut own);
-                self.part((*part, depth - 1), (blend, points), &own, room, scratch);
+                self.part((*part, depth - 1), (blend, points), &own, output, scratch);
             }
             return;
         }
         let shares = Vec::from_iter(step.parts.iter().map(|&(part, ..)| {
             let counts = self.counts[depth - 1][part];
-            room.share(if self.plan.grammar.states[part].cell == Some(Cell::Edge) {
+            output.share(if self.plan.grammar.states[part].cell == Some(Cell::Edge) {
                 Counts { lines: counts.vertices + 1.0, ..counts }
             } else {
                 counts
@@ -230,56 +231,56 @@ impl Subdivision<'_> {
         }));
         step.parts.par_iter().zip(shares).for_each_init(
             || self::scratch(depth),
-            |scratch, ((part, blend, joins), mut room)| {
-                let mut own = Rim::default();
+            |scratch, ((part, blend, joins), mut output)| {
+                let mut own = BoundaryVertices::default();
                 join(joins, &mut own);
-                self.part((*part, depth - 1), (blend, points), &own, &mut room, scratch);
+                self.part((*part, depth - 1), (blend, points), &own, &mut output, scratch);
             },
         );
     }
 
-    /// Makes a part whose control points a blend gives from those of its whole.
+    /// Builds one part, whose control points are weighted sums of its parent's.
     #[inline]
     fn part(
         &self,
         (state, depth): (usize, usize),
-        (blend, whole): (&Blend, &[DVec3]),
-        rim: &Rim,
-        room: &mut Room,
+        (blend, whole): (&SparseWeights, &[DVec3]),
+        rim: &BoundaryVertices,
+        output: &mut MeshSlices,
         scratch: &mut [DVec3],
     ) {
         let own = &self.plan.grammar.states[state];
         if own.cell == Some(Cell::Face) && depth == 0 {
             let turned = fan(&rim.corners[..own.boundaries.len()])
                 .map(|[a, b, c]| if rim.is_flipped { [c, b, a] } else { [a, b, c] });
-            return put(&mut room.triangles, state, turned);
+            return put(&mut output.triangles, state, turned);
         }
         let (points, scratch) = blended(blend, whole, scratch);
         if own.cell == Some(Cell::Edge) {
-            let (first, inner) = room.vertices(self.counts[depth][state].vertices as usize);
+            let (first, inner) = output.vertices(self.counts[depth][state].vertices as usize);
             self.chain((state, depth), points, inner, scratch);
             let vertices =
-                [rim.corners[0]].into_iter().chain(first..room.next).chain([rim.corners[1]]);
+                [rim.corners[0]].into_iter().chain(first..output.next).chain([rim.corners[1]]);
             put(
-                &mut room.lines,
+                &mut output.lines,
                 state,
                 vertices.clone().zip(vertices.skip(1)).map(<[u32; 2]>::from),
             );
         } else if depth == 0 || own.rules.is_empty() {
-            let (first, positions) = room.vertices(own.figure.points.len());
+            let (first, positions) = output.vertices(own.figure.points.len());
             self.plan.figures[state].apply(points, positions);
             put(
-                &mut room.triangles,
+                &mut output.triangles,
                 state,
                 own.figure.triangles.iter().map(|corners| corners.map(|corner| first + corner)),
             );
             put(
-                &mut room.lines,
+                &mut output.lines,
                 state,
                 own.figure.lines.iter().map(|ends| ends.map(|end| first + end)),
             );
         } else {
-            self.split((state, depth), points, rim, room, scratch);
+            self.split((state, depth), points, rim, output, scratch);
         }
     }
 
@@ -305,15 +306,17 @@ impl Subdivision<'_> {
                 (part, share)
             },
         );
-        let fill =
-            |scratch: &mut [DVec3],
-             ((part, blend, joins), share): (&(usize, Blend, Joins), &mut [DVec3])| {
-                let (points, scratch) = blended(blend, points, scratch);
-                self.chain((*part, depth - 1), points, share, scratch);
-                if joins.is_flipped {
-                    share.reverse();
-                }
-            };
+        let fill = |scratch: &mut [DVec3],
+                    ((part, blend, joins), share): (
+            &(usize, SparseWeights, Joins),
+            &mut [DVec3],
+        )| {
+            let (points, scratch) = blended(blend, points, scratch);
+            self.chain((*part, depth - 1), points, share, scratch);
+            if joins.is_flipped {
+                share.reverse();
+            }
+        };
         let shares = shares.filter(|both| !both.1.is_empty());
         if is_long {
             Vec::from_iter(shares)

@@ -11,14 +11,14 @@ use crate::geometry::noise::white;
 /// The class of the weights that must be 0.
 const ZERO: usize = 0;
 
-/// Weights are numbered from 1, by state, rule and column. Those that are tied are one class, which
-/// has the number of its first.
+/// The entries of all subdivision matrices. They are numbered from 1, by state, rule and column.
+/// Weights that must be equal form a class, which has the number of its first weight.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Weights {
     /// The first weight of each rule of each state.
     firsts: Vec<Vec<usize>>,
     pub classes: Vec<usize>,
-    /// By class.
+    /// The value of each class.
     pub values: Vec<f64>,
     pub columns: Vec<Column>,
 }
@@ -29,16 +29,18 @@ pub struct Column {
     pub rule: usize,
     pub number: usize,
     pub weights: Range<usize>,
-    /// The classes among its weights of points, and how often each comes. Their sum is fixed.
+    /// The classes among the column's point weights, with their multiplicities. Their sum is fixed.
     terms: Vec<(usize, f64)>,
     sum: f64,
 }
 
-/// A value, with the state, the rule and the place in it that give it. 0 may have none.
+/// The value of a class if it is known, with the state, rule and entry that give it. A zero may
+/// have no source.
 type Known = Option<(f64, Option<[usize; 3]>)>;
 
 impl Weights {
-    /// `relations` are each with their state, the lower cells first.
+    /// Solves for the weights. Each of `relations` is paired with its state, and cells of lower
+    /// dimension come first.
     pub fn derive(grammar: &Grammar, relations: &[(usize, Relation)]) -> Result<Self, Flaw> {
         let (mut known, mut firsts, mut columns): (Vec<Known>, _, _) =
             (vec![Some((0.0, None))], Vec::new(), Vec::new());
@@ -92,7 +94,8 @@ impl Weights {
         Ok(weights)
     }
 
-    /// Each relation says that two operators are equal, and so each two of their entries.
+    /// Ties weights into classes. A relation equates two operators, and so each pair of their
+    /// entries.
     fn tie(
         &mut self,
         grammar: &Grammar,
@@ -146,7 +149,7 @@ impl Weights {
         }
     }
 
-    /// A column with one unknown class has it from its sum.
+    /// Solves each column that has one unknown class, from the column's sum.
     fn complete(&self, known: &mut [Known]) {
         let mut open = Vec::from_iter(&self.columns);
         loop {
@@ -202,8 +205,8 @@ impl Weights {
         }
     }
 
-    /// Makes `changes` to the classes that `may_move` the nearest that keep every sum, by Kaczmarz's
-    /// method. If that does not settle, they become none.
+    /// Projects `changes` onto those that keep every column's sum, by Kaczmarz's method. Only
+    /// classes that `may_move` change. If the method does not converge, the changes become zero.
     pub fn balance(&self, changes: &mut [f64], may_move: &dyn Fn(usize) -> bool) {
         let sums = self.columns.iter().map(|column| {
             Vec::from_iter(column.terms.iter().copied().filter(|term| may_move(term.0)))
@@ -264,7 +267,8 @@ impl Column {
     }
 }
 
-/// It blames a rule of the relation's own state before another, and a later one before an earlier.
+/// The error for a relation that the weights break. It blames a rule of the relation's own state
+/// before any other, and a later rule before an earlier one.
 fn broken(
     grammar: &Grammar,
     (state, relation): (usize, &Relation),

@@ -41,6 +41,7 @@ pub enum MapError {
 /// # Ok::<(), nappe::topology::MapError>(())
 /// ```
 #[derive(Debug, Clone, PartialEq, Eq)]
+#[doc(alias("generalized_map", "combinatorial_map"))]
 pub struct GMap {
     /// `links[i][d]` is αᵢ(d). A free dart links to itself.
     links: Vec<Vec<Dart>>,

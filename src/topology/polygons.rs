@@ -6,7 +6,7 @@ use crate::geometry::buckets::sort_by_vertex;
 /// A surface sewn from polygons, whose vertices remember their index in the mesh.
 pub(crate) struct PolygonMap {
     pub map: GMap,
-    /// For each dart.
+    /// The mesh's vertex index for each dart.
     vertices: Vec<u32>,
 }
 

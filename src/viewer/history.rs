@@ -9,26 +9,26 @@ use glam::Vec3;
 use crate::cloth::{FrameStats, Stretch};
 use crate::frame::{Frame, Mark, View};
 
-/// The oldest frames go when there are more than these, or when they take more than this.
+/// The oldest frames are dropped when the history exceeds this many frames or bytes.
 const MAX_FRAMES: usize = 600;
 const MAX_BYTES: usize = 256 << 20;
 
-/// One frame, and all that the window says about it.
+/// One frame, with the statistics that the window shows for it.
 #[derive(Debug, Clone)]
 pub(super) struct Snapshot {
     pub(super) frame: Frame,
-    /// What `frame` was pictured in.
+    /// The view that `frame` was made for.
     pub(super) view: View,
     pub(super) stats: FrameStats,
     pub(super) stretch: Stretch,
-    /// The cloth and the vertex of each.
+    /// The cloth index and the vertex of each pin.
     pub(super) pins: Vec<(usize, u32)>,
-    /// Of each collider.
+    /// The origin of each collider.
     pub(super) origins: Vec<Vec3>,
 }
 
 impl Snapshot {
-    /// Of a frame with no cloth in it.
+    /// The snapshot of a frame that has no cloth.
     pub(super) fn bare(frame: Frame) -> Self {
         let (view, stats, stretch, pins, origins) = Default::default();
         Self { frame, view, stats, stretch, pins, origins }
@@ -52,7 +52,8 @@ pub(super) struct History {
 }
 
 impl History {
-    /// Takes the place of any frames from its own number on. The latest is kept whatever its size.
+    /// Adds a frame, replacing any with the same or a later index. The latest frame is kept
+    /// whatever its size.
     pub(super) fn push(&mut self, snapshot: Snapshot) {
         while let Some(stale) = self.frames.pop_back_if(|it| it.frame.index >= snapshot.frame.index)
         {

@@ -5,24 +5,24 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
 use std::time::Duration;
 
 use super::status::quote;
-use super::watch::Watch;
+use super::watch::FileWatcher;
 use crate::scene::{Scene, Source};
 
 const POLL: Duration = Duration::from_millis(100);
 
-/// A scene with its source, or a mistake.
-pub(super) type News = Result<(Source, Scene), String>;
+/// A scene with its source, or an error message.
+pub(super) type LoadResult = Result<(Source, Scene), String>;
 
-/// The thread stops when this is dropped.
+/// A handle to the loading thread, which stops when this is dropped.
 pub(super) struct Loader {
     requests: Sender<PathBuf>,
-    outcomes: Receiver<News>,
+    outcomes: Receiver<LoadResult>,
 }
 
 impl Loader {
     pub(super) fn spawn(first: Source, scene: &Scene, context: egui::Context) -> Self {
         let ((requests, inbox), (outbox, outcomes)) = (mpsc::channel(), mpsc::channel());
-        let mut watch = Watch::default();
+        let mut watch = FileWatcher::default();
         watch.keep_only(scene.inputs());
         std::thread::spawn(move || {
             let mut wanted = first.path.clone();
@@ -52,7 +52,7 @@ impl Loader {
         let _ = self.requests.send(path);
     }
 
-    pub(super) fn news(&self) -> Option<News> {
+    pub(super) fn take_result(&self) -> Option<LoadResult> {
         self.outcomes.try_recv().ok()
     }
 }

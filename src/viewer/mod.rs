@@ -5,13 +5,13 @@
 //! # Ok::<(), nappe::viewer::ViewerError>(())
 //! ```
 
-mod app;
-mod desk;
-mod easel;
+mod cloth_pane;
 mod editor;
 mod history;
-mod link;
 mod loader;
+#[cfg(feature = "geology")]
+mod mountains_player;
+mod open_scene;
 mod orbit;
 mod painting;
 mod pane;
@@ -19,8 +19,7 @@ mod pick;
 #[cfg(feature = "geology")]
 mod player;
 mod pointer;
-#[cfg(feature = "geology")]
-mod projector;
+mod progressive_renderer;
 mod saving;
 mod screen;
 mod session;
@@ -33,6 +32,7 @@ mod viewport;
 mod watch;
 mod window;
 mod worker;
+mod worker_handle;
 
 use std::path::PathBuf;
 
@@ -41,8 +41,9 @@ use crate::cloth::Options;
 use crate::formats::InputError;
 use crate::scene::{Override, Source};
 
-/// What the window opens with.
+/// An interactive window, configured with a scene and options before it is [run](Self::run).
 #[derive(Debug, Clone)]
+#[doc(alias("gui", "window"))]
 pub struct Viewer {
     scene: PathBuf,
     overrides: Vec<Override>,
@@ -98,6 +99,6 @@ impl Viewer {
         let source = Source::read(&self.scene, &self.overrides)?;
         let scene = source.scene()?;
         let Self { options, is_paused, .. } = self;
-        window::run(link::Launch { source, scene, options, is_paused })
+        window::run(worker_handle::Launch { source, scene, options, is_paused })
     }
 }

@@ -6,7 +6,7 @@ use glam::{Vec2, Vec3};
 
 use crate::frame::Camera;
 
-/// Short of straight up or down, where the picture would flip. In radians.
+/// The greatest pitch, in radians. It stops short of vertical, where the picture would flip.
 const STEEPEST: f32 = 1.55;
 /// The nearest and farthest that the camera goes from its target, in m.
 const DISTANCES: (f32, f32) = (1e-3, 1e6);
@@ -21,7 +21,7 @@ pub(super) fn turn(camera: &mut Camera, drag: Vec2) {
     camera.position = camera.target + camera.position.distance(camera.target) * back;
 }
 
-/// What is as far away as the target stays under the pointer.
+/// Pans so that points at the target's depth stay under the pointer.
 pub(super) fn pan(camera: &mut Camera, drag: Vec2) {
     let centre = Vec2::splat(0.5);
     let shift = camera.ray(centre, 1.0) - camera.ray(centre + drag, 1.0);

@@ -1,4 +1,4 @@
-//! Plane figures in the window.
+//! Paints 2D drawings in the window, with zoom and pan.
 
 use std::f32::consts::TAU;
 
@@ -8,7 +8,7 @@ use glam::{DVec2, Vec2};
 use crate::frame::{Color, Shape};
 use crate::geometry::fill::triangulate;
 
-/// How far a figure is enlarged, and then moved.
+/// The zoom factor of a figure, and the shift that is applied after it.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Zoom {
     pub(super) factor: f64,
@@ -36,7 +36,7 @@ impl Zoom {
     }
 }
 
-/// A fill gets the `opacity`.
+/// Paints `shape` with its origin at `corner`. `opacity` applies to fills.
 pub(super) fn paint(painter: &Painter, corner: Pos2, shape: &Shape, opacity: f32) {
     let (place, solid) = (
         |at: &Vec2| corner + at.to_array().into(),

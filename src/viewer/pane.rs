@@ -1,23 +1,23 @@
-//! What the window holds, which depends on the kind of scene.
+//! The content of the window, with one kind of pane for each kind of scene.
 
 use super::ViewerError;
-use super::app::App;
-use super::desk::Desk;
-use super::editor::Editor;
-use super::link::{Launch, Link};
-use super::viewport::Order;
+use super::cloth_pane::ClothPane;
+use super::editor::ShapeEditor;
+use super::open_scene::OpenScene;
+use super::viewport::RenderRequest;
+use super::worker_handle::{Launch, WorkerHandle};
 #[cfg(feature = "geology")]
-use super::{player::Player, projector::Projector};
+use super::{mountains_player::MountainsPlayer, player::SectionPlayer};
 use crate::gpu::Device;
 use crate::scene::{Scene, Source};
 
 pub(super) enum Pane {
-    Cloth(Box<App>),
-    Shape(Box<Editor>),
+    Cloth(Box<ClothPane>),
+    Shape(Box<ShapeEditor>),
     #[cfg(feature = "geology")]
-    Section(Box<Player>),
+    Section(Box<SectionPlayer>),
     #[cfg(feature = "geology")]
-    Mountains(Box<Projector>),
+    Mountains(Box<MountainsPlayer>),
 }
 
 impl Pane {
@@ -27,76 +27,88 @@ impl Pane {
         context: &egui::Context,
     ) -> Result<Self, ViewerError> {
         if launch.scene.shape().is_some() {
-            return Ok(Self::Shape(Box::new(Editor::new(
-                Desk::new(launch.source, launch.scene, context),
+            return Ok(Self::Shape(Box::new(ShapeEditor::new(
+                OpenScene::new(launch.source, launch.scene, context),
                 launch.options.threads,
                 context,
             ))));
         }
         #[cfg(feature = "geology")]
         if launch.scene.cloth_setup().is_none() {
-            let (desk, options) = (
-                Desk::new(launch.source, launch.scene, context),
+            let (open_scene, options) = (
+                OpenScene::new(launch.source, launch.scene, context),
                 launch.options.with_device(device.clone()),
             );
-            return Ok(match desk.scene.is_mountains() {
-                true => Self::Mountains(Box::new(Projector::new(
-                    desk,
+            return Ok(match open_scene.scene.is_mountains() {
+                true => Self::Mountains(Box::new(MountainsPlayer::new(
+                    open_scene,
                     options,
                     launch.is_paused,
                     context,
                 ))),
-                false => Self::Section(Box::new(Player::new(desk, launch.is_paused))),
+                false => Self::Section(Box::new(SectionPlayer::new(open_scene, launch.is_paused))),
             });
         }
-        Ok(Self::Cloth(Box::new(App::new(Link::spawn(launch, device.clone(), context.clone())?))))
+        Ok(Self::Cloth(Box::new(ClothPane::new(WorkerHandle::spawn(
+            launch,
+            device.clone(),
+            context.clone(),
+        )?))))
     }
 
     pub(super) fn update(&mut self, ui: &mut egui::Ui, picture: egui::TextureId) {
         match self {
-            Self::Cloth(app) => app.update(ui, picture),
+            Self::Cloth(cloth_pane) => cloth_pane.update(ui, picture),
             Self::Shape(editor) => editor.update(ui, picture),
             #[cfg(feature = "geology")]
             Self::Section(player) => player.update(ui),
             #[cfg(feature = "geology")]
-            Self::Mountains(projector) => projector.update(ui, picture),
+            Self::Mountains(mountains_player) => mountains_player.update(ui, picture),
         }
     }
 
-    /// Its title, what it wants the renderer to draw, and whether it has been asked to close.
-    pub(super) fn state(&self) -> (String, Option<&Order>, bool) {
+    /// The pane's title, its render request, and whether it has been asked to close.
+    pub(super) fn state(&self) -> (String, Option<&RenderRequest>, bool) {
         match self {
-            Self::Cloth(app) => (app.title(), app.viewport.order.as_ref(), app.state.is_closing),
-            Self::Shape(own) => {
-                (own.desk.title(None), own.viewport.order.as_ref(), own.desk.is_closing)
+            Self::Cloth(cloth_pane) => (
+                cloth_pane.title(),
+                cloth_pane.viewport.render_request.as_ref(),
+                cloth_pane.state.is_closing,
+            ),
+            Self::Shape(own) => (
+                own.open_scene.title(None),
+                own.viewport.render_request.as_ref(),
+                own.open_scene.is_closing,
+            ),
+            #[cfg(feature = "geology")]
+            Self::Section(player) => (player.title(), None, player.open_scene.is_closing),
+            #[cfg(feature = "geology")]
+            Self::Mountains(own) => {
+                (own.title(), own.viewport.render_request.as_ref(), own.open_scene.is_closing)
             }
-            #[cfg(feature = "geology")]
-            Self::Section(player) => (player.title(), None, player.desk.is_closing),
-            #[cfg(feature = "geology")]
-            Self::Mountains(own) => (own.title(), own.viewport.order.as_ref(), own.desk.is_closing),
         }
     }
 
-    /// A scene that it has been asked to open, and that needs a pane of its own.
-    pub(super) fn successor(&mut self) -> Option<(Source, Scene)> {
+    /// Takes a newly opened scene that needs a pane of its own.
+    pub(super) fn next_scene(&mut self) -> Option<(Source, Scene)> {
         match self {
-            Self::Cloth(app) => app.link.status().successor.take(),
-            Self::Shape(editor) => editor.desk.successor.take(),
+            Self::Cloth(cloth_pane) => cloth_pane.worker_handle.status().next_scene.take(),
+            Self::Shape(editor) => editor.open_scene.next_scene.take(),
             #[cfg(feature = "geology")]
-            Self::Section(player) => player.desk.successor.take(),
+            Self::Section(player) => player.open_scene.next_scene.take(),
             #[cfg(feature = "geology")]
-            Self::Mountains(projector) => projector.desk.successor.take(),
+            Self::Mountains(mountains_player) => mountains_player.open_scene.next_scene.take(),
         }
     }
 
     pub(super) fn close(self) {
         match self {
-            Self::Cloth(app) => app.link.close(),
+            Self::Cloth(cloth_pane) => cloth_pane.worker_handle.close(),
             Self::Shape(_) => {}
             #[cfg(feature = "geology")]
             Self::Section(_) => {}
             #[cfg(feature = "geology")]
-            Self::Mountains(projector) => projector.reel.close(),
+            Self::Mountains(mountains_player) => mountains_player.recorder.close(),
         }
     }
 }

@@ -9,29 +9,29 @@ use crate::frame::{Camera, Role, Surface};
 /// How near the pointer must be to a pin, or to cloth that it misses, in points.
 const REACH: f32 = 10.0;
 
-/// A camera and its picture. Places are in points, from the picture's top left.
+/// A camera and the size of its picture. Screen positions are in points, from the top left.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Lens {
+pub(super) struct ScreenProjection {
     pub(super) camera: Camera,
     pub(super) size: Vec2,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Thing {
+pub(super) enum PickTarget {
     Vertex { cloth: usize, vertex: u32 },
     Collider(usize),
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) struct Hit {
-    pub(super) thing: Thing,
-    /// The vertex, or the collider's origin.
+    pub(super) picked: PickTarget,
+    /// The position of the vertex, or of the collider's origin.
     pub(super) handle: Vec3,
-    /// Of the point that was hit, along the line of sight.
+    /// The depth of the hit point, along the line of sight.
     depth: f32,
 }
 
-impl Lens {
+impl ScreenProjection {
     pub(super) fn ray(&self, place: Vec2) -> Vec3 {
         self.camera.ray(place / self.size, self.size.x / self.size.y)
     }
@@ -45,7 +45,8 @@ impl Lens {
         hit.handle + hit.depth * (self.ray(to) - self.ray(from))
     }
 
-    /// A pin comes first, then the nearest surface, then cloth that was narrowly missed.
+    /// Picks at `place`. A pin has priority, then the nearest surface, then cloth that was narrowly
+    /// missed.
     pub(super) fn pick(&self, snapshot: &Snapshot, place: Vec2) -> Option<Hit> {
         let surfaces = &snapshot.frame.surfaces;
         let cloths = surfaces.iter().enumerate().filter(|(_, it)| it.role == Role::Subject);
@@ -67,8 +68,10 @@ impl Lens {
             let handle = surfaces[cloth].positions[vertex as usize];
             let gap = self.project(handle)?.distance(place);
             let depth = back.dot(self.camera.position - handle);
-            (gap <= REACH)
-                .then_some((gap, Hit { thing: Thing::Vertex { cloth, vertex }, handle, depth }))
+            (gap <= REACH).then_some((
+                gap,
+                Hit { picked: PickTarget::Vertex { cloth, vertex }, handle, depth },
+            ))
         });
         Some(near.min_by(|a, b| a.0.total_cmp(&b.0))?.1)
     }
@@ -84,17 +87,17 @@ impl Lens {
         });
         let (depth, surface, vertex) = hits.min_by(|a, b| a.0.total_cmp(&b.0))?;
         let item = surface.paint.item;
-        let (thing, handle) = match surface.role {
+        let (picked, handle) = match surface.role {
             Role::Subject => {
-                (Thing::Vertex { cloth: item, vertex }, surface.positions[vertex as usize])
+                (PickTarget::Vertex { cloth: item, vertex }, surface.positions[vertex as usize])
             }
-            Role::MeshCollider | Role::Prop => (Thing::Collider(item), snapshot.origins[item]),
+            Role::MeshCollider | Role::Prop => (PickTarget::Collider(item), snapshot.origins[item]),
         };
-        Some(Hit { thing, handle, depth })
+        Some(Hit { picked, handle, depth })
     }
 }
 
-/// The multiple of `ray` at which a triangle lies, and the weights of its corners there.
+/// Intersects a ray with a triangle. Returns the ray parameter and the barycentric weights.
 fn intersect(eye: Vec3, ray: Vec3, corners: [Vec3; 3]) -> Option<(f32, Vec3)> {
     let ray = Ray { origin: eye.into(), direction: ray.into() };
     let (depth, weights) = ray.meet_triangle(corners.map(Vec3::as_dvec3))?;
@@ -108,7 +111,7 @@ mod tests {
     use crate::geometry::Mesh;
 
     /// From 2 m above the origin, where a metre is 100 points, with x to the right and z down.
-    const LENS: Lens = Lens {
+    const PROJECTION: ScreenProjection = ScreenProjection {
         camera: Camera { position: Vec3::new(0.0, 2.0, 0.0), target: Vec3::ZERO, fov: 90.0 },
         size: Vec2::new(600.0, 400.0),
     };
@@ -130,28 +133,33 @@ mod tests {
         }
     }
 
-    fn picked(lens: &Lens, snapshot: &Snapshot, x: f32, y: f32) -> Option<Thing> {
-        lens.pick(snapshot, Vec2::new(x, y)).map(|hit| hit.thing)
+    fn picked(
+        projection: &ScreenProjection,
+        snapshot: &Snapshot,
+        x: f32,
+        y: f32,
+    ) -> Option<PickTarget> {
+        projection.pick(snapshot, Vec2::new(x, y)).map(|hit| hit.picked)
     }
 
-    fn vertex(vertex: u32) -> Option<Thing> {
-        Some(Thing::Vertex { cloth: 0, vertex })
+    fn vertex(vertex: u32) -> Option<PickTarget> {
+        Some(PickTarget::Vertex { cloth: 0, vertex })
     }
 
     #[test]
     fn the_nearest_surface_is_picked_at_its_nearest_vertex() {
-        assert_eq!(picked(&LENS, &scene(), 330.0, 210.0), vertex(4));
-        assert_eq!(picked(&LENS, &scene(), 380.0, 210.0), vertex(5));
-        assert_eq!(picked(&LENS, &scene(), 220.0, 290.0), vertex(6));
-        assert_eq!(picked(&LENS, &scene(), 450.0, 200.0), Some(Thing::Collider(0)));
-        assert_eq!(picked(&LENS, &scene(), 50.0, 50.0), None);
+        assert_eq!(picked(&PROJECTION, &scene(), 330.0, 210.0), vertex(4));
+        assert_eq!(picked(&PROJECTION, &scene(), 380.0, 210.0), vertex(5));
+        assert_eq!(picked(&PROJECTION, &scene(), 220.0, 290.0), vertex(6));
+        assert_eq!(picked(&PROJECTION, &scene(), 450.0, 200.0), Some(PickTarget::Collider(0)));
+        assert_eq!(picked(&PROJECTION, &scene(), 50.0, 50.0), None);
     }
 
     #[test]
     fn cloth_is_picked_from_behind_but_not_behind_the_camera() {
         let below = |target: f32| {
             let (position, target) = (-2.0 * Vec3::Y, target * Vec3::Y);
-            Lens { camera: Camera { position, target, fov: 90.0 }, ..LENS }
+            ScreenProjection { camera: Camera { position, target, fov: 90.0 }, ..PROJECTION }
         };
         assert_eq!(picked(&below(0.0), &scene(), 280.0, 190.0), vertex(4));
         assert_eq!(picked(&below(-9.0), &scene(), 300.0, 200.0), None);
@@ -159,10 +167,10 @@ mod tests {
 
     #[test]
     fn a_near_miss_takes_the_vertex_and_a_pin_beats_the_surface_under_it() {
-        assert_eq!(picked(&LENS, &scene(), 194.0, 95.0), vertex(0));
-        assert_eq!(picked(&LENS, &scene(), 406.0, 200.0), Some(Thing::Collider(0)));
+        assert_eq!(picked(&PROJECTION, &scene(), 194.0, 95.0), vertex(0));
+        assert_eq!(picked(&PROJECTION, &scene(), 406.0, 200.0), Some(PickTarget::Collider(0)));
         assert_eq!(
-            picked(&LENS, &Snapshot { pins: vec![(0, 5)], ..scene() }, 406.0, 200.0),
+            picked(&PROJECTION, &Snapshot { pins: vec![(0, 5)], ..scene() }, 406.0, 200.0),
             vertex(5)
         );
     }
@@ -170,8 +178,8 @@ mod tests {
     #[test]
     fn what_is_carried_keeps_its_depth_and_its_offset_from_the_pointer() {
         let from = Vec2::new(330.0, 210.0);
-        let hit = LENS.pick(&scene(), from).unwrap();
-        let target = LENS.carry(&hit, from, from + Vec2::new(50.0, -100.0));
+        let hit = PROJECTION.pick(&scene(), from).unwrap();
+        let target = PROJECTION.carry(&hit, from, from + Vec2::new(50.0, -100.0));
         assert!(target.abs_diff_eq(Vec3::new(0.5, 0.0, -1.0), 1e-5), "{target}");
     }
 }

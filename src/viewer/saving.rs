@@ -1,4 +1,4 @@
-//! The files that the window writes. None takes the place of another.
+//! Saves scenes and screenshots, without ever overwriting a file.
 
 use std::error::Error;
 use std::io::{self, Write};
@@ -18,7 +18,7 @@ pub(super) fn scene(session: &Session, camera: Option<Camera>) -> Saved {
     tuned(&session.source, &session.tuned(camera)?)
 }
 
-/// Writes `text` beside the scene's own file, where its paths still hold.
+/// Writes `text` beside the scene's own file, where its relative paths are still valid.
 pub(super) fn tuned(source: &Source, text: &str) -> Saved {
     let name = source
         .path
@@ -30,7 +30,7 @@ pub(super) fn tuned(source: &Source, text: &str) -> Saved {
     write(source.folder(), &stem, "toml", |out| out.write_all(text.as_bytes()))
 }
 
-/// In the current folder, and at full quality whatever the window's is.
+/// Saves a screenshot in the current folder, at full quality whatever the window uses.
 pub(super) fn screenshot(
     device: &Device,
     name: &str,
@@ -40,7 +40,7 @@ pub(super) fn screenshot(
     write(Path::new(""), &format!("{name}-{:04}", frame.index), "png", |out| write_png(out, &image))
 }
 
-/// A name that is taken gets a number.
+/// A path that does not exist yet. A number is added to a name that is taken.
 pub(super) fn unused(folder: &Path, stem: &str, extension: &str) -> PathBuf {
     let mut path = folder.join(format!("{stem}.{extension}"));
     for number in 2.. {

@@ -7,12 +7,12 @@ use wgpu::CurrentSurfaceTexture as Acquired;
 use winit::window::Window;
 
 use super::ViewerError;
-use super::easel::Easel;
-use super::viewport::Order;
+use super::progressive_renderer::ProgressiveRenderer;
+use super::viewport::RenderRequest;
 use crate::gpu::{self, Device};
 use crate::render::MAX_SIDE;
 
-/// How long to wait after finding nothing to paint on.
+/// How long to wait before trying again when the surface has no texture.
 const RETRY: Duration = Duration::from_millis(30);
 const FILTER: wgpu::FilterMode = wgpu::FilterMode::Linear;
 
@@ -22,18 +22,18 @@ pub(super) struct Screen {
     pub(super) picture: egui::TextureId,
     window: Arc<Window>,
     instance: wgpu::Instance,
-    /// `None` once it is lost.
+    /// `None` after the surface has been lost.
     surface: Option<wgpu::Surface<'static>>,
     config: wgpu::SurfaceConfiguration,
     is_configured: bool,
     painter: egui_wgpu::Renderer,
-    easel: Easel,
+    progressive_renderer: ProgressiveRenderer,
 }
 
 impl Screen {
     pub(super) fn open(window: Arc<Window>) -> Result<Self, ViewerError> {
         let instance = gpu::instance();
-        // With no driver there is no surface either, and the driver is what to name.
+        // Without a driver there is no surface either, so report the missing driver first.
         gpu::best_adapter(&instance, None)?;
         let surface = instance.create_surface(window.clone()).map_err(display)?;
         let adapter = gpu::best_adapter(&instance, Some(&surface))?;
@@ -53,7 +53,7 @@ impl Screen {
             (painter, picture)
         })?;
         Ok(Self {
-            easel: Easel::new(&device)?,
+            progressive_renderer: ProgressiveRenderer::new(&device)?,
             device,
             picture,
             window,
@@ -65,10 +65,10 @@ impl Screen {
         })
     }
 
-    /// Says when to paint again, even if nothing changes.
+    /// Paints one pass. Returns when to paint again even if nothing changes.
     pub(super) fn paint(
         &mut self,
-        order: Option<&Order>,
+        render_request: Option<&RenderRequest>,
         shapes: &[egui::ClippedPrimitive],
         textures: &mut egui::TexturesDelta,
         pixels_per_point: f32,
@@ -82,9 +82,9 @@ impl Screen {
         }
         let mut again = Some(Instant::now() + RETRY);
         if let Some(target) = self.acquire()? {
-            order.map_or(Ok(()), |order| self.draw_scene(order))?;
+            render_request.map_or(Ok(()), |render_request| self.draw_scene(render_request))?;
             device.guarded(|| self.present(target, shapes, pixels_per_point))?;
-            again = self.easel.due();
+            again = self.progressive_renderer.due();
         }
         free.iter().for_each(|id| self.painter.free_texture(id));
         Ok(again)
@@ -126,8 +126,8 @@ impl Screen {
         Ok(None)
     }
 
-    fn draw_scene(&mut self, order: &Order) -> Result<(), ViewerError> {
-        let Some(texture) = self.easel.draw(order)? else { return Ok(()) };
+    fn draw_scene(&mut self, render_request: &RenderRequest) -> Result<(), ViewerError> {
+        let Some(texture) = self.progressive_renderer.draw(render_request)? else { return Ok(()) };
         // egui takes its textures' values as they are encoded.
         let format = Some(texture.format().remove_srgb_suffix());
         let view =

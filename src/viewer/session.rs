@@ -1,4 +1,4 @@
-//! One scene as it runs, and what the pointer can do to it.
+//! A running cloth scene, and the pointer's interactions with it.
 
 use glam::Vec3;
 
@@ -11,11 +11,11 @@ use crate::frame::{Camera, Simulation, View};
 use crate::scene::player::picture::Illustrated;
 use crate::scene::{Scene, Source};
 
-/// In seconds.
+/// The time by which the hand lags behind the pointer, in seconds.
 const HAND_LAG: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Touch {
+pub(super) enum Interaction {
     Pull { cloth: usize, vertex: u32, target: Vec3 },
     Drag { collider: usize, target: Vec3 },
     LetGo,
@@ -28,21 +28,21 @@ pub(super) struct Session {
     pub(super) source: Source,
     pub(super) scene: Scene,
     pub(super) simulation: Illustrated,
-    /// What the pointer has hold of, which keeps a paused scene running.
-    pub(super) grip: Option<Touch>,
-    /// On its way to the grip's target.
+    /// The pull or drag in progress, which keeps a paused scene running.
+    pub(super) active_drag: Option<Interaction>,
+    /// The smoothed position that follows the drag's target.
     hand: Option<Vec3>,
-    /// A pin that is being carried, to be put back where it is let go.
+    /// A pin that is being dragged. It is pinned again where it is released.
     carried: Option<(usize, u32)>,
 }
 
 impl Session {
     pub(super) fn start(source: Source, scene: Scene, options: &Options) -> Started {
         let simulation = scene.start_cloth(options).ok_or("the scene is not cloth")??;
-        Ok(Self { source, scene, simulation, grip: None, hand: None, carried: None })
+        Ok(Self { source, scene, simulation, active_drag: None, hand: None, carried: None })
     }
 
-    /// From frame 0, with the scene's own pins and colliders, but with the settings as they are.
+    /// Restarts from frame 0, with the scene's own pins and colliders but the current settings.
     pub(super) fn restarted(&self, options: &Options) -> Started {
         let mut fresh = Self::start(self.source.clone(), self.scene.clone(), options)?;
         Settings::of(self.setup(), options).apply(&mut fresh.simulation.cloth)?;
@@ -65,25 +65,27 @@ impl Session {
             || self.setup().colliders.iter().any(|collider| collider.animation.is_some())
     }
 
-    pub(super) fn touch(&mut self, touch: Touch) {
+    pub(super) fn interaction(&mut self, interaction: Interaction) {
         let simulation = &mut self.simulation.cloth;
-        self.grip = matches!(touch, Touch::Pull { .. } | Touch::Drag { .. }).then_some(touch);
-        match touch {
-            Touch::Pull { cloth, vertex, .. } => {
+        self.active_drag =
+            matches!(interaction, Interaction::Pull { .. } | Interaction::Drag { .. })
+                .then_some(interaction);
+        match interaction {
+            Interaction::Pull { cloth, vertex, .. } => {
                 if simulation.pinned(cloth).contains(&vertex) {
                     simulation.set_pinned(cloth, vertex, false);
                     self.carried = Some((cloth, vertex));
                 }
             }
-            Touch::Drag { collider, target } => simulation.drag_collider(collider, target),
-            Touch::LetGo => {
+            Interaction::Drag { collider, target } => simulation.drag_collider(collider, target),
+            Interaction::LetGo => {
                 simulation.let_go();
                 self.hand = None;
                 if let Some((cloth, vertex)) = self.carried.take() {
                     simulation.set_pinned(cloth, vertex, true);
                 }
             }
-            Touch::TogglePin { cloth, vertex } => {
+            Interaction::TogglePin { cloth, vertex } => {
                 simulation.set_pinned(cloth, vertex, !simulation.pinned(cloth).contains(&vertex));
             }
         }
@@ -91,14 +93,14 @@ impl Session {
 
     /// A pointer moves in jumps, which would fling the cloth, so the hand follows it smoothly.
     pub(super) fn advance(&mut self) -> Result<(), SimulationError> {
-        if let Some(Touch::Pull { cloth, vertex, target }) = self.grip {
+        if let Some(Interaction::Pull { cloth, vertex, target }) = self.active_drag {
             let simulation = &mut self.simulation.cloth;
             let hand =
                 self.hand.get_or_insert_with(|| simulation.positions(cloth)[vertex as usize]);
             *hand = target.lerp(*hand, (-1.0 / (self.scene.fps() * HAND_LAG)).exp() as f32);
             simulation.grab(cloth, vertex, *hand);
         }
-        self.simulation.advance().inspect_err(|_| self.touch(Touch::LetGo))
+        self.simulation.advance().inspect_err(|_| self.interaction(Interaction::LetGo))
     }
 
     pub(super) fn snapshot(&self, view: View) -> Snapshot {
@@ -115,7 +117,7 @@ impl Session {
         }
     }
 
-    /// The scene's text, with all that has been changed.
+    /// The scene's text, with the user's changes applied.
     pub(super) fn tuned(&self, camera: Option<Camera>) -> Result<String, InputError> {
         self.source.tuned(self.scene.cloth_setup().unwrap_or(self.setup()), self.setup(), camera)
     }

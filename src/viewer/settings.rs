@@ -12,7 +12,7 @@ pub(super) struct Settings {
     pub(super) wind: Vec3,
     pub(super) gravity: Vec3,
     pub(super) cloths: Vec<ClothSettings>,
-    /// The name and the friction of each.
+    /// The name and the friction of each collider.
     pub(super) colliders: Vec<(String, f32)>,
 }
 
@@ -36,7 +36,7 @@ impl Settings {
         Self { backend, culling, wind: setup.wind, gravity: setup.gravity, cloths, colliders }
     }
 
-    /// All but the back end and the culling. A value that is the same already costs nothing.
+    /// Applies every setting but the back end and the culling. An unchanged value costs nothing.
     pub(super) fn apply(&self, simulation: &mut ClothSimulation) -> Result<(), StartError> {
         simulation.set_wind(self.wind)?;
         simulation.set_gravity(self.gravity)?;

@@ -1,4 +1,4 @@
-//! What the simulation's thread and the window share. Neither holds it for long.
+//! The state that the simulation thread and the window share. Neither locks it for long.
 
 use std::path::PathBuf;
 use std::time::Instant;
@@ -17,17 +17,17 @@ pub(super) struct Status {
     pub(super) path: PathBuf,
     pub(super) fps: f64,
     pub(super) is_playing: bool,
-    /// Whether it stopped by itself, in which case the next scene to start plays.
+    /// Whether the simulation stopped by itself. If so, the next scene starts playing.
     pub(super) has_halted: bool,
     pub(super) history: History,
     pub(super) report: serde_json::Value,
-    /// What the panel must show from now on, until the window takes it.
+    /// New settings for the panel, held until the window takes them.
     pub(super) settings: Option<Settings>,
     /// A scene that is not cloth, for which the window is to make a new pane.
-    pub(super) successor: Option<(Source, Scene)>,
-    /// Shown until it is dismissed, or a scene starts.
-    pub(super) mistake: Option<String>,
-    /// Shown for a few seconds from its instant.
+    pub(super) next_scene: Option<(Source, Scene)>,
+    /// An error that is shown until it is dismissed or a scene starts.
+    pub(super) error_message: Option<String>,
+    /// A message and the time when it was posted. It is shown for a few seconds.
     pub(super) notice: Option<(String, Instant)>,
 }
 
@@ -39,7 +39,7 @@ impl Status {
         self.fps = session.scene.fps();
         self.history.push(first);
         self.settings = Some(Settings::of(session.setup(), options));
-        (self.mistake, self.notice) = (None, None);
+        (self.error_message, self.notice) = (None, None);
         if self.epoch == 1 {
             self.announce("Drag the cloth to pull it, and click it to pin it. H lists the keys.");
         }

@@ -9,9 +9,9 @@ use egui::{Event, Key, Modifiers, PointerButton, Pos2, RawInput, Rect};
 use glam::Vec3;
 use tempfile::TempDir;
 
-use super::app::App;
+use super::cloth_pane::ClothPane;
 use super::history::Snapshot;
-use super::link::{Command, Launch, Link};
+use super::worker_handle::{Command, Launch, WorkerHandle};
 use crate::cloth::{Backend, Options};
 use crate::gpu::Device;
 use crate::scene::{Scene, Source};
@@ -27,13 +27,13 @@ sphere = { radius = 0.2 }
 translate = [1, 0, 0]
 ";
 
-struct Bench {
-    app: App,
+struct Harness {
+    cloth_pane: ClothPane,
     context: egui::Context,
     folder: TempDir,
 }
 
-impl Bench {
+impl Harness {
     /// Paused at frame 0, with no panel, so that the picture is nearly all of the window.
     fn open(text: &str) -> Option<Self> {
         let (device, folder) = (Device::for_test()?, TempDir::new().unwrap());
@@ -43,16 +43,18 @@ impl Bench {
         let (scene, options) = (source.scene().unwrap(), Options::default().with_threads(1));
         let context = egui::Context::default();
         let launch = Launch { source, scene, options, is_paused: true };
-        let mut app = App::new(Link::spawn(launch, device, context.clone()).unwrap());
-        app.state.hides_panel = true;
-        let mut bench = Self { app, context, folder };
-        bench.until("the first frame", |bench| bench.app.state.snapshot.is_some());
-        Some(bench)
+        let mut cloth_pane =
+            ClothPane::new(WorkerHandle::spawn(launch, device, context.clone()).unwrap());
+        cloth_pane.state.hides_panel = true;
+        let mut harness = Self { cloth_pane, context, folder };
+        harness.until("the first frame", |harness| harness.cloth_pane.state.snapshot.is_some());
+        Some(harness)
     }
 
     fn pass(&mut self, mut input: RawInput) {
         input.screen_rect = Some(Rect::from_min_size(Pos2::ZERO, [900.0, 700.0].into()));
-        let mut output = self.context.run_ui(input, |ui| self.app.update(ui, Default::default()));
+        let mut output =
+            self.context.run_ui(input, |ui| self.cloth_pane.update(ui, Default::default()));
         output.textures_delta.clear();
     }
 
@@ -68,9 +70,9 @@ impl Bench {
 
     /// Where `point` is in the window. The bars above and below are of about the same height.
     fn place(&self, point: Vec3) -> Pos2 {
-        let order = self.app.viewport.order.as_ref().unwrap();
-        let [width, height] = order.size.map(|side| side as f32);
-        let place = order.shot.camera.project(point, width / height).unwrap();
+        let render_request = self.cloth_pane.viewport.render_request.as_ref().unwrap();
+        let [width, height] = render_request.size.map(|side| side as f32);
+        let place = render_request.shot.camera.project(point, width / height).unwrap();
         Pos2::new(place.x * width, place.y * height + 0.5 * (700.0 - height))
     }
 
@@ -92,7 +94,7 @@ impl Bench {
     }
 
     fn shown(&self) -> Arc<Snapshot> {
-        self.app.state.snapshot.clone().unwrap()
+        self.cloth_pane.state.snapshot.clone().unwrap()
     }
 
     fn vertices(&self) -> Vec<Vec3> {
@@ -101,22 +103,22 @@ impl Bench {
 
     fn step_to(&mut self, index: u32) {
         (self.shown().frame.index..index).for_each(|_| self.key(Modifiers::NONE, Key::ArrowRight));
-        self.until("the steps", |bench| bench.shown().frame.index == index);
+        self.until("the steps", |harness| harness.shown().frame.index == index);
     }
 
-    fn mistake(&self) -> Option<String> {
-        self.app.link.status().mistake.clone()
+    fn error_message(&self) -> Option<String> {
+        self.cloth_pane.worker_handle.status().error_message.clone()
     }
 }
 
 #[test]
 fn frames_are_those_of_a_run_with_no_window_however_they_are_paced() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    bench.step_to(3);
-    bench.key(Modifiers::NONE, Key::Space);
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    harness.step_to(3);
+    harness.key(Modifiers::NONE, Key::Space);
     thread::sleep(Duration::from_millis(150));
-    bench.until("play", |bench| bench.shown().frame.index > 20);
-    let shown = bench.shown();
+    harness.until("play", |harness| harness.shown().frame.index > 20);
+    let shown = harness.shown();
     let mut alone = Scene::from_toml(SCENE, "", &[]).unwrap().start(&Options::default()).unwrap();
     (0..shown.frame.index).for_each(|_| alone.advance().unwrap());
     assert_eq!(shown.frame.surfaces[0].positions, alone.frame().surfaces[0].positions);
@@ -124,26 +126,29 @@ fn frames_are_those_of_a_run_with_no_window_however_they_are_paced() {
 
 #[test]
 fn the_timeline_goes_back_and_then_plays_on_past_where_it_was() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    bench.step_to(2);
-    let earlier = bench.vertices();
-    bench.step_to(5);
-    assert_ne!(bench.vertices(), earlier);
-    (0..3).for_each(|_| bench.key(Modifiers::NONE, Key::ArrowLeft));
-    assert_eq!((bench.shown().frame.index, bench.vertices()), (2, earlier));
-    bench.key(Modifiers::NONE, Key::Space);
-    bench.until("new frames", |bench| bench.shown().frame.index > 8);
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    harness.step_to(2);
+    let earlier = harness.vertices();
+    harness.step_to(5);
+    assert_ne!(harness.vertices(), earlier);
+    (0..3).for_each(|_| harness.key(Modifiers::NONE, Key::ArrowLeft));
+    assert_eq!((harness.shown().frame.index, harness.vertices()), (2, earlier));
+    harness.key(Modifiers::NONE, Key::Space);
+    harness.until("new frames", |harness| harness.shown().frame.index > 8);
 }
 
 #[test]
 fn a_scene_with_a_moving_collider_stops_at_its_end_and_plays_when_reset() {
-    let Some(mut bench) = Bench::open(&format!("frames = 4\n{SCENE}velocity = [1, 0, 0]")) else {
+    let Some(mut harness) = Harness::open(&format!("frames = 4\n{SCENE}velocity = [1, 0, 0]"))
+    else {
         return;
     };
     for epoch in [1, 2] {
-        bench.key(Modifiers::NONE, if epoch == 1 { Key::Space } else { Key::R });
-        bench.until("the start", |bench| bench.app.link.status().epoch == epoch);
-        bench.until("the end", |bench| bench.app.title().contains("paused at frame 4"));
+        harness.key(Modifiers::NONE, if epoch == 1 { Key::Space } else { Key::R });
+        harness
+            .until("the start", |harness| harness.cloth_pane.worker_handle.status().epoch == epoch);
+        harness
+            .until("the end", |harness| harness.cloth_pane.title().contains("paused at frame 4"));
     }
 }
 
@@ -151,62 +156,62 @@ fn a_scene_with_a_moving_collider_stops_at_its_end_and_plays_when_reset() {
 fn the_camera_moves_while_a_slow_frame_is_being_computed() {
     let slow =
         SCENE.replace("[5, 5]", "[40, 40]").replace("version = 1", "version = 1\nsubsteps = 30000");
-    let Some(mut bench) = Bench::open(&slow) else { return };
-    let before = bench.app.viewport.order.as_ref().unwrap().shot.camera;
-    bench.key(Modifiers::NONE, Key::ArrowRight);
-    bench.button(Vec3::new(-1.2, 0.0, 0.0), true);
-    bench.button(Vec3::new(-0.9, 0.0, 0.0), false);
-    let after = bench.app.viewport.order.as_ref().unwrap().shot.camera;
+    let Some(mut harness) = Harness::open(&slow) else { return };
+    let before = harness.cloth_pane.viewport.render_request.as_ref().unwrap().shot.camera;
+    harness.key(Modifiers::NONE, Key::ArrowRight);
+    harness.button(Vec3::new(-1.2, 0.0, 0.0), true);
+    harness.button(Vec3::new(-0.9, 0.0, 0.0), false);
+    let after = harness.cloth_pane.viewport.render_request.as_ref().unwrap().shot.camera;
     assert!(after.position.distance(before.position) > 0.5);
-    assert_eq!(bench.shown().frame.index, 0);
-    bench.until("the slow frame", |bench| bench.shown().frame.index == 1);
+    assert_eq!(harness.shown().frame.index, 0);
+    harness.until("the slow frame", |harness| harness.shown().frame.index == 1);
 }
 
 #[test]
 fn a_click_pins_and_unpins_and_a_drag_moves_a_collider() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
+    let Some(mut harness) = Harness::open(SCENE) else { return };
     for pins in [&[(0, 0), (0, 4), (0, 12)][..], &[(0, 0), (0, 4)]] {
-        [true, false].into_iter().for_each(|pressed| bench.button(Vec3::ZERO, pressed));
-        bench.until("the pin", |bench| bench.shown().pins == pins);
+        [true, false].into_iter().for_each(|pressed| harness.button(Vec3::ZERO, pressed));
+        harness.until("the pin", |harness| harness.shown().pins == pins);
     }
     let target = Vec3::new(1.0, 0.3, -0.3);
-    bench.button(Vec3::X, true);
-    bench.send(Event::PointerMoved(bench.place(target)));
-    bench.until("the collider", |bench| bench.shown().origins[0].distance(target) < 0.04);
+    harness.button(Vec3::X, true);
+    harness.send(Event::PointerMoved(harness.place(target)));
+    harness.until("the collider", |harness| harness.shown().origins[0].distance(target) < 0.04);
 }
 
 #[test]
 fn a_dragged_pin_is_put_down_where_it_is_let_go() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    let (corner, target) = (bench.vertices()[0], Vec3::new(-0.1, 0.0, -0.5));
-    bench.button(corner, true);
-    bench.send(Event::PointerMoved(bench.place(target)));
-    bench.until("the corner", |bench| bench.vertices()[0].distance(target) < 0.03);
-    assert_eq!(bench.shown().pins, [(0, 4)]);
-    bench.button(target, false);
-    bench.until("the pin", |bench| bench.shown().pins == [(0, 0), (0, 4)]);
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    let (corner, target) = (harness.vertices()[0], Vec3::new(-0.1, 0.0, -0.5));
+    harness.button(corner, true);
+    harness.send(Event::PointerMoved(harness.place(target)));
+    harness.until("the corner", |harness| harness.vertices()[0].distance(target) < 0.03);
+    assert_eq!(harness.shown().pins, [(0, 4)]);
+    harness.button(target, false);
+    harness.until("the pin", |harness| harness.shown().pins == [(0, 0), (0, 4)]);
 }
 
 #[test]
 fn settings_take_effect_survive_a_reset_and_are_saved() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    let mut settings = bench.app.state.settings.clone();
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    let mut settings = harness.cloth_pane.state.settings.clone();
     (settings.gravity, settings.backend) = (5.0 * Vec3::Y, Backend::Gpu);
     settings.cloths[0].fabric.thickness = 0.002;
     settings.culling = "octree".parse().unwrap();
-    let epoch = bench.app.link.status().epoch;
-    bench.app.link.send(Command::Tune(epoch, Box::new(settings.clone())));
-    bench.step_to(10);
-    assert!(bench.vertices()[24].y > 0.02 && bench.shown().frame.decor.resident.is_some());
+    let epoch = harness.cloth_pane.worker_handle.status().epoch;
+    harness.cloth_pane.worker_handle.send(Command::Tune(epoch, Box::new(settings.clone())));
+    harness.step_to(10);
+    assert!(harness.vertices()[24].y > 0.02 && harness.shown().frame.decor.resident.is_some());
 
-    bench.key(Modifiers::NONE, Key::R);
-    bench.until("the reset", |bench| bench.shown().frame.index == 0);
-    assert_eq!(bench.app.state.settings, settings);
-    bench.until("the report", |bench| bench.app.state.report["culling"] == "octree");
+    harness.key(Modifiers::NONE, Key::R);
+    harness.until("the reset", |harness| harness.shown().frame.index == 0);
+    assert_eq!(harness.cloth_pane.state.settings, settings);
+    harness.until("the report", |harness| harness.cloth_pane.state.report["culling"] == "octree");
     for name in ["scene-tuned.toml", "scene-tuned-2.toml"] {
-        let path = bench.folder.path().join(name);
-        bench.key(Modifiers::COMMAND, Key::S);
-        bench.until(name, |_| path.exists());
+        let path = harness.folder.path().join(name);
+        harness.key(Modifiers::COMMAND, Key::S);
+        harness.until(name, |_| path.exists());
         let saved = Scene::load(&path, &[]).unwrap().cloth_setup().unwrap().clone();
         assert_eq!((saved.gravity.y, saved.cloths[0].fabric.thickness), (5.0, 0.002));
     }
@@ -214,17 +219,20 @@ fn settings_take_effect_survive_a_reset_and_are_saved() {
 
 #[test]
 fn a_saved_mistake_is_shown_while_the_old_scene_runs_on_and_a_mended_file_opens() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    let path = bench.folder.path().join("scene.toml");
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    let path = harness.folder.path().join("scene.toml");
     fs::write(&path, format!("{SCENE}frction = 1\n")).unwrap();
-    bench.until("the mistake", |bench| bench.mistake().is_some());
-    let mistake = bench.mistake().unwrap();
-    assert!(mistake.contains("scene.toml:10: ") && mistake.contains("`friction`"), "{mistake}");
-    bench.step_to(2);
+    harness.until("the mistake", |harness| harness.error_message().is_some());
+    let error_message = harness.error_message().unwrap();
+    assert!(
+        error_message.contains("scene.toml:10: ") && error_message.contains("`friction`"),
+        "{error_message}"
+    );
+    harness.step_to(2);
 
     fs::write(&path, SCENE.replace("[5, 5]", "[6, 6]")).unwrap();
-    bench.until("the new scene", |bench| bench.vertices().len() == 36);
-    assert_eq!((bench.mistake(), bench.shown().frame.index), (None, 0));
+    harness.until("the new scene", |harness| harness.vertices().len() == 36);
+    assert_eq!((harness.error_message(), harness.shown().frame.index), (None, 0));
 }
 
 #[derive(Debug)]
@@ -242,19 +250,20 @@ impl egui::DroppedFile for Dropped {
 
 #[test]
 fn a_dropped_scene_opens_and_any_other_file_is_refused() {
-    let Some(mut bench) = Bench::open(SCENE) else { return };
-    let drop_file = |bench: &mut Bench, name: &str| {
-        let path = bench.folder.path().join(name);
+    let Some(mut harness) = Harness::open(SCENE) else { return };
+    let drop_file = |harness: &mut Harness, name: &str| {
+        let path = harness.folder.path().join(name);
         fs::write(&path, SCENE.replace("[5, 5]", "[7, 7]")).unwrap();
-        bench.pass(RawInput { dropped_files: vec![Arc::new(Dropped(path))], ..Default::default() });
+        harness
+            .pass(RawInput { dropped_files: vec![Arc::new(Dropped(path))], ..Default::default() });
     };
-    drop_file(&mut bench, "notes.txt");
-    bench.until("the refusal", |it| {
-        it.mistake().is_some_and(|it| it.contains("not a kind of scene"))
+    drop_file(&mut harness, "notes.txt");
+    harness.until("the refusal", |it| {
+        it.error_message().is_some_and(|it| it.contains("not a kind of scene"))
     });
-    fs::write(bench.folder.path().join("scene.toml"), SCENE.replace("[5, 5]", "[3, 3]")).unwrap();
-    bench.until("the running scene's file", |bench| bench.vertices().len() == 9);
-    drop_file(&mut bench, "other.toml");
-    bench.until("the other scene", |bench| bench.vertices().len() == 49);
-    assert_eq!(bench.app.title(), "other.toml, paused at frame 0 - nappe");
+    fs::write(harness.folder.path().join("scene.toml"), SCENE.replace("[5, 5]", "[3, 3]")).unwrap();
+    harness.until("the running scene's file", |harness| harness.vertices().len() == 9);
+    drop_file(&mut harness, "other.toml");
+    harness.until("the other scene", |harness| harness.vertices().len() == 49);
+    assert_eq!(harness.cloth_pane.title(), "other.toml, paused at frame 0 - nappe");
 }

@@ -4,16 +4,16 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-/// `None` for a file that is missing.
+/// A file's modification time and length, or `None` if it is missing.
 type Stamp = Option<(SystemTime, u64)>;
 
 #[derive(Default)]
-pub(super) struct Watch {
+pub(super) struct FileWatcher {
     files: Vec<(PathBuf, Stamp)>,
     changing: Option<PathBuf>,
 }
 
-impl Watch {
+impl FileWatcher {
     pub(super) fn add(&mut self, path: &Path) {
         if self.files.iter().all(|(known, _)| known != path) {
             self.files.push((path.to_owned(), stamp(path)));
@@ -26,7 +26,7 @@ impl Watch {
         paths.iter().for_each(|path| self.add(path));
     }
 
-    /// A file that has changed, at the first call that finds all files at rest again.
+    /// Returns a changed file, at the first poll in which no file has changed further.
     pub(super) fn changed(&mut self) -> Option<PathBuf> {
         let earlier = self.changing.take();
         for (path, known) in &mut self.files {

@@ -9,13 +9,13 @@ use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
 
-use super::link::Launch;
 use super::pane::Pane;
 use super::screen::Screen;
+use super::worker_handle::Launch;
 use super::{ViewerError, ui};
 use crate::cloth::Options;
 
-/// In points.
+/// The initial size of the window, in points.
 const SIZE: [f64; 2] = [1280.0, 800.0];
 const LEAST_SIZE: [f64; 2] = [320.0, 240.0];
 
@@ -31,9 +31,10 @@ pub(super) fn run(launch: Launch) -> Result<(), ViewerError> {
         }
     });
     ui::style(&context);
-    let mut shell = Shell { context, launch: Some(launch), open: None, due: None, outcome: Ok(()) };
-    let ended = events.run_app(&mut shell);
-    shell.outcome.and(ended.map_err(no_display))
+    let mut handler =
+        WindowHandler { context, launch: Some(launch), open: None, due: None, outcome: Ok(()) };
+    let ended = events.run_app(&mut handler);
+    handler.outcome.and(ended.map_err(no_display))
 }
 
 /// On X11, winit panics without this library, which a minimal system lacks.
@@ -55,16 +56,16 @@ fn no_display(error: impl ToString) -> ViewerError {
     ViewerError::Display(format!("no display ({})", cause.map_or(&*message, |(_, cause)| cause)))
 }
 
-struct Shell {
+struct WindowHandler {
     context: egui::Context,
     launch: Option<Launch>,
-    open: Option<Open>,
+    open: Option<OpenWindow>,
     /// When to paint next.
     due: Option<Instant>,
     outcome: Result<(), ViewerError>,
 }
 
-struct Open {
+struct OpenWindow {
     window: Arc<Window>,
     input: egui_winit::State,
     screen: Screen,
@@ -76,7 +77,7 @@ struct Open {
     is_occluded: bool,
 }
 
-impl Open {
+impl OpenWindow {
     fn new(
         events: &ActiveEventLoop,
         context: &egui::Context,
@@ -108,7 +109,8 @@ impl Open {
         })
     }
 
-    /// Says when to paint again, even if nothing changes. A hidden window waits until it is back.
+    /// Repaints, and returns when to paint again even if nothing changes. A hidden window waits
+    /// until it is visible.
     fn repaint(&mut self, context: &egui::Context) -> Result<Option<Instant>, ViewerError> {
         let size = self.window.inner_size();
         if self.is_occluded || size.width == 0 || size.height == 0 {
@@ -122,18 +124,18 @@ impl Open {
         }
         let mut output = context.run_ui(input, |ui| self.pane.update(ui, self.screen.picture));
         self.input.handle_platform_output(&self.window, output.platform_output);
-        if let Some((source, scene)) = self.pane.successor() {
+        if let Some((source, scene)) = self.pane.next_scene() {
             let launch = Launch { source, scene, options: self.options.clone(), is_paused: false };
             self.pane = Pane::new(launch, &self.screen.device, context)?;
             self.window.request_redraw();
         }
-        let ((title, order, _), scale) = (self.pane.state(), output.pixels_per_point);
+        let ((title, render_request, _), scale) = (self.pane.state(), output.pixels_per_point);
         if title != self.title {
             self.title = title;
             self.window.set_title(&self.title);
         }
         let shapes = context.tessellate(output.shapes, scale);
-        self.screen.paint(order, &shapes, &mut output.textures_delta, scale)
+        self.screen.paint(render_request, &shapes, &mut output.textures_delta, scale)
     }
 }
 
@@ -144,7 +146,7 @@ fn pass_length(events: &[egui::Event]) -> usize {
     events.iter().position(is_press).map_or(events.len(), |press| press + 1)
 }
 
-impl Shell {
+impl WindowHandler {
     fn paint_by(&mut self, due: Instant) {
         self.due = Some(self.due.map_or(due, |earlier| earlier.min(due)));
     }
@@ -155,9 +157,9 @@ impl Shell {
     }
 }
 
-impl ApplicationHandler<Instant> for Shell {
+impl ApplicationHandler<Instant> for WindowHandler {
     fn resumed(&mut self, events: &ActiveEventLoop) {
-        match self.launch.take().map(|launch| Open::new(events, &self.context, launch)) {
+        match self.launch.take().map(|launch| OpenWindow::new(events, &self.context, launch)) {
             Some(Ok(open)) => self.open = Some(open),
             Some(Err(error)) => self.fail(events, error),
             None => {}

@@ -1,4 +1,4 @@
-//! The simulation's own thread. It takes commands, and leaves frames where the window finds them.
+//! The simulation thread. It runs commands, and publishes frames in the shared status.
 
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
@@ -6,12 +6,12 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::link::{Command, Launch};
 use super::saving;
 use super::session::{Session, Started};
 use super::settings::Settings;
 use super::status::{Status, quote};
-use super::watch::Watch;
+use super::watch::FileWatcher;
+use super::worker_handle::{Command, Launch};
 use crate::cloth::Options;
 use crate::frame::{Simulation, View};
 use crate::gpu::Device;
@@ -33,9 +33,9 @@ pub(super) struct Worker {
     device: Device,
     options: Options,
     session: Option<Session>,
-    /// The scene last asked for, which is not the running one if it had a mistake.
+    /// The scene that was last requested. If it had an error, it is not the running one.
     wanted: Request,
-    watch: Watch,
+    watch: FileWatcher,
     view: View,
     /// Whether the latest snapshot is out of date.
     is_stale: bool,
@@ -56,7 +56,7 @@ impl Worker {
             device,
             session: None,
             wanted: request(&launch.source),
-            watch: Watch::default(),
+            watch: FileWatcher::default(),
             view: View::default(),
             is_stale: false,
             is_reported: false,
@@ -94,10 +94,10 @@ impl Worker {
     fn is_running(&self) -> bool {
         self.session
             .as_ref()
-            .is_some_and(|session| session.grip.is_some() || self.status().is_playing)
+            .is_some_and(|session| session.active_drag.is_some() || self.status().is_playing)
     }
 
-    /// Of a run of changes to the settings, only the last is worth its cost.
+    /// Runs `commands`. Of consecutive changes to the settings, only the last is applied.
     fn obey_all(&mut self, commands: Vec<Command>) {
         let mut commands = commands.into_iter().peekable();
         while let Some(command) = commands.next() {
@@ -120,9 +120,9 @@ impl Worker {
             }
             (Command::Show(view), _) => (self.view, self.is_stale) = (view, true),
             (Command::Tune(when, settings), Some(_)) if when == epoch => self.tune(&settings),
-            (Command::Touch(when, touch), Some(session)) if when == epoch => {
-                session.touch(touch);
-                self.is_stale |= session.grip.is_none();
+            (Command::Interaction(when, interaction), Some(session)) if when == epoch => {
+                session.interaction(interaction);
+                self.is_stale |= session.active_drag.is_none();
             }
             (Command::Save(camera), Some(session)) => {
                 let saved = saving::scene(session, camera);
@@ -146,7 +146,7 @@ impl Worker {
         let mut status = self.status();
         if let Err(error) = outcome {
             status.halt();
-            status.mistake = Some(error.to_string());
+            status.error_message = Some(error.to_string());
         } else if status.is_playing && Some(*status.history.span().end()) == last {
             status.halt();
             status.announce("That was the scene's last frame. Space goes on, and R starts again.");
@@ -203,13 +203,14 @@ impl Worker {
         self.open(running.unwrap_or_else(|| self.wanted.clone()));
     }
 
-    /// After a mistake the old scene runs on, and the new one opens as soon as it is mended.
+    /// Opens a scene. After an error the old scene keeps running, and the new one opens as soon as
+    /// it is fixed.
     fn open(&mut self, (path, overrides): Request) {
         self.wanted = (path.clone(), overrides.clone());
         self.watch.add(&path);
         match Source::read(&path, &overrides).and_then(|source| Ok((source.scene()?, source))) {
             Ok((scene, source)) if scene.cloth_setup().is_none() => {
-                self.tell(|status| status.successor = Some((source, scene)));
+                self.tell(|status| status.next_scene = Some((source, scene)));
             }
             Ok((scene, source)) => {
                 self.watch.keep_only(scene.inputs());
@@ -217,7 +218,7 @@ impl Worker {
             }
             Err(error) => {
                 self.watch.add(Path::new(error.origin()));
-                self.tell(|status| status.mistake = Some(quote(&error)));
+                self.tell(|status| status.error_message = Some(quote(&error)));
             }
         }
     }
@@ -229,14 +230,14 @@ impl Worker {
                 self.tell(|status| status.begin(&session, first, &self.options));
                 (self.session, self.is_stale, self.is_reported) = (Some(session), false, false);
             }
-            Err(error) => self.tell(|status| status.mistake = Some(error.to_string())),
+            Err(error) => self.tell(|status| status.error_message = Some(error.to_string())),
         }
     }
 
     fn announce(&self, saved: Result<PathBuf, impl Display>) {
         self.tell(|status| match saved {
             Ok(path) => status.announce(format!("Saved {}", path.display())),
-            Err(error) => status.mistake = Some(error.to_string()),
+            Err(error) => status.error_message = Some(error.to_string()),
         });
     }
 

@@ -61,7 +61,7 @@ pub(super) struct Cull {
     report: Option<PathBuf>,
 }
 
-/// All that the outputs show.
+/// The results of a comparison, from which every output is made.
 struct Findings {
     /// The motion, as the user named it.
     motion: Vec<String>,
@@ -74,7 +74,7 @@ struct Findings {
 
 type Format = fn(&Findings) -> String;
 
-/// A motion, before any long work has gone into it.
+/// The input motion, before it has been simulated or recorded.
 enum Source {
     Files(FrameFiles),
     Scene(Box<Scene>),

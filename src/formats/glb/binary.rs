@@ -14,7 +14,7 @@ pub(super) const UNSIGNED_INT: u32 = 5125;
 pub(super) const ELEMENT_ARRAY_BUFFER: u32 = 34963;
 pub(super) const ARRAY_BUFFER: u32 = 34962;
 
-/// How the document and its data make one file.
+/// How the JSON document and its binary data are packed into one file.
 #[derive(Clone, Copy)]
 pub(crate) enum Packing {
     /// A `.glb`.
@@ -35,7 +35,8 @@ pub(super) struct Binary {
 #[derive(Serialize)]
 #[serde(untagged)]
 enum Accessor {
-    /// Every frame adds some, so they are kept smaller than a JSON value.
+    /// Every frame adds accessors of this kind, so they are stored more compactly than as JSON
+    /// values.
     #[serde(rename_all = "camelCase")]
     Vectors {
         buffer_view: u8,

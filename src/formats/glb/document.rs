@@ -10,7 +10,7 @@ use serde_json::{Value, json};
 use super::Track;
 use super::binary::{ARRAY_BUFFER, Binary, ELEMENT_ARRAY_BUFFER, FLOAT, UNSIGNED_INT};
 use crate::formats::material::{ROUGHNESS, base_color};
-use crate::formats::split::Split;
+use crate::formats::split::UvSplitMesh;
 
 const LINES: u32 = 1;
 const TRIANGLES: u32 = 4;
@@ -26,7 +26,7 @@ pub(super) struct Attributes {
 impl Attributes {
     pub(super) fn add(
         binary: &mut Binary,
-        split: &Split,
+        split: &UvSplitMesh,
         positions: &[Vec3],
         normals: &[Vec3],
     ) -> io::Result<Self> {

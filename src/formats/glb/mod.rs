@@ -8,8 +8,8 @@ use std::io::{self, Write};
 
 use glam::Vec3;
 
-use super::reel::check_unchanged;
-use super::split::Split;
+use super::frame_spool::check_unchanged;
+use super::split::UvSplitMesh;
 use crate::frame::Surface;
 use binary::Binary;
 pub(super) use binary::Packing;
@@ -22,14 +22,14 @@ const MAX_FRAMES: u64 = 1 << 16;
 pub(super) struct Glb {
     binary: Binary,
     tracks: Vec<Track>,
-    /// Of each frame, in seconds.
+    /// The time of each frame, in seconds.
     times: Vec<f32>,
 }
 
 /// One surface through time.
 struct Track {
     first: Surface,
-    split: Split,
+    split: UvSplitMesh,
     first_normals: Vec<Vec3>,
     latest_positions: Vec<Vec3>,
     base: Attributes,
@@ -50,7 +50,7 @@ impl Glb {
         let mut binary = Binary::new(spool);
         let mut tracks = Vec::new();
         for &surface in surfaces {
-            let split = Split::new(surface);
+            let split = UvSplitMesh::new(surface);
             let first_normals = normals(surface);
             let base = Attributes::add(&mut binary, &split, &surface.positions, &first_normals)?;
             let (first, latest_positions) = (surface.clone(), surface.positions.clone());

@@ -1,4 +1,4 @@
-//! Numbers out of buffers, with every bound checked.
+//! Reads glTF accessors from their buffers, with every bound checked.
 
 use std::borrow::Cow;
 use std::cell::Cell;
@@ -9,13 +9,13 @@ use gltf_json::buffer::View;
 use gltf_json::validation::Checked::Valid;
 use gltf_json::{Accessor, Index, Root};
 
-use super::{Sound, item};
+use super::{GltfResult, item};
 
 /// The most numbers that are taken from one file. A small one can name far more, by sparse
 /// accessors or by using a mesh many times.
 const MAX_NUMBERS: u64 = 1 << 27;
 
-pub(super) struct Data<'a> {
+pub(super) struct BufferReader<'a> {
     pub(super) root: &'a Root,
     buffers: &'a [Cow<'a, [u8]>],
     room: Cell<u64>,
@@ -31,17 +31,17 @@ struct Rows {
     kind: ComponentType,
 }
 
-impl<'a> Data<'a> {
+impl<'a> BufferReader<'a> {
     pub(super) fn new(root: &'a Root, buffers: &'a [Cow<'a, [u8]>]) -> Self {
         Self { root, buffers, room: MAX_NUMBERS.into() }
     }
 
-    pub(super) fn vectors(&self, index: Index<Accessor>) -> Sound<Vec<Vec3>> {
+    pub(super) fn vectors(&self, index: Index<Accessor>) -> GltfResult<Vec<Vec3>> {
         let numbers = self.finite(index, 3)?;
         Ok(numbers.as_chunks().0.iter().map(|&it| glam::DVec3::from(it).as_vec3()).collect())
     }
 
-    pub(super) fn finite(&self, index: Index<Accessor>, width: usize) -> Sound<Vec<f64>> {
+    pub(super) fn finite(&self, index: Index<Accessor>, width: usize) -> GltfResult<Vec<f64>> {
         let numbers = self.numbers(index, width)?;
         if numbers.iter().all(|number| number.is_finite()) {
             return Ok(numbers);
@@ -50,19 +50,19 @@ impl<'a> Data<'a> {
     }
 
     /// Row after row of an accessor that must be `width` wide.
-    pub(super) fn numbers(&self, index: Index<Accessor>, width: usize) -> Sound<Vec<f64>> {
+    pub(super) fn numbers(&self, index: Index<Accessor>, width: usize) -> GltfResult<Vec<f64>> {
         let accessor = item(self.root, index, "accessor")?;
         self.unpack(accessor, width).map_err(|cause| format!("accessor {} {cause}", index.value()))
     }
 
-    /// Takes `count` numbers from what the file may still hold.
-    pub(super) fn spend(&self, count: u64) -> Sound<()> {
+    /// Deducts `count` numbers from the file's budget.
+    pub(super) fn spend(&self, count: u64) -> GltfResult<()> {
         let left = self.room.get().checked_sub(count);
         self.room.set(left.ok_or_else(|| format!("takes it past {MAX_NUMBERS} numbers"))?);
         Ok(())
     }
 
-    fn unpack(&self, accessor: &Accessor, width: usize) -> Sound<Vec<f64>> {
+    fn unpack(&self, accessor: &Accessor, width: usize) -> GltfResult<Vec<f64>> {
         let (Valid(kind), Valid(shape)) = (accessor.component_type, accessor.type_) else {
             return Err("has an unknown type".to_owned());
         };
@@ -83,10 +83,11 @@ impl<'a> Data<'a> {
             };
             let count = sparse.count.0.min(count as u64) as usize;
             let (view, offset) = (indices.buffer_view, indices.byte_offset.0);
-            let places = self.rows(Rows { view, offset, count, width: 1, kind: index_kind.0 })?;
+            let transforms =
+                self.rows(Rows { view, offset, count, width: 1, kind: index_kind.0 })?;
             let (view, offset) = (values.buffer_view, values.byte_offset.0);
             let values = self.rows(Rows { view, offset, count, width, kind })?;
-            for (place, row) in places.into_iter().zip(values.chunks(width)) {
+            for (place, row) in transforms.into_iter().zip(values.chunks(width)) {
                 let own = numbers.chunks_mut(width).nth(place as usize);
                 own.ok_or("has a sparse index past its end")?.copy_from_slice(row);
             }
@@ -97,7 +98,7 @@ impl<'a> Data<'a> {
         Ok(numbers)
     }
 
-    fn rows(&self, Rows { view, offset, count, width, kind }: Rows) -> Sound<Vec<f64>> {
+    fn rows(&self, Rows { view, offset, count, width, kind }: Rows) -> GltfResult<Vec<f64>> {
         let view = self.root.get(view).ok_or("names a view that is missing")?;
         let after = |bytes: &'a [u8], offset: u64| bytes.get(usize::try_from(offset).ok()?..);
         let bytes = (self.buffers.get(view.buffer.value()))
@@ -126,7 +127,7 @@ fn decode(bytes: &[u8], kind: ComponentType) -> f64 {
     }
 }
 
-/// The integer that stands for 1.
+/// The integer that stands for 1 in a normalized accessor of this type.
 fn greatest(kind: ComponentType) -> Option<f64> {
     match kind {
         ComponentType::I8 => Some(i8::MAX.into()),

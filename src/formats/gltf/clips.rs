@@ -3,18 +3,18 @@
 use gltf_json::animation::{self, Channel, Property};
 use gltf_json::validation::Checked::Valid;
 
-use super::Sound;
-use super::accessor::Data;
+use super::GltfResult;
+use super::accessor::BufferReader;
 use super::nodes::Tree;
 use crate::animation::curve::{Curve, Interpolation};
 use crate::animation::rig::{Clip, Target};
 
-pub(super) fn read(data: &Data, tree: &Tree) -> Sound<Vec<Clip>> {
+pub(super) fn read(data: &BufferReader, tree: &Tree) -> GltfResult<Vec<Clip>> {
     let clip = |(index, source): (usize, &gltf_json::Animation)| {
         let name = source.name.clone().filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| format!("animation_{index}"));
         let channels = source.channels.iter().map(|it| channel(data, tree, source, it));
-        let channels = channels.filter_map(Result::transpose).collect::<Sound<_>>();
+        let channels = channels.filter_map(Result::transpose).collect::<GltfResult<_>>();
         Ok(Clip { channels: channels.map_err(|cause| format!("in `{name}`, {cause}"))?, name })
     };
     data.root.animations.iter().enumerate().map(clip).collect()
@@ -22,11 +22,11 @@ pub(super) fn read(data: &Data, tree: &Tree) -> Sound<Vec<Clip>> {
 
 /// `None` for a channel that moves nothing.
 fn channel(
-    data: &Data,
+    data: &BufferReader,
     tree: &Tree,
     clip: &gltf_json::Animation,
     channel: &Channel,
-) -> Sound<Option<(Target, Curve)>> {
+) -> GltfResult<Option<(Target, Curve)>> {
     let joint = tree.number(channel.target.node)?;
     let weights = tree.nodes[joint].weights.clone();
     let (target, width, stored_width) = match channel.target.path {

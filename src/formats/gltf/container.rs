@@ -11,7 +11,8 @@ use serde_json::{Value, json};
 
 use crate::formats::{InputError, MAX_MESH_BYTES, text};
 
-/// Without these, the geometry cannot be found. Other extensions only change its looks.
+/// The unsupported extensions that geometry depends on. Other extensions only change its
+/// appearance.
 const UNREAD: [&str; 4] = [
     "KHR_draco_mesh_compression",
     "EXT_meshopt_compression",
@@ -22,7 +23,7 @@ const UNREAD: [&str; 4] = [
 pub(super) struct Container<'a> {
     pub(super) root: Root,
     pub(super) buffers: Vec<Cow<'a, [u8]>>,
-    /// Those that held buffers.
+    /// The external files that buffers were read from.
     pub(super) files: Vec<PathBuf>,
 }
 

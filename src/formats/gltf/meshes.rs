@@ -8,15 +8,15 @@ use gltf_json::mesh::{Mode, Primitive, Semantic};
 use gltf_json::validation::Checked::Valid;
 use gltf_json::{Index, Skin};
 
-use super::accessor::Data;
+use super::accessor::BufferReader;
 use super::nodes::{Node, Tree};
-use super::{Sound, item};
-use crate::animation::rig::{Bone, Joint, Morph, Place, Rig, Stance, Vertex};
+use super::{GltfResult, item};
+use crate::animation::rig::{Bone, Joint, JointTransform, LocalPose, Morph, Rig, Vertex};
 use crate::formats::polygon::uv;
 use crate::geometry::{Mesh, Uvs};
 
 #[derive(Default)]
-pub(super) struct Parts {
+pub(super) struct MeshBuilder {
     pub(super) mesh: Mesh,
     pub(super) objects: Vec<String>,
     /// With no clips yet.
@@ -29,18 +29,18 @@ pub(super) struct Parts {
     bound: HashMap<usize, DAffine3>,
 }
 
-/// What carries the primitives of one node.
-struct Mount {
+/// The bones that the primitives of one node are bound to.
+struct NodeBinding {
     /// The node's own bone, for vertices with no weights.
     bone: u32,
     skin: Range<usize>,
-    /// From stored places to the scene, when nothing plays.
+    /// The transform from stored vertices to the scene, when no clip plays.
     placement: DAffine3,
 }
 
-impl Parts {
+impl MeshBuilder {
     /// A node is taken if it, its mesh or one of its ancestors has a name in `wanted`.
-    pub(super) fn gather(data: &Data, tree: &Tree, wanted: &[&str]) -> Sound<Self> {
+    pub(super) fn gather(data: &BufferReader, tree: &Tree, wanted: &[&str]) -> GltfResult<Self> {
         let (mut parts, mut is_taken) = (Self::default(), Vec::new());
         for (number, node) in tree.nodes.iter().enumerate().filter(|(_, node)| node.is_in_scene) {
             let names = [Some(node.name.as_str()), node.mesh.and_then(|it| it.name.as_deref())];
@@ -52,9 +52,9 @@ impl Parts {
             let Some(mesh) = node.mesh else { continue };
             parts.objects.push(node.name.clone());
             if is_taken[number] {
-                let mount = parts.mount(data, tree, number)?;
+                let binding = parts.binding(data, tree, number)?;
                 for primitive in &mesh.primitives {
-                    parts.add(data, primitive, node, &mount, &tree.weights)?;
+                    parts.add(data, primitive, node, &binding, &tree.weights)?;
                 }
             }
         }
@@ -67,7 +67,12 @@ impl Parts {
         Ok(parts)
     }
 
-    fn mount(&mut self, data: &Data, tree: &Tree, number: usize) -> Sound<Mount> {
+    fn binding(
+        &mut self,
+        data: &BufferReader,
+        tree: &Tree,
+        number: usize,
+    ) -> GltfResult<NodeBinding> {
         let node = &tree.nodes[number];
         let skin = node.source.skin.map_or(Ok(0..0), |skin| self.skin(data, tree, skin))?;
         let bones = &self.rig.bones[skin.clone()];
@@ -79,17 +84,22 @@ impl Parts {
             self.bound.entry(bone.joint).or_insert(world.unwrap_or(tree.nodes[bone.joint].world));
         }
         self.rig.bones.push(Bone { joint: number, offset: DAffine3::IDENTITY });
-        Ok(Mount { bone: self.rig.bones.len() as u32 - 1, skin, placement })
+        Ok(NodeBinding { bone: self.rig.bones.len() as u32 - 1, skin, placement })
     }
 
-    fn skin(&mut self, data: &Data, tree: &Tree, index: Index<Skin>) -> Sound<Range<usize>> {
+    fn skin(
+        &mut self,
+        data: &BufferReader,
+        tree: &Tree,
+        index: Index<Skin>,
+    ) -> GltfResult<Range<usize>> {
         if let Some(bones) = self.skins.get(&index.value()) {
             return Ok(bones.clone());
         }
         let (skin, first) = (item(data.root, index, "skin")?, self.rig.bones.len());
         let matrices = skin.inverse_bind_matrices.map(|it| data.finite(it, 16)).transpose()?;
-        for (place, &joint) in skin.joints.iter().enumerate() {
-            let matrix = matrices.as_ref().map(|numbers| numbers.as_chunks().0.get(place));
+        for (transform, &joint) in skin.joints.iter().enumerate() {
+            let matrix = matrices.as_ref().map(|numbers| numbers.as_chunks().0.get(transform));
             let offset = match matrix {
                 None => DAffine3::IDENTITY,
                 Some(Some(matrix)) => DAffine3::from_mat4(DMat4::from_cols_array(matrix)),
@@ -103,17 +113,17 @@ impl Parts {
 
     fn add(
         &mut self,
-        data: &Data,
+        data: &BufferReader,
         primitive: &Primitive,
         node: &Node,
-        mount: &Mount,
+        binding: &NodeBinding,
         weights: &[f64],
-    ) -> Sound<()> {
+    ) -> GltfResult<()> {
         let attribute = |semantic| primitive.attributes.get(&Valid(semantic)).copied();
         let Some(positions) = attribute(Semantic::Positions) else { return Ok(()) };
         let (mut positions, first) = (data.vectors(positions)?, self.mesh.positions.len());
         let faulty = |cause: String| format!("`{}` {cause}", node.name);
-        self.hang(data, primitive, &positions, mount).map_err(faulty)?;
+        self.hang(data, primitive, &positions, binding).map_err(faulty)?;
         for (weight, target) in node.weights.clone().zip(primitive.targets.iter().flatten()) {
             let Some(shifts) = target.positions else { continue };
             let mut morph = Morph { weight, first, shifts: data.vectors(shifts)? };
@@ -128,12 +138,12 @@ impl Parts {
             self.uvs.resize(first, Vec2::ZERO);
             self.uvs.extend(numbers.as_chunks().0.iter().take(positions.len()).map(upright));
         }
-        let is_mirrored = mount.placement.matrix3.determinant() < 0.0;
+        let is_mirrored = binding.placement.matrix3.determinant() < 0.0;
         for [a, b, c] in triangles(data, primitive, positions.len()).map_err(faulty)? {
             let corners = if is_mirrored { [a, c, b] } else { [a, b, c] };
             self.mesh.triangles.push(corners.map(|corner| first as u32 + corner));
         }
-        let placed = Mesh::new(positions, Vec::new()).transformed(mount.placement).positions;
+        let placed = Mesh::new(positions, Vec::new()).transformed(binding.placement).positions;
         if !placed.iter().all(|position| position.is_finite()) {
             return Err(faulty("has a vertex that is not finite".to_owned()));
         }
@@ -144,17 +154,17 @@ impl Parts {
     /// Adds `positions` to the rig, each on the bones that its weights name.
     fn hang(
         &mut self,
-        data: &Data,
+        data: &BufferReader,
         primitive: &Primitive,
         positions: &[Vec3],
-        mount: &Mount,
-    ) -> Sound<()> {
+        binding: &NodeBinding,
+    ) -> GltfResult<()> {
         let attribute = |semantic| primitive.attributes.get(&Valid(semantic)).copied();
-        let sets = (0..).take_while(|_| !mount.skin.is_empty()).map_while(|set| {
+        let sets = (0..).take_while(|_| !binding.skin.is_empty()).map_while(|set| {
             attribute(Semantic::Joints(set)).zip(attribute(Semantic::Weights(set)))
         });
         let read = |(joints, weights)| Ok((data.finite(joints, 4)?, data.finite(weights, 4)?));
-        let sets = sets.map(read).collect::<Sound<Vec<_>>>()?;
+        let sets = sets.map(read).collect::<GltfResult<Vec<_>>>()?;
         if sets.iter().any(|(a, b)| a.len().min(b.len()) < 4 * positions.len()) {
             return Err("has fewer weights than vertices".to_owned());
         }
@@ -166,12 +176,12 @@ impl Parts {
             let own = own.filter(|(_, weight)| **weight > 0.0);
             let (first, total) = (influences.len(), own.clone().map(|it| it.1).sum::<f64>());
             for (&joint, weight) in own {
-                let bone = mount.skin.clone().nth(joint as usize);
+                let bone = binding.skin.clone().nth(joint as usize);
                 let bone = bone.ok_or_else(|| format!("names joint {joint}, which is missing"))?;
                 influences.push((bone as u32, (weight / total) as f32));
             }
             if influences.len() == first {
-                influences.push((mount.bone, 1.0));
+                influences.push((binding.bone, 1.0));
             }
             influences[first..].sort_by_key(|influence| influence.0);
             vertices.push(Vertex { stored, influences: first..influences.len() });
@@ -180,16 +190,17 @@ impl Parts {
     }
 
     fn add_joints(&mut self, tree: &Tree) {
-        let places = tree.nodes.iter().map(|node| node.place).collect();
-        self.rig.rest = Stance { places, weights: tree.weights.clone() };
+        let transforms = tree.nodes.iter().map(|node| node.transform).collect();
+        self.rig.rest = LocalPose { transforms, weights: tree.weights.clone() };
         self.rig.bind = self.rig.rest.clone();
         let mut worlds: Vec<DAffine3> = Vec::new();
         for (number, node) in tree.nodes.iter().enumerate() {
             let above = node.parent.map_or(DAffine3::IDENTITY, |parent| worlds[parent]);
             let local = self.bound.get(&number).map(|&world| above.inverse() * world);
-            let place = local.filter(DAffine3::is_finite).map_or(node.place, Place::of);
-            worlds.push(above * place.map());
-            self.rig.bind.places[number] = place;
+            let transform =
+                local.filter(DAffine3::is_finite).map_or(node.transform, JointTransform::of);
+            worlds.push(above * transform.map());
+            self.rig.bind.transforms[number] = transform;
             self.rig.joints.push(Joint { name: node.name.clone(), parent: node.parent });
         }
     }
@@ -208,8 +219,12 @@ fn bind_placement(node: DAffine3, skinned: DAffine3) -> DAffine3 {
     if (0.25..4.0).contains(&volume.abs()) || volume == 0.0 { nearer } else { skinned }
 }
 
-/// Points and lines have none.
-fn triangles(data: &Data, primitive: &Primitive, count: usize) -> Sound<Vec<[u32; 3]>> {
+/// The triangles of `primitive`. Point and line primitives have none.
+fn triangles(
+    data: &BufferReader,
+    primitive: &Primitive,
+    count: usize,
+) -> GltfResult<Vec<[u32; 3]>> {
     let corners: Vec<u32> = match primitive.indices {
         Some(indices) => data.numbers(indices, 1)?.into_iter().map(|it| it as u32).collect(),
         None => (0..count as u32).collect(),

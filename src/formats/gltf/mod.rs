@@ -14,18 +14,18 @@ use gltf_json::root::Get;
 use gltf_json::{Index, Root};
 
 use super::{InputError, MeshFile};
-use accessor::Data;
+use accessor::BufferReader;
 
-/// The error is the cause, worded to follow "is damaged:".
-type Sound<T> = Result<T, String>;
+/// A result whose error is worded to follow "is damaged:".
+type GltfResult<T> = Result<T, String>;
 
 /// With no `wanted` objects, it takes them all.
 pub(super) fn read(bytes: &[u8], path: &Path, wanted: &[&str]) -> Result<MeshFile, InputError> {
     let container::Container { root, buffers, files } = container::open(bytes, path)?;
-    let data = Data::new(&root, &buffers);
+    let data = BufferReader::new(&root, &buffers);
     let assemble = || {
         let tree = nodes::Tree::new(&root)?;
-        let mut parts = meshes::Parts::gather(&data, &tree, wanted)?;
+        let mut parts = meshes::MeshBuilder::gather(&data, &tree, wanted)?;
         parts.rig.clips = clips::read(&data, &tree)?;
         let rig = (!parts.rig.clips.is_empty()).then(|| parts.rig.into());
         Ok(MeshFile { mesh: parts.mesh, objects: parts.objects, rig, files })
@@ -35,7 +35,7 @@ pub(super) fn read(bytes: &[u8], path: &Path, wanted: &[&str]) -> Result<MeshFil
     })
 }
 
-fn item<'a, T>(root: &'a Root, index: Index<T>, kind: &str) -> Sound<&'a T>
+fn item<'a, T>(root: &'a Root, index: Index<T>, kind: &str) -> GltfResult<&'a T>
 where
     Root: Get<T>,
 {

@@ -5,19 +5,19 @@ use std::ops::Range;
 use glam::{DAffine3, DVec3, Mat4, Vec3};
 use gltf_json::{Index, Root};
 
-use super::{Sound, item};
+use super::{GltfResult, item};
 use crate::animation::curve::unit_rotation;
-use crate::animation::rig::Place;
+use crate::animation::rig::JointTransform;
 
 pub(super) struct Node<'a> {
     pub(super) source: &'a gltf_json::Node,
     pub(super) mesh: Option<&'a gltf_json::Mesh>,
-    /// Its own, or `node_7` if it has none.
+    /// The node's name, or one such as `node_7` if it has none.
     pub(super) name: String,
     pub(super) parent: Option<usize>,
-    pub(super) place: Place,
+    pub(super) transform: JointTransform,
     pub(super) world: DAffine3,
-    /// Those of its morph targets, in [`Tree::weights`].
+    /// The range of the node's morph weights in [`Tree::weights`].
     pub(super) weights: Range<usize>,
     pub(super) is_in_scene: bool,
 }
@@ -31,7 +31,7 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub(super) fn new(root: &'a Root) -> Sound<Self> {
+    pub(super) fn new(root: &'a Root) -> GltfResult<Self> {
         let mut is_child = vec![false; root.nodes.len()];
         for &child in root.nodes.iter().flat_map(|node| node.children.iter().flatten()) {
             item(root, child, "node")?;
@@ -64,7 +64,7 @@ impl<'a> Tree<'a> {
     }
 
     /// The index in `nodes` of a node of the file.
-    pub(super) fn number(&self, node: Index<gltf_json::Node>) -> Sound<usize> {
+    pub(super) fn number(&self, node: Index<gltf_json::Node>) -> GltfResult<usize> {
         let number = self.numbers.get(node.value()).copied().flatten();
         number.ok_or_else(|| format!("node {} is missing, or is its own ancestor", node.value()))
     }
@@ -75,13 +75,13 @@ impl<'a> Tree<'a> {
         index: Index<gltf_json::Node>,
         parent: Option<usize>,
         is_in_scene: bool,
-    ) -> Sound<()> {
+    ) -> GltfResult<()> {
         let source = item(root, index, "node")?;
         let mesh = source.mesh.map(|mesh| item(root, mesh, "mesh")).transpose()?;
         let matrix =
             source.matrix.map(|it| DAffine3::from_mat4(Mat4::from_cols_array(&it).as_dmat4()));
         let vector = |numbers: [f32; 3]| Vec3::from(numbers).as_dvec3();
-        let place = matrix.map(Place::of).unwrap_or(Place {
+        let transform = matrix.map(JointTransform::of).unwrap_or(JointTransform {
             scale: source.scale.map_or(DVec3::ONE, vector),
             rotation: unit_rotation(source.rotation.unwrap_or_default().0.map(f64::from)),
             translation: source.translation.map_or(DVec3::ZERO, vector),
@@ -98,8 +98,17 @@ impl<'a> Tree<'a> {
         self.numbers[index.value()] = Some(self.nodes.len());
         let name = source.name.clone().filter(|name| !name.is_empty());
         let name = name.unwrap_or_else(|| format!("node_{}", index.value()));
-        let world = above * matrix.unwrap_or(place.map());
-        self.nodes.push(Node { source, mesh, name, parent, place, world, weights, is_in_scene });
+        let world = above * matrix.unwrap_or(transform.map());
+        self.nodes.push(Node {
+            source,
+            mesh,
+            name,
+            parent,
+            transform,
+            world,
+            weights,
+            is_in_scene,
+        });
         Ok(())
     }
 }

@@ -5,7 +5,7 @@
 use glam::{DVec3, Vec2};
 
 use crate::formats::InputError;
-use crate::formats::frames::Verbatim;
+use crate::formats::frames::RawGeometry;
 use crate::formats::objects::Object;
 use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
 use crate::formats::words::Text;
@@ -15,7 +15,7 @@ use crate::geometry::{Mesh, Stitch, Uvs};
 pub(in crate::formats) fn parse(
     text: &str,
     origin: &str,
-    verbatim: Option<&mut Verbatim>,
+    verbatim: Option<&mut RawGeometry>,
 ) -> Result<(Mesh, Vec<Object>), InputError> {
     let file = Text { text, origin };
     let mut reader = Reader { verbatim, ..Reader::default() };
@@ -44,7 +44,7 @@ pub(in crate::formats) fn parse(
 
 #[derive(Default)]
 struct Reader<'a> {
-    verbatim: Option<&'a mut Verbatim>,
+    verbatim: Option<&'a mut RawGeometry>,
     mesh: Mesh,
     objects: Vec<Object>,
     /// The object and the group that statements now belong to.
@@ -54,7 +54,8 @@ struct Reader<'a> {
     corners: [Vec<u32>; 2],
 }
 
-/// Of one kind of point: how many precede the statement being read, and how many the file has.
+/// The counts of one kind of point: those before the current statement, and those in the whole
+/// file.
 #[derive(Default, Clone, Copy)]
 struct Count {
     before: usize,
@@ -161,7 +162,7 @@ impl Reader<'_> {
 }
 
 impl Count {
-    /// From 0. A negative number counts back from the face.
+    /// Converts an OBJ index to one that counts from 0. A negative index counts back from the face.
     fn index(self, word: &str, kind: &str) -> Result<u32, String> {
         let Self { before, total } = self;
         let number: i64 = word.parse().map_err(|_| format!("`{word}` is not a {kind} number"))?;

@@ -8,9 +8,10 @@ use tempfile::NamedTempFile;
 
 use super::OutputError;
 
-/// A path that has been found fit to write. Until [`write`](Self::write) succeeds, whatever is
-/// there stays as it was.
+/// An output path that is written atomically. It has been checked to be writable, and an existing
+/// file stays intact until [`write`](Self::write) succeeds.
 #[derive(Debug)]
+#[doc(alias("atomic_write"))]
 pub struct OutputFile {
     /// As the user spelled it.
     pub(super) path: PathBuf,
@@ -69,7 +70,8 @@ impl OutputFile {
         Ok(())
     }
 
-    /// Nameless scratch space on the output's own disk. The system's may be held in memory.
+    /// An anonymous temporary file on the output's own disk. The system's temporary folder may be
+    /// in memory.
     pub(crate) fn spool(&self) -> io::Result<File> {
         tempfile::tempfile_in(self.folder())
     }
@@ -82,8 +84,8 @@ impl OutputFile {
         OutputError::new(&self.path, cause)
     }
 
-    /// Beside the target, because a rename cannot cross disks. It is opened as any new file is,
-    /// since a temporary one would be private to its owner.
+    /// A temporary file beside the target, because a rename cannot cross disks. It gets the
+    /// permissions of any new file, since the default for a temporary one is private to its owner.
     fn draft(&self) -> io::Result<NamedTempFile> {
         tempfile::Builder::new()
             .prefix(".nappe-")

@@ -131,7 +131,7 @@ pub fn create_writer(
     }
 }
 
-/// Files that have been found fit to write.
+/// An output file or a series of files, checked to be writable.
 pub(super) enum Destination {
     File(OutputFile),
     Series(Series),
@@ -170,7 +170,7 @@ impl OutputOptions {
     }
 }
 
-/// A frame can come from a host, so no writer trusts it.
+/// Validates a surface. A frame can come from a host, so no writer trusts it.
 pub(super) fn check(surface: &Surface, frame: &Frame) -> io::Result<()> {
     let Surface { name, positions, triangles, uvs, .. } = surface;
     let fault = if !positions.iter().all(|position| position.is_finite()) {

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use super::series::Series;
 use super::{Destination, FrameWriter, OutputError, OutputFile, OutputOptions};
+use crate::formats::frame_spool::FrameSpool;
 use crate::formats::glb::{Glb, Packing};
-use crate::formats::reel::Reel;
 use crate::formats::{obj, ply, point_cache, stl, usda};
 use crate::frame::{Frame, Role, Surface};
 
@@ -62,20 +62,21 @@ impl Format {
         file.write(|out| match self {
             Self::Still(write) => write(out, &options.select(frame)?),
             Self::Animated(format) => {
-                Draft::new(format, file, frame, &options.select(frame)?)?.finish(out, options)
+                PendingAnimation::new(format, file, frame, &options.select(frame)?)?
+                    .finish(out, options)
             }
         })
     }
 }
 
-/// An animation in the making.
-enum Draft {
+/// An animation file that is still collecting its frames.
+enum PendingAnimation {
     Gltf(Glb, Packing),
-    /// With the index of its first frame.
-    Reel(Reel, Animated, u32),
+    /// Spooled frames, their format, and the index of the first frame.
+    FrameSpool(FrameSpool, Animated, u32),
 }
 
-impl Draft {
+impl PendingAnimation {
     fn new(
         format: Animated,
         file: &OutputFile,
@@ -85,18 +86,22 @@ impl Draft {
         if let Animated::Gltf(packing) = format {
             return Ok(Self::Gltf(Glb::new(file.spool()?, frame.time, surfaces)?, packing));
         }
-        let mut reel = Reel::new(file.spool()?, surfaces);
-        reel.push(frame.time, surfaces)?;
-        Ok(Self::Reel(reel, format, frame.index))
+        let mut frame_spool = FrameSpool::new(file.spool()?, surfaces);
+        frame_spool.push(frame.time, surfaces)?;
+        Ok(Self::FrameSpool(frame_spool, format, frame.index))
     }
 
     fn finish(self, out: &mut dyn Write, options: &OutputOptions) -> io::Result<()> {
         match self {
             Self::Gltf(glb, packing) => glb.finish(out, packing),
-            Self::Reel(reel, Animated::Pc2, _) => point_cache::write_pc2(out, &reel),
-            Self::Reel(reel, Animated::Mdd, _) => point_cache::write_mdd(out, &reel),
-            Self::Reel(reel, _, first) => {
-                usda::write(out, &reel, first, options.fps.unwrap_or(60.0))
+            Self::FrameSpool(frame_spool, Animated::Pc2, _) => {
+                point_cache::write_pc2(out, &frame_spool)
+            }
+            Self::FrameSpool(frame_spool, Animated::Mdd, _) => {
+                point_cache::write_mdd(out, &frame_spool)
+            }
+            Self::FrameSpool(frame_spool, _, first) => {
+                usda::write(out, &frame_spool, first, options.fps.unwrap_or(60.0))
             }
         }
     }
@@ -146,7 +151,7 @@ struct AllFrames {
     file: OutputFile,
     format: Animated,
     options: OutputOptions,
-    draft: Option<Draft>,
+    draft: Option<PendingAnimation>,
 }
 
 impl AllFrames {
@@ -168,8 +173,10 @@ impl AllFrames {
             .map(|(loose, whole)| loose.as_ref().unwrap_or(whole))
             .collect();
         match &mut self.draft {
-            Some(Draft::Gltf(glb, _)) => return glb.push(frame.time, &surfaces),
-            Some(Draft::Reel(reel, ..)) => return reel.push(frame.time, &surfaces),
+            Some(PendingAnimation::Gltf(glb, _)) => return glb.push(frame.time, &surfaces),
+            Some(PendingAnimation::FrameSpool(frame_spool, ..)) => {
+                return frame_spool.push(frame.time, &surfaces);
+            }
             None => {}
         }
         if let Animated::Gltf(_) = self.format {
@@ -178,7 +185,7 @@ impl AllFrames {
             let moving = subjects.map(|surface| surface.positions.len()).sum();
             Glb::check_fits(u64::from(later) + 1, moving)?;
         }
-        self.draft = Some(Draft::new(self.format, &self.file, frame, &surfaces)?);
+        self.draft = Some(PendingAnimation::new(self.format, &self.file, frame, &surfaces)?);
         Ok(())
     }
 }

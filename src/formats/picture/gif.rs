@@ -8,7 +8,7 @@ use quantette::color_map::IndexedColorMap;
 use quantette::deps::palette::Srgb;
 use quantette::wu::{BinnerU8x3, WuU8x3};
 
-use super::Film;
+use super::VideoEncoder;
 use crate::render::Image;
 
 /// The palette's last entry, which lets the frame before show through.
@@ -62,7 +62,7 @@ impl Gif {
     }
 }
 
-impl Film for Gif {
+impl VideoEncoder for Gif {
     fn push(&mut self, image: &Image) -> io::Result<()> {
         let (places, colors) = self.changes(image);
         let (palette, indices) = quantize(&colors);

@@ -25,7 +25,7 @@ pub(super) enum Format {
 }
 
 /// Encodes pictures of one size as they come, so that its memory does not grow with them.
-trait Film: Send {
+trait VideoEncoder: Send {
     fn push(&mut self, image: &Image) -> io::Result<()>;
     fn finish(self: Box<Self>, out: &mut dyn Write) -> io::Result<()>;
 }
@@ -34,17 +34,17 @@ enum Sink {
     /// The last frame, which is the only one drawn.
     Still(OutputFile, Option<Box<Frame>>),
     Series(super::output::Series),
-    Film(OutputFile, Box<dyn Film>),
+    VideoEncoder(OutputFile, Box<dyn VideoEncoder>),
 }
 
 struct Pictures {
     sink: Sink,
-    studio: Studio,
+    frame_renderer: FrameRenderer,
     inputs: Vec<std::path::PathBuf>,
 }
 
 /// Turns frames into images.
-struct Studio {
+struct FrameRenderer {
     device: Option<Device>,
     /// Made at the first frame that is no plane figure.
     renderer: Option<Renderer>,
@@ -78,24 +78,24 @@ pub(super) fn create(
         (Destination::File(file), Format::Gif) => {
             let film = file.spool().and_then(|spool| gif::Gif::new(spool, size, fps));
             let film = film.map_err(|cause| file.error(cause))?;
-            Sink::Film(file, Box::new(film))
+            Sink::VideoEncoder(file, Box::new(film))
         }
         (Destination::File(file), Format::Mp4) => {
             let film = mp4::Mp4::new(size, fps).map_err(|cause| file.error(cause))?;
-            Sink::Film(file, Box::new(film))
+            Sink::VideoEncoder(file, Box::new(film))
         }
     };
-    let studio = Studio {
+    let frame_renderer = FrameRenderer {
         device: options.device.clone(),
         renderer: None,
         has_drawn: false,
         framing: Framing::default(),
         size,
     };
-    Ok(Box::new(Pictures { sink, studio, inputs: options.inputs.clone() }))
+    Ok(Box::new(Pictures { sink, frame_renderer, inputs: options.inputs.clone() }))
 }
 
-impl Studio {
+impl FrameRenderer {
     fn renderer(&mut self) -> io::Result<&mut Renderer> {
         let lack = |cause: String| io::Error::new(io::ErrorKind::Unsupported, cause);
         let renderer = match self.renderer.take() {
@@ -116,7 +116,8 @@ impl Studio {
         self.size[0] as f32 / self.size[1] as f32
     }
 
-    /// A picture that `stands_alone` is framed tightly, and any other like those before it.
+    /// Renders `frame`. A picture that `stands_alone` is framed tightly, and any other continues
+    /// the framing of those before it.
     fn take(&mut self, frame: &Frame, stands_alone: bool) -> io::Result<Image> {
         self.has_drawn = true;
         if let Some(flat) = &frame.decor.flat {
@@ -145,18 +146,19 @@ impl FrameWriter for Pictures {
         match &mut self.sink {
             Sink::Still(file, latest) => {
                 if frame.decor.flat.is_none() {
-                    self.studio.renderer().map_err(|cause| file.error(cause))?;
+                    self.frame_renderer.renderer().map_err(|cause| file.error(cause))?;
                 }
                 *latest = Some(Box::new(frame.clone()));
                 Ok(())
             }
             Sink::Series(series) => {
-                let image = self.studio.take(frame, false).map_err(|cause| series.error(cause))?;
+                let image =
+                    self.frame_renderer.take(frame, false).map_err(|cause| series.error(cause))?;
                 OutputFile::prepare(series.path(frame.index), &self.inputs)?
                     .write(|out| write_png(out, &image))
             }
-            Sink::Film(file, film) => {
-                let image = self.studio.take(frame, false);
+            Sink::VideoEncoder(file, film) => {
+                let image = self.frame_renderer.take(frame, false);
                 image.and_then(|image| film.push(&image)).map_err(|cause| file.error(cause))
             }
         }
@@ -166,11 +168,11 @@ impl FrameWriter for Pictures {
         match self.sink {
             Sink::Still(file, None) => Err(file.no_frames()),
             Sink::Still(file, Some(frame)) => {
-                file.write(|out| write_png(out, &self.studio.take(&frame, true)?))
+                file.write(|out| write_png(out, &self.frame_renderer.take(&frame, true)?))
             }
             Sink::Series(_) => Ok(()),
-            Sink::Film(file, _) if !self.studio.has_drawn => Err(file.no_frames()),
-            Sink::Film(file, film) => file.write(|out| film.finish(out)),
+            Sink::VideoEncoder(file, _) if !self.frame_renderer.has_drawn => Err(file.no_frames()),
+            Sink::VideoEncoder(file, film) => file.write(|out| film.finish(out)),
         }
     }
 

@@ -6,7 +6,7 @@ use std::process::{Child, Command, Stdio};
 
 use tempfile::TempDir;
 
-use super::Film;
+use super::VideoEncoder;
 use crate::render::Image;
 
 /// In the scratch folder. An MP4's index is written last, so it cannot go through a pipe.
@@ -67,7 +67,7 @@ impl Mp4 {
     }
 }
 
-impl Film for Mp4 {
+impl VideoEncoder for Mp4 {
     fn push(&mut self, image: &Image) -> io::Result<()> {
         let input = self.ffmpeg.stdin.as_mut().ok_or(io::ErrorKind::BrokenPipe)?;
         // Its own complaint says more than a broken pipe does.

@@ -6,7 +6,7 @@ use glam::{DVec2, DVec3, Vec2};
 
 use super::header::{Element, Encoding, Header};
 use super::values::Values;
-use crate::formats::frames::Verbatim;
+use crate::formats::frames::RawGeometry;
 use crate::formats::polygon::{MAX_CORNERS, add_polygon, uv};
 use crate::formats::words::Text;
 use crate::formats::{InputError, text};
@@ -17,7 +17,7 @@ const END: &[u8] = b"end_header";
 pub(in crate::formats) fn parse(
     bytes: &[u8],
     origin: &str,
-    verbatim: Option<&mut Verbatim>,
+    verbatim: Option<&mut RawGeometry>,
 ) -> Result<Mesh, InputError> {
     if let Some((head, bytes)) = split_header(bytes) {
         let text = text::normalize(&String::from_utf8_lossy(head));
@@ -58,7 +58,7 @@ fn split_header(bytes: &[u8]) -> Option<(&[u8], &[u8])> {
 /// Faces may come before vertices, so they are cut into triangles last.
 #[derive(Default)]
 struct Contents<'a> {
-    verbatim: Option<&'a mut Verbatim>,
+    verbatim: Option<&'a mut RawGeometry>,
     mesh: Mesh,
     vertex_uvs: Vec<Vec2>,
     corners: Vec<u32>,
@@ -72,7 +72,7 @@ fn read(
     header: &Header,
     mut values: Values,
     origin: &str,
-    verbatim: Option<&mut Verbatim>,
+    verbatim: Option<&mut RawGeometry>,
 ) -> Result<Mesh, InputError> {
     let vertices = header.elements.iter().filter(|element| element.name == "vertex");
     let total = vertices.map(|element| element.count as f64).sum::<f64>().min(u32::MAX.into());

@@ -4,13 +4,14 @@ use std::io::{self, Write};
 
 use glam::Vec2;
 
-use crate::formats::split::Split;
+use crate::formats::split::UvSplitMesh;
 use crate::frame::Surface;
 
 /// Vertices keep their order and number. So texture coordinates are `s` and `t` if each vertex
 /// has only one, and else a `texcoord` list in each face.
 pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()> {
-    let splits: Vec<Split> = surfaces.iter().map(|surface| Split::new(surface)).collect();
+    let splits: Vec<UvSplitMesh> =
+        surfaces.iter().map(|surface| UvSplitMesh::new(surface)).collect();
     let vertices: usize = surfaces.iter().map(|surface| surface.positions.len()).sum();
     let faces: usize = surfaces.iter().map(|surface| surface.triangles.len()).sum();
     let on_faces = splits.iter().map(|split| split.sources.len()).sum::<usize>() > vertices;
@@ -30,7 +31,7 @@ pub(crate) fn write(out: &mut dyn Write, surfaces: &[&Surface]) -> io::Result<()
     }
     writeln!(out, "end_header")?;
 
-    let point = |split: &Split, vertex: usize| {
+    let point = |split: &UvSplitMesh, vertex: usize| {
         split.uvs.get(vertex).unwrap_or(&Vec2::ZERO).to_array().map(f32::to_le_bytes)
     };
     for (surface, split) in surfaces.iter().zip(&splits) {

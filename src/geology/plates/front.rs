@@ -1,8 +1,9 @@
-//! One layer of velocity: what one colliding cell passes through its plate, front by front.
+//! Propagates one layer of velocity: the motion that one colliding cell passes through its plate,
+//! in breadth-first fronts.
 
 use glam::Vec2;
 
-use super::neighbours::Lists;
+use super::neighbours::NeighbourLists;
 
 /// A neighbour in the same plate, and the unit vector to it.
 pub type Arm = (u32, Vec2);
@@ -10,23 +11,24 @@ pub type Arm = (u32, Vec2);
 /// A front is dropped once its speeds add up to less than this share of the first.
 const FAINTEST: f32 = 1e-4;
 
-/// The memory of a propagation, which one layer after another uses.
+/// Scratch space for the propagation, reused from layer to layer.
 #[derive(Default)]
-pub struct Front {
+pub struct FrontPropagator {
     /// For each cell, the number of the last front that it was in, and its velocity there.
     marks: Vec<(u64, Vec2)>,
-    /// Numbers go on from layer to layer, so that the marks are never cleared.
+    /// The number of the current front. It keeps rising across layers, so that the marks never need
+    /// clearing.
     number: u64,
     now: Vec<u32>,
     next: Vec<u32>,
 }
 
-impl Front {
+impl FrontPropagator {
     pub fn new(cells: usize) -> Self {
         Self { marks: vec![Default::default(); cells], ..Self::default() }
     }
 
-    /// Shows `visit` each cell that is reached from `first`, with its front and its velocity.
+    /// Calls `visit` for each cell that is reached from `first`, with its front and its velocity.
     ///
     /// A cell gives each of its `n` neighbours that are in no earlier front the part of its velocity
     /// that is along the arm, over `n`. That is what a turn about their instantaneous centre of
@@ -34,7 +36,7 @@ impl Front {
     #[inline]
     pub fn spread(
         &mut self,
-        arms: &Lists<Arm>,
+        arms: &NeighbourLists<Arm>,
         (first, velocity): (u32, Vec2),
         mut visit: impl FnMut(usize, u32, Vec2),
     ) {
@@ -81,12 +83,12 @@ mod tests {
     fn layer(points: &[Vec2], velocity: Vec2) -> Vec<(u32, Vec2)> {
         let pairs = (0..points.len().pow(2)).map(|k| (k / points.len(), k % points.len()));
         let near = pairs.filter(|&(a, b)| a != b && points[a].distance(points[b]) < 1.1);
-        let arms = Lists::new(
+        let arms = NeighbourLists::new(
             points.len(),
             near.map(|(a, b)| (a as u32, (b as u32, (points[b] - points[a]).normalize()))),
         );
         let (mut found, mut front) =
-            (vec![(u32::MAX, Vec2::ZERO); points.len()], Front::new(points.len()));
+            (vec![(u32::MAX, Vec2::ZERO); points.len()], FrontPropagator::new(points.len()));
         // An earlier layer must leave no trace.
         front.spread(&arms, (1, Vec2::ONE), |_, _, _| {});
         front.spread(&arms, (0, velocity), |cell, front, velocity| found[cell] = (front, velocity));

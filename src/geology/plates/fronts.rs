@@ -1,13 +1,14 @@
-//! The kinematic model: plates move as they are told, less what their collisions pass through them.
+//! The kinematic model: each plate moves at its prescribed velocity, plus the velocities that its
+//! collisions propagate through it.
 
 use std::time::{Duration, Instant};
 
 use glam::{DVec2, Vec2};
 use rayon::prelude::*;
 
-use super::front::{Arm, Front};
+use super::front::{Arm, FrontPropagator};
 use super::lattice::Cells;
-use super::neighbours::{Lists, near};
+use super::neighbours::{NeighbourLists, near};
 use super::setup::Setup;
 use crate::SimulationError;
 use crate::collision::broad_phase::Method;
@@ -17,33 +18,35 @@ use crate::geology::rocks::GRANITE;
 const REACH: f64 = 1.35;
 /// The farthest that a cell goes in a step.
 const STRIDE: f64 = 0.1;
-/// The layers are summed in this many shares, whatever the number of threads.
+/// The layers are summed in this many groups, whatever the number of threads.
 const SHARES: usize = 4;
 
-/// Velocities are shares of that of the fastest plate.
+/// The state of the kinematic model. Velocities are fractions of the fastest plate's speed.
 pub struct Fronts {
-    /// That, in spacings a year.
+    /// The speed of the fastest plate, in spacings a year.
     speed: f64,
-    /// Of each plate.
+    /// The prescribed velocity of each plate.
     pub drives: Vec<Vec2>,
-    /// For each layer of rock.
+    /// The stiffness of each layer of rock.
     stiffness: Vec<f32>,
-    /// The only cells that pull on each.
-    ties: Lists,
-    shares: Vec<(Front, Vec<Vec2>)>,
+    /// For each cell, the only neighbours that can pull on it.
+    ties: NeighbourLists,
+    shares: Vec<(FrontPropagator, Vec<Vec2>)>,
     /// How many cells all layers have reached, how many layers there have been, and the time taken.
     pub work: (u64, u64, Duration),
 }
 
-/// The cells that meet another plate, with the velocity that it gives each, and the ways on.
+/// The cells that collide with another plate, the velocity that each receives, and the neighbours
+/// through which it propagates.
 pub struct Collisions {
     pub hits: Vec<(u32, Vec2)>,
-    pub arms: Lists<Arm>,
-    near: Lists,
+    pub arms: NeighbourLists<Arm>,
+    near: NeighbourLists,
 }
 
 impl Collisions {
-    /// Each of two cells that close in takes half of what would stop that.
+    /// Finds the collisions. Each of two approaching cells takes half of the velocity change that
+    /// would stop the approach.
     pub fn find(
         drives: &[Vec2],
         cells: &Cells,
@@ -68,7 +71,7 @@ impl Collisions {
             }
             hits.extend((count > 0.0).then(|| (cell as u32, sum / count)));
         }
-        Ok(Self { hits, arms: Lists::new(cells.count(), arms.into_iter()), near })
+        Ok(Self { hits, arms: NeighbourLists::new(cells.count(), arms.into_iter()), near })
     }
 }
 
@@ -87,9 +90,9 @@ impl Fronts {
                 .iter()
                 .map(|rock| (compression * (rock.young / GRANITE.young).min(10.0)) as f32)
                 .collect(),
-            ties: Lists::new(cells.count(), sides),
+            ties: NeighbourLists::new(cells.count(), sides),
             shares: (0..SHARES)
-                .map(|_| (Front::new(cells.count()), vec![Vec2::ZERO; cells.count()]))
+                .map(|_| (FrontPropagator::new(cells.count()), vec![Vec2::ZERO; cells.count()]))
                 .collect(),
             work: Default::default(),
         }
@@ -115,8 +118,8 @@ impl Fronts {
         Ok(())
     }
 
-    /// The velocity of each cell's plate and of all layers. Those together are no faster than the
-    /// fastest of them starts.
+    /// For each cell, its plate's velocity plus the sum of all layers. That sum is limited to the
+    /// greatest initial speed of any layer.
     fn sum_layers(
         &mut self,
         cells: &Cells,
@@ -147,13 +150,14 @@ impl Fronts {
             .collect()
     }
 
-    /// How far each cell gets in `time`, as its neighbours push and pull by the signed square of
-    /// their distance from one spacing. That is stiff, so it takes many small steps.
+    /// The displacement of each cell over `time`, as its neighbours push and pull by the signed
+    /// square of their deviation from one spacing. The equation is stiff, so it takes many small
+    /// steps.
     fn squeeze(
         &self,
         cells: &Cells,
         positions: &[DVec2],
-        near: &Lists,
+        near: &NeighbourLists,
         carried: &[Vec2],
         time: f32,
     ) -> Vec<Vec2> {
@@ -171,7 +175,7 @@ impl Fronts {
             stiffness * ((1.0 - span.length()).max(least).abs() + time)
         });
         let count = (3.0 * time * steepest.fold(0.0, f32::max)).ceil().max(1.0);
-        let links = Lists::new(cells.count(), links.into_iter());
+        let links = NeighbourLists::new(cells.count(), links.into_iter());
         let [mut offsets, mut next] = [(); 2].map(|()| vec![Vec2::ZERO; cells.count()]);
         for _ in 0..count as u32 {
             next.par_iter_mut().with_min_len(1024).enumerate().for_each(|(cell, next)| {

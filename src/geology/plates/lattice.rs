@@ -10,15 +10,16 @@ use crate::geometry::noise::white;
 
 const NONE: u32 = u32::MAX;
 
-/// All that never changes about the cells.
+/// The constant data of the cells: initial positions, plates, layers and lattice neighbours.
 #[derive(Debug, Default)]
 pub struct Cells {
     pub starts: Vec<DVec2>,
     pub plates: Vec<u8>,
     pub layers: Vec<u8>,
-    /// The neighbours in each plate's lattice, and whether they are across a square.
+    /// The pairs of lattice neighbours, and whether each pair is the diagonal of a square.
     pub ties: Vec<([u32; 2], bool)>,
-    /// For each plate, its first cell and the triangles of its lattice, numbered from that.
+    /// For each plate, its first cell and the triangles of its lattice, with indices relative to
+    /// that cell.
     pub meshes: Vec<(usize, Arc<[[u32; 3]]>)>,
 }
 
@@ -33,7 +34,8 @@ pub fn extent(setup: &Setup, plate: &Plate) -> [DVec2; 2] {
     [low.floor() - 1.0, high.ceil() - low.floor() + 2.0]
 }
 
-/// Each of those places, row by row, with the point that it has if it is in the plate.
+/// The lattice sites of a plate's extent, row by row, each with its position if it is inside the
+/// plate.
 pub fn sites(setup: &Setup, number: usize) -> impl Iterator<Item = ([i64; 2], Option<DVec2>)> {
     let [first, size] = extent(setup, &setup.plates[number]).map(|it| it.as_i64vec2());
     let walls = if let Model::Bonded(forces) = &setup.model { &forces.walls[..] } else { &[] };
@@ -111,7 +113,7 @@ impl Cells {
         self.starts.len()
     }
 
-    /// For each cell, the greatest change in the length of its ties, as a share of that.
+    /// For each cell, the greatest relative change in the length of its ties.
     pub fn strains(&self, positions: &[DVec2]) -> Vec<f32> {
         let mut strains = vec![0.0f32; self.count()];
         for ends in self.ties.iter().map(|tie| tie.0.map(|end| end as usize)) {

@@ -18,7 +18,7 @@ use serde_json::{Value, json};
 use self::bonded::Bonded;
 use self::fronts::Fronts;
 use self::lattice::Cells;
-use self::picture::Plan;
+use self::picture::PlatesFigure;
 use self::setup::Model;
 pub use self::setup::Setup;
 use super::span::Span;
@@ -30,12 +30,12 @@ use crate::options::Options;
 use crate::workers::Workers;
 
 pub struct Plates {
-    ground: Arc<Ground>,
+    shared: Arc<SharedSetup>,
     span: Span,
     index: u32,
     workers: Workers,
     motion: Motion,
-    /// In spacings: now, and a frame ago.
+    /// The positions of the cells in spacings, in this frame and in the previous one.
     positions: [Arc<[DVec2]>; 2],
     steps: u64,
     elapsed: Duration,
@@ -43,13 +43,13 @@ pub struct Plates {
     fastest: f64,
 }
 
-/// What all frames share.
+/// The setup and the constant cell data, shared by all frames.
 #[derive(Debug)]
-struct Ground {
+struct SharedSetup {
     setup: Arc<Setup>,
     cells: Cells,
     culling: Method,
-    /// How crowded each cell was at the start.
+    /// The local density of cells round each cell, at the start.
     crowding: OnceLock<Vec<f64>>,
 }
 
@@ -75,10 +75,14 @@ impl Plates {
             )),
         };
         let positions: Arc<[DVec2]> = cells.starts[..].into();
-        let ground =
-            Arc::new(Ground { setup, cells, culling: options.culling, crowding: OnceLock::new() });
+        let shared = Arc::new(SharedSetup {
+            setup,
+            cells,
+            culling: options.culling,
+            crowding: OnceLock::new(),
+        });
         Ok(Self {
-            ground,
+            shared,
             span,
             index: 0,
             workers,
@@ -90,7 +94,7 @@ impl Plates {
         })
     }
 
-    /// In years.
+    /// The current date, in years.
     pub fn date(&self) -> f64 {
         self.span.date(self.index)
     }
@@ -99,16 +103,16 @@ impl Plates {
         self.date() >= self.span.years
     }
 
-    /// How much thicker the crust has become, in metres, and the layer that is there: over a map
-    /// from the origin to `far`.
+    /// Two rasters over the map from the origin to `far`: the thickening of the crust in metres,
+    /// and the layer at each point.
     pub fn crust(&self, far: DVec2) -> Result<[Raster; 2], SimulationError> {
-        self.ground.crust(&self.positions[0], far)
+        self.shared.crust(&self.positions[0], far)
     }
 }
 
 impl Simulation for Plates {
     fn advance(&mut self) -> Result<(), SimulationError> {
-        let (started, Ground { setup, cells, culling, .. }) = (Instant::now(), &*self.ground);
+        let (started, SharedSetup { setup, cells, culling, .. }) = (Instant::now(), &*self.shared);
         let (date, mut positions) = (self.span.date(self.index + 1), self.positions[0].to_vec());
         let years = date - self.date();
         self.steps += match &mut self.motion {
@@ -148,7 +152,7 @@ impl Simulation for Plates {
     /// Each plate is a surface with a vertex for each cell. A section stands in the plane z = 0,
     /// and a map lies in y = 0 with north along -z.
     fn picture(&self, view: View) -> Frame {
-        let Ground { setup, cells, .. } = &*self.ground;
+        let SharedSetup { setup, cells, .. } = &*self.shared;
         let surfaces = setup.plates.iter().zip(&cells.meshes).enumerate().map(
             |(number, (plate, (first, triangles)))| {
                 let last = cells.meshes.get(number + 1).map_or(cells.count(), |next| next.0);
@@ -161,7 +165,7 @@ impl Simulation for Plates {
             },
         );
         let mut frame = Frame::new(self.index, self.span.time(self.index), surfaces.collect());
-        frame.decor.flat = Some(Flat(Arc::new(Plan::of(self)), view));
+        frame.decor.flat = Some(Flat(Arc::new(PlatesFigure::of(self)), view));
         frame
     }
 
@@ -171,11 +175,11 @@ impl Simulation for Plates {
             "backend": "cpu",
             "adapter": null,
             "threads": self.workers.count(),
-            "culling": self.ground.culling.to_string(),
+            "culling": self.shared.culling.to_string(),
             "frames": self.index,
             "years": self.date(),
             "steps": self.steps,
-            "cells": self.ground.cells.count(),
+            "cells": self.shared.cells.count(),
             "ms_per_step": time / self.steps.max(1) as f64,
             "ms_per_frame": { "mean": time / frames },
             "max_speed": self.fastest,

@@ -1,19 +1,19 @@
-//! Which cells are near each other, by one of the culling strategies.
+//! Neighbour search among the cells, by one of the broad-phase strategies.
 
 use glam::{DVec2, Vec4};
 
 use crate::SimulationError;
 use crate::collision::broad_phase::{Found, Items, Method};
 
-/// A list for each cell.
+/// A list for each cell, in compressed sparse row form.
 #[derive(Debug, Default)]
-pub struct Lists<T = u32> {
+pub struct NeighbourLists<T = u32> {
     starts: Vec<u32>,
     items: Vec<T>,
 }
 
-impl<T: Copy + Default> Lists<T> {
-    /// `entries` are each a cell and an item of its list, whose order they keep.
+impl<T: Copy + Default> NeighbourLists<T> {
+    /// Groups `entries`, which pair a cell with an item, by cell. Items keep their order.
     pub fn new(cells: usize, entries: impl Iterator<Item = (u32, T)> + Clone) -> Self {
         let mut starts = vec![0u32; cells + 2];
         entries.clone().for_each(|entry| starts[entry.0 as usize + 2] += 1);
@@ -32,12 +32,13 @@ impl<T: Copy + Default> Lists<T> {
     }
 }
 
-/// For each cell, in order, those that are nearer to it than their two `reach`es together.
+/// For each cell, the sorted list of cells that are nearer to it than the sum of their two
+/// `reach`es.
 pub fn near(
     method: &Method,
     positions: &[DVec2],
     reach: impl Fn(usize) -> f64,
-) -> Result<Lists, SimulationError> {
+) -> Result<NeighbourLists, SimulationError> {
     let (count, origin) = (positions.len(), positions[positions.len() / 2]);
     let points =
         Vec::from_iter(positions.iter().map(|at| (at - origin).as_vec2().extend(0.0).extend(0.0)));
@@ -63,7 +64,7 @@ pub fn near(
     found.for_each_list(&mut |list| {
         pairs.extend(list.iter().filter(is_near).flat_map(|&[a, b]| [(a, b), (b, a)]))
     });
-    let mut lists = Lists::new(count, pairs.into_iter());
+    let mut lists = NeighbourLists::new(count, pairs.into_iter());
     for ends in lists.starts[..=count].windows(2) {
         lists.items[ends[0] as usize..ends[1] as usize].sort_unstable();
     }

@@ -19,9 +19,9 @@ pub struct Setup {
     /// The farthest that a cell starts from its place in the lattice, in spacings.
     pub jitter: f64,
     pub seed: u32,
-    /// Where they overlap, the later has the cells.
+    /// Where plates overlap, the cells belong to the later one.
     pub plates: Vec<Plate>,
-    /// Those of all plates. There are at most 256.
+    /// The rock layers of all plates. There are at most 256.
     pub layers: Vec<Rock>,
     /// The thickness of the crust at the start.
     pub crust: f64,
@@ -51,7 +51,7 @@ pub struct Plate {
     pub outline: Vec<DVec2>,
     /// The number of each layer and its thickness, from the least y on. They repeat.
     pub layers: Vec<(u8, f64)>,
-    /// Without one, bonded cells are not driven.
+    /// Without a velocity, bonded cells are not driven.
     pub velocity: Option<DVec2>,
 }
 
@@ -63,7 +63,7 @@ pub struct Forces {
     pub walls: Vec<Wall>,
     pub grips: Vec<Grip>,
     pub mantle: Option<Mantle>,
-    /// In a frame. `None` takes enough for inertia not to matter.
+    /// The substeps in a frame. `None` takes enough for inertia not to matter.
     pub substeps: Option<u32>,
 }
 
@@ -87,17 +87,17 @@ pub struct Wall {
     pub friction: f64,
 }
 
-/// It sets the velocity of the cells that start between its corners.
+/// A velocity boundary condition on the cells that start between its corners.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Grip {
     pub corners: [DVec2; 2],
     pub velocity: DVec2,
-    /// Along x, and along y.
+    /// Whether the grip holds the cells along x, and along y.
     pub holds: [bool; 2],
 }
 
 impl Lattice {
-    /// From one row to the next, in spacings. It is also the area of a cell.
+    /// The distance between rows, in spacings. It is also the area of a cell.
     pub fn pitch(self) -> f64 {
         if self == Self::Square { 1.0 } else { 0.75f64.sqrt() }
     }

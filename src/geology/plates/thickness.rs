@@ -1,8 +1,8 @@
-//! Where cells crowd together in a map, the crust has thickened.
+//! Derives the thickening of the crust from the density of cells in a map.
 
 use glam::DVec2;
 
-use super::Ground;
+use super::SharedSetup;
 use super::neighbours::near;
 use crate::SimulationError;
 use crate::geometry::raster::Raster;
@@ -14,7 +14,7 @@ fn kernel(apart: DVec2) -> f64 {
     (1.0 - apart.length_squared() / (REACH * REACH)).max(0.0).powi(2)
 }
 
-impl Ground {
+impl SharedSetup {
     fn crowding(&self, positions: &[DVec2]) -> Result<Vec<f64>, SimulationError> {
         let near = near(&self.culling, positions, |_| 0.5 * REACH)?;
         let count = |(cell, at): (usize, &DVec2)| {
@@ -23,7 +23,7 @@ impl Ground {
         Ok(positions.iter().enumerate().map(|both| 1.0 + count(both)).collect())
     }
 
-    /// For each cell, the thickness of the crust over what it was.
+    /// For each cell, the ratio of the crust's thickness to its initial thickness.
     pub(super) fn thickening(&self, positions: &[DVec2]) -> Result<Vec<f64>, SimulationError> {
         let first = match self.crowding.get() {
             Some(first) => first,
@@ -34,7 +34,8 @@ impl Ground {
         Ok(self.crowding(positions)?.iter().zip(first).map(|(now, first)| now / first).collect())
     }
 
-    /// Where no cell is near, the crust is as it was, and of the first layer.
+    /// Rasterizes the crust. Where no cell is near, it keeps its initial thickness and is of the
+    /// first layer.
     pub(super) fn crust(
         &self,
         positions: &[DVec2],

@@ -24,13 +24,13 @@ pub fn length(curve: &[DVec2]) -> f64 {
     segments(curve).map(|[a, b]| a.distance(b)).sum()
 }
 
-/// From `point` to a segment.
+/// The distance from `point` to a segment.
 pub fn distance(point: DVec2, [a, b]: [DVec2; 2]) -> f64 {
     let share = if a == b { 0.0 } else { (point - a).dot(b - a) / a.distance_squared(b) };
     point.distance(a.lerp(b, share.clamp(0.0, 1.0)))
 }
 
-/// How far along each of two segments they meet, unless they are parallel or do not.
+/// The parameters along two segments at which they cross, or `None` if they are parallel or miss.
 pub fn crossing([a, b]: [DVec2; 2], [c, d]: [DVec2; 2]) -> Option<[f64; 2]> {
     let (ours, theirs) = (b - a, d - c);
     let area = Some(ours.perp_dot(theirs))
@@ -70,7 +70,7 @@ pub fn never_turns_back(curve: &[DVec2]) -> bool {
     segments(curve).all(|[a, b]| chord.dot((b - a).normalize()) > 0.01)
 }
 
-/// Without the points that are within `near` of the line between their neighbours.
+/// Simplifies `curve` by dropping the points within `near` of the line between their neighbours.
 pub fn straightened(curve: impl IntoIterator<Item = DVec2>, near: f64) -> Vec<DVec2> {
     let mut kept: Vec<DVec2> = Vec::new();
     for point in curve {
@@ -85,7 +85,7 @@ pub fn straightened(curve: impl IntoIterator<Item = DVec2>, near: f64) -> Vec<DV
     kept
 }
 
-/// Positive for a ring that turns left.
+/// The signed area of `ring`, which is positive if it is anticlockwise.
 pub fn area(ring: &[DVec2]) -> f64 {
     0.5 * segments(ring).map(|[a, b]| (a - ring[0]).perp_dot(b - ring[0])).sum::<f64>()
 }

@@ -6,13 +6,13 @@ use std::sync::Arc;
 use glam::{DVec2, Vec2};
 use serde_json::{Value, json};
 
-use super::draw::Sheet;
+use super::draw::SectionLayout;
 use super::{EdgeKind, Section, Snapshot};
 use crate::SimulationError;
 use crate::frame::{Drawing, Export, Figure, Flat, Frame, Role, Simulation, Surface, View};
 use crate::geometry::fill::triangulate;
 
-/// Its frames are evenly spaced, from the first date to the last.
+/// Plays a section as evenly spaced frames, from its first date to its last.
 pub struct Film {
     section: Arc<Section>,
     frames: u32,
@@ -21,7 +21,7 @@ pub struct Film {
 }
 
 #[derive(Debug)]
-struct Still(Arc<Section>, Snapshot);
+struct SectionFigure(Arc<Section>, Snapshot);
 
 impl Film {
     pub fn new(section: Arc<Section>, frames: u32, fps: f64) -> Self {
@@ -47,7 +47,8 @@ impl Film {
         });
         let mut frame =
             Frame::new(self.index, f64::from(self.index) / self.fps, surfaces.collect());
-        frame.decor.flat = Some(Flat(Arc::new(Still(self.section.clone(), snapshot)), view));
+        frame.decor.flat =
+            Some(Flat(Arc::new(SectionFigure(self.section.clone(), snapshot)), view));
         frame
     }
 }
@@ -87,9 +88,9 @@ impl Simulation for Film {
     }
 }
 
-impl Figure for Still {
+impl Figure for SectionFigure {
     fn draw(&self, size: Vec2, view: View) -> Drawing {
-        Sheet::new(&self.0, &self.1, size, view).draw()
+        SectionLayout::new(&self.0, &self.1, size, view).draw()
     }
 
     fn has(&self, export: Export) -> bool {
@@ -101,7 +102,7 @@ impl Figure for Still {
     }
 }
 
-impl Still {
+impl SectionFigure {
     /// As a GeoJSON `FeatureCollection`.
     fn features(&self) -> Value {
         let (Self(section, Snapshot { date, faces, edges }), names) = (self, &self.0.record.names);

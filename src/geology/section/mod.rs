@@ -1,5 +1,6 @@
 //! The history of a cross-section.
 
+mod builder;
 pub(crate) mod curve;
 pub(crate) mod draw;
 mod film;
@@ -10,7 +11,6 @@ pub(crate) mod rock;
 pub(crate) mod scenario;
 mod script;
 mod snapshot;
-mod story;
 
 use std::time::{Duration, Instant};
 
@@ -27,12 +27,13 @@ use crate::topology::GMap;
 /// The whole history of a cross-section: one keyframe for each change of topology, and between
 /// them a trajectory for each vertex.
 #[derive(Debug, Clone)]
+#[doc(alias("cross_section", "stratigraphy"))]
 pub struct Section {
     size: DVec2,
     /// The end of the last phenomenon.
     last_date: f64,
     pub(crate) record: Record,
-    /// By the number of each layer: the outside, the air, and then the rock.
+    /// The layers by index: the outside, the air, and then the rocks.
     pub(crate) strata: Vec<Stratum>,
     pub(crate) warnings: Vec<String>,
     build_time: Duration,
@@ -49,7 +50,7 @@ impl Section {
     /// The section, and the warnings about its phenomena.
     pub(crate) fn build(scenario: &Scenario) -> Result<(Self, Vec<Remark>), Remark> {
         let started = Instant::now();
-        let (record, strata, warnings) = story::play(scenario)?;
+        let (record, strata, warnings) = builder::play(scenario)?;
         let last_date = scenario
             .phenomena
             .iter()
@@ -81,7 +82,8 @@ impl Section {
         self.keyed().into_iter().map(|keyframe| keyframe.0).collect()
     }
 
-    /// What the script asked for that had no effect or no clear meaning, each as `file:line: text`.
+    /// Warnings about requests in the script that had no effect or no clear meaning, each as
+    /// `file:line: text`.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
     }

@@ -83,7 +83,7 @@ impl Replay {
         Ok(())
     }
 
-    /// For the operations that any edge of the map can take.
+    /// The editor, for the operations that are valid on any edge and so need no check.
     pub fn editor(&mut self) -> &mut Editor {
         &mut self.editor
     }

@@ -12,9 +12,9 @@ pub struct Stratum {
 pub struct Rock {
     /// `None` is plain, in the next colour of the palette.
     pub lithology: Option<Lithology>,
-    /// `None` is that of the lithology.
+    /// `None` takes the colour of the lithology.
     pub color: Option<Color>,
-    /// How far erosion gets in it, against rock of 1.
+    /// The depth of erosion in this rock, relative to a rock of erodibility 1.
     pub erodibility: f64,
 }
 
@@ -28,7 +28,7 @@ impl Default for Rock {
 pub struct Lithology {
     pub name: &'static str,
     pub color: Color,
-    /// The strokes of its pattern in one tile, each from a point to a point in tenths of that.
+    /// The strokes of the pattern in one tile, each as two points in tenths of the tile.
     pub strokes: &'static [[i8; 4]],
 }
 
@@ -61,7 +61,7 @@ pub const LITHOLOGIES: [Lithology; 10] = [
     lithology("basalt", [0x7f, 0x96, 0x86], &[[3, 3, 5, 7], [5, 7, 7, 3]]),
 ];
 
-/// For layers that say nothing of their looks.
+/// The colours of layers that have neither a colour nor a lithology.
 const PALETTE: [Color; 8] = [
     [0xb9, 0x9a, 0x80],
     [0xf0, 0xd4, 0x86],

@@ -1,4 +1,4 @@
-//! What a script asks for. Lengths and dates are in its own units.
+//! The phenomena that a script describes. Lengths and dates are in the script's own units.
 
 use glam::DVec2;
 
@@ -13,7 +13,7 @@ pub struct Scenario {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Phenomenon {
     pub name: String,
-    /// When it starts, and when it ends. A profile is there from the first.
+    /// The start date and the end date. A profile exists from the beginning.
     pub dates: [f64; 2],
     pub action: Action,
     /// What its layers are made of.
@@ -22,13 +22,13 @@ pub struct Phenomenon {
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Action {
-    /// From the left side to the right. It never crosses itself.
+    /// A surface from the left side to the right, which never crosses itself.
     Profile(Vec<DVec2>),
     Sediment {
         level: f64,
         zone: Zone,
     },
-    /// From left to right.
+    /// The surface to erode down to, from left to right.
     Erode(Vec<DVec2>),
     Trough {
         zone: Zone,
@@ -43,7 +43,7 @@ pub enum Action {
         path: Vec<DVec2>,
         width: f64,
     },
-    /// With the slip at some distances from the fault, from 0 up.
+    /// A slide on a fault, with the slip at some distances from the fault, starting at 0.
     Slide {
         fault: String,
         slips: Vec<DVec2>,
@@ -66,5 +66,5 @@ pub enum Zone {
     Edges([String; 2]),
 }
 
-/// A mistake or a warning, with the number of the phenomenon that it is about.
+/// An error or a warning, with the index of the phenomenon that it is about.
 pub type Remark = (usize, String);

@@ -15,9 +15,9 @@ use super::map::{EdgeKind, End};
 pub struct Snapshot {
     /// The date asked for.
     pub date: f64,
-    /// They tile the frame.
+    /// The faces, which tile the frame.
     pub faces: Vec<Face>,
-    /// Fictive ones included.
+    /// The edges, including the fictive ones.
     pub edges: Vec<Edge>,
 }
 
@@ -25,7 +25,7 @@ pub struct Snapshot {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Face {
-    /// Such as `C1.0_1`.
+    /// The face's name, such as `C1.0_1`.
     pub name: String,
     /// The name of the profile, the deposit or the dyke that it is a part of, or `air`.
     pub layer: String,
@@ -50,13 +50,13 @@ impl Face {
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Edge {
-    /// Such as `C1_8_0`.
+    /// The edge's name, such as `C1_8_0`.
     pub name: String,
-    /// What it is a part of.
+    /// Whether it belongs to the frame, an interface or a fault, or is fictive.
     pub kind: EdgeKind,
     /// Its start, and its end.
     pub ends: [DVec2; 2],
-    /// The places in [`Snapshot::faces`] of those on its left and on its right.
+    /// The indices in [`Snapshot::faces`] of the faces on its left and on its right.
     pub faces: [Option<usize>; 2],
 }
 
@@ -119,7 +119,7 @@ impl Section {
 /// The simple polygons that a walk round a face encloses. It goes out and back along fictive edges
 /// and loose faults, and at an event it may touch itself.
 fn polygons(walk: impl Iterator<Item = DVec2>) -> Vec<Vec<Vec<DVec2>>> {
-    // Tidy numbers must not lie on the border between two keys.
+    // The odd factor keeps round coordinates off the boundary between two keys.
     let key = |at: DVec2| (at * (0.0731 / NEAR)).round().as_i64vec2().to_array();
     let (mut rings, mut open, mut places) = (Vec::new(), Vec::new(), HashMap::new());
     for point in walk {
@@ -149,7 +149,7 @@ fn polygons(walk: impl Iterator<Item = DVec2>) -> Vec<Vec<Vec<DVec2>>> {
     polygons
 }
 
-/// Without the corners at which it turns straight back, or which repeat the last.
+/// Removes the corners at which `ring` turns straight back, and repeated corners.
 fn without_spikes(mut ring: Vec<DVec2>) -> Vec<DVec2> {
     loop {
         let (count, mut kept) = (ring.len(), Vec::<DVec2>::with_capacity(ring.len()));

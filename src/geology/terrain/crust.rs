@@ -1,6 +1,6 @@
-//! What lifts the land: uplift as it is given, and a crust that thickens and floats.
+//! Tectonic uplift: prescribed uplift, and crustal thickening with isostasy.
 
-use super::land::{Kind, Land};
+use super::land::{CellKind, Land};
 use super::setup::{Isostasy, Rate, Setup};
 use crate::SimulationError;
 use crate::frame::Simulation;
@@ -9,18 +9,19 @@ use crate::geometry::raster::Raster;
 
 pub struct Crust {
     isostasy: Isostasy,
-    /// In m/year for each cell. Each is empty if there is none.
+    /// The rates of uplift and of thickening for each cell, in m/year. Each is empty if it is not
+    /// set.
     uplift: Vec<f64>,
     thickening: Vec<f64>,
-    drift: Option<Drift>,
+    forcing: Option<PlateForcing>,
     /// How far the base of the crust has sunk under each cell. It is empty if it cannot.
     pub roots: Vec<f64>,
-    /// The heights when the crust last moved, if it answers to erosion.
+    /// The heights at the last isostatic adjustment, if the crust responds to erosion.
     settled: Vec<f64>,
 }
 
-/// A run of plates, which keeps a little ahead of the terrain.
-struct Drift {
+/// A plate simulation that thickens the crust. It runs a little ahead of the terrain.
+struct PlateForcing {
     plates: Plates,
     /// How much they have thickened the crust under each cell, on their last two dates.
     gains: [(f64, Vec<f64>); 2],
@@ -39,7 +40,7 @@ impl Crust {
             }
         };
         let (zeros, flexes) = (|| vec![0.0; land.kinds.len()], setup.isostasy.flexure.is_some());
-        let drift = plates.map(|plates| Drift {
+        let forcing = plates.map(|plates| PlateForcing {
             plates,
             gains: [(0.0, zeros()), (0.0, zeros())],
             applied: zeros(),
@@ -49,13 +50,13 @@ impl Crust {
             isostasy: setup.isostasy,
             uplift: field(&setup.uplift),
             thickening: field(&setup.thickening),
-            roots: if flexes || drift.is_some() || setup.thickening.is_some() {
+            roots: if flexes || forcing.is_some() || setup.thickening.is_some() {
                 zeros()
             } else {
                 Vec::new()
             },
             settled: if flexes { land.heights.clone() } else { Vec::new() },
-            drift,
+            forcing,
         }
     }
 
@@ -68,9 +69,9 @@ impl Crust {
             .map(|reach| spread(land, &self.settled, reach))
             .unwrap_or_default();
         let drifted = self
-            .drift
+            .forcing
             .as_mut()
-            .map(|drift| drift.thicken(land, date))
+            .map(|forcing| forcing.thicken(land, date))
             .transpose()?
             .unwrap_or_default();
         let at = |field: &[f64], cell: usize| field.get(cell).copied().unwrap_or(0.0);
@@ -79,7 +80,7 @@ impl Crust {
             .iter_mut()
             .zip(&land.kinds)
             .enumerate()
-            .filter(|both| *both.1.1 == Kind::Inner)
+            .filter(|both| *both.1.1 == CellKind::Inner)
         {
             let mut rise = years * at(&self.uplift, cell);
             if let Some(root) = self.roots.get_mut(cell) {
@@ -96,7 +97,7 @@ impl Crust {
     }
 }
 
-impl Drift {
+impl PlateForcing {
     /// How much the crust has thickened since the last call. It also brings the plates' rocks.
     fn thicken(&mut self, land: &mut Land, date: f64) -> Result<Vec<f64>, SimulationError> {
         while self.gains[1].0 < date && !self.plates.has_ended() {
@@ -120,8 +121,8 @@ impl Drift {
     }
 }
 
-/// What has been added to each cell since it was `settled`, blurred by three boxes each way, which
-/// together are nearly a Gaussian whose deviation is `reach`.
+/// The load added to each cell since the heights were `settled`. It is smoothed by three box blurs
+/// along each axis, which approximate a Gaussian of standard deviation `reach`.
 fn spread(land: &Land, settled: &[f64], reach: f64) -> Vec<f64> {
     let load =
         |cell: usize| if land.is_inner(cell) { land.heights[cell] - settled[cell] } else { 0.0 };

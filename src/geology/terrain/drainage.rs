@@ -1,20 +1,21 @@
-//! Where water goes: down the steepest of eight ways, and out of each basin by its lowest pass.
+//! D8 flow routing: water takes the steepest of eight directions, and leaves each closed basin by
+//! its lowest pass.
 
 use rayon::prelude::*;
 
 use super::lakes;
-use super::land::{Kind, Land};
+use super::land::{CellKind, Land};
 
-/// The way of a cell that drains to no other.
+/// The direction of a cell that has no receiver.
 pub const NOWHERE: u8 = 8;
-/// In place of the count of a cell's donors, once it is in the order.
+/// Replaces a cell's count of donors once the cell is in the order.
 const DONE: u8 = u8::MAX;
 
 #[derive(Default)]
 pub struct Drainage {
-    /// Of each cell, to its receiver.
+    /// The direction from each cell to its receiver.
     pub ways: Vec<u8>,
-    /// The cells that have one, each before it.
+    /// The cells that have a receiver, in topological order: each comes before its receiver.
     pub order: Vec<u32>,
     /// How many cells drain through each, itself included.
     pub counts: Vec<u32>,
@@ -31,7 +32,8 @@ impl Drainage {
         self.sort(land);
     }
 
-    /// Sets the steepest way of each cell, and gives those that have no lower neighbour.
+    /// Sets the steepest direction of each cell, and returns the pits: the cells with no lower
+    /// neighbour.
     fn descend(&mut self, land: &Land) -> Vec<usize> {
         let (width, inverses) = (land.width, land.lengths.map(f64::recip));
         self.ways.resize(land.kinds.len(), NOWHERE);
@@ -56,7 +58,7 @@ impl Drainage {
                 let found = slopes
                     .iter()
                     .rfold(1u32, |bits, &slope| bits << 1 | u32::from(slope == steepest));
-                *own = if kind == Kind::Inner { found.trailing_zeros() as u8 } else { NOWHERE };
+                *own = if kind == CellKind::Inner { found.trailing_zeros() as u8 } else { NOWHERE };
             }
             let lost = ways.iter().enumerate().filter(|both| *both.1 == NOWHERE);
             lost.map(move |both| first + both.0).filter(|&cell| land.is_inner(cell))
@@ -64,8 +66,8 @@ impl Drainage {
         pits.collect()
     }
 
-    /// Follows each spring down for as long as it is the last to reach a cell, so that cells which
-    /// are next in the order are near in memory.
+    /// Sorts the cells topologically. It follows each source downstream for as long as it is the
+    /// last donor to reach a cell, so that consecutive cells are near in memory.
     fn sort(&mut self, land: &Land) {
         let Self { ways, order, counts, donors, .. } = self;
         refill(donors, ways.len(), 0);

@@ -1,12 +1,13 @@
 //! Rock weathers to soil, and soil creeps.
 
-use super::land::{Kind, Land};
+use super::land::{CellKind, Land};
 use super::setup::Weathering;
 
-/// The most parts that a step of creep is cut into. Each is stable at any length.
+/// The greatest number of substeps in a step of creep. A substep of any length is stable.
 const MOST_PARTS: f64 = 16.0;
 
-/// `years` is for each rock, times how fast it weathers. The law is integrated exactly.
+/// Turns bedrock into soil, integrating the production law exactly. `years` has, for each rock, the
+/// time step multiplied by its weathering rate.
 pub fn weather(land: &mut Land, Weathering { rate, depth }: Weathering, years: &[f64]) {
     land.cells().for_each(|cell| {
         if land.is_inner(cell) {
@@ -32,7 +33,7 @@ pub fn creep(land: &mut Land, spread: f64, before: &[f64], soil_depth: Option<f6
             .filter(|&cell| land.is_inner(cell))
             .for_each(|cell| heights[cell] += (land.heights[cell] - before[cell]) / parts);
         for (stride, spacing) in [(1, land.spacing.x), (land.width, land.spacing.y)] {
-            let sweep = Sweep {
+            let sweep = ImplicitSweep {
                 kinds: &land.kinds,
                 mobilities: &mobilities,
                 stride,
@@ -51,44 +52,51 @@ pub fn creep(land: &mut Land, spread: f64, before: &[f64], soil_depth: Option<f6
 }
 
 /// One implicit step along all the rows, or all the columns.
-struct Sweep<'a> {
-    kinds: &'a [Kind],
+struct ImplicitSweep<'a> {
+    kinds: &'a [CellKind],
     mobilities: &'a [f64],
     stride: usize,
     rate: f64,
 }
 
-impl Sweep<'_> {
-    /// By Thomas's algorithm. For each cell `rows` gets the conductance to the next, and the two
-    /// terms of its height as `first + second · next`.
+impl ImplicitSweep<'_> {
+    /// Solves the tridiagonal system by the Thomas algorithm. For each cell, `rows` gets the
+    /// conductance to the next cell, and the two terms of its height as `first + second · next`.
     fn solve(&self, heights: &mut [f64], rows: &mut [[f64; 3]]) -> f64 {
         let (Self { kinds, stride, .. }, mut outflow) = (self, 0.0);
         let cells = *stride..heights.len() - stride;
         rows[..*stride].fill([0.0; 3]);
         for (cell, next) in cells.clone().map(|cell| (cell, cell + stride)) {
             let upper = if heights[cell] > heights[next] { cell } else { next };
-            let on =
-                if kinds[next] == Kind::Missing { 0.0 } else { self.rate * self.mobilities[upper] };
+            let on = if kinds[next] == CellKind::Missing {
+                0.0
+            } else {
+                self.rate * self.mobilities[upper]
+            };
             let [back, first, second] = rows[cell - stride];
             rows[cell] = match kinds[cell] {
-                Kind::Inner => {
+                CellKind::Inner => {
                     let inverse = 1.0 / (1.0 + on + back * (1.0 - second));
                     [on, (heights[cell] + back * first) * inverse, on * inverse]
                 }
-                Kind::Outlet => [on, heights[cell], 0.0],
-                Kind::Missing => [0.0; 3],
+                CellKind::Outlet => [on, heights[cell], 0.0],
+                CellKind::Missing => [0.0; 3],
             };
         }
         for (cell, next) in cells
             .rev()
             .map(|cell| (cell, cell + stride))
-            .filter(|both| kinds[both.0] != Kind::Missing)
+            .filter(|both| kinds[both.0] != CellKind::Missing)
         {
             let [on, first, second] = rows[cell];
             heights[cell] = if on > 0.0 { first + second * heights[next] } else { first };
             match (kinds[cell], kinds[next]) {
-                (Kind::Inner, Kind::Outlet) => outflow += on * (heights[cell] - heights[next]),
-                (Kind::Outlet, Kind::Inner) => outflow += on * (heights[next] - heights[cell]),
+                (CellKind::Inner, CellKind::Outlet) => {
+                    outflow += on * (heights[cell] - heights[next])
+                }
+                (CellKind::Outlet, CellKind::Inner) => {
+                    outflow += on * (heights[next] - heights[cell])
+                }
                 _ => {}
             }
         }

@@ -7,36 +7,37 @@ use super::setup::Glacial;
 /// Shallow ice carries `FLUIDITY · thickness⁵ · slope³` m²/year. This is four times what temperate
 /// ice gives by creep alone, to stand for its sliding.
 const FLUIDITY: f64 = 8e-5;
-/// A glacier is this wide, in metres, times its flow in m³/year to the 0.3.
+/// A glacier's width in metres is `WIDTH · flow^0.3`, with the flow in m³/year.
 const WIDTH: f64 = 10.0;
 /// Its sides are cut this many times as fast as its floor, until they are a parabola.
 const WIDENING: f64 = 2.0;
 
-/// The glacier that a cell is under or beside.
+/// The cross-section of the glacier that a cell is under or beside.
 #[derive(Clone, Copy, Default)]
-struct Trunk {
+struct GlacierSection {
     flow: f64,
     floor: f64,
     thickness: f64,
     half_width: f64,
     /// The depth that it has cut in this step.
     cut: f64,
-    /// From the cell, along the drainage.
+    /// The distance from the cell to the glacier, along the drainage.
     distance: f64,
 }
 
 #[derive(Default)]
 pub struct Ice {
     pub thickness: Vec<f64>,
-    /// In m³/year.
+    /// The flow of ice through each cell, in m³/year.
     flows: Vec<f64>,
-    trunks: Vec<Trunk>,
+    trunks: Vec<GlacierSection>,
     /// How far each cell would be cut, if ice were as narrow as a cell.
     depths: Vec<f64>,
 }
 
 impl Ice {
-    /// Gathers snow down the drainage, until it has all melted. Says whether there is any.
+    /// Accumulates snow down the drainage until it has all melted. Returns whether there is any
+    /// ice.
     pub fn gather(
         &mut self,
         land: &Land,
@@ -63,8 +64,9 @@ impl Ice {
         has_ice
     }
 
-    /// Builds the ice up from its snouts, and adds what it cuts to `cut`. `years` is for each rock,
-    /// times its erodibility and the glacier's `k`. `tops` start as the levels of the water.
+    /// Computes the ice thickness upstream from the snouts, and adds the glacial erosion to `cut`.
+    /// `years` has, for each rock, the time step multiplied by its erodibility and the glacier's
+    /// `k`. `tops` start as the water levels.
     pub fn grind(
         &mut self,
         land: &mut Land,
@@ -73,11 +75,11 @@ impl Ice {
         tops: &mut [f64],
         cut: &mut [f64],
     ) {
-        refill(&mut self.trunks, tops.len(), Trunk::default());
+        refill(&mut self.trunks, tops.len(), GlacierSection::default());
         refill(&mut self.depths, tops.len(), 0.0);
         for (cell, next, length) in drainage.downstream(land).rev() {
             let (flow, bed, below) = (self.flows[cell], land.heights[cell], self.trunks[next]);
-            let beside = Trunk { distance: below.distance + length, ..below };
+            let beside = GlacierSection { distance: below.distance + length, ..below };
             let is_beside = beside.distance < below.half_width && flow < 0.5 * below.flow;
             let (mut thickness, mut depth) =
                 (if is_beside { (tops[next] - bed).max(0.0) } else { 0.0 }, 0.0);
@@ -90,7 +92,7 @@ impl Ice {
                     .sqrt()
                     - thickness;
                 depth = depth.min(0.5 * thickness);
-                self.trunks[cell] = Trunk {
+                self.trunks[cell] = GlacierSection {
                     flow,
                     floor: bed - depth,
                     thickness,
@@ -113,8 +115,9 @@ impl Ice {
         self.plane(land, cut);
     }
 
-    /// Ice is stiff. It shares a cut among neighbours, takes up to twice as much off a knob, and
-    /// bridges a hollow. Otherwise each line of the drainage would wear a groove of its own.
+    /// Smooths the erosion, because ice is stiff: it shares a cut among neighbours, takes up to
+    /// twice as much off a knob, and bridges a hollow. Otherwise each drainage line would wear a
+    /// groove of its own.
     fn plane(&self, land: &mut Land, cut: &mut [f64]) {
         let cells = land.cells().filter(|&cell| self.depths[cell] > 0.0);
         let depths = Vec::from_iter(cells.map(|cell| {

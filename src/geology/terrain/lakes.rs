@@ -6,16 +6,16 @@ use std::collections::BinaryHeap;
 use rayon::prelude::*;
 
 use super::drainage::{NOWHERE, refill};
-use super::land::{Kind, Land};
+use super::land::{CellKind, Land};
 
-/// The basin of all that reaches an outlet. That of pit `k` is `k + 1`.
+/// The label of the cells that drain to an outlet. The basin of pit `k` has the label `k + 1`.
 const OPEN: u32 = 0;
 
 /// A cell, and the way from it to another basin.
 type Pass = (u32, u8);
 
-/// Turns round the ways from each pit up to its pass, and over that. Only the closed basins are
-/// visited, and `basins` is scratch space.
+/// Reverses the flow directions from each pit up to its pass, and leads the flow over the pass.
+/// Only the closed basins are visited, and `basins` is scratch space.
 pub fn spill(land: &Land, pits: &[usize], ways: &mut [u8], basins: &mut Vec<u32>) {
     let (cells, starts) = label(land, pits, ways, basins);
     let passes = |basin: usize| {
@@ -25,7 +25,7 @@ pub fn spill(land: &Land, pits: &[usize], ways: &mut [u8], basins: &mut Vec<u32>
             .flat_map(|&cell| (0..8).map(move |way| (cell, way)))
         {
             let next = land.next(cell as usize, way);
-            if basins[next] != basin as u32 + 1 && land.kinds[next] != Kind::Missing {
+            if basins[next] != basin as u32 + 1 && land.kinds[next] != CellKind::Missing {
                 let found = (
                     basins[next],
                     rank(land.heights[next].max(land.heights[cell as usize])),
@@ -69,7 +69,8 @@ pub fn spill(land: &Land, pits: &[usize], ways: &mut [u8], basins: &mut Vec<u32>
     }
 }
 
-/// Climbs from each pit, and gives the cells of the closed basins and where each one's start.
+/// Labels the basins by climbing from each pit. Returns the cells of the closed basins, and the
+/// index at which each basin's cells start.
 fn label(
     land: &Land,
     pits: &[usize],
@@ -99,7 +100,7 @@ fn turn_round(land: &Land, ways: &mut [u8], mut cell: usize, mut way: u8) {
     }
 }
 
-/// An integer in the same order.
+/// An integer key that sorts in the same order as `height`.
 fn rank(height: f64) -> i64 {
     let bits = (height + 0.0).to_bits() as i64;
     if bits < 0 { bits ^ i64::MAX } else { bits }

@@ -6,11 +6,11 @@ use super::setup::Setup;
 use crate::geometry::raster::Raster;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Kind {
+pub enum CellKind {
     Inner,
-    /// It stays at its height, and takes all that reaches it.
+    /// A base-level cell: its height is fixed, and it absorbs all that reaches it.
     Outlet,
-    /// Its height is infinite, so nothing flows there.
+    /// A cell with no data. Its height is infinite, so nothing flows there.
     Missing,
 }
 
@@ -22,15 +22,16 @@ pub struct Land {
     /// The cells in a row, the ring included.
     pub width: usize,
     pub spacing: DVec2,
-    /// The offset and the length of each way, and then of no way.
+    /// The index offset of each of the eight directions, and then of no direction. `lengths` has
+    /// their lengths.
     pub offsets: [isize; 9],
     pub lengths: [f64; 9],
-    pub kinds: Vec<Kind>,
-    /// Of the top of the sediment.
+    pub kinds: Vec<CellKind>,
+    /// The height of each cell, at the top of the sediment.
     pub heights: Vec<f64>,
     /// For each cell, the thickness of each size of grain. The bedrock is below them.
     pub cover: Vec<f64>,
-    /// Of each size, in what bedrock breaks into.
+    /// The fraction of each grain size in the debris of bedrock.
     pub shares: Vec<f64>,
     pub rocks: Vec<u8>,
 }
@@ -51,7 +52,7 @@ impl Land {
             lengths: std::array::from_fn(|k| {
                 (DVec2::from(way(k).map(|it| it as f64)) * spacing).length()
             }),
-            kinds: vec![Kind::Missing; count],
+            kinds: vec![CellKind::Missing; count],
             heights: vec![f64::INFINITY; count],
             cover: Vec::from_iter(shares.iter().map(|share| share * setup.soil)).repeat(count),
             shares,
@@ -71,7 +72,7 @@ impl Land {
                     || setup.drains_into_gaps
                         && near.clone().any(f64::is_nan)
                         && !near.clone().any(|other| other < height);
-            land.kinds[cell] = if is_outlet { Kind::Outlet } else { Kind::Inner };
+            land.kinds[cell] = if is_outlet { CellKind::Outlet } else { CellKind::Inner };
             land.heights[cell] = height;
         }
         if let Some(map) = &setup.rock_map {
@@ -81,17 +82,17 @@ impl Land {
         land
     }
 
-    /// A part with no outlet gets one, at the lowest cell of its rim.
+    /// Gives each connected region that has no outlet one, at the lowest cell of its rim.
     fn open_each_part(&mut self) {
-        let mut is_seen = Vec::from_iter(self.kinds.iter().map(|&kind| kind == Kind::Missing));
+        let mut is_seen = Vec::from_iter(self.kinds.iter().map(|&kind| kind == CellKind::Missing));
         for first in self.cells() {
             let mut waiting =
                 Vec::from_iter((!std::mem::replace(&mut is_seen[first], true)).then_some(first));
             let (mut lowest, mut is_open) = (0, waiting.is_empty());
             while let Some(cell) = waiting.pop() {
-                is_open |= self.kinds[cell] == Kind::Outlet;
+                is_open |= self.kinds[cell] == CellKind::Outlet;
                 for next in (0..8).map(|way| self.next(cell, way)) {
-                    if self.kinds[next] == Kind::Missing
+                    if self.kinds[next] == CellKind::Missing
                         && self.heights[cell] < self.heights[lowest]
                     {
                         lowest = cell;
@@ -100,19 +101,20 @@ impl Land {
                 }
             }
             if !is_open {
-                self.kinds[lowest] = Kind::Outlet;
+                self.kinds[lowest] = CellKind::Outlet;
             }
         }
     }
 
-    /// All but the ring, in the order of a raster.
+    /// The cells inside the ring, in raster order.
     pub fn cells(&self) -> impl DoubleEndedIterator<Item = usize> + Clone + use<> {
         let width = self.width;
         (1..self.kinds.len() / width - 1)
             .flat_map(move |row| row * width + 1..(row + 1) * width - 1)
     }
 
-    /// For each cell, its `value` at its share of the way from north-west to south-east.
+    /// Samples `value` at each cell's position, from (0, 0) in the north-west to (1, 1) in the
+    /// south-east.
     pub fn field<T>(&self, value: impl Fn(DVec2) -> T) -> Vec<T> {
         let place =
             |cell: usize| DVec2::new((cell % self.width) as f64, (cell / self.width) as f64) - 1.0;
@@ -127,7 +129,7 @@ impl Land {
 
     #[inline]
     pub fn is_inner(&self, cell: usize) -> bool {
-        self.kinds[cell] == Kind::Inner
+        self.kinds[cell] == CellKind::Inner
     }
 
     pub fn cell_area(&self) -> f64 {
@@ -140,7 +142,8 @@ impl Land {
         self.cover[cell * self.shares.len()..][..self.shares.len()].iter().sum()
     }
 
-    /// Thickens the sediment, in the sizes that rock breaks into; or thins it, as far as it goes.
+    /// Adds `depth` of sediment, in the grain sizes of bedrock debris. A negative depth removes
+    /// sediment, at most all of it.
     #[inline]
     pub fn add_soil(&mut self, cell: usize, depth: f64) {
         let left = if depth < 0.0 { (1.0 + depth / self.soil(cell)).max(0.0) } else { 1.0 };

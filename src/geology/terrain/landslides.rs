@@ -1,10 +1,10 @@
-//! Slopes that are too steep fail, and their debris runs down until it can lie.
+//! Slopes above the critical angle fail, and their debris runs down to its angle of repose.
 
 use super::drainage::{Drainage, refill};
 use super::land::Land;
 use super::setup::Landslides;
 
-/// Gives the depth that left by the outlets. `debris` is scratch space.
+/// Runs the landslides, and returns the depth that left by the outlets. `debris` is scratch space.
 pub fn slide(
     land: &mut Land,
     drainage: &Drainage,

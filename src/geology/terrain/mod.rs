@@ -1,4 +1,4 @@
-//! A landscape that rises, and that rivers, slopes and ice wear down.
+//! A landscape evolution model: uplift, and erosion by rivers, hillslopes and ice.
 
 mod crust;
 mod drainage;
@@ -21,7 +21,7 @@ use self::crust::Crust;
 use self::drainage::{Drainage, refill};
 use self::ice::Ice;
 use self::land::Land;
-use self::picture::Survey;
+use self::picture::TerrainSnapshot;
 use self::sediment::Transport;
 pub use self::setup::Setup;
 use super::plates::Plates;
@@ -37,15 +37,15 @@ pub struct Terrain {
     span: Span,
     index: u32,
     workers: Workers,
-    state: State,
+    state: TerrainState,
     triangles: OnceLock<Arc<[[u32; 3]]>>,
     elapsed: Duration,
 }
 
-struct State {
+struct TerrainState {
     setup: Arc<Setup>,
     land: Land,
-    /// Always that of the land as it is.
+    /// The flow routing, which always matches the current heights.
     drainage: Drainage,
     crust: Crust,
     ice: Ice,
@@ -70,7 +70,7 @@ impl Terrain {
         let crust = Crust::new(&setup, &land, plates.transpose()?);
         let (drainage, ice, transport, levels, cut, date, steps, lifted, outflow) =
             Default::default();
-        let mut state = State {
+        let mut state = TerrainState {
             setup,
             land,
             drainage,
@@ -97,8 +97,9 @@ impl Terrain {
     }
 }
 
-impl State {
-    /// Takes whole steps to the one that is nearest to `date`, or a short one to it if it `is_last`.
+impl TerrainState {
+    /// Takes whole steps up to the one nearest to `date`. If `is_last`, a shorter step lands
+    /// exactly on it.
     fn run_to(&mut self, date: f64, is_last: bool) -> Result<(), SimulationError> {
         let step = self.setup.step;
         while date - self.date > step * if is_last { 1e-9 } else { 0.5 } {
@@ -215,16 +216,16 @@ impl Simulation for Terrain {
 
     fn picture(&self, view: View) -> Frame {
         let triangles = self.triangles.get_or_init(|| self.state.setup.surface.triangles());
-        let survey = Survey::of(&self.state, triangles.clone());
+        let snapshot = TerrainSnapshot::of(&self.state, triangles.clone());
         let surface =
-            Surface::new("terrain", Role::Subject, survey.surface.positions(), triangles.clone());
+            Surface::new("terrain", Role::Subject, snapshot.surface.positions(), triangles.clone());
         let mut frame = Frame::new(self.index, self.span.time(self.index), vec![surface]);
-        frame.decor.relief = Some(Relief(Arc::new(survey), view));
+        frame.decor.relief = Some(Relief(Arc::new(snapshot), view));
         frame
     }
 
     fn report(&self) -> Value {
-        let (state @ State { setup, land, .. }, area, mut levels) =
+        let (state @ TerrainState { setup, land, .. }, area, mut levels) =
             (&self.state, self.state.land.cell_area(), Vec::new());
         state.drainage.flood(land, state.sea(), &mut levels);
         let (surface, inner) =

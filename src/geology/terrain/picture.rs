@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use glam::{FloatExt, Vec3};
 
-use super::{Setup, State};
+use super::{Setup, TerrainState};
 use crate::frame::{Bounds, Color, Frame, Landscape, Legend, Plane, Role, Surface, View};
 use crate::geology::span::in_words;
 use crate::geometry::raster::Raster;
@@ -21,33 +21,33 @@ const DEEPS: Color = [0x1e, 0x4e, 0x86];
 const EARTH: Color = [0x6e, 0x5e, 0x50];
 
 #[derive(Debug, Clone, Copy)]
-struct Spot {
+struct SurfaceCell {
     /// Thicknesses, in metres.
     soil: f32,
     water: f32,
     ice: f32,
-    /// The cells that drain through it.
+    /// The number of cells that drain through this one.
     count: u32,
     rock: u8,
 }
 
 #[derive(Debug)]
-pub struct Survey {
+pub struct TerrainSnapshot {
     pub surface: Raster,
     setup: Arc<Setup>,
     triangles: Arc<[[u32; 3]]>,
-    spots: Vec<Spot>,
+    spots: Vec<SurfaceCell>,
     date: f64,
 }
 
-impl Survey {
+impl TerrainSnapshot {
     pub(super) fn of(
-        state @ State { land, drainage, .. }: &State,
+        state @ TerrainState { land, drainage, .. }: &TerrainState,
         triangles: Arc<[[u32; 3]]>,
     ) -> Self {
         let mut levels = Vec::new();
         drainage.flood(land, state.sea(), &mut levels);
-        let spot = |cell: usize| Spot {
+        let spot = |cell: usize| SurfaceCell {
             soil: land.soil(cell) as f32,
             water: (levels[cell] - land.heights[cell]).max(0.0) as f32,
             ice: state.ice.thickness.get(cell).map_or(0.0, |&ice| ice as f32),
@@ -76,7 +76,7 @@ impl Survey {
         );
         // Water that is shallow beside the width of a cell is not shown.
         let puddle = 0.04 * self.surface.spacing.x as f32;
-        let tint = |(cell, spot): (usize, &Spot)| {
+        let tint = |(cell, spot): (usize, &SurfaceCell)| {
             let column = cell % columns;
             let beside = [
                 [cell - usize::from(column > 0), cell + usize::from(column + 1 < columns)],
@@ -140,7 +140,7 @@ impl Survey {
     }
 }
 
-impl Landscape for Survey {
+impl Landscape for TerrainSnapshot {
     fn heights(&self) -> &Raster {
         &self.surface
     }

@@ -4,8 +4,9 @@ use super::drainage::Drainage;
 use super::land::Land;
 use super::setup::StreamPower;
 
-/// Cuts each cell towards the water below it, and adds the depth to `cut`. Nothing is cut under a
-/// lake or the sea. `years` is for each rock, times its erodibility, and `levels` is scratch space.
+/// Erodes each cell towards the water level of its receiver, and adds the depth to `cut`. Nothing
+/// erodes under a lake or the sea. `years` has, for each rock, the time step multiplied by its
+/// erodibility. `levels` is scratch space.
 pub fn cut(
     land: &mut Land,
     drainage: &Drainage,

@@ -7,14 +7,15 @@ use super::setup::Sediment;
 const GRAVITY: f64 = 9.81;
 /// How much denser quartz is than water, as a share of water's density.
 const EXCESS: f64 = 1.65;
-/// Of water at 20 °C, in m²/s.
+/// The kinematic viscosity of water at 20 °C, in m²/s.
 const VISCOSITY: f64 = 1e-6;
 /// Manning's roughness, in s/m^(1/3).
 const ROUGHNESS: f64 = 0.035;
 /// A channel is this wide at 1 m³/s, and widens as the square root of its flow.
 const WIDTH: f64 = 3.5;
 
-/// In m/s, by Ferguson and Church's law for natural grains. For fine ones it is Stokes's.
+/// The settling velocity in m/s, by Ferguson and Church's law for natural grains. For fine grains
+/// it is Stokes's law.
 pub fn settling(diameter: f64) -> f64 {
     let weight = EXCESS * GRAVITY * diameter * diameter;
     weight / (18.0 * VISCOSITY + (0.75 * weight * diameter).sqrt())
@@ -34,7 +35,7 @@ fn least_slope(diameter: f64) -> f64 {
 
 #[derive(Default)]
 pub struct Transport {
-    /// What reaches each cell, as a depth of each size.
+    /// The sediment that reaches each cell, as a depth for each grain size.
     loads: Vec<f64>,
     /// The lowest of each cell's donors, which its deposit must not dam.
     ceilings: Vec<f64>,
@@ -71,7 +72,7 @@ impl Transport {
                 let load = self.loads[cell * sizes + size]
                     + stripped * *cover
                     + quarried * land.shares[size];
-                // It builds the bed up until that is steep enough for it to move on.
+                // The deposit raises the bed until it is steep enough for the grains to move on.
                 let room =
                     (levels[next] + slope * run).min(self.ceilings[cell]) - land.heights[cell];
                 let laid =
@@ -90,7 +91,7 @@ impl Transport {
     }
 }
 
-/// With no transport, all that is `cut` leaves at once. Gives its depth.
+/// Removes all that is `cut` at once, for a run with no sediment transport. Returns its depth.
 pub fn discard(land: &mut Land, cut: &[f64]) -> f64 {
     land.cover.iter_mut().zip(cut).for_each(|(soil, cut)| *soil = (*soil - cut).max(0.0));
     cut.iter().sum()

@@ -8,16 +8,16 @@ use crate::geology::rocks::Rock;
 use crate::geology::section::curve::height;
 use crate::geometry::raster::Raster;
 
-/// A process that is `None` is off.
+/// The settings of a terrain. A process that is `None` is off.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Setup {
     pub surface: Raster,
     /// Whether the northern, eastern, southern and western sides are at base level.
     pub outlets: [bool; 4],
-    /// Whether a cell beside one with no data is too, if it starts with no lower neighbour.
+    /// Whether a cell beside missing data is also an outlet, if it starts with no lower neighbour.
     pub drains_into_gaps: bool,
     pub step: f64,
-    /// At least one.
+    /// The kinds of rock. There is at least one.
     pub rocks: Vec<Rock>,
     /// The number of the rock in each place. With none it is 0, or that of the plates.
     pub rock_map: Option<Raster>,
@@ -25,7 +25,7 @@ pub struct Setup {
     pub soil: f64,
     pub uplift: Option<Rate>,
     pub thickening: Option<Rate>,
-    /// They thicken the crust too.
+    /// A plate simulation that also thickens the crust.
     pub plates: Option<plates::Setup>,
     pub isostasy: Isostasy,
     pub sea_level: Option<Course>,
@@ -36,21 +36,22 @@ pub struct Setup {
     pub landslides: Option<Landslides>,
     pub sediment: Option<Sediment>,
     pub glacial: Option<Glacial>,
-    /// Of heights in pictures.
+    /// The vertical exaggeration in pictures.
     pub exaggeration: f32,
     pub camera: Option<Camera>,
     pub warnings: Vec<String>,
 }
 
-/// In m/year.
+/// A rate of uplift or thickening, in m/year.
 #[derive(Debug, Clone, PartialEq)]
 pub enum Rate {
     Even(f64),
-    /// It is stretched over the terrain.
+    /// A raster of rates, which is stretched over the terrain.
     Map(Raster),
 }
 
-/// A height at each of some rising dates. It is level before the first and after the last.
+/// A height over time, as pairs of a date and a height in rising order of date. It is constant
+/// before the first date and after the last.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Course(pub Vec<DVec2>);
 
@@ -65,8 +66,8 @@ pub struct Isostasy {
     /// kg/m³.
     pub crust: f64,
     pub mantle: f64,
-    /// How widely the crust spreads what erodes or settles, as a standard deviation. With `None` it
-    /// does not answer to that.
+    /// The width over which the crust spreads a load of erosion or sediment, as a standard
+    /// deviation. With `None`, the crust does not respond to such loads.
     pub flexure: Option<f64>,
 }
 
@@ -85,11 +86,11 @@ pub struct StreamPower {
     pub n: f64,
 }
 
-/// Both are tangents.
+/// The critical slope and the slope of repose, both as tangents.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Landslides {
     pub critical: f64,
-    /// That on which debris comes to rest. It is no steeper.
+    /// The slope on which debris comes to rest. It is at most `critical`.
     pub repose: f64,
 }
 
@@ -97,7 +98,7 @@ pub struct Landslides {
 pub struct Sediment {
     /// The diameter of each size, coarsest first, and its share of what rock breaks into.
     pub grains: Vec<[f64; 2]>,
-    /// The runoff in the floods that move it, in m/s.
+    /// The runoff during the floods that move sediment, in m/s.
     pub flood: f64,
 }
 
@@ -106,7 +107,7 @@ pub struct Glacial {
     pub snow_line: Course,
     /// The ice gained in a year for each metre above the snow line, or lost for each below it.
     pub gradient: f64,
-    /// The most that is gained in a year.
+    /// The greatest gain of ice in a year.
     pub snowfall: f64,
     /// The depth cut for each metre that ice moves.
     pub k: f64,

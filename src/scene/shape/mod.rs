@@ -17,7 +17,7 @@ use super::keyed::Keyed;
 use super::{Source, check_version, looks};
 use crate::keys::shape::{PARAMETER, PERTURB, SCENE, SHAPE, TAKEN};
 use crate::shapes::grammar::{Flaw, Grammar};
-use crate::shapes::still::{Parameter, Showing};
+use crate::shapes::turntable::{Parameter, Showing};
 use crate::shapes::{DEEPEST, LARGEST, Shape};
 
 const MOST_POINTS: usize = 200_000;

@@ -1,25 +1,26 @@
-//! Builds the shape again on a thread of its own. Of edits that come together, it takes the last.
+//! Rebuilds the shape on a background thread. When several edits are queued, only the last is
+//! built.
 
 use std::sync::mpsc::{self, Receiver, Sender};
 
 use crate::scene::Source;
 use crate::shapes::handles::Handle;
-use crate::shapes::still::{Showing, Still};
+use crate::shapes::turntable::{Showing, Turntable};
 use crate::viewer::status::quote;
 
-pub struct Built {
+pub struct BuiltShape {
     pub showing: Showing,
-    pub still: Still,
+    pub turntable: Turntable,
     pub handles: Vec<Handle>,
 }
 
-/// The thread stops when this is dropped.
-pub struct Builder {
+/// A handle to the rebuilding thread, which stops when this is dropped.
+pub struct ShapeBuilder {
     requests: Sender<Source>,
-    outcomes: Receiver<Result<Built, String>>,
+    outcomes: Receiver<Result<BuiltShape, String>>,
 }
 
-impl Builder {
+impl ShapeBuilder {
     pub fn spawn(threads: Option<usize>, context: egui::Context) -> Self {
         let ((requests, inbox), (outbox, outcomes)) = (mpsc::channel::<Source>(), mpsc::channel());
         std::thread::spawn(move || {
@@ -31,18 +32,18 @@ impl Builder {
         Self { requests, outcomes }
     }
 
-    pub fn order(&self, source: Source) {
+    pub fn request(&self, source: Source) {
         let _ = self.requests.send(source);
     }
 
-    pub fn outcome(&self) -> Option<Result<Built, String>> {
+    pub fn outcome(&self) -> Option<Result<BuiltShape, String>> {
         self.outcomes.try_iter().last()
     }
 }
 
-fn build(source: &Source, threads: Option<usize>) -> Result<Built, String> {
+fn build(source: &Source, threads: Option<usize>) -> Result<BuiltShape, String> {
     let scene = source.scene().map_err(|error| quote(&error))?;
     let showing = scene.showing().ok_or("the scene is not a shape")?.clone();
-    let still = Still::new(&showing, threads).map_err(|error| error.to_string())?;
-    Ok(Built { handles: showing.shape.plan.handles(), showing, still })
+    let turntable = Turntable::new(&showing, threads).map_err(|error| error.to_string())?;
+    Ok(BuiltShape { handles: showing.shape.plan.handles(), showing, turntable })
 }

@@ -1,7 +1,7 @@
-//! The pane of a shape. Each edit is an override of its scene, which is then read again.
+//! The pane of a shape. Each edit becomes an override of the scene, which is then read again.
 
 mod builder;
-mod grips;
+mod gizmos;
 #[cfg(test)]
 mod tests;
 
@@ -12,53 +12,58 @@ use egui::{
 };
 use glam::Vec2;
 
-use self::builder::{Builder, Built};
-use self::grips::{CONTROL, Grips, SUBDIVISION, Sight};
-use super::app::State;
-use super::desk::Desk;
+use self::builder::{BuiltShape, ShapeBuilder};
+use self::gizmos::{CONTROL, Gizmos, SUBDIVISION, ScreenMapping};
+use super::cloth_pane::PanelState;
 use super::history::Snapshot;
+use super::open_scene::OpenScene;
 use super::painting::{Zoom, paint};
-use super::pick::Lens;
+use super::pick::ScreenProjection;
 use super::viewport::Viewport;
 use super::{saving, ui};
 use crate::frame::{Bounds, Drawing, Figure, Simulation, View};
 use crate::scene::Source;
 use crate::shapes::picture::Plot;
 
-/// The slider of the depth ends where the shape would be larger than this.
-const LIVELY: f64 = 2e6;
+/// The depth slider ends where the mesh would have more elements than this.
+const MAX_INTERACTIVE_SIZE: f64 = 2e6;
 
-pub(super) struct Editor {
-    pub(super) desk: Desk,
+pub(super) struct ShapeEditor {
+    pub(super) open_scene: OpenScene,
     pub(super) viewport: Viewport,
-    builder: Builder,
-    built: Option<Built>,
+    builder: ShapeBuilder,
+    built: Option<BuiltShape>,
     /// The keys that have been changed, with their values.
     edits: Vec<(String, String)>,
-    grips: Grips,
+    gizmos: Gizmos,
     view: View,
-    /// What fills the picture of a plane figure. It stays as it is while the figure changes.
+    /// The region that fills the picture of a plane figure. It stays fixed while the figure
+    /// changes.
     window: Option<Bounds>,
     zoom: Zoom,
-    /// The view and the size that the picture was last made for, and that picture.
+    /// The view and the size that `drawing` was last made for.
     shown: Option<(View, Vec2)>,
     drawing: Drawing,
-    state: State,
+    state: PanelState,
 }
 
-impl Editor {
-    pub(super) fn new(desk: Desk, threads: Option<usize>, context: &egui::Context) -> Self {
-        let builder = Builder::spawn(threads, context.clone());
-        builder.order(desk.source.clone());
-        let (viewport, built, edits, grips, view, window, zoom, shown, drawing, state) =
+impl ShapeEditor {
+    pub(super) fn new(
+        open_scene: OpenScene,
+        threads: Option<usize>,
+        context: &egui::Context,
+    ) -> Self {
+        let builder = ShapeBuilder::spawn(threads, context.clone());
+        builder.request(open_scene.source.clone());
+        let (viewport, built, edits, gizmos, view, window, zoom, shown, drawing, state) =
             Default::default();
         Self {
-            desk,
+            open_scene,
             viewport,
             builder,
             built,
             edits,
-            grips,
+            gizmos,
             view,
             window,
             zoom,
@@ -68,21 +73,21 @@ impl Editor {
         }
     }
 
-    /// One pass over the window. `picture` is where the viewport's order will have been drawn.
+    /// Runs one egui pass. `picture` is the texture that the viewport's request is rendered into.
     pub(super) fn update(&mut self, ui: &mut Ui, picture: TextureId) {
         let before = self.edits.clone();
-        if self.desk.catch_up(|scene| scene.shape().is_some()) {
+        if self.open_scene.catch_up(|scene| scene.shape().is_some()) {
             self.edits.clear();
-            self.builder.order(self.source());
+            self.builder.request(self.source());
         }
         match self.builder.outcome() {
             Some(Ok(built)) => {
-                (self.built, self.shown, self.desk.message) = (Some(built), None, None)
+                (self.built, self.shown, self.open_scene.message) = (Some(built), None, None)
             }
-            Some(Err(mistake)) => self.desk.message = Some(mistake),
+            Some(Err(error_message)) => self.open_scene.message = Some(error_message),
             None => {}
         }
-        let keys = self.desk.keys(ui);
+        let keys = self.open_scene.keys(ui);
         Panel::top("menu")
             .frame(ui::bar())
             .show(ui, |ui| ui.horizontal_wrapped(|ui| self.menu(ui, &keys)));
@@ -96,15 +101,15 @@ impl Editor {
         let area = ui.available_rect_before_wrap();
         built.iter().for_each(|built| self.show(ui, area, built, picture));
         self.built = built;
-        ui::mistake(ui, area, &mut self.desk.message);
+        ui::error_message(ui, area, &mut self.open_scene.message);
         if self.edits != before {
-            self.builder.order(self.source());
+            self.builder.request(self.source());
         }
     }
 
     /// The scene with its edits.
     fn source(&self) -> Source {
-        let mut source = self.desk.source.clone();
+        let mut source = self.open_scene.source.clone();
         source.overrides.extend(
             self.edits.iter().filter_map(|(key, value)| format!("{key}={value}").parse().ok()),
         );
@@ -116,7 +121,7 @@ impl Editor {
         self.edits.push((key, value));
     }
 
-    /// The value that `key` has been given, which the shape may not have caught up with.
+    /// The edited value of `key`, which the built shape may not reflect yet.
     fn edited<T: std::str::FromStr>(&self, key: &str) -> Option<T> {
         self.edits.iter().find(|edit| edit.0 == key)?.1.parse().ok()
     }
@@ -127,7 +132,7 @@ impl Editor {
         let pressed =
             [(Key::P, "png"), (Key::S, "toml")].into_iter().find(|both| keys.contains(&both.0));
         match (
-            self.desk
+            self.open_scene
                 .menu(ui, &formats[..6 + usize::from(is_plane)])
                 .or(pressed.map(|both| both.1)),
             &self.built,
@@ -139,15 +144,15 @@ impl Editor {
                     .and_then(|_| source.edited())
                     .map_err(Into::into)
                     .and_then(|text| saving::tuned(&source, &text));
-                self.desk.message = Some(saved.map_or_else(
+                self.open_scene.message = Some(saved.map_or_else(
                     |error| error.to_string(),
                     |path| format!("Saved {}", path.display()),
                 ));
             }
             (Some(extension), Some(built)) => {
-                let mut frame = built.still.picture(self.view);
+                let mut frame = built.turntable.picture(self.view);
                 frame.decor.camera = self.viewport.shown_camera();
-                self.desk.save(&frame, &built.showing.shape.depth().to_string(), extension);
+                self.open_scene.save(&frame, &built.showing.shape.depth().to_string(), extension);
             }
             _ => {}
         }
@@ -172,11 +177,13 @@ impl Editor {
         }
     }
 
-    fn panel(&mut self, ui: &mut Ui, Built { showing, still, .. }: &Built) {
+    fn panel(&mut self, ui: &mut Ui, BuiltShape { showing, turntable, .. }: &BuiltShape) {
         let (shape, key) = (&showing.shape, "shape.depth");
         let (mut depth, deepest) = (
             self.edited(key).unwrap_or(shape.depth()),
-            (1..=24).take_while(|&depth| shape.bulk(depth).0 <= LIVELY).count() as u32,
+            (1..=24)
+                .take_while(|&depth| shape.largest_count(depth).0 <= MAX_INTERACTIVE_SIZE)
+                .count() as u32,
         );
         if ui.add(Slider::new(&mut depth, 0..=deepest.max(shape.depth())).text("depth")).changed() {
             self.edit(key.into(), depth.to_string());
@@ -197,13 +204,13 @@ impl Editor {
         }
         ui.separator();
         for (name, color, hides) in [
-            ("Control points", CONTROL, &mut self.grips.hides_control),
-            ("Subdivision points", SUBDIVISION, &mut self.grips.hides_subdivision),
+            ("Control points", CONTROL, &mut self.gizmos.hides_control),
+            ("Subdivision points", SUBDIVISION, &mut self.gizmos.hides_subdivision),
         ] {
             *hides ^= ui.checkbox(&mut !*hides, RichText::new(name).color(color)).changed();
         }
         ui.separator();
-        let report = still.report();
+        let report = turntable.report();
         ui.label(format!(
             "{} vertices, {} triangles and {} lines, made in {:.1} ms.",
             report["vertices"],
@@ -217,30 +224,31 @@ impl Editor {
         ));
     }
 
-    fn show(&mut self, ui: &mut Ui, area: Rect, built: &Built, picture: TextureId) {
+    fn show(&mut self, ui: &mut Ui, area: Rect, built: &BuiltShape, picture: TextureId) {
         let (shape, size) = (&built.showing.shape, Vec2::new(area.width(), area.height()));
         let controls = || {
             Bounds::of(&Vec::from_iter(shape.plan.grammar.points.iter().map(|at| at.as_vec3())))
-                .union(built.still.model.bounds)
+                .union(built.turntable.model.bounds)
         };
         let plot = (shape.is_plane() && built.showing.camera.is_none()).then(|| Plot {
-            model: built.still.model.clone(),
+            model: built.turntable.model.clone(),
             window: *self.window.get_or_insert_with(controls),
         });
-        let sight = |editor: &Self| match &plot {
+        let mapping = |editor: &Self| match &plot {
             Some(plot) => {
                 let [scale, shift] = plot.placing(size * editor.zoom.factor as f32);
-                Some(Sight::Plane([scale, shift + editor.zoom.shift.as_vec2()]))
+                Some(ScreenMapping::Plane([scale, shift + editor.zoom.shift.as_vec2()]))
             }
-            None => {
-                editor.viewport.shown_camera().map(|camera| Sight::Space(Lens { camera, size }))
-            }
+            None => editor
+                .viewport
+                .shown_camera()
+                .map(|camera| ScreenMapping::Space(ScreenProjection { camera, size })),
         };
-        let was_holding = self.grips.is_holding();
-        let edits = sight(self)
-            .map(|sight| self.grips.take_input(ui, area, &sight, built))
+        let was_holding = self.gizmos.is_holding();
+        let edits = mapping(self)
+            .map(|mapping| self.gizmos.take_input(ui, area, &mapping, built))
             .unwrap_or_default();
-        let is_busy = was_holding || self.grips.is_holding() || !edits.is_empty();
+        let is_busy = was_holding || self.gizmos.is_holding() || !edits.is_empty();
         edits.into_iter().for_each(|(key, value)| self.edit(key, value));
         if plot.is_some() && !is_busy {
             let response = ui.allocate_rect(area, Sense::drag());
@@ -252,7 +260,7 @@ impl Editor {
             self.drawing =
                 plot.as_ref().map(|plot| plot.draw(wanted.1, self.view)).unwrap_or_default();
             self.state.snapshot = plot.is_none().then(|| {
-                let mut frame = built.still.picture(self.view);
+                let mut frame = built.turntable.picture(self.view);
                 frame.decor.reach = controls();
                 Arc::new(Snapshot::bare(frame))
             });
@@ -266,6 +274,6 @@ impl Editor {
             painter.rect_filled(area, 0.0, Color32::WHITE);
             self.drawing.iter().for_each(|shape| paint(&painter, corner, shape, 1.0));
         }
-        sight(self).iter().for_each(|sight| self.grips.paint(ui, area, sight, built));
+        mapping(self).iter().for_each(|mapping| self.gizmos.paint(ui, area, mapping, built));
     }
 }

@@ -11,30 +11,30 @@ use crate::scene::{BuiltIn, Scene};
 /// Too narrow for the panel.
 const SIZE: Vec2 = Vec2::new(560.0, 700.0);
 
-struct Bench {
-    editor: Editor,
+struct Harness {
+    editor: ShapeEditor,
     context: egui::Context,
     folder: tempfile::TempDir,
     /// The red and the yellow dots of the last pass, last first.
     dots: [Vec<Pos2>; 2],
 }
 
-impl Bench {
+impl Harness {
     fn open(name: &str) -> Self {
         let (folder, context) = (tempfile::tempdir().unwrap(), egui::Context::default());
         std::fs::write(folder.path().join("a.toml"), BuiltIn::find(name).unwrap().text()).unwrap();
         let source =
             Source::read(&folder.path().join("a.toml"), &["shape.depth=2".parse().unwrap()])
                 .unwrap();
-        let editor = Editor::new(
-            Desk::new(source.clone(), source.scene().unwrap(), &context),
+        let editor = ShapeEditor::new(
+            OpenScene::new(source.clone(), source.scene().unwrap(), &context),
             Some(1),
             &context,
         );
-        let mut bench = Self { editor, context, folder, dots: Default::default() };
-        bench.wait(|bench| !bench.dots[0].is_empty());
-        bench.pass(Vec::new());
-        bench
+        let mut harness = Self { editor, context, folder, dots: Default::default() };
+        harness.wait(|harness| !harness.dots[0].is_empty());
+        harness.pass(Vec::new());
+        harness
     }
 
     fn pass(&mut self, events: Vec<Event>) {
@@ -58,9 +58,9 @@ impl Bench {
         let deadline = Instant::now() + Duration::from_secs(60);
         while !is_done(self) {
             assert!(
-                Instant::now() < deadline && self.editor.desk.message.is_none(),
+                Instant::now() < deadline && self.editor.open_scene.message.is_none(),
                 "{:?}",
-                self.editor.desk.message
+                self.editor.open_scene.message
             );
             std::thread::sleep(Duration::from_millis(5));
             self.pass(Vec::new());
@@ -78,7 +78,7 @@ impl Bench {
         };
         self.pass(vec![Event::PointerMoved(from), button(from, true)]);
         self.pass(vec![Event::PointerMoved(to), button(to, false)]);
-        self.wait(|bench| bench.dots[kind][dot].distance(to) < 0.1);
+        self.wait(|harness| harness.dots[kind][dot].distance(to) < 0.1);
     }
 
     fn positions(&self) -> Vec<DVec3> {
@@ -91,21 +91,21 @@ fn both_kinds_of_point_follow_the_pointer_and_the_saved_scene_is_the_edited_one(
     for (name, point) in
         [("fractal-arc", 1), ("spline-curve", 1), ("casteljau-patch", 4), ("fractal-torus", 0)]
     {
-        let mut bench = Bench::open(name);
-        let first = bench.positions();
-        bench.drag(0, 1, [15.0, -20.0]);
-        let second = bench.positions();
-        bench.drag(1, point, [-6.0, 5.0]);
-        assert!(first != second && second != bench.positions(), "{name}");
+        let mut harness = Harness::open(name);
+        let first = harness.positions();
+        harness.drag(0, 1, [15.0, -20.0]);
+        let second = harness.positions();
+        harness.drag(1, point, [-6.0, 5.0]);
+        assert!(first != second && second != harness.positions(), "{name}");
 
-        bench.pass(vec![Event::Key {
+        harness.pass(vec![Event::Key {
             key: Key::S,
             physical_key: None,
             pressed: true,
             repeat: false,
             modifiers: Modifiers::COMMAND,
         }]);
-        let saved = Scene::load(bench.folder.path().join("a-tuned.toml"), &[]).unwrap();
-        assert_eq!(saved.shape().unwrap().mesh().positions, bench.positions(), "{name}");
+        let saved = Scene::load(harness.folder.path().join("a-tuned.toml"), &[]).unwrap();
+        assert_eq!(saved.shape().unwrap().mesh().positions, harness.positions(), "{name}");
     }
 }

@@ -3,10 +3,10 @@
 use egui::{Color32, Pos2, Rect, Sense, Ui};
 use glam::Vec2;
 
-use super::Choice;
+use super::Selection;
 use crate::frame::{Color, Shape, View};
 use crate::geology::section::curve::distance;
-use crate::geology::section::draw::Sheet;
+use crate::geology::section::draw::SectionLayout;
 use crate::geology::{EdgeKind, Section, Snapshot};
 use crate::viewer::painting::{Zoom, paint};
 
@@ -17,77 +17,79 @@ pub(super) const HIGHLIGHT: Color = [0x00, 0x78, 0xff];
 #[derive(Default)]
 pub(super) struct Canvas {
     zoom: Zoom,
-    /// Where it was last shown.
+    /// The rectangle in which the canvas was last shown.
     #[cfg(test)]
     pub(super) area: Option<Rect>,
 }
 
 impl Canvas {
-    /// Gives what a click has picked, which may be nothing.
+    /// Paints the section and handles input. After a click, returns the new selection, which may be
+    /// empty.
     pub(super) fn update(
         &mut self,
         ui: &mut Ui,
         area: Rect,
         (section, snapshot): (&Section, &Snapshot),
         view: View,
-        choice: Option<&Choice>,
-    ) -> Option<Option<Choice>> {
+        selection: Option<&Selection>,
+    ) -> Option<Option<Selection>> {
         #[cfg(test)]
         self.area.replace(area);
         let response = ui.allocate_rect(area, Sense::click_and_drag());
         let local = |at: Pos2| Vec2::from(<[f32; 2]>::from(at - area.min));
         self.zoom.follow(ui, &response);
-        let sheet = Sheet::new(section, snapshot, local(area.max), view)
+        let layout = SectionLayout::new(section, snapshot, local(area.max), view)
             .magnified(self.zoom.factor, self.zoom.shift);
         let painter = ui.painter_at(area);
         painter.rect_filled(area, 0.0, Color32::WHITE);
-        let highlights = choice.map(|choice| highlights(&sheet, section, snapshot, choice));
-        sheet.draw().iter().for_each(|shape| paint(&painter, area.min, shape, 1.0));
+        let highlights =
+            selection.map(|selection| highlights(&layout, section, snapshot, selection));
+        layout.draw().iter().for_each(|shape| paint(&painter, area.min, shape, 1.0));
         highlights.iter().flatten().for_each(|shape| paint(&painter, area.min, shape, 0.3));
         response
             .interact_pointer_pos()
             .filter(|_| response.clicked())
-            .map(|at| pick(&sheet, snapshot, local(at)))
+            .map(|at| pick(&layout, snapshot, local(at)))
     }
 }
 
 /// A vertex wins over an edge, and an edge over a face.
-fn pick(sheet: &Sheet, snapshot: &Snapshot, pointer: Vec2) -> Option<Choice> {
+fn pick(layout: &SectionLayout, snapshot: &Snapshot, pointer: Vec2) -> Option<Selection> {
     let edges = snapshot
         .edges
         .iter()
         .filter(|edge| edge.kind != EdgeKind::Fictive)
-        .map(|edge| (edge, sheet.line(edge).map(|end| end.as_dvec2())));
+        .map(|edge| (edge, layout.line(edge).map(|end| end.as_dvec2())));
     let vertices = edges.clone().flat_map(|(edge, ends)| {
         [0, 1].map(|side| (ends[side].distance(pointer.as_dvec2()), edge, Some(side)))
     });
     let edges = edges.map(|(edge, ends)| (distance(pointer.as_dvec2(), ends), edge, None));
     let near = vertices.chain(edges).filter(|found| found.0 <= REACH);
     match near.min_by_key(|found| (found.2.is_none(), found.0.to_bits())) {
-        Some((_, edge, Some(side))) => Some(Choice::Vertex(edge.name.clone(), side)),
-        Some((_, edge, None)) => Some(Choice::Name(edge.name.clone())),
+        Some((_, edge, Some(side))) => Some(Selection::Vertex(edge.name.clone(), side)),
+        Some((_, edge, None)) => Some(Selection::Name(edge.name.clone())),
         None => snapshot
             .faces
             .iter()
-            .find(|face| face.contains(sheet.point(pointer)))
-            .map(|face| Choice::Name(face.name.clone())),
+            .find(|face| face.contains(layout.point(pointer)))
+            .map(|face| Selection::Name(face.name.clone())),
     }
 }
 
 fn highlights(
-    sheet: &Sheet,
+    layout: &SectionLayout,
     section: &Section,
     snapshot: &Snapshot,
-    choice: &Choice,
+    selection: &Selection,
 ) -> Vec<Shape> {
-    let chosen = match choice {
-        Choice::Name(name) => name,
-        Choice::Vertex(name, side) => {
+    let chosen = match selection {
+        Selection::Name(name) => name,
+        Selection::Vertex(name, side) => {
             let dots = snapshot
                 .edges
                 .iter()
                 .filter(|edge| edge.name == *name)
-                .map(|edge| [sheet.line(edge)[*side]; 2]);
+                .map(|edge| [layout.line(edge)[*side]; 2]);
             return vec![Shape::Strokes(dots.collect(), 11.0, HIGHLIGHT)];
         }
     };
@@ -99,8 +101,8 @@ fn highlights(
         .faces
         .iter()
         .filter(|face| descends(&face.name))
-        .map(|face| Shape::Fill(sheet.rings(face), HIGHLIGHT));
+        .map(|face| Shape::Fill(layout.rings(face), HIGHLIGHT));
     let edges =
-        snapshot.edges.iter().filter(|edge| descends(&edge.name)).map(|edge| sheet.line(edge));
+        snapshot.edges.iter().filter(|edge| descends(&edge.name)).map(|edge| layout.line(edge));
     faces.chain([Shape::Strokes(edges.collect(), 4.0, HIGHLIGHT)]).collect()
 }

@@ -8,7 +8,7 @@ mod tests;
 use egui::{Key, Panel, Ui};
 
 use self::canvas::Canvas;
-use super::desk::Desk;
+use super::open_scene::OpenScene;
 use super::ui::timeline::{Control, Timeline};
 use super::ui::{self, PANEL_WIDTH};
 use crate::frame::View;
@@ -21,55 +21,58 @@ const VIEWS: [(&str, View, Key); 4] = [
     ("Block", View::Block, Key::Num4),
 ];
 
-/// What is highlighted. It goes by name, so it lasts through time and through a reload.
+/// The highlighted item. It is held by name, so it survives a change of date and a reload.
 #[derive(Debug, Clone, PartialEq)]
-enum Choice {
+enum Selection {
     /// A phenomenon, a face or an edge, and all that descends from it.
     Name(String),
     /// The start or the end of an edge.
     Vertex(String, usize),
 }
 
-pub(super) struct Player {
-    pub(super) desk: Desk,
+pub(super) struct SectionPlayer {
+    pub(super) open_scene: OpenScene,
     keyframes: Vec<f64>,
-    /// Of the date that is shown.
+    /// The section on the date that is shown.
     snapshot: Option<Snapshot>,
     date: f64,
     is_playing: bool,
     view: View,
     canvas: Canvas,
-    choice: Option<Choice>,
-    /// Whether the tree is to open at the choice, which was made in the picture.
+    selection: Option<Selection>,
+    /// Whether the tree must expand to show a selection that was made in the picture.
     reveals: bool,
 }
 
-impl Player {
-    pub(super) fn new(desk: Desk, is_paused: bool) -> Self {
-        let (keyframes, date) =
-            desk.scene.section().map(|own| (own.keyframes(), own.dates()[0])).unwrap_or_default();
-        let (snapshot, view, canvas, choice, reveals) = Default::default();
+impl SectionPlayer {
+    pub(super) fn new(open_scene: OpenScene, is_paused: bool) -> Self {
+        let (keyframes, date) = open_scene
+            .scene
+            .section()
+            .map(|own| (own.keyframes(), own.dates()[0]))
+            .unwrap_or_default();
+        let (snapshot, view, canvas, selection, reveals) = Default::default();
         Self {
-            desk,
+            open_scene,
             keyframes,
             snapshot,
             date,
             is_playing: !is_paused,
             view,
             canvas,
-            choice,
+            selection,
             reveals,
         }
     }
 
     pub(super) fn title(&self) -> String {
-        self.desk.title((!self.is_playing).then(|| format!("date {:.6}", self.date)))
+        self.open_scene.title((!self.is_playing).then(|| format!("date {:.6}", self.date)))
     }
 
     /// One pass over the window.
     pub(super) fn update(&mut self, ui: &mut Ui) {
-        let is_new = self.desk.catch_up(|scene| scene.section().is_some());
-        let scene = self.desk.scene.clone();
+        let is_new = self.open_scene.catch_up(|scene| scene.section().is_some());
+        let scene = self.open_scene.scene.clone();
         let Some(section) = scene.section() else { return };
         // The date stays through a reload, so that an edit can be seen where it matters.
         let dates = section.dates();
@@ -78,7 +81,7 @@ impl Player {
                 (section.keyframes(), None, self.date.clamp(dates[0], dates[1]));
         }
         self.advance(ui, section);
-        self.desk.keys(ui).into_iter().for_each(|key| self.press(key, section));
+        self.open_scene.keys(ui).into_iter().for_each(|key| self.press(key, section));
         let bar = ui::bar();
         Panel::top("menu").frame(bar).show(ui, |ui| ui.horizontal_wrapped(|ui| self.menu(ui)));
         let timeline = Timeline {
@@ -100,22 +103,22 @@ impl Player {
             panel.show(ui, |ui| self.panel(ui, section, &snapshot));
         }
         let area = ui.available_rect_before_wrap();
-        if let Some(choice) =
-            self.canvas.update(ui, area, (section, &snapshot), self.view, self.choice.as_ref())
+        if let Some(selection) =
+            self.canvas.update(ui, area, (section, &snapshot), self.view, self.selection.as_ref())
         {
-            (self.reveals, self.choice) = (choice.is_some(), choice);
+            (self.reveals, self.selection) = (selection.is_some(), selection);
             ui.request_repaint();
         }
-        ui::mistake(ui, area, &mut self.desk.message);
+        ui::error_message(ui, area, &mut self.open_scene.message);
         self.snapshot = Some(snapshot);
     }
 
-    /// The whole history takes as long as its film would.
+    /// Advances the date, at a rate that plays the whole history in the length of its film.
     fn advance(&mut self, ui: &Ui, section: &Section) {
         if self.is_playing {
             let ([first, last], seconds) = (
                 section.dates(),
-                f64::from(self.desk.scene.frames().max(1)) / self.desk.scene.fps(),
+                f64::from(self.open_scene.scene.frames().max(1)) / self.open_scene.scene.fps(),
             );
             self.date = last.min(
                 self.date
@@ -146,7 +149,7 @@ impl Player {
         match key {
             Key::F | Key::Home => self.canvas = Canvas::default(),
             Key::P => self.save("png"),
-            Key::Escape => self.choice = None,
+            Key::Escape => self.selection = None,
             _ => {
                 self.view = VIEWS.iter().find(|view| view.2 == key).map_or(self.view, |view| view.1)
             }
@@ -154,7 +157,7 @@ impl Player {
     }
 
     fn menu(&mut self, ui: &mut Ui) {
-        self.desk
+        self.open_scene
             .menu(ui, &["png", "svg", "geojson"])
             .into_iter()
             .for_each(|extension| self.save(extension));
@@ -168,8 +171,8 @@ impl Player {
     }
 
     fn save(&mut self, extension: &str) {
-        if let Some(frame) = self.desk.scene.picture_at(self.date, self.view) {
-            self.desk.save(&frame, &format!("{:.1}", self.date), extension);
+        if let Some(frame) = self.open_scene.scene.picture_at(self.date, self.view) {
+            self.open_scene.save(&frame, &format!("{:.1}", self.date), extension);
         }
     }
 }

@@ -1,35 +1,35 @@
-//! The tree of names, and what is known about the choice.
+//! The side panel: the tree of names, and the details of the selection.
 
 use std::collections::HashSet;
 
 use egui::collapsing_header::CollapsingState;
 use egui::{Align, Color32, Id, RichText, ScrollArea, Ui};
 
-use super::{Choice, Player};
+use super::{SectionPlayer, Selection};
 use crate::geology::section::map::{Name, Names};
 use crate::geology::{Section, Snapshot};
 
-/// The tree opens no deeper.
+/// The greatest depth to which the tree expands.
 const DEEPEST: usize = 100;
 
-struct Tree<'a> {
+struct NameTree<'a> {
     names: &'a Names,
-    /// Those that are there on this date, or have a descendant that is.
+    /// The names that exist on this date, or that have a descendant which does.
     present: HashSet<Name>,
-    /// The choice, and then its ancestors.
+    /// The selected name, and then its ancestors.
     lineage: Vec<Name>,
     reveals: bool,
     clicked: Option<Name>,
 }
 
-impl Player {
+impl SectionPlayer {
     pub(super) fn panel(&mut self, ui: &mut Ui, section: &Section, snapshot: &Snapshot) {
         section
             .warnings()
             .iter()
             .take(3)
             .for_each(|warning| _ = ui.colored_label(Color32::GOLD, warning));
-        let facts = self.choice.as_ref().map(|choice| facts(snapshot, choice));
+        let facts = self.selection.as_ref().map(|selection| facts(snapshot, selection));
         facts
             .unwrap_or_else(|| vec!["Click a face, an edge, a vertex or a name.".to_owned()])
             .into_iter()
@@ -47,11 +47,11 @@ impl Player {
             .flat_map(|name| names.lineage(name))
             .collect();
         let chosen = self
-            .choice
+            .selection
             .as_ref()
-            .and_then(|(Choice::Name(name) | Choice::Vertex(name, _))| names.find(name));
+            .and_then(|(Selection::Name(name) | Selection::Vertex(name, _))| names.find(name));
         let lineage = chosen.into_iter().flat_map(|name| names.lineage(name)).collect();
-        let mut tree = Tree {
+        let mut tree = NameTree {
             names,
             present,
             lineage,
@@ -67,12 +67,12 @@ impl Player {
                 .for_each(|root| tree.show(ui, root, 0));
         });
         if let Some(name) = tree.clicked {
-            self.choice = (Some(name) != chosen).then(|| Choice::Name(names.text(name)));
+            self.selection = (Some(name) != chosen).then(|| Selection::Name(names.text(name)));
         }
     }
 }
 
-impl Tree<'_> {
+impl NameTree<'_> {
     fn show(&mut self, ui: &mut Ui, name: Name, depth: usize) {
         let (names, text, is_chosen) =
             (self.names, self.names.text(name), self.lineage.first() == Some(&name));
@@ -101,8 +101,8 @@ impl Tree<'_> {
     }
 }
 
-fn facts(Snapshot { faces, edges, .. }: &Snapshot, choice: &Choice) -> Vec<String> {
-    let (Choice::Name(name) | Choice::Vertex(name, _)) = choice;
+fn facts(Snapshot { faces, edges, .. }: &Snapshot, selection: &Selection) -> Vec<String> {
+    let (Selection::Name(name) | Selection::Vertex(name, _)) = selection;
     let listed = |mut names: Vec<&str>| {
         names.sort_unstable();
         names.dedup();
@@ -112,8 +112,8 @@ fn facts(Snapshot { faces, edges, .. }: &Snapshot, choice: &Choice) -> Vec<Strin
         faces.iter().position(|face| face.name == *name),
         edges.iter().find(|edge| edge.name == *name),
     );
-    match (choice, face, edge) {
-        (&Choice::Vertex(_, side), _, Some(edge)) => {
+    match (selection, face, edge) {
+        (&Selection::Vertex(_, side), _, Some(edge)) => {
             let (at, round) = (
                 edge.ends[side],
                 edges.iter().filter(|other| other.ends.contains(&edge.ends[side])),

@@ -6,7 +6,7 @@ use egui::{Event, Modifiers, PointerButton, Pos2, RawInput, Rect};
 use glam::{DVec2, Vec2};
 
 use super::*;
-use crate::geology::section::draw::Sheet;
+use crate::geology::section::draw::SectionLayout;
 use crate::scene::Source;
 
 const SCRIPT: &str = "local s = nappe.section{ width = 8, height = 6 }
@@ -14,19 +14,22 @@ s:profile{ name = 'C1', points = {{0, 4}, {4, 1}, {8, 4}} }
 s:sediment{ name = 'mud', start = 10, duration = 10, level = 3 }
 return s";
 
-struct Bench {
-    player: Player,
+struct Harness {
+    player: SectionPlayer,
     context: egui::Context,
     folder: tempfile::TempDir,
 }
 
-impl Bench {
+impl Harness {
     fn open() -> Self {
         let (folder, context) = (tempfile::tempdir().unwrap(), egui::Context::default());
         std::fs::write(folder.path().join("a.lua"), SCRIPT).unwrap();
         let source = Source::read(&folder.path().join("a.lua"), &[]).unwrap();
         Self {
-            player: Player::new(Desk::new(source.clone(), source.scene().unwrap(), &context), true),
+            player: SectionPlayer::new(
+                OpenScene::new(source.clone(), source.scene().unwrap(), &context),
+                true,
+            ),
             context,
             folder,
         }
@@ -65,10 +68,10 @@ impl Bench {
         );
     }
 
-    fn click(&mut self, point: DVec2) -> Option<Choice> {
+    fn click(&mut self, point: DVec2) -> Option<Selection> {
         let (area, section) =
-            (self.player.canvas.area.unwrap(), self.player.desk.scene.section().unwrap());
-        let at = Sheet::new(
+            (self.player.canvas.area.unwrap(), self.player.open_scene.scene.section().unwrap());
+        let at = SectionLayout::new(
             section,
             &section.at(0.0),
             Vec2::new(area.width(), area.height()),
@@ -85,10 +88,10 @@ impl Bench {
                 modifiers: Modifiers::NONE,
             }]);
         }
-        self.player.choice.clone()
+        self.player.selection.clone()
     }
 
-    fn save(&mut self, script: &str, is_taken_up: fn(&Player) -> bool) {
+    fn save(&mut self, script: &str, is_taken_up: fn(&SectionPlayer) -> bool) {
         std::fs::write(self.folder.path().join("a.lua"), script).unwrap();
         let deadline = Instant::now() + Duration::from_secs(60);
         while !is_taken_up(&self.player) {
@@ -101,22 +104,22 @@ impl Bench {
 
 #[test]
 fn keys_step_through_the_keyframes_and_clicks_pick_faces_edges_and_vertices() {
-    let mut bench = Bench::open();
+    let mut harness = Harness::open();
     for date in [10.0, 20.0] {
-        bench.key(Key::ArrowRight);
-        assert_eq!(bench.player.date, date);
+        harness.key(Key::ArrowRight);
+        assert_eq!(harness.player.date, date);
     }
-    let name = |name: &str| Some(Choice::Name(name.to_owned()));
-    assert_eq!(bench.click(DVec2::new(4.0, 2.0)), name("mud.0"));
-    assert_eq!(bench.click(DVec2::new(3.0, 3.0)), name("mud_0"));
+    let name = |name: &str| Some(Selection::Name(name.to_owned()));
+    assert_eq!(harness.click(DVec2::new(4.0, 2.0)), name("mud.0"));
+    assert_eq!(harness.click(DVec2::new(3.0, 3.0)), name("mud_0"));
     assert!(
-        matches!(bench.click(DVec2::new(4.0, 1.0)), Some(Choice::Vertex(name, _)) if name.starts_with("C1_"))
+        matches!(harness.click(DVec2::new(4.0, 1.0)), Some(Selection::Vertex(name, _)) if name.starts_with("C1_"))
     );
 
     // A name that has split since lights up both of its children.
-    bench.player.choice = name("C1_0");
+    harness.player.selection = name("C1_0");
     let [red, green, blue] = canvas::HIGHLIGHT;
-    let lit = bench
+    let lit = harness
         .pass(Vec::new())
         .into_iter()
         .filter(|&color| color == egui::Color32::from_rgb(red, green, blue));
@@ -125,17 +128,17 @@ fn keys_step_through_the_keyframes_and_clicks_pick_faces_edges_and_vertices() {
 
 #[test]
 fn a_saved_script_is_built_again_at_the_same_date_and_a_mistake_leaves_the_old_one() {
-    let mut bench = Bench::open();
-    bench.key(Key::ArrowRight);
-    bench.save(&SCRIPT.replace("duration = 10", "duration = -10"), |player| {
-        player.desk.message.is_some()
+    let mut harness = Harness::open();
+    harness.key(Key::ArrowRight);
+    harness.save(&SCRIPT.replace("duration = 10", "duration = -10"), |player| {
+        player.open_scene.message.is_some()
     });
-    assert!(bench.player.desk.message.as_ref().unwrap().contains("a.lua:3"));
-    bench.save(&SCRIPT.replace("duration = 10", "duration = 300"), |player| {
-        player.desk.message.is_none()
+    assert!(harness.player.open_scene.message.as_ref().unwrap().contains("a.lua:3"));
+    harness.save(&SCRIPT.replace("duration = 10", "duration = 300"), |player| {
+        player.open_scene.message.is_none()
     });
     assert_eq!(
-        (bench.player.date, bench.player.desk.scene.section().unwrap().dates()),
+        (harness.player.date, harness.player.open_scene.scene.section().unwrap().dates()),
         (10.0, [0.0, 310.0])
     );
 }

@@ -5,12 +5,12 @@ use egui::{Align, Button, Layout, Slider, Ui};
 use super::Action;
 use super::keys::{VIEWS, shortcut};
 use crate::frame::View;
-use crate::viewer::app::State;
+use crate::viewer::cloth_pane::PanelState;
 
 /// Deeper than the tree of the largest scene.
 const DEEPEST: u8 = 20;
 
-pub(super) fn menu(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+pub(super) fn menu(ui: &mut Ui, state: &PanelState, actions: &mut Vec<Action>) {
     ui.horizontal_wrapped(|ui| {
         ui.menu_button("Scene", |ui| {
             actions.extend(super::built_in(ui, &state.path).map(Action::Open));
@@ -39,7 +39,7 @@ pub(super) fn menu(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
     });
 }
 
-pub(super) fn timeline(ui: &mut Ui, state: &State, actions: &mut Vec<Action>) {
+pub(super) fn timeline(ui: &mut Ui, state: &PanelState, actions: &mut Vec<Action>) {
     ui.horizontal(|ui| {
         let play = if state.is_playing { "Pause" } else { "Play" };
         let buttons = [

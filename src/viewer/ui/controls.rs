@@ -8,10 +8,10 @@ use glam::Vec3;
 use super::{row, section};
 use crate::cloth::{Backend, Fabric};
 use crate::collision::broad_phase::Method;
-use crate::viewer::app::State;
+use crate::viewer::cloth_pane::PanelState;
 use crate::viewer::settings::{ClothSettings, Settings};
 
-pub(super) fn show(ui: &mut Ui, state: &mut State) {
+pub(super) fn show(ui: &mut Ui, state: &mut PanelState) {
     let Settings { backend, culling, wind, gravity, cloths, colliders } = &mut state.settings;
     ui.spacing_mut().slider_width = 96.0;
     let was_calm = *wind == Vec3::ZERO;
@@ -87,7 +87,7 @@ fn strategy(ui: &mut Ui, culling: &mut Method) {
     });
 }
 
-/// A preset leaves alone what is a matter of the scene, rather than of the material.
+/// Chooses a fabric preset. Values that belong to the scene rather than the material are kept.
 fn preset(ui: &mut Ui, fabric: &mut Fabric) {
     let Fabric { thickness, drag, .. } = *fabric;
     let presets = Fabric::PRESETS

@@ -1,16 +1,16 @@
-//! What the frame on show took, and how it came out.
+//! The timings and statistics of the frame that is shown.
 
 use egui::{Color32, ProgressBar, Ui};
 
 use super::{row, section};
 use crate::frame::Role;
-use crate::viewer::app::State;
+use crate::viewer::cloth_pane::PanelState;
 use crate::viewer::history::Snapshot;
 
 const BAR: Color32 = Color32::from_rgb(0x5b, 0x8c, 0xd0);
 const WARNING: Color32 = Color32::from_rgb(0xf0, 0xb4, 0x3c);
 
-pub(super) fn show(ui: &mut Ui, state: &State) {
+pub(super) fn show(ui: &mut Ui, state: &PanelState) {
     let Some(Snapshot { frame, stats, stretch, .. }) = state.snapshot.as_deref() else { return };
     let cloths = frame.surfaces.iter().filter(|surface| surface.role == Role::Subject);
     let particles: usize = cloths.map(|surface| surface.positions.len()).sum();

@@ -1,4 +1,4 @@
-//! What is said over the picture: mistakes, which stay, and notices, which pass.
+//! Messages over the picture: errors, which stay, and notices, which expire.
 
 use std::time::Duration;
 
@@ -10,7 +10,7 @@ use crate::viewer::status::Status;
 const NOTICE_TIME: Duration = Duration::from_secs(7);
 
 pub(in crate::viewer) fn notices(ui: &Ui, area: Rect, status: &mut Status) {
-    mistake(ui, area, &mut status.mistake);
+    error_message(ui, area, &mut status.error_message);
     if let Some((notice, since)) = &status.notice
         && let Some(left) = NOTICE_TIME.checked_sub(since.elapsed())
     {
@@ -22,14 +22,14 @@ pub(in crate::viewer) fn notices(ui: &Ui, area: Rect, status: &mut Status) {
     }
 }
 
-pub(in crate::viewer) fn mistake(ui: &Ui, area: Rect, mistake: &mut Option<String>) {
-    let Some(text) = mistake.clone() else { return };
+pub(in crate::viewer) fn error_message(ui: &Ui, area: Rect, error_message: &mut Option<String>) {
+    let Some(text) = error_message.clone() else { return };
     over(area, "mistake", Align2::LEFT_TOP).show(ui, |ui| {
         card().stroke((2.0, ACCENT)).show(ui, |ui| {
             ui.set_max_width(width(area));
             ui.label(RichText::new(text).monospace().color(Color32::WHITE));
             if ui.button("Dismiss").clicked() {
-                *mistake = None;
+                *error_message = None;
             }
         });
     });

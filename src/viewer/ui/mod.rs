@@ -12,10 +12,10 @@ use std::path::{Path, PathBuf};
 
 use egui::{Color32, Panel, ScrollArea, Theme, Ui};
 
-pub(super) use messages::mistake;
+pub(super) use messages::error_message;
 pub(super) use messages::notices;
 
-use super::app::State;
+use super::cloth_pane::PanelState;
 use crate::frame::View;
 use crate::scene::BuiltIn;
 
@@ -62,8 +62,8 @@ pub(super) fn style(context: &egui::Context) {
     });
 }
 
-/// Lays out all but the picture, whose room it leaves in `ui`.
-pub(super) fn surround(ui: &mut Ui, state: &mut State) -> Vec<Action> {
+/// Lays out the bars and panels, and leaves the picture's area free in `ui`.
+pub(super) fn surround(ui: &mut Ui, state: &mut PanelState) -> Vec<Action> {
     let mut actions = keys::pressed(ui, state.view);
     let dropped = ui.input(|input| Some(input.raw.dropped_files.last()?.path().to_owned()));
     actions.extend(dropped.map(Action::Open));

@@ -5,7 +5,7 @@ use egui::{Button, Color32, DragValue, Key, Panel, Sense, Ui, vec2};
 use super::ACCENT;
 
 pub(in crate::viewer) struct Timeline<'a> {
-    /// The first and the last.
+    /// The first date and the last.
     pub dates: [f64; 2],
     pub date: f64,
     pub is_playing: bool,
@@ -36,7 +36,7 @@ impl Control {
 }
 
 impl Timeline<'_> {
-    /// At the bottom of `ui`.
+    /// Shows the bar at the bottom of `ui`.
     pub fn show(self, ui: &mut Ui) -> Option<Control> {
         let row = |ui: &mut Ui| {
             let play = if self.is_playing { "Pause" } else { "Play" };

@@ -1,30 +1,30 @@
-//! Runs the substeps of a pack in a compute shader.
+//! Runs the substeps of a disc assembly in a compute shader.
 
 use bytemuck::{cast_slice, cast_slice_mut};
 use wgpu::BufferUsages as Usage;
 
-use super::forces::Pack;
+use super::forces::DiscAssembly;
 use crate::SimulationError;
 use crate::gpu::{Device, compute_pipeline, group_layout};
 
 const SOURCE: &str = include_str!("../../../../shaders/plates/forces.wgsl");
 const WORKGROUP: usize = 64;
 
-pub struct Runner {
+pub struct GpuSolver {
     device: Device,
     layout: wgpu::BindGroupLayout,
     pipeline: wgpu::ComputePipeline,
-    memory: Option<Memory>,
+    memory: Option<GpuBuffers>,
 }
 
-struct Memory {
-    /// The table, the blocks, two sets of states, the rows, and room to read those back.
+struct GpuBuffers {
+    /// The table, the blocks, two sets of states, the rows, and the readback buffer.
     buffers: [wgpu::Buffer; 6],
     /// From the first set of states to the second, and back.
     groups: [wgpu::BindGroup; 2],
 }
 
-impl Runner {
+impl GpuSolver {
     pub fn new(device: &Device) -> Result<Self, SimulationError> {
         let kinds = [true, true, true, false, false]
             .map(|read_only| wgpu::BufferBindingType::Storage { read_only });
@@ -39,24 +39,31 @@ impl Runner {
         })
     }
 
-    /// In one submission, with one readback. If it fails, `pack` is as it was.
-    pub fn run(&mut self, pack: &mut Pack, substeps: u32) -> Result<(), SimulationError> {
+    /// Runs `substeps` in one submission, with one readback. On failure, `assembly` is unchanged.
+    pub fn run(
+        &mut self,
+        assembly: &mut DiscAssembly,
+        substeps: u32,
+    ) -> Result<(), SimulationError> {
         let (device, [states, rows]) = (
             &self.device,
-            [size_of_val(&pack.states[..]), size_of_val(&pack.rows[..])].map(|size| size as u64),
+            [size_of_val(&assembly.states[..]), size_of_val(&assembly.rows[..])]
+                .map(|size| size as u64),
         );
         let memory = match self.memory.take().filter(|memory| memory.buffers[4].size() >= rows) {
             Some(memory) => memory,
-            None => device.guarded(|| Memory::new(device.device(), &self.layout, pack))?,
+            None => device.guarded(|| GpuBuffers::new(device.device(), &self.layout, assembly))?,
         };
-        let Memory { buffers, groups } = self.memory.insert(memory);
+        let GpuBuffers { buffers, groups } = self.memory.insert(memory);
         device.guarded(|| {
-            let table = [&[pack.buoyancy, pack.drag].map(f32::to_bits), &pack.starts[..]].concat();
+            let table =
+                [&[assembly.buoyancy, assembly.drag].map(f32::to_bits), &assembly.starts[..]]
+                    .concat();
             let uploads: [(usize, &[u8]); 4] = [
                 (0, cast_slice(&table)),
-                (1, cast_slice(&pack.blocks)),
-                (2, cast_slice(&pack.states)),
-                (4, cast_slice(&pack.rows)),
+                (1, cast_slice(&assembly.blocks)),
+                (2, cast_slice(&assembly.states)),
+                (4, cast_slice(&assembly.rows)),
             ];
             uploads.into_iter().for_each(|(buffer, bytes)| {
                 device.queue().write_buffer(&buffers[buffer], 0, bytes)
@@ -66,7 +73,7 @@ impl Runner {
             pass.set_pipeline(&self.pipeline);
             for group in groups.iter().cycle().take(substeps as usize) {
                 pass.set_bind_group(0, group, &[]);
-                pass.dispatch_workgroups(pack.states.len().div_ceil(WORKGROUP) as u32, 1, 1);
+                pass.dispatch_workgroups(assembly.states.len().div_ceil(WORKGROUP) as u32, 1, 1);
             }
             drop(pass);
             encoder.copy_buffer_to_buffer(
@@ -80,22 +87,22 @@ impl Runner {
             device.queue().submit([encoder.finish()]);
         })?;
         device.read(&buffers[5], states + rows, |bytes| {
-            cast_slice_mut(&mut pack.states).copy_from_slice(&bytes[..states as usize]);
-            cast_slice_mut(&mut pack.rows).copy_from_slice(&bytes[states as usize..]);
+            cast_slice_mut(&mut assembly.states).copy_from_slice(&bytes[..states as usize]);
+            cast_slice_mut(&mut assembly.rows).copy_from_slice(&bytes[states as usize..]);
         })
     }
 }
 
-impl Memory {
-    /// With room for a quarter more rows.
-    fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout, pack: &Pack) -> Self {
+impl GpuBuffers {
+    /// Allocates the buffers, with spare capacity for a quarter more rows.
+    fn new(device: &wgpu::Device, layout: &wgpu::BindGroupLayout, assembly: &DiscAssembly) -> Self {
         let (states, rows) = (
-            size_of_val(&pack.states[..]),
-            (pack.rows.len() * 5 / 4 + 1) * size_of::<super::forces::Row>(),
+            size_of_val(&assembly.states[..]),
+            (assembly.rows.len() * 5 / 4 + 1) * size_of::<super::forces::LinkRow>(),
         );
         let sizes = [
-            8 + size_of_val(&pack.starts[..]),
-            size_of_val(&pack.blocks[..]),
+            8 + size_of_val(&assembly.starts[..]),
+            size_of_val(&assembly.blocks[..]),
             states,
             states,
             rows,
@@ -128,7 +135,7 @@ impl Memory {
 
 #[cfg(test)]
 mod tests {
-    use super::super::forces::{Block, DAMPING, DASHPOT, FASTEST, Row};
+    use super::super::forces::{CellBlock, DAMPING, DASHPOT, LinkRow, MAX_SPEED};
     use super::*;
 
     #[test]
@@ -137,12 +144,13 @@ mod tests {
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
             .validate(&module)
             .unwrap();
-        for (name, size) in [("Row", size_of::<Row>()), ("Block", size_of::<Block>())] {
+        for (name, size) in [("Row", size_of::<LinkRow>()), ("Block", size_of::<CellBlock>())] {
             let (_, found) =
                 module.types.iter().find(|it| it.1.name.as_deref() == Some(name)).unwrap();
             assert_eq!(found.inner.size(module.to_ctx()) as usize, size);
         }
-        for (name, value) in [("DASHPOT", DASHPOT), ("DAMPING", DAMPING), ("FASTEST", FASTEST)] {
+        for (name, value) in [("DASHPOT", DASHPOT), ("DAMPING", DAMPING), ("MAX_SPEED", MAX_SPEED)]
+        {
             let (_, rest) = SOURCE.split_once(&format!("const {name} = ")).unwrap();
             assert_eq!(rest.split(';').next().unwrap().parse(), Ok(value));
         }

@@ -1,21 +1,22 @@
-//! Lists what each cell is bonded to or may touch, and keeps what the old list knew.
+//! The Verlet lists of bonds and possible contacts. Rebuilding them keeps the state of each link.
 
 use glam::DVec2;
 use rayon::prelude::*;
 
-use super::forces::{Pack, Row};
-use super::matter::Matter;
+use super::forces::{DiscAssembly, LinkRow};
+use super::materials::Materials;
 use crate::geology::plates::lattice::Cells;
-use crate::geology::plates::neighbours::Lists;
+use crate::geology::plates::neighbours::NeighbourLists;
 use crate::simd::{LANES, item_of_lane};
 
-/// Cells are linked while they are within this of touching.
+/// The Verlet skin: cells are linked while the gap between them is less than this, in spacings.
 pub const SKIN: f64 = 0.4;
-/// A broken bond pushes from its own length, until its cells are this much further apart.
+/// A broken bond keeps its rest length as its contact distance, until its cells are this much
+/// further apart.
 const PARTED: f64 = 0.05;
 const WALL: f32 = -1.0;
 
-/// One lane of a [`Row`].
+/// One lane of a [`LinkRow`].
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Link {
     pub other: u32,
@@ -32,7 +33,8 @@ impl Link {
         self.limit > 0.0
     }
 
-    /// On its cell, once the other has moved by `apart` from their bases. It leaves out the dashpot.
+    /// The link's force on its cell, without the dashpot. `apart` is the other cell's offset from
+    /// its base, less this cell's.
     pub fn force(&self, apart: DVec2) -> DVec2 {
         let (along, length) = (self.span
             + if self.limit == WALL { self.span * self.span.dot(apart) } else { apart })
@@ -43,7 +45,7 @@ impl Link {
     }
 }
 
-impl Pack {
+impl DiscAssembly {
     pub fn links(&self, cell: usize) -> impl Iterator<Item = Link> + Clone {
         let (block, lane) = (cell / LANES, item_of_lane(cell % LANES));
         let rows = &self.rows[self.starts[block] as usize..self.starts[block + 1] as usize];
@@ -58,17 +60,18 @@ impl Pack {
         })
     }
 
-    /// Replaces the rows with what `list` adds for each of the first `cells`, given the old pack.
+    /// Rebuilds the rows. For each of the first `cells`, `list` reads the old assembly and adds the
+    /// cell's new links.
     fn relink(&mut self, cells: usize, list: impl Fn(&Self, usize, &mut Vec<Link>) + Sync) {
         let batches = (0..self.blocks.len().div_ceil(64)).into_par_iter().map(|batch| {
             let (mut rows, mut counts, mut links) =
-                (Vec::<Row>::with_capacity(64 * 9), Vec::new(), Vec::new());
+                (Vec::<LinkRow>::with_capacity(64 * 9), Vec::new(), Vec::new());
             for block in 64 * batch..self.blocks.len().min(64 * batch + 64) {
                 // A spare lane links its cell to itself, with no stiffness.
                 let others =
                     std::array::from_fn(|lane| (block * LANES + item_of_lane(lane)) as u32);
                 let (spare, first) = (
-                    Row { others, spans: [[1.0; LANES]; 2], ..bytemuck::Zeroable::zeroed() },
+                    LinkRow { others, spans: [[1.0; LANES]; 2], ..bytemuck::Zeroable::zeroed() },
                     rows.len(),
                 );
                 for (lane, cell) in others
@@ -103,8 +106,8 @@ impl Pack {
     }
 
     /// Bonds the cells of each lattice, where their rock has any strength.
-    pub fn bond(&mut self, cells: &Cells, matter: &Matter) {
-        let ties = Lists::new(
+    pub fn bond(&mut self, cells: &Cells, materials: &Materials) {
+        let ties = NeighbourLists::new(
             cells.count(),
             cells.ties.iter().flat_map(|&([a, b], across)| [(a, (b, across)), (b, (a, across))]),
         );
@@ -112,7 +115,7 @@ impl Pack {
             let bonds = ties.of(cell).iter().map(|&(other, is_across)| {
                 let span = cells.starts[other as usize] - cells.starts[cell];
                 let (link, strain) =
-                    matter.between([cell, other as usize].map(|end| cells.layers[end]));
+                    materials.between([cell, other as usize].map(|end| cells.layers[end]));
                 let stiffness = if is_across { 0.5 } else { 1.0 } * link.stiffness;
                 Link {
                     other,
@@ -127,8 +130,15 @@ impl Pack {
         });
     }
 
-    /// `bases` are those of all states, and `near` are the cells within a skin of touching.
-    pub fn refresh(&mut self, cells: &Cells, matter: &Matter, bases: &[DVec2], near: &Lists) {
+    /// Rebuilds the links. `bases` has a position for every state, and `near` lists the cells that
+    /// are within a skin of touching.
+    pub fn refresh(
+        &mut self,
+        cells: &Cells,
+        materials: &Materials,
+        bases: &[DVec2],
+        near: &NeighbourLists,
+    ) {
         let first_wall = bases.len() - LANES;
         self.relink(cells.count(), |old, cell, links| {
             let span = |other: u32| bases[other as usize] - bases[cell];
@@ -143,23 +153,23 @@ impl Pack {
             let kept = links.len();
             for &other in near.of(cell) {
                 if links[..kept].iter().all(|link| link.other != other) {
-                    let rest = (matter.radii[cell] + matter.radii[other as usize]) as f32;
+                    let rest = (materials.radii[cell] + materials.radii[other as usize]) as f32;
                     links.push(Link {
                         other,
                         span: span(other),
                         rest,
-                        ..matter.between([cell, other as usize].map(|end| cells.layers[end])).0
+                        ..materials.between([cell, other as usize].map(|end| cells.layers[end])).0
                     });
                 }
             }
-            for (other, wall) in (first_wall as u32..).zip(&matter.walls) {
-                let gap = -wall.normal.dot(span(other)) - matter.radii[cell];
+            for (other, wall) in (first_wall as u32..).zip(&materials.walls) {
+                let gap = -wall.normal.dot(span(other)) - materials.radii[cell];
                 if gap < SKIN {
                     let shear = old
                         .links(cell)
                         .find(|link| link.other == other)
                         .map_or(0.0, |link| link.shear);
-                    let stiffness = matter.between([cells.layers[cell]; 2]).0.stiffness;
+                    let stiffness = materials.between([cells.layers[cell]; 2]).0.stiffness;
                     links.push(Link {
                         other,
                         span: -wall.normal,

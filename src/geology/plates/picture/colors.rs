@@ -2,9 +2,9 @@
 
 use glam::Vec2;
 
-use super::Plan;
+use super::PlatesFigure;
 use crate::frame::{Color, Shape, View, heat_color};
-use crate::geology::plates::front::Front;
+use crate::geology::plates::front::FrontPropagator;
 use crate::geology::plates::fronts::Collisions;
 
 const PLATES: [Color; 6] = [
@@ -18,25 +18,25 @@ const PLATES: [Color; 6] = [
 const UNTOUCHED: Color = [0xd4, 0xd4, 0xd8];
 
 /// What the colours stand for.
-pub enum Key {
+pub enum LegendKey {
     Swatches(Vec<(String, Color)>),
     /// The two ends of the heat scale.
     Scale([&'static str; 2]),
 }
 
-type Coloring = (&'static str, Vec<Color>, Key);
+type Coloring = (&'static str, Vec<Color>, LegendKey);
 
-impl Plan {
-    /// With the title of the view.
+impl PlatesFigure {
+    /// The colours of the cells in `view`, with the view's title.
     pub(super) fn colors(&self, view: View) -> Coloring {
-        let (ground, now) = (&self.ground, &self.positions[0]);
+        let (shared, now) = (&self.shared, &self.positions[0]);
         let heats = |title, heats: &mut dyn Iterator<Item = f32>, ends| {
-            (title, heats.map(heat_color).collect(), Key::Scale(ends))
+            (title, heats.map(heat_color).collect(), LegendKey::Scale(ends))
         };
         let special = match view {
             View::Plates => {
                 let color = |plate: usize| PLATES[plate % PLATES.len()];
-                let names = ground
+                let names = shared
                     .setup
                     .plates
                     .iter()
@@ -44,13 +44,13 @@ impl Plan {
                     .map(|(number, plate)| (plate.name.clone(), color(number)));
                 Some((
                     "Plates",
-                    ground.cells.plates.iter().map(|&plate| color(plate.into())).collect(),
-                    Key::Swatches(names.collect()),
+                    shared.cells.plates.iter().map(|&plate| color(plate.into())).collect(),
+                    LegendKey::Swatches(names.collect()),
                 ))
             }
             View::Strain => Some(heats(
                 "Strain",
-                &mut ground.cells.strains(now).iter().map(|strain| (strain.log10() + 2.0) / 3.0),
+                &mut shared.cells.strains(now).iter().map(|strain| (strain.log10() + 2.0) / 3.0),
                 ["1%", "1000%"],
             )),
             View::Bonds if !self.discs.is_empty() => Some(heats(
@@ -58,7 +58,7 @@ impl Plan {
                 &mut self.discs.iter().map(|disc| disc[1]),
                 ["none", "all"],
             )),
-            View::Thickness => ground.thickening(now).ok().map(|ratios| {
+            View::Thickness => shared.thickening(now).ok().map(|ratios| {
                 heats(
                     "Thickness",
                     &mut ratios.iter().map(|&ratio| ratio as f32 - 1.0),
@@ -66,7 +66,7 @@ impl Plan {
                 )
             }),
             View::Fronts | View::Layers if !self.drives.is_empty() => {
-                Collisions::find(&self.drives, &ground.cells, now, &ground.culling)
+                Collisions::find(&self.drives, &shared.cells, now, &shared.culling)
                     .ok()
                     .map(|found| self.spread(&found, view))
             }
@@ -76,7 +76,7 @@ impl Plan {
     }
 
     fn rocks(&self) -> Coloring {
-        let (layers, mut names) = (&self.ground.setup.layers, Vec::<(String, Color)>::new());
+        let (layers, mut names) = (&self.shared.setup.layers, Vec::<(String, Color)>::new());
         for rock in layers {
             names.extend(
                 names
@@ -87,22 +87,25 @@ impl Plan {
         }
         (
             "Rock",
-            self.ground
+            self.shared
                 .cells
                 .layers
                 .iter()
                 .map(|&layer| layers[usize::from(layer)].color)
                 .collect(),
-            Key::Swatches(names),
+            LegendKey::Swatches(names),
         )
     }
 
     /// The fronts from the middle colliding cell of each plate, or the layer that is fastest in each
     /// cell. Colliding cells are black.
     fn spread(&self, Collisions { hits, arms, .. }: &Collisions, view: View) -> Coloring {
-        let plates = &self.ground.cells.plates;
-        let (mut front, mut colors, mut fastest) =
-            (Front::new(plates.len()), vec![UNTOUCHED; plates.len()], vec![0.0; plates.len()]);
+        let plates = &self.shared.cells.plates;
+        let (mut front, mut colors, mut fastest) = (
+            FrontPropagator::new(plates.len()),
+            vec![UNTOUCHED; plates.len()],
+            vec![0.0; plates.len()],
+        );
         for own in hits.chunk_by(|a, b| plates[a.0 as usize] == plates[b.0 as usize]) {
             if view == View::Fronts {
                 let banded = |front: u32| {
@@ -130,8 +133,8 @@ impl Plan {
         }
         hits.iter().for_each(|hit| colors[hit.0 as usize] = Shape::INK);
         match view {
-            View::Fronts => ("Fronts", colors, Key::Scale(["40th", "first"])),
-            _ => ("Layers of velocity", colors, Key::Scale(["first", "last"])),
+            View::Fronts => ("Fronts", colors, LegendKey::Scale(["40th", "first"])),
+            _ => ("Layers of velocity", colors, LegendKey::Scale(["first", "last"])),
         }
     }
 }

@@ -7,18 +7,19 @@ use std::sync::Arc;
 
 use glam::{DVec2, Vec2};
 
-use self::colors::Key;
+use self::colors::LegendKey;
 use super::setup::{Mantle, Model, corners};
-use super::{Ground, Motion, Plates};
+use super::{Motion, Plates, SharedSetup};
 use crate::frame::{Color, Drawing, Export, Figure, Shape, View, heat_color};
 use crate::geology::span::in_words;
 
 const MANTLE: Color = [0xfa, 0xe6, 0xd0];
 
 #[derive(Debug)]
-pub struct Plan {
-    ground: Arc<Ground>,
-    /// Now and a frame ago, and the date of each.
+pub struct PlatesFigure {
+    shared: Arc<SharedSetup>,
+    /// The positions of the cells in this frame and in the previous one. `dates` has the date of
+    /// each.
     positions: [Arc<[DVec2]>; 2],
     dates: [f64; 2],
     /// For the fronts model: the velocity of each plate.
@@ -29,8 +30,8 @@ pub struct Plan {
     walls: Vec<[DVec2; 2]>,
 }
 
-/// From spacings to pixels.
-struct Paper {
+/// The mapping from spacings to pixels.
+struct PixelMapping {
     window: [DVec2; 2],
     /// Where the lower left corner of the window is.
     corner: Vec2,
@@ -39,7 +40,7 @@ struct Paper {
     em: f32,
 }
 
-impl Paper {
+impl PixelMapping {
     fn pixel(&self, at: DVec2) -> Vec2 {
         self.corner + (at - self.window[0]).as_vec2() * Vec2::new(self.zoom, -self.zoom)
     }
@@ -49,7 +50,7 @@ impl Paper {
     }
 }
 
-impl Plan {
+impl PlatesFigure {
     pub(super) fn of(plates: &Plates) -> Self {
         let (mut drives, mut discs, mut walls) = Default::default();
         match &plates.motion {
@@ -67,7 +68,7 @@ impl Plan {
         let dates =
             [plates.index, plates.index.saturating_sub(1)].map(|frame| plates.span.date(frame));
         Self {
-            ground: plates.ground.clone(),
+            shared: plates.shared.clone(),
             positions: plates.positions.clone(),
             dates,
             drives,
@@ -76,10 +77,11 @@ impl Plan {
         }
     }
 
-    /// The same in every frame: where the cells start, with room for them to rise and to sink.
+    /// The pictured region, which is the same in every frame: where the cells start, with room for
+    /// them to rise and sink.
     fn window(&self) -> [DVec2; 2] {
         let (setup, [low, high]) =
-            (&self.ground.setup, corners(self.ground.cells.starts.iter().copied()));
+            (&self.shared.setup, corners(self.shared.cells.starts.iter().copied()));
         let (margin, height) =
             (1.0 + 0.03 * (high - low).max_element(), (high.y - low.y) * DVec2::Y);
         let [below, above] = match &setup.model {
@@ -94,15 +96,15 @@ impl Plan {
             })
     }
 
-    fn backdrop(&self, paper: &Paper) -> Drawing {
-        let (setup, [low, high]) = (&self.ground.setup, paper.window);
+    fn backdrop(&self, mapping: &PixelMapping) -> Drawing {
+        let (setup, [low, high]) = (&self.shared.setup, mapping.window);
         let level = if let Model::Bonded(forces) = &setup.model { forces.mantle } else { None };
         let mantle = level.map(|Mantle { level, .. }| {
             let top = high.with_y((level / setup.spacing).clamp(low.y, high.y));
             Shape::Fill(
                 vec![
                     [low, low.with_x(top.x), top, top.with_x(low.x)]
-                        .map(|at| paper.pixel(at))
+                        .map(|at| mapping.pixel(at))
                         .into(),
                 ],
                 MANTLE,
@@ -111,19 +113,20 @@ impl Plan {
         let walls = self.walls.iter().filter_map(|&[point, normal]| {
             let [a, b] = [low, high].map(|corner| (corner - point) / normal.perp());
             let (from, to) = (a.min(b).max_element(), a.max(b).min_element());
-            (from < to).then(|| [from, to].map(|along| paper.pixel(point + along * normal.perp())))
+            (from < to)
+                .then(|| [from, to].map(|along| mapping.pixel(point + along * normal.perp())))
         });
         mantle
             .into_iter()
-            .chain([Shape::Strokes(walls.collect(), 0.2 * paper.em, Shape::INK)])
+            .chain([Shape::Strokes(walls.collect(), 0.2 * mapping.em, Shape::INK)])
             .collect()
     }
 
     /// The date above the window, and below it a scale and the `key`.
-    fn captions(&self, paper: &Paper, title: &str, key: Key) -> Drawing {
-        let (em, far) = (paper.em, paper.pixel(paper.window[1]));
+    fn captions(&self, mapping: &PixelMapping, title: &str, key: LegendKey) -> Drawing {
+        let (em, far) = (mapping.em, mapping.pixel(mapping.window[1]));
         let metres = 10f64.powf(
-            (0.3 * (paper.window[1] - paper.window[0]).x * self.ground.setup.spacing)
+            (0.3 * (mapping.window[1] - mapping.window[0]).x * self.shared.setup.spacing)
                 .log10()
                 .floor(),
         );
@@ -131,38 +134,38 @@ impl Plan {
             if metres >= 1e3 { format!("{} km", metres / 1e3) } else { format!("{metres} m") };
         let (top, bar) = (
             far - 1.2 * em * Vec2::Y,
-            (metres / self.ground.setup.spacing) as f32 * paper.zoom * Vec2::X,
+            (metres / self.shared.setup.spacing) as f32 * mapping.zoom * Vec2::X,
         );
         let mut shapes = vec![
-            paper.text(
+            mapping.text(
                 format!("{title}, {}", in_words(self.dates[0])),
-                top.with_x(paper.corner.x),
+                top.with_x(mapping.corner.x),
                 0.0,
             ),
             Shape::Strokes(vec![[top - bar, top]], 0.15 * em, Shape::INK),
-            paper.text(label, top - bar - 0.5 * em * Vec2::X, 1.0),
+            mapping.text(label, top - bar - 0.5 * em * Vec2::X, 1.0),
         ];
-        let mut at = paper.corner + em * Vec2::new(0.5, 1.4);
+        let mut at = mapping.corner + em * Vec2::new(0.5, 1.4);
         match key {
-            Key::Swatches(swatches) => {
+            LegendKey::Swatches(swatches) => {
                 for (name, color) in swatches {
                     let width = em * (2.4 + 0.52 * name.chars().count() as f32);
                     shapes.extend([
                         Shape::Discs(vec![(at, 0.5 * em, color)]),
-                        paper.text(name, at + 0.9 * em * Vec2::X, 0.0),
+                        mapping.text(name, at + 0.9 * em * Vec2::X, 0.0),
                     ]);
                     at.x += width;
                 }
             }
-            Key::Scale([least, most]) => {
+            LegendKey::Scale([least, most]) => {
                 let left = at + em * (0.4 + 0.55 * least.len() as f32) * Vec2::X;
                 let dots = (0..=60)
                     .map(|k| k as f32 / 60.0)
                     .map(|heat| (left + 10.0 * em * heat * Vec2::X, 0.4 * em, heat_color(heat)));
                 shapes.extend([
-                    paper.text(least, at - 0.5 * em * Vec2::X, 0.0),
+                    mapping.text(least, at - 0.5 * em * Vec2::X, 0.0),
                     Shape::Discs(dots.collect()),
-                    paper.text(most, left + 10.9 * em * Vec2::X, 0.0),
+                    mapping.text(most, left + 10.9 * em * Vec2::X, 0.0),
                 ]);
             }
         }
@@ -170,27 +173,31 @@ impl Plan {
     }
 }
 
-impl Figure for Plan {
+impl Figure for PlatesFigure {
     fn draw(&self, size: Vec2, view: View) -> Drawing {
         let (window, em) = (self.window(), (0.03 * size.y).min(0.02 * size.x).max(9.0));
         let extent = (window[1] - window[0]).as_vec2();
         let zoom = ((size - em * Vec2::new(2.0, 5.6)).max(Vec2::ONE) / extent).min_element();
-        let paper =
-            Paper { window, corner: 0.5 * (size + zoom * extent * Vec2::new(-1.0, 1.0)), zoom, em };
+        let mapping = PixelMapping {
+            window,
+            corner: 0.5 * (size + zoom * extent * Vec2::new(-1.0, 1.0)),
+            zoom,
+            em,
+        };
         let (title, colors, key) = self.colors(view);
         // Cells are drawn a little large, so that rock looks solid.
         let disc = |(cell, (&at, color)): (usize, (&DVec2, Color))| {
             let radius = self.discs.get(cell).map_or(0.54, |disc| 0.06 + disc[0]);
             (at.clamp(window[0], window[1]) == at)
-                .then(|| (paper.pixel(at), (zoom * radius).max(0.7), color))
+                .then(|| (mapping.pixel(at), (zoom * radius).max(0.7), color))
         };
         let discs = Shape::Discs(
             self.positions[0].iter().zip(colors).enumerate().filter_map(disc).collect(),
         );
-        self.backdrop(&paper)
+        self.backdrop(&mapping)
             .into_iter()
             .chain([discs])
-            .chain(self.captions(&paper, title, key))
+            .chain(self.captions(&mapping, title, key))
             .collect()
     }
 
@@ -199,7 +206,7 @@ impl Figure for Plan {
     }
 
     fn export(&self, _: Export) -> String {
-        let (Ground { setup, cells, .. }, [now, before]) = (&*self.ground, &self.positions);
+        let (SharedSetup { setup, cells, .. }, [now, before]) = (&*self.shared, &self.positions);
         let (mut text, strains) =
             ("x,y,vx,vy,radius,plate,layer,strain,broken\n".to_owned(), cells.strains(now));
         for (cell, strain) in strains.iter().enumerate() {

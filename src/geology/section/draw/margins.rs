@@ -2,14 +2,14 @@
 
 use glam::{DVec2, Vec2};
 
-use super::Sheet;
+use super::SectionLayout;
 use crate::frame::{Drawing, Shape};
 
 /// The most letters of a name in the legend.
 const LONGEST: usize = 14;
 
-impl Sheet<'_> {
-    /// They stay at the side of the picture when the section is enlarged past it.
+impl SectionLayout<'_> {
+    /// Draws the axes. They stay at the side of the picture when the section is zoomed past it.
     pub(super) fn axes(&self) -> Drawing {
         let (em, mut ticks, mut shapes) = (self.em, Vec::new(), Vec::new());
         let corner = self.pixel(DVec2::ZERO).clamp(
@@ -117,7 +117,7 @@ impl Sheet<'_> {
     }
 }
 
-/// To that many significant digits.
+/// Formats `value` to `digits` significant digits.
 fn rounded(value: f64, digits: usize) -> String {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value).to_string()
 }

@@ -14,7 +14,7 @@ const INTERFACE: Color = [0x48, 0x40, 0x3a];
 /// A section that would be thinner than this share of the room is stretched to fill it.
 const THINNEST: f64 = 0.3;
 
-pub struct Sheet<'a> {
+pub struct SectionLayout<'a> {
     section: &'a Section,
     snapshot: &'a Snapshot,
     size: Vec2,
@@ -29,7 +29,7 @@ pub struct Sheet<'a> {
     depth: Vec2,
 }
 
-impl<'a> Sheet<'a> {
+impl<'a> SectionLayout<'a> {
     pub fn new(section: &'a Section, snapshot: &'a Snapshot, size: Vec2, view: View) -> Self {
         let em = (size.x / 80.0).min(size.y / 45.0).max(9.0);
         let depth = if view == View::Block {

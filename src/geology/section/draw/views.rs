@@ -4,15 +4,15 @@ use std::collections::BTreeMap;
 
 use glam::{DVec2, Vec2};
 
-use super::{FAULT, INTERFACE, Sheet, shaded};
+use super::{FAULT, INTERFACE, SectionLayout, shaded};
 use crate::frame::{Color, Drawing, Shape};
 use crate::geology::EdgeKind;
 use crate::geometry::fill::triangulate;
 
-/// Of the links α₀, α₁ and α₂.
+/// The colours of the links α₀, α₁ and α₂.
 const LINKS: [Color; 3] = [[0x20, 0x60, 0xd0], [0x10, 0x98, 0x48], [0xd8, 0x50, 0x20]];
 
-impl Sheet<'_> {
+impl SectionLayout<'_> {
     /// The top and the right side of the block, each strip before those that hide it.
     pub(super) fn block(&self) -> Drawing {
         let mut strips = Vec::new();
@@ -113,7 +113,7 @@ impl Sheet<'_> {
         shapes
     }
 
-    /// Those that have room. A face's is in its largest triangle.
+    /// Draws the names that fit. A face's name goes in its largest triangle.
     pub(super) fn names(&self) -> Drawing {
         let faces = self.snapshot.faces.iter().filter_map(|face| {
             let points = face.rings.concat();

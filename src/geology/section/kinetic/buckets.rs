@@ -1,4 +1,4 @@
-//! Boxes, and an index that finds those which meet one.
+//! Bounding boxes, and a spatial index that finds the boxes which overlap a query box.
 
 use glam::DVec2;
 

@@ -7,12 +7,12 @@ use super::{Bounds, Buckets, NEAR};
 use crate::geology::section::map::End;
 use crate::geometry::DisjointSets;
 
-/// What an edge is a part of. Edges of one family that are in line have no vertex between them.
+/// The source segment of an edge. Collinear edges of one family have no vertex between them.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Family {
-    /// The phenomenon that it is named after.
+    /// The phenomenon that the edge is named after.
     pub feature: u32,
-    /// Which segment of that.
+    /// The index of the segment within that phenomenon.
     pub piece: u32,
 }
 
@@ -24,7 +24,7 @@ pub enum Owner {
     /// The cells of the flow.
     Cells,
     Mask(usize),
-    /// None: it is the growing part of a fault.
+    /// No partition: the carrier is the growing part of a fault.
     Crack,
 }
 
@@ -33,14 +33,14 @@ pub struct Carrier {
     /// For each end, where it starts and where it finishes.
     pub ends: [[DVec2; 2]; 2],
     pub owner: Owner,
-    /// What its owner has on its left, and on its right.
+    /// The parts of the owner on the carrier's left and on its right.
     pub parts: [u32; 2],
     pub family: Family,
     /// Where carriers coincide, the least rank gives the edge its family.
     pub rank: u8,
     /// A fault is an edge even with the same rock on both sides.
     pub is_fault: bool,
-    /// For an edge that the epoch leaves alone, its start.
+    /// If the epoch leaves this edge unchanged, the edge's start in the map.
     pub inert: Option<End>,
 }
 
@@ -63,10 +63,11 @@ impl Carrier {
 
 pub struct Carriers {
     pub all: Vec<Carrier>,
-    /// For each, the longest that is always in line with it, which stands for their line.
+    /// For each carrier, the longest one that is always collinear with it, which represents their
+    /// line.
     pub leaders: Vec<u32>,
     lines: Vec<Line>,
-    /// Of all that each sweeps.
+    /// A spatial index of the box that each carrier sweeps.
     pub buckets: Buckets,
 }
 
@@ -98,7 +99,7 @@ impl Carriers {
         Self { all, leaders, lines, buckets }
     }
 
-    /// That of a carrier, or of a leader.
+    /// The line of a carrier, or of a leader.
     pub fn line(&self, carrier: usize) -> &Line {
         &self.lines[self.leaders[carrier] as usize]
     }

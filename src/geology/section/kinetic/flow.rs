@@ -12,19 +12,19 @@ use crate::geology::section::curve::height;
 /// The cell of all that is on the right of the spine, and stays still.
 pub const STILL: u32 = u32::MAX;
 
-struct Cell {
+struct FlowCell {
     band: usize,
-    /// To the distance along the flow, and from the spine.
+    /// The map to flow coordinates: the distance along the flow, and the distance from the spine.
     to_flow: DAffine2,
     from_flow: DAffine2,
-    /// At the near and at the far side of its band, where along the flow it starts and ends.
+    /// Where the cell starts and ends along the flow, on the near and on the far side of its band.
     spans: [[f64; 2]; 2],
 }
 
 struct Band {
-    /// From the spine, of its near and its far side.
+    /// The distances of the band's near and far sides from the spine.
     distances: [f64; 2],
-    /// How far rock flows there.
+    /// How far rock flows along each of those sides.
     shifts: [f64; 2],
     cells: std::ops::Range<usize>,
 }
@@ -41,9 +41,9 @@ impl Band {
 
 #[derive(Default)]
 pub struct Flow {
-    cells: Vec<Cell>,
+    cells: Vec<FlowCell>,
     bands: Vec<Band>,
-    /// Between cells. Those of the spine have [`STILL`] on their right.
+    /// The boundaries between cells. Those on the spine have [`STILL`] on their right.
     pub sides: Vec<Side>,
 }
 
@@ -109,7 +109,7 @@ impl Flow {
                 let base = world(inner[k] - *along * starts[0] - across * near);
                 let from_flow = DAffine2::from_cols(*along / scale, across / scale, base);
                 let spans = [0, 1].map(|side| [starts[side], ends[side]]);
-                flow.cells.push(Cell { band, to_flow: from_flow.inverse(), from_flow, spans });
+                flow.cells.push(FlowCell { band, to_flow: from_flow.inverse(), from_flow, spans });
                 flow.sides.push(Side {
                     ends: [inner[k], inner[k + 1]].map(world),
                     parts: [cell, *below],
@@ -137,7 +137,7 @@ impl Flow {
     }
 
     pub fn cell_at(&self, point: DVec2) -> u32 {
-        let holds = |cell: &Cell| {
+        let holds = |cell: &FlowCell| {
             let (place, band) = (cell.to_flow.transform_point2(point), &self.bands[cell.band]);
             let (share, [start, end]) = (band.share(place.y), self.span(cell, place.y));
             (0.0..=1.0).contains(&share) && (start..=end).contains(&place.x)
@@ -145,7 +145,7 @@ impl Flow {
         self.cells.iter().position(holds).map_or(STILL, |cell| cell as u32)
     }
 
-    /// Where the rock was at first that `cell` shows at `point` at `time`.
+    /// The initial position of the rock that is at `point` in `cell` at `time`.
     pub fn source(&self, cell: u32, point: DVec2, time: f64) -> DVec2 {
         let Some(cell) = self.cells.get(cell as usize) else { return point };
         let (mut place, band) = (cell.to_flow.transform_point2(point), &self.bands[cell.band]);
@@ -155,8 +155,8 @@ impl Flow {
         home.unwrap_or(&cells[cells.len() - 1]).from_flow.transform_point2(place)
     }
 
-    /// Cuts a segment of rock where cells meet, and shows `visit` each part in each cell that it
-    /// ever passes through: that cell, and the paths of the part's ends.
+    /// Cuts a segment of rock at the cell boundaries. Calls `visit` for each part and each cell
+    /// that the part passes through, with that cell and the paths of the part's ends.
     pub fn carry(&self, ends: [DVec2; 2], visit: &mut dyn FnMut(u32, [[DVec2; 2]; 2])) {
         for part in self.cut(ends) {
             // A part that lies along a band's side belongs to both bands.
@@ -234,14 +234,14 @@ impl Flow {
 
     /// The farthest that any rock goes along each axis.
     pub fn travel(&self) -> DVec2 {
-        let travel = |cell: &Cell| {
+        let travel = |cell: &FlowCell| {
             let [near, far] = self.bands[cell.band].shifts;
             near.abs().max(far.abs()) * cell.from_flow.x_axis.abs()
         };
         self.cells.iter().map(travel).fold(DVec2::ZERO, DVec2::max)
     }
 
-    fn span(&self, cell: &Cell, distance: f64) -> [f64; 2] {
+    fn span(&self, cell: &FlowCell, distance: f64) -> [f64; 2] {
         let (share, [near, far]) = (self.bands[cell.band].share(distance), cell.spans);
         [0, 1].map(|end| near[end] + share * (far[end] - near[end]))
     }

@@ -1,48 +1,49 @@
-//! Joins the vertices on each line into edges, as they come and go.
+//! Joins the vertices on each line into edges, as vertices appear and disappear.
 
 use glam::DVec2;
 
 use super::star::Ray;
-use super::{Life, Path};
+use super::{Path, VertexLifetime};
 use crate::geology::section::map::End;
 
-/// A ray, by its vertex and its place there.
+/// A ray, as the index of its vertex and its index at that vertex.
 pub type Corner = (usize, usize);
 
-/// An edge that the map lacks.
+/// An edge that must be added to the map.
 #[derive(Debug, Clone, Copy)]
-pub struct Piece {
+pub struct NewEdge {
     /// Its start, and its end.
     pub corners: [Corner; 2],
 }
 
-/// A vertex on a line, with its ray back along it and its ray on.
+/// A vertex on a line, with its backward and its forward ray along the line.
 type Stop = (usize, [Option<usize>; 2]);
 
 #[derive(Clone, Default)]
-struct Row {
+struct LineVertices {
     stops: Vec<Stop>,
-    /// How many of them are in order.
+    /// How many of the stops are already sorted.
     sorted: usize,
     has_changed: bool,
 }
 
-pub struct Links {
-    pub vertices: Vec<Life>,
+pub struct EdgeLinker {
+    pub vertices: Vec<VertexLifetime>,
     axes: Vec<DVec2>,
-    rows: Vec<Row>,
+    rows: Vec<LineVertices>,
     changed: Vec<usize>,
-    /// The edges that have lost a vertex, each by either end.
+    /// The edges that have lost a vertex, each given by one of its ends.
     gone: Vec<End>,
     is_alive: Vec<bool>,
-    /// The vertices that have come to life with inert edges only, so that no piece leads to them.
+    /// The new vertices that have only inert edges, so that no new edge leads to them.
     buried: Vec<usize>,
 }
 
-impl Links {
-    /// The edges that are `gone` make way for those of the first vertices.
-    pub fn new(vertices: Vec<Life>, axes: Vec<DVec2>, gone: Vec<End>) -> Self {
-        let (rows, is_alive) = (vec![Row::default(); axes.len()], vec![false; vertices.len()]);
+impl EdgeLinker {
+    /// The edges in `gone` will be replaced by the edges of the first vertices.
+    pub fn new(vertices: Vec<VertexLifetime>, axes: Vec<DVec2>, gone: Vec<End>) -> Self {
+        let (rows, is_alive) =
+            (vec![LineVertices::default(); axes.len()], vec![false; vertices.len()]);
         Self { vertices, axes, rows, changed: Vec::new(), gone, is_alive, buried: Vec::new() }
     }
 
@@ -54,7 +55,7 @@ impl Links {
         &self.vertices[vertex].path
     }
 
-    /// Brings a vertex to life, or ends it.
+    /// Starts or ends the lifetime of a vertex.
     pub fn toggle(&mut self, vertex: usize) {
         self.is_alive[vertex] ^= true;
         if self.vertices[vertex].rays.iter().all(|ray| ray.is_inert) {
@@ -83,9 +84,10 @@ impl Links {
         }
     }
 
-    /// The start of each edge that goes, and the edges that come. It is `None`, and the changes
-    /// wait, if rays do not match up at `time`: rounding has then parted simultaneous events.
-    pub fn relink(&mut self, time: f64) -> Option<(Vec<End>, Vec<Piece>)> {
+    /// Returns the starts of the removed edges, and the new edges. If the rays do not match up at
+    /// `time`, rounding has separated simultaneous events: it then returns `None` and defers the
+    /// changes.
+    pub fn relink(&mut self, time: f64) -> Option<(Vec<End>, Vec<NewEdge>)> {
         let (mut gone, mut pieces) = (self.gone.clone(), Vec::new());
         for index in 0..self.changed.len() {
             let line = self.changed[index];
@@ -100,12 +102,12 @@ impl Links {
         Some((starts(gone), pieces))
     }
 
-    /// The vertices that have come since the last call, and are in no piece.
+    /// Takes the vertices that have appeared since the last call and are on no new edge.
     pub fn take_buried(&mut self) -> Vec<usize> {
         self.buried.drain(..).filter(|&vertex| self.is_alive[vertex]).collect()
     }
 
-    /// The start of each edge that it has made and not lost.
+    /// The start of each edge that was created and still exists.
     pub fn into_edges(self) -> Vec<End> {
         let alive = self.vertices.iter().zip(&self.is_alive).filter(|both| *both.1);
         let rays = alive.flat_map(|both| &both.0.rays).filter(|ray| !ray.is_inert);
@@ -113,7 +115,7 @@ impl Links {
     }
 
     fn sort(&mut self, line: usize, time: f64) {
-        let (Row { stops, sorted, .. }, axis) = (&mut self.rows[line], self.axes[line]);
+        let (LineVertices { stops, sorted, .. }, axis) = (&mut self.rows[line], self.axes[line]);
         let place = |stop: &Stop| axis.dot(self.vertices[stop.0].path.at(time));
         if stops.len() - *sorted > 8 {
             stops.sort_by(|a, b| place(a).total_cmp(&place(b)));
@@ -127,7 +129,7 @@ impl Links {
         *sorted = stops.len();
     }
 
-    fn join(&self, line: usize, gone: &mut Vec<End>, pieces: &mut Vec<Piece>) -> bool {
+    fn join(&self, line: usize, gone: &mut Vec<End>, pieces: &mut Vec<NewEdge>) -> bool {
         let mut open: Option<Corner> = None;
         for &(vertex, [back, on]) in &self.rows[line].stops {
             match (open, back.map(|ray| (vertex, ray))) {
@@ -138,7 +140,7 @@ impl Links {
                         return false;
                     } else if first.end.is_none() || first.end != last.end.map(End::opposite) {
                         gone.extend(first.end.into_iter().chain(last.end));
-                        pieces.push(Piece {
+                        pieces.push(NewEdge {
                             corners: if first.is_outward { [from, to] } else { [to, from] },
                         });
                     }

@@ -1,4 +1,4 @@
-//! Predicts every change of topology in one epoch.
+//! A kinetic data structure that predicts every change of topology in one epoch.
 //!
 //! In an epoch all that bounds a face lies on *carriers*: segments whose ends move on straight
 //! lines. They are the edges that the epoch starts with, as a slide or a fold moves them, and the
@@ -11,22 +11,22 @@
 
 mod buckets;
 mod carrier;
+mod epoch;
 mod flow;
+mod lifetimes;
 mod links;
-mod lives;
+mod partition;
 mod path;
-mod plan;
-mod stage;
 mod star;
 
 pub use self::buckets::{Bounds, Buckets};
 pub use self::carrier::Family;
+pub use self::epoch::{Effect, Epoch, LayerOperator, Mask, RockEdge};
 pub use self::flow::Flow;
-pub use self::links::{Links, Piece};
-pub use self::lives::{Life, lives};
+pub use self::lifetimes::{VertexLifetime, lifetimes};
+pub use self::links::{EdgeLinker, NewEdge};
+pub use self::partition::{Partition, SKEW, Side};
 pub use self::path::Path;
-pub use self::plan::{Plan, SKEW, Side};
-pub use self::stage::{Effect, Mask, Rock, Stage, Tool};
 
 /// A layer, by number.
 pub type Layer = u32;
@@ -34,7 +34,7 @@ pub type Layer = u32;
 pub const OUTSIDE: Layer = 0;
 pub const AIR: Layer = 1;
 
-/// Things that stay this near each other coincide.
+/// Points and lines that stay within this distance of each other coincide.
 pub const NEAR: f64 = 1e-11;
 /// Events this near each other are simultaneous.
 pub const INSTANT: f64 = 1e-9;

@@ -4,7 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::NEAR;
 
-/// Coefficients in time, from the constant up.
+/// The coefficients of a cubic in time, from the constant term up.
 pub type Cubic = [f64; 4];
 
 /// A moving point, as a quadratic in homogeneous coordinates. Most move on straight lines. Where a
@@ -27,7 +27,8 @@ impl Path {
         point.truncate() / point.z
     }
 
-    /// Where two lines cross. At most one turns. `ends` are the paths of two points of that one.
+    /// The path of the crossing of two lines, of which at most one rotates. `ends` are the paths of
+    /// two points of that line.
     pub fn crossing(first: &Line, second: &Line, ends: &[[DVec2; 2]; 2]) -> Self {
         let ([a, b], [c, d]) = (first.terms, second.terms);
         let terms = [a.cross(c), a.cross(d) + b.cross(c), b.cross(d)];
@@ -49,13 +50,14 @@ impl Path {
         Self(terms)
     }
 
-    /// It is zero when the point is on `line`.
+    /// A polynomial in time that is zero when the point is on `line`.
     pub fn over(&self, line: &Line) -> Cubic {
         let ([p, q, r], [a, b]) = (self.0, line.terms);
         [a.dot(p), a.dot(q) + b.dot(p), a.dot(r) + b.dot(q), b.dot(r)]
     }
 
-    /// It is zero when the point is level with the one on `other`, along `axis`.
+    /// A polynomial in time that is zero when, along `axis`, the point is level with one that goes
+    /// from `start` to `end`.
     pub fn past(&self, [start, end]: [DVec2; 2], axis: DVec2) -> Cubic {
         self.over(&Line {
             terms: [axis.extend(-axis.dot(start)), -axis.dot(end - start) * DVec3::Z],
@@ -68,12 +70,12 @@ impl Path {
 #[derive(Debug, Clone, Copy)]
 pub struct Line {
     terms: [DVec3; 2],
-    /// The line points this way, give or take less than a right angle.
+    /// A fixed direction that stays within a right angle of the line's own.
     pub axis: DVec2,
 }
 
 impl Line {
-    /// Through two points, each given by its start and its end.
+    /// The line through two moving points, each given by its start and its end.
     pub fn through([[a, next_a], [b, next_b]]: [[DVec2; 2]; 2]) -> Self {
         let (mut first, mut last) = (b - a, next_b - next_a);
         let longest = if first.length_squared() > last.length_squared() { first } else { last };
@@ -90,7 +92,7 @@ impl Line {
         self.terms[1].truncate() != DVec2::ZERO
     }
 
-    /// About the distance of `point`, which is positive on its left.
+    /// The approximate signed distance of `point` from the line, positive on its left.
     #[inline]
     pub fn height(&self, point: DVec2, time: f64) -> f64 {
         (self.terms[0] + time * self.terms[1]).dot(point.extend(1.0))

@@ -6,19 +6,19 @@ use glam::DVec2;
 
 use super::carrier::{Carriers, Family, Owner};
 use super::flow::STILL;
-use super::{AIR, Layer, NEAR, Stage};
+use super::{AIR, Epoch, Layer, NEAR};
 use crate::geology::section::map::End;
 
 /// An edge as it leaves a vertex.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Ray {
     pub line: u32,
-    /// Whether it goes the way that its line does,
+    /// Whether the ray points the same way as its line.
     pub is_forward: bool,
-    /// and the way that its carrier does.
+    /// Whether the ray points the same way as its carrier.
     pub is_outward: bool,
     pub family: Family,
-    /// On its left, and on its right.
+    /// The layers on the ray's left and on its right.
     pub layers: [Layer; 2],
     /// Whether it is the growing part of a fault.
     pub is_crack: bool,
@@ -51,16 +51,16 @@ impl Spoke {
     }
 }
 
-/// What lies between two spokes.
+/// The cell and the layers between two spokes.
 #[derive(Clone, Copy)]
 struct Sector {
     cell: u32,
-    /// The layer before the tools have acted, and after.
+    /// The layer before the operators have acted, and after.
     layers: [Layer; 2],
 }
 
 pub struct Star<'a> {
-    pub stage: &'a Stage,
+    pub epoch: &'a Epoch,
     pub carriers: &'a Carriers,
     pub point: DVec2,
     pub time: f64,
@@ -97,9 +97,9 @@ impl Star<'_> {
         }
     }
 
-    /// Takes out the rock that is shown by cells which are not here.
+    /// Removes the spokes of rock that belongs to flow cells which do not hold this point.
     fn drop_hidden(&mut self) {
-        let (Some((flow, _)), all) = (&self.stage.flow, &self.carriers.all) else { return };
+        let (Some((flow, _)), all) = (&self.epoch.flow, &self.carriers.all) else { return };
         let sides = self
             .spokes
             .iter()
@@ -113,8 +113,8 @@ impl Star<'_> {
     }
 
     fn sector(&self, angle: f64) -> Sector {
-        let (stage, progress) = (self.stage, self.stage.progress(self.time));
-        let flow = stage.flow.as_ref().map(|flow| &flow.0);
+        let (epoch, progress) = (self.epoch, self.epoch.progress(self.time));
+        let flow = epoch.flow.as_ref().map(|flow| &flow.0);
         let cell = flow.map_or(STILL, |flow| {
             self.part(Owner::Cells, angle).unwrap_or_else(|| flow.cell_at(self.point))
         });
@@ -122,18 +122,19 @@ impl Star<'_> {
             // Rock across the side of a cell may have an edge that ends here.
             let within = self.point
                 + 0.1 * NEAR * DVec2::from_angle(angle).rotate(DVec2::new(0.9, -0.437_162));
-            stage
+            epoch
                 .layers
                 .part_at(flow.map_or(self.point, |flow| flow.source(cell, within, progress)))
         });
-        let worked = stage.worked(rock, |number, mask| {
+        let worked = epoch.worked(rock, |number, mask| {
             let place = self.point - mask.shifts[0].lerp(mask.shifts[1], progress);
-            self.part(Owner::Mask(number), angle).unwrap_or_else(|| mask.plan.part_at(place)) == 1
+            self.part(Owner::Mask(number), angle).unwrap_or_else(|| mask.partition.part_at(place))
+                == 1
         });
         Sector { cell, layers: [rock, worked] }
     }
 
-    /// What `owner` has at `angle`, by its nearest spoke if it has any.
+    /// The part of `owner` at `angle`, found from its nearest spoke if it has any.
     fn part(&self, owner: Owner, angle: f64) -> Option<u32> {
         let own =
             self.spokes.iter().filter(|spoke| self.carriers.all[spoke.carrier].owner == owner);

@@ -1,4 +1,4 @@
-//! The six operations, and the others that place vertices and name faces.
+//! Edits the map: the six topological operations, and those that place vertices and name faces.
 
 use glam::DVec2;
 
@@ -17,7 +17,7 @@ pub enum Operation {
     Unidentify(End),
     Remove(End),
     Contract(End),
-    /// With the number of a trajectory.
+    /// Puts a vertex on the trajectory of this index.
     Move(End, u32),
     /// A new face, by number, on the left of an end.
     Open(u32, End),
@@ -25,8 +25,8 @@ pub enum Operation {
     Close(u32),
 }
 
-/// Each edge has four darts: a left and a right one at each end. α₁ links the left dart of an end to
-/// the right dart of the next round its vertex.
+/// The map under construction, and its record. Each edge has four darts: a left and a right one at
+/// each end. α₁ links the left dart of an end to the right dart of the next end round its vertex.
 pub struct Editor {
     pub record: Record,
     map: GMap,
@@ -180,7 +180,7 @@ impl Editor {
         self.record.faces[face as usize].until = self.log(Operation::Close(face));
     }
 
-    /// Gives the moment that it is in.
+    /// Records `operation`, and returns the index of its moment.
     fn log(&mut self, operation: Operation) -> u32 {
         let Record { moments, operations, .. } = &mut self.record;
         if let Some((date, is_settled)) = self.waiting.take() {
@@ -247,7 +247,7 @@ impl Editor {
         self.exchange(end, self.previous(end));
     }
 
-    /// Swaps what comes next after two ends, which joins two vertices or parts one.
+    /// Swaps the successors of two ends, which joins two vertices or splits one.
     fn exchange(&mut self, first: End, second: End) {
         self.map.splice(self.darts[2 * first.index()], self.darts[2 * second.index()]);
         self.changed.extend([first, second]);

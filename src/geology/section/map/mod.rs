@@ -1,5 +1,5 @@
-//! The section as a closed, connected generalized map, changed by six operations, with a record of
-//! all that it has been.
+//! The section as a closed, connected generalized map that six operations change, with a record of
+//! its whole history.
 
 mod editor;
 mod names;
@@ -49,6 +49,7 @@ impl End {
 /// What an edge is.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
+#[doc(alias("boundary_type"))]
 pub enum EdgeKind {
     /// A part of the frame.
     Border,
@@ -63,7 +64,7 @@ pub enum EdgeKind {
 impl EdgeKind {
     pub(crate) const ALL: [Self; 4] = [Self::Border, Self::Interface, Self::Fault, Self::Fictive];
 
-    /// As files spell it.
+    /// The kind's name in files.
     pub fn name(self) -> &'static str {
         ["border", "interface", "fault", "fictive"][self as usize]
     }

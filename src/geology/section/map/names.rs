@@ -9,9 +9,10 @@ pub struct Name(u32);
 
 #[derive(Debug, Clone, PartialEq)]
 struct Node {
-    /// With the mark and the number that it adds to that. A root has none.
+    /// The parent, with the separator and the number that this name appends to the parent's. A root
+    /// has none.
     parent: Option<(Name, char, u32)>,
-    /// The edges, and the faces.
+    /// The children that are edges, and those that are faces.
     children: [Vec<Name>; 2],
 }
 
@@ -43,7 +44,7 @@ impl Names {
         name
     }
 
-    /// In the order that they were made.
+    /// The roots, in the order that they were made.
     #[cfg(feature = "viewer")]
     pub fn roots(&self) -> impl Iterator<Item = Name> {
         (0..self.nodes.len() as u32).map(Name).filter(|&name| self.parent(name).is_none())

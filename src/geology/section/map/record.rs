@@ -1,4 +1,4 @@
-//! All that the map has been. Only changes are kept, so keyframes share the rest.
+//! The history of the map. Only changes are stored, so keyframes share everything else.
 
 use glam::DVec2;
 
@@ -33,11 +33,11 @@ pub struct Moment {
     pub is_key: bool,
     /// How many edges there are after it.
     pub edges: usize,
-    /// Where its own start among the operations.
+    /// The index of the moment's first operation.
     pub first_operation: usize,
 }
 
-/// A value, from each moment at which it changed.
+/// A value over time, stored at each moment at which it changed.
 pub type Timeline<T> = Vec<(u32, T)>;
 
 pub fn value_at<T: Copy>(timeline: &Timeline<T>, moment: u32) -> Option<T> {
@@ -48,7 +48,7 @@ pub fn value_at<T: Copy>(timeline: &Timeline<T>, moment: u32) -> Option<T> {
 pub struct EdgeRecord {
     pub name: Name,
     pub kind: EdgeKind,
-    /// The first moment without it.
+    /// The first moment at which the edge no longer exists.
     pub until: u32,
     /// For each end, the next end round its vertex, anticlockwise, and the number of its trajectory.
     pub ends: [Timeline<(End, u32)>; 2],
@@ -59,7 +59,7 @@ pub struct FaceRecord {
     pub name: Name,
     pub layer: Layer,
     pub until: u32,
-    /// An end that has it on its left.
+    /// An end that has the face on its left.
     pub anchors: Timeline<End>,
 }
 

@@ -1,19 +1,19 @@
-//! How far erosion gets where layers resist it, or give way.
+//! Differential erosion: how deep erosion gets through layers of different erodibility.
 //!
 //! At each x it can remove as much as lies above its path there, of rock whose erodibility is 1.
 //! It spends that from the top down, and a layer costs its thickness over its erodibility.
 
 use glam::DVec2;
 
-use super::ground::Ground;
+use super::working_map::WorkingMap;
 use crate::geology::section::curve::{height, level, straightened};
 use crate::geology::section::kinetic::{AIR, NEAR};
 
-/// The top of a layer, from left to right, and its erodibility unless it is no rock.
+/// The top of a layer from left to right, and its erodibility if it is rock.
 type Top = ([DVec2; 2], Option<f64>);
 
-impl Ground {
-    /// The path that erosion along `path` comes to.
+impl WorkingMap {
+    /// The surface that erosion along `path` reaches, once erodibility is taken into account.
     pub fn resisted(&self, path: Vec<DVec2>) -> Vec<DVec2> {
         let erodibility =
             |layer: u32| (layer > AIR).then(|| self.strata[layer as usize].0.rock.erodibility);
@@ -95,7 +95,8 @@ fn budget(column: &[Top], x: f64, path: &[DVec2]) -> f64 {
         .sum()
 }
 
-/// Where `budget` runs out in `column`, and what would be left of it at the bottom.
+/// The height at which `budget` runs out in `column`, and the budget that would remain at the
+/// bottom.
 fn walk(column: &[Top], x: f64, mut budget: f64) -> (f64, f64) {
     let mut end = None;
     for (pair, erodibility) in column.windows(2).filter_map(|pair| Some((pair, pair[0].1?))) {

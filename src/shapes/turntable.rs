@@ -1,4 +1,4 @@
-//! A shape as a run of frames, which are all the same but for the side that a picture is from.
+//! Plays a shape as a turntable: every frame has the same mesh, and only the camera moves.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -7,7 +7,7 @@ use glam::{DVec3, Quat, Vec3};
 use serde_json::{Value, json};
 
 use super::Shape;
-use super::picture::{Model, Plot};
+use super::picture::{DisplayMesh, Plot};
 use crate::SimulationError;
 use crate::frame::{Camera, Flat, Frame, Role, Simulation, Surface, View};
 use crate::workers::Workers;
@@ -15,13 +15,13 @@ use crate::workers::Workers;
 /// The frames in one turn of the camera.
 const TURN: f32 = 120.0;
 
-/// What a scene has besides its shape.
+/// A shape with the other settings of its scene.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Showing {
     pub shape: Arc<Shape>,
     pub fps: f64,
     pub camera: Option<Camera>,
-    /// Each address that it asks for, and the point there.
+    /// Each address that the scene asks for, and its limit point.
     pub limits: Vec<(String, DVec3)>,
     pub parameters: Vec<Parameter>,
 }
@@ -29,22 +29,22 @@ pub struct Showing {
 #[derive(Debug, Clone, PartialEq)]
 pub struct Parameter {
     pub name: String,
-    /// That of its value in the scene.
+    /// The scene key that holds the value.
     pub key: String,
     pub value: f64,
-    /// Of its slider.
+    /// The range of the parameter's slider.
     pub range: [f64; 2],
 }
 
-pub struct Still {
+pub struct Turntable {
     showing: Showing,
-    pub model: Arc<Model>,
+    pub model: Arc<DisplayMesh>,
     index: u32,
     threads: usize,
     elapsed: Duration,
 }
 
-impl Still {
+impl Turntable {
     pub fn new(showing: &Showing, threads: Option<usize>) -> Result<Self, SimulationError> {
         let (workers, started) = (Workers::new(threads)?, Instant::now());
         let mesh = workers.run(|| showing.shape.mesh());
@@ -53,7 +53,7 @@ impl Still {
             return Err(SimulationError::NotFinite { frame: 0, name: "shape".into() });
         }
         Ok(Self {
-            model: Arc::new(Model::new(&showing.shape, mesh)),
+            model: Arc::new(DisplayMesh::new(&showing.shape, mesh)),
             showing: showing.clone(),
             index: 0,
             threads: workers.count(),
@@ -62,14 +62,14 @@ impl Still {
     }
 }
 
-impl Simulation for Still {
+impl Simulation for Turntable {
     fn advance(&mut self) -> Result<(), SimulationError> {
         self.index += 1;
         Ok(())
     }
 
     fn frame(&self) -> Frame {
-        let Model { positions, triangles, lines, .. } = &*self.model;
+        let DisplayMesh { positions, triangles, lines, .. } = &*self.model;
         let mut surface =
             Surface::new("shape", Role::Subject, positions.clone(), triangles.clone());
         (surface.lines, surface.paint.look.color) = (lines.clone(), self.model.first_color());

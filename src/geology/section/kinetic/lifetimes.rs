@@ -5,17 +5,18 @@ use glam::DVec2;
 use super::carrier::{Carriers, Owner};
 use super::path::roots;
 use super::star::{Ray, Spoke, Star};
-use super::{Bounds, INSTANT, NEAR, Path, Stage};
+use super::{Bounds, Epoch, INSTANT, NEAR, Path};
 
 /// A vertex, from one of its collisions to the next.
 #[derive(Debug, Clone)]
-pub struct Life {
+pub struct VertexLifetime {
     pub path: Path,
     pub times: [f64; 2],
     pub rays: Vec<Ray>,
 }
 
-/// Where a point comes from. Of all that coincide, the first stands for the rest.
+/// The origin of a point: an end of a carrier, or a crossing of two. Of coincident points, the
+/// first represents the rest.
 #[derive(Clone, Copy, PartialEq)]
 enum Origin {
     End(usize, usize),
@@ -25,25 +26,27 @@ enum Origin {
 /// A carrier whose line a point stays on, and whether it stays at each end.
 type Rail = (usize, [bool; 2]);
 
-struct Search<'a> {
-    stage: &'a Stage,
+struct LifetimeSearch<'a> {
+    epoch: &'a Epoch,
     carriers: &'a Carriers,
     /// The frame, beyond which nothing is a vertex.
     frame: Bounds,
-    lives: Vec<Life>,
+    lifetimes: Vec<VertexLifetime>,
     near: Vec<usize>,
     rails: Vec<Rail>,
     times: Vec<f64>,
     spokes: Vec<Spoke>,
 }
 
-/// Every vertex of an epoch in the `frame`, and the axis of each line.
-pub fn lives(stage: &Stage, frame: DVec2) -> (Vec<Life>, Vec<DVec2>) {
-    let carriers = &stage.carriers();
+/// The lifetime of every vertex of an epoch within `frame`, and the axis of each line.
+pub fn lifetimes(epoch: &Epoch, frame: DVec2) -> (Vec<VertexLifetime>, Vec<DVec2>) {
+    let carriers = &epoch.carriers();
     let frame = Bounds::of([DVec2::ZERO, frame]).grown(NEAR);
-    let (lives, near, rails, times, spokes) = Default::default();
-    let (mut search, mut others) =
-        (Search { stage, carriers, frame, lives, near, rails, times, spokes }, Vec::new());
+    let (lifetimes, near, rails, times, spokes) = Default::default();
+    let (mut search, mut others) = (
+        LifetimeSearch { epoch, carriers, frame, lifetimes, near, rails, times, spokes },
+        Vec::new(),
+    );
     for (index, own) in carriers.all.iter().enumerate().filter(|(_, own)| own.inert.is_none()) {
         for (side, &end) in own.ends.iter().enumerate() {
             search.follow(
@@ -62,10 +65,10 @@ pub fn lives(stage: &Stage, frame: DVec2) -> (Vec<Life>, Vec<DVec2>) {
             }
         }
     }
-    (search.lives, (0..carriers.all.len()).map(|index| carriers.line(index).axis).collect())
+    (search.lifetimes, (0..carriers.all.len()).map(|index| carriers.line(index).axis).collect())
 }
 
-impl Search<'_> {
+impl LifetimeSearch<'_> {
     fn follow_crossing(&mut self, first: usize, second: usize) {
         let carriers = self.carriers;
         let (lines, ends) = (
@@ -105,7 +108,8 @@ impl Search<'_> {
         }
     }
 
-    /// Adds the lives of the point on `path` during `span`, when it is within `bounds`.
+    /// Adds the lifetimes of the point that follows `path` during `span`, while it is within
+    /// `bounds`.
     fn follow(&mut self, origin: Origin, path: Path, span: [f64; 2], bounds: Bounds) {
         if !bounds.meets(&self.frame) {
             return;
@@ -116,11 +120,16 @@ impl Search<'_> {
             return;
         }
         self.predict(&path, span);
-        // A life ends even if the star stays the same, as the point may have passed a vertex on its line.
+        // A lifetime ends even if the star stays the same, as the point may have passed a vertex on
+        // its line.
         for index in 1..self.times.len() {
             let times = [self.times[index - 1], self.times[index]];
             let rays = self.star(origin, &path, 0.5 * (times[0] + times[1]));
-            self.lives.extend((!rays.is_empty()).then_some(Life { path, times, rays }));
+            self.lifetimes.extend((!rays.is_empty()).then_some(VertexLifetime {
+                path,
+                times,
+                rays,
+            }));
         }
     }
 
@@ -129,7 +138,7 @@ impl Search<'_> {
         let samples = [0.5, 0.0, 1.0, 0.2]
             .map(|share| from + share * (to - from))
             .map(|time| (time, path.at(time)));
-        let samples = &samples[..if self.stage.is_frozen { 1 } else { 4 }];
+        let samples = &samples[..if self.epoch.is_frozen { 1 } else { 4 }];
         let (carriers, rails) = (self.carriers, &mut self.rails);
         let (Origin::End(own, _) | Origin::Crossing(own, _)) = origin;
         let partner = if let Origin::Crossing(_, partner) = origin { partner } else { own };
@@ -158,7 +167,7 @@ impl Search<'_> {
     fn predict(&mut self, path: &Path, span: [f64; 2]) {
         let (carriers, times) = (self.carriers, &mut self.times);
         times.clear();
-        for &other in if self.stage.is_frozen { &[] } else { &self.near[..] } {
+        for &other in if self.epoch.is_frozen { &[] } else { &self.near[..] } {
             let (line, ends) = (carriers.line(other), carriers.all[other].ends);
             roots(path.over(line), span, &mut |time| {
                 let [a, b] =
@@ -182,7 +191,7 @@ impl Search<'_> {
         })
     }
 
-    /// The edges at the point at `time`, unless another point stands for it then.
+    /// The edges at the point at `time`, unless a coincident point represents it then.
     fn star(&mut self, origin: Origin, path: &Path, time: f64) -> Vec<Ray> {
         let (carriers, point) = (self.carriers, path.at(time));
         if !Bounds::of([point]).meets(&self.frame) {
@@ -206,7 +215,7 @@ impl Search<'_> {
         {
             return Vec::new();
         }
-        Star { stage: self.stage, carriers, point, time, spokes: &mut self.spokes }.rays()
+        Star { epoch: self.epoch, carriers, point, time, spokes: &mut self.spokes }.rays()
     }
 
     fn first_crossing(&self) -> Option<Origin> {

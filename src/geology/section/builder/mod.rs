@@ -3,48 +3,48 @@
 //! An epoch ends wherever a phenomenon starts, ends or changes course.
 
 mod detours;
+mod epoch_setup;
 mod erodibility;
 mod faces;
 mod faults;
 mod fronts;
-mod ground;
 mod rewrite;
-mod staging;
+mod working_map;
 
 use glam::DVec2;
 
 use self::faults::Fault;
-use self::fronts::Front;
-use self::ground::Ground;
+use self::fronts::SweepFront;
+use self::working_map::WorkingMap;
 use super::Stratum;
 use super::curve::height;
-use super::kinetic::{Flow, Stage};
+use super::kinetic::{Epoch, Flow};
 use super::map::Record;
 use super::scenario::{Action, Remark, Scenario};
 use crate::events::EventQueue;
 
-/// Slides that overlap in time take turns, each this often in its course.
+/// Slides that overlap in time take turns. Each takes this many turns over its duration.
 const TURNS: f64 = 4.0;
 
-/// What a phenomenon does while it lasts.
-enum Work {
-    Front(Front),
-    /// It is in `Story::faults`.
+/// The state of a phenomenon that is in progress.
+enum Process {
+    SweepFront(SweepFront),
+    /// A growing fault, whose state is in `HistoryBuilder::faults`.
     Fault,
-    Dyke(super::kinetic::Tool),
-    /// With the number of its fault, and the share of its slip that is left.
+    Dyke(super::kinetic::LayerOperator),
+    /// The index of the slide's fault, and the fraction of its slip that remains.
     Slide(usize, f64),
     Warp,
 }
 
-struct Story<'a> {
+struct HistoryBuilder<'a> {
     scenario: &'a Scenario,
-    ground: Ground,
+    working_map: WorkingMap,
     /// The phenomena in progress, by number.
-    works: Vec<(usize, Work)>,
-    /// By the number of their phenomenon.
+    processes: Vec<(usize, Process)>,
+    /// The faults, indexed by their phenomenon.
     faults: Vec<Option<Fault>>,
-    /// When a phenomenon starts, with its number; or changes course, with none.
+    /// The coming events: the index of a phenomenon that starts, or `None` for a change of course.
     agenda: EventQueue<Option<usize>, 1>,
     /// Dates this near each other are the same.
     slack: f64,
@@ -60,59 +60,61 @@ pub fn play(scenario: &Scenario) -> Result<(Record, Vec<Stratum>, Vec<Remark>), 
             .filter(|date| date.is_finite())
     };
     let (first, last) = (dates().fold(0.0, f64::min), dates().fold(0.0, f64::max));
-    let mut story = Story {
+    let mut builder = HistoryBuilder {
         scenario,
-        ground: Ground::new(scenario, first)?,
-        works: Vec::new(),
+        working_map: WorkingMap::new(scenario, first)?,
+        processes: Vec::new(),
         faults: scenario.phenomena.iter().map(|_| None).collect(),
         agenda: EventQueue::new(),
         slack: 1e-12 * (last - first),
         warnings: Vec::new(),
     };
     for (number, phenomenon) in scenario.phenomena.iter().enumerate() {
-        story.agenda.push(phenomenon.dates[0].max(first), [number as u32], Some(number));
+        builder.agenda.push(phenomenon.dates[0].max(first), [number as u32], Some(number));
     }
-    while let Some(now) = story.agenda.next_time() {
-        story.works.retain(|work| scenario.phenomena[work.0].dates[1] > now + story.slack);
-        while let Some((_, event)) = story.agenda.pop_until(now + story.slack) {
-            event.map_or(Ok(()), |number| story.start(number, now))?;
+    while let Some(now) = builder.agenda.next_time() {
+        builder
+            .processes
+            .retain(|process| scenario.phenomena[process.0].dates[1] > now + builder.slack);
+        while let Some((_, event)) = builder.agenda.pop_until(now + builder.slack) {
+            event.map_or(Ok(()), |number| builder.start(number, now))?;
         }
-        if let Some(next) = story.agenda.next_time().filter(|_| !story.works.is_empty()) {
-            let next = story.overtaking([now, next]).unwrap_or(next);
-            story.agenda.push(next, [story.works[0].0 as u32], None);
-            story.play_epoch([now, next], 0)?;
+        if let Some(next) = builder.agenda.next_time().filter(|_| !builder.processes.is_empty()) {
+            let next = builder.overtaking([now, next]).unwrap_or(next);
+            builder.agenda.push(next, [builder.processes[0].0 as u32], None);
+            builder.play_epoch([now, next], 0)?;
         }
     }
-    story.warn_of_idlers();
-    let (record, strata) = story.ground.finish();
-    Ok((record, strata, story.warnings))
+    builder.warn_of_idlers();
+    let (record, strata) = builder.working_map.finish();
+    Ok((record, strata, builder.warnings))
 }
 
-impl Story<'_> {
+impl HistoryBuilder<'_> {
     fn start(&mut self, number: usize, now: f64) -> Result<(), Remark> {
         let phenomenon = &self.scenario.phenomena[number];
-        let work = match &phenomenon.action {
+        let process = match &phenomenon.action {
             Action::Fault { path, stops } => {
                 self.faults[number] = Some(self.fault(number, path, *stops));
-                Some(Work::Fault)
+                Some(Process::Fault)
             }
-            Action::Dyke { path, width } => Some(Work::Dyke(self.dyke(number, path, *width))),
+            Action::Dyke { path, width } => Some(Process::Dyke(self.dyke(number, path, *width))),
             Action::Slide { fault, .. } => {
-                self.slide(number, fault)?.map(|fault| Work::Slide(fault, 1.0))
+                self.slide(number, fault)?.map(|fault| Process::Slide(fault, 1.0))
             }
-            Action::Warp(_) => Some(Work::Warp),
-            _ => self.front(number).map_err(|cause| (number, cause))?.map(Work::Front),
+            Action::Warp(_) => Some(Process::Warp),
+            _ => self.front(number).map_err(|cause| (number, cause))?.map(Process::SweepFront),
         };
-        let Some(work) = work else { return Ok(()) };
-        let turns = match &work {
-            Work::Front(front) => front.dates().collect(),
-            Work::Fault => self.faults[number].iter().flat_map(Fault::dates).collect(),
+        let Some(process) = process else { return Ok(()) };
+        let turns = match &process {
+            Process::SweepFront(front) => front.dates().collect(),
+            Process::Fault => self.faults[number].iter().flat_map(Fault::dates).collect(),
             _ => Vec::new(),
         };
-        self.works.push((number, work));
+        self.processes.push((number, process));
         if phenomenon.dates[1] <= now + self.slack {
-            self.play_epoch([now; 2], self.works.len() - 1)?;
-            self.works.pop();
+            self.play_epoch([now; 2], self.processes.len() - 1)?;
+            self.processes.pop();
             return Ok(());
         }
         for date in
@@ -137,16 +139,20 @@ impl Story<'_> {
         })
     }
 
-    /// Plays the works from `first` on. If the `dates` are one, they do all of their work at once.
+    /// Plays the processes from `first` on. If both `dates` are equal, the processes complete at
+    /// once.
     fn play_epoch(&mut self, dates: [f64; 2], first: usize) -> Result<(), Remark> {
-        let numbers = |keep: fn(&Work) -> bool| {
+        let numbers = |keep: fn(&Process) -> bool| {
             Vec::from_iter(
-                self.works[first..].iter().filter(|work| keep(&work.1)).map(|work| work.0),
+                self.processes[first..]
+                    .iter()
+                    .filter(|process| keep(&process.1))
+                    .map(|process| process.0),
             )
         };
         let (warps, mut slides) = (
-            numbers(|work| matches!(work, Work::Warp)),
-            numbers(|work| matches!(work, Work::Slide(..))),
+            numbers(|process| matches!(process, Process::Warp)),
+            numbers(|process| matches!(process, Process::Slide(..))),
         );
         // Faults that cross would break each other at every turn. So the slide that is due first
         // goes alone, and the others catch up after it.
@@ -179,17 +185,17 @@ impl Story<'_> {
             let round = turn - turn % movers.len();
             let flow = self.flow(mover, [date(round), date(round + movers.len())])?;
             let dates = [date(turn), date(turn + 1)];
-            let mut stage = self.stage(first, dates, flow, mover.first().copied());
-            let played = self.ground.play(&mut stage, dates);
-            played.map_err(|cause| (self.works[self.works.len() - 1].0, cause))?;
-            if let Stage { flow: Some((flow, fault)), .. } = stage {
+            let mut epoch = self.epoch(first, dates, flow, mover.first().copied());
+            let played = self.working_map.play(&mut epoch, dates);
+            played.map_err(|cause| (self.processes[self.processes.len() - 1].0, cause))?;
+            if let Epoch { flow: Some((flow, fault)), .. } = epoch {
                 self.carry_faults(&flow, fault);
             }
         }
         Ok(())
     }
 
-    /// What one slide, or some warps, do between `dates`.
+    /// The flow of one slide, or of some warps, between `dates`.
     fn flow(
         &mut self,
         movers: &[usize],
@@ -223,16 +229,19 @@ impl Story<'_> {
             [-size.x * DVec2::X, DVec2::new(-size.x, -size.y)],
             3.0 * size.max_element() + 2.0 * most,
         );
-        Ok((most > 0.0).then(|| (Flow::new(&spine, &shifts, reach, self.ground.scale), None)))
+        Ok((most > 0.0).then(|| (Flow::new(&spine, &shifts, reach, self.working_map.scale), None)))
     }
 
-    /// Of the phenomenon that has just started, and others that nothing ranks it against.
+    /// Warns if the phenomenon that has just started competes with another, and nothing decides
+    /// their order.
     fn warn_of_rivals(&mut self) {
-        let Some(((number, work), others)) = self.works.split_last() else { return };
+        let Some(((number, process), others)) = self.processes.split_last() else { return };
         for (other, rival) in others {
-            let outcome = match (work, rival) {
-                (Work::Slide(..), Work::Slide(..)) => "they take turns",
-                (Work::Front(ours), Work::Front(theirs)) if ours.competes_with(theirs) => {
+            let outcome = match (process, rival) {
+                (Process::Slide(..), Process::Slide(..)) => "they take turns",
+                (Process::SweepFront(ours), Process::SweepFront(theirs))
+                    if ours.competes_with(theirs) =>
+                {
                     "the higher level deposits"
                 }
                 _ => continue,
@@ -256,7 +265,7 @@ impl Story<'_> {
                     "it moves nothing"
                 }
                 Action::Slide { .. } | Action::Warp(_) => continue,
-                _ if self.ground.has_acted(number) => continue,
+                _ if self.working_map.has_acted(number) => continue,
                 Action::Profile(_) | Action::Sediment { .. } => "there is no air below it",
                 Action::Erode(_) | Action::Trough { .. } => {
                     "there is no rock above it that can be eroded"

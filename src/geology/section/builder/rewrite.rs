@@ -2,54 +2,60 @@
 
 use glam::DVec2;
 
-use super::ground::{Ground, NO_FACE, Working};
+use super::working_map::{EdgeState, NO_FACE, WorkingMap};
 use crate::geology::section::curve::distance;
-use crate::geology::section::kinetic::{Bounds, Buckets, Links, NEAR, Piece};
+use crate::geology::section::kinetic::{Bounds, Buckets, EdgeLinker, NEAR, NewEdge};
 use crate::geology::section::map::{EdgeKind, End, Trajectory};
 
 /// On the date of an event, an edge is this near to what it becomes. Only names depend on it.
 const MATCH: f64 = 1e-7;
 
-/// When an event is.
+/// The time of an event, as a date and within its epoch.
 #[derive(Clone, Copy)]
-pub struct Clock {
-    /// Those of its epoch.
+pub struct EventTime {
+    /// The first and the last date of the epoch.
     pub dates: [f64; 2],
     pub date: f64,
-    /// The same, in the time of the epoch.
+    /// The date in the epoch's time, from 0 to 1.
     pub time: f64,
-    /// Some time after it, and before the next.
+    /// A time after this event and before the next.
     pub probe: f64,
 }
 
-/// What becomes of an edge.
+/// The new edges that an old edge becomes.
 #[derive(Clone, Default)]
-struct Fate {
-    heirs: Vec<Piece>,
+struct EdgeOutcome {
+    heirs: Vec<NewEdge>,
     /// Whether it goes on as a part of a longer edge.
     is_absorbed: bool,
 }
 
-impl Ground {
+impl WorkingMap {
     /// Replaces the edges that are `gone` with `pieces`.
-    pub fn rewrite(&mut self, links: &mut Links, gone: &[End], pieces: Vec<Piece>, clock: Clock) {
+    pub fn rewrite(
+        &mut self,
+        links: &mut EdgeLinker,
+        gone: &[End],
+        pieces: Vec<NewEdge>,
+        event_time: EventTime,
+    ) {
         let place =
-            |start: &End| start.both().map(|end| self.editor.trajectory(end).at(clock.date));
+            |start: &End| start.both().map(|end| self.editor.trajectory(end).at(event_time.date));
         let olds = Vec::from_iter(gone.iter().map(place));
-        let (fates, mut orphans) = self.inherit(links, (gone, &olds), pieces, clock);
+        let (outcomes, mut orphans) = self.inherit(links, (gone, &olds), pieces, event_time);
         let before = gone.iter().flat_map(|start| self.edges[start.edge()].faces).collect();
         let (mut touched, mut vertices) = (Vec::new(), links.take_buried());
         let detours = if self.fictives.is_empty() { self.detours(gone) } else { None };
         let mut new = Vec::new();
 
-        for ((&start, [from, to]), fate) in gone.iter().zip(olds).zip(fates) {
+        for ((&start, [from, to]), outcome) in gone.iter().zip(olds).zip(outcomes) {
             let parent = self.edges[start.edge()];
-            let starts = match fate.heirs.len() {
+            let starts = match outcome.heirs.len() {
                 1 => vec![start],
                 0 => {
                     self.open();
                     touched.extend(start.both().map(|end| self.editor.previous(end)));
-                    if fate.is_absorbed || from.distance(to) <= MATCH {
+                    if outcome.is_absorbed || from.distance(to) <= MATCH {
                         self.editor.contract(start)
                     } else {
                         self.editor.remove(start)
@@ -62,15 +68,15 @@ impl Ground {
                 }
             };
             new.extend(&starts);
-            for (start, piece) in starts.into_iter().zip(fate.heirs) {
+            for (start, piece) in starts.into_iter().zip(outcome.heirs) {
                 self.adopt(links, start, piece, Some(parent), &mut vertices);
             }
         }
         // New edges are numbered along their feature, and from left to right.
-        let key = |piece: &Piece| {
+        let key = |piece: &NewEdge| {
             (
                 links.ray(piece.corners[0]).family,
-                links.path(piece.corners[0]).at(clock.probe).to_array(),
+                links.path(piece.corners[0]).at(event_time.probe).to_array(),
             )
         };
         orphans.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap_or(std::cmp::Ordering::Equal));
@@ -94,11 +100,11 @@ impl Ground {
             let trajectory = if path.is_still() {
                 Trajectory::still(self.on_frame(path.at(0.0)))
             } else {
-                Trajectory { path, dates: clock.dates }
+                Trajectory { path, dates: event_time.dates }
             };
             self.editor.place(ends[0], trajectory);
             ends.iter().for_each(|end| {
-                self.edges[end.edge()].ends[end.side()] = trajectory.at(clock.date)
+                self.edges[end.edge()].ends[end.side()] = trajectory.at(event_time.date)
             });
             touched.extend(ends);
         }
@@ -111,7 +117,9 @@ impl Ground {
             self.name_faces(
                 touched,
                 before,
-                clock.date + (clock.probe - clock.time) * (clock.dates[1] - clock.dates[0]),
+                event_time.date
+                    + (event_time.probe - event_time.time)
+                        * (event_time.dates[1] - event_time.dates[0]),
             );
         }
     }
@@ -119,18 +127,19 @@ impl Ground {
     /// Finds for each piece the old edge of its family that it lies on, if any.
     fn inherit(
         &self,
-        links: &Links,
+        links: &EdgeLinker,
         (gone, olds): (&[End], &[[DVec2; 2]]),
-        pieces: Vec<Piece>,
-        clock: Clock,
-    ) -> (Vec<Fate>, Vec<Piece>) {
+        pieces: Vec<NewEdge>,
+        event_time: EventTime,
+    ) -> (Vec<EdgeOutcome>, Vec<NewEdge>) {
         let buckets =
             Buckets::new(olds.iter().map(|&ends| Bounds::of(ends).grown(MATCH)).collect());
-        let (mut fates, mut orphans, mut near) =
-            (vec![Fate::default(); gone.len()], Vec::new(), Vec::new());
-        let at = |piece: &Piece, time: f64| piece.corners.map(|corner| links.path(corner).at(time));
+        let (mut outcomes, mut orphans, mut near) =
+            (vec![EdgeOutcome::default(); gone.len()], Vec::new(), Vec::new());
+        let at =
+            |piece: &NewEdge, time: f64| piece.corners.map(|corner| links.path(corner).at(time));
         for mut piece in pieces {
-            let (new @ [p, q], ray) = (at(&piece, clock.time), links.ray(piece.corners[0]));
+            let (new @ [p, q], ray) = (at(&piece, event_time.time), links.ray(piece.corners[0]));
             let is_point = p.distance(q) <= MATCH;
             buckets.query(&Bounds::of(new), &mut near);
             near.retain(|&old| self.edges[gone[old].edge()].family == ray.family);
@@ -143,39 +152,39 @@ impl Ground {
             });
             // Where one vertex passes another, the edge between them stays the same edge.
             let is_spent = |old: usize| {
-                olds[old][0].distance(olds[old][1]) <= MATCH && fates[old].heirs.is_empty()
+                olds[old][0].distance(olds[old][1]) <= MATCH && outcomes[old].heirs.is_empty()
             };
             let Some(parent) = near.iter().copied().min_by_key(|&old| !is_spent(old)) else {
                 orphans.push(piece);
                 continue;
             };
-            near.iter().for_each(|&old| fates[old].is_absorbed |= !is_point);
+            near.iter().for_each(|&old| outcomes[old].is_absorbed |= !is_point);
             let ([p, q], [a, b]) =
-                (if is_point { at(&piece, clock.probe) } else { new }, olds[parent]);
+                (if is_point { at(&piece, event_time.probe) } else { new }, olds[parent]);
             if a.distance(b) > MATCH && (q - p).dot(b - a) < 0.0 {
                 piece.corners.reverse();
             }
-            fates[parent].heirs.push(piece);
+            outcomes[parent].heirs.push(piece);
         }
-        for (fate, &[a, b]) in fates.iter_mut().zip(olds) {
-            let along = |piece: &Piece| {
-                at(piece, clock.time + 1e-3 * (clock.probe - clock.time))
+        for (outcome, &[a, b]) in outcomes.iter_mut().zip(olds) {
+            let along = |piece: &NewEdge| {
+                at(piece, event_time.time + 1e-3 * (event_time.probe - event_time.time))
                     .iter()
                     .sum::<DVec2>()
                     .dot(b - a)
             };
-            fate.heirs.sort_by(|first, second| along(first).total_cmp(&along(second)));
+            outcome.heirs.sort_by(|first, second| along(first).total_cmp(&along(second)));
         }
-        (fates, orphans)
+        (outcomes, orphans)
     }
 
     /// Makes the edge at `start` that of `piece`, and adds its `vertices`.
     fn adopt(
         &mut self,
-        links: &mut Links,
+        links: &mut EdgeLinker,
         start: End,
-        piece: Piece,
-        parent: Option<Working>,
+        piece: NewEdge,
+        parent: Option<EdgeState>,
         vertices: &mut Vec<usize>,
     ) {
         let ray = *links.ray(piece.corners[0]);
@@ -188,7 +197,7 @@ impl Ground {
             self.open();
         }
         let working =
-            Working { family: ray.family, layers: ray.layers, faces, ends: [DVec2::ZERO; 2] };
+            EdgeState { family: ray.family, layers: ray.layers, faces, ends: [DVec2::ZERO; 2] };
         if start.edge() >= self.edges.len() {
             self.edges.resize(start.edge() + 1, working);
             self.live.push(start);
@@ -200,7 +209,7 @@ impl Ground {
         }
     }
 
-    /// Makes `ends` one vertex, in that order.
+    /// Joins `ends` into one vertex, in that cyclic order.
     fn wind(&mut self, ends: &[End]) {
         let is_real = |end: &End| self.editor.record.edges[end.edge()].kind != EdgeKind::Fictive;
         if self.editor.round(ends[0]).filter(is_real).eq(ends.iter().copied()) {
@@ -232,7 +241,7 @@ impl Ground {
         }
     }
 
-    /// What is within rounding of the frame is on it.
+    /// Snaps `point` onto the frame if it is within rounding error of it.
     fn on_frame(&self, point: DVec2) -> DVec2 {
         let near = |wall: DVec2, point: DVec2| {
             DVec2::select((point - wall).abs().cmple(DVec2::splat(NEAR)), wall, point)

@@ -1,28 +1,29 @@
-//! One step of a recording, as items for a strategy.
+//! Presents one step of a recording as the items that a broad phase takes.
 
 use std::collections::HashSet;
 
 use glam::{DVec3, Vec4};
 
 use crate::collision::broad_phase::Items;
-use crate::frame::Take;
+use crate::frame::MeshSequence;
 use crate::geometry::tolerance::ROUNDING_F32;
 
 /// Coordinates are brought within 1 of the origin, so one margin covers all their rounding.
 const MARGIN: f32 = ROUNDING_F32;
 
-/// In a set of features, the bit of the first corner, of the edge that starts there, and of the face.
+/// The bits of a feature set: the first corner, the edge that starts there, and the face.
 pub const CORNER: u32 = 1;
 pub const EDGE: u32 = 1 << 3;
 pub const FACE: u32 = 1 << 6;
-/// The features that a triangle represents are this many bits above those that it has.
+/// The shift from the set of features that a triangle has to the set that it represents.
 pub const REPRESENTED: u32 = 8;
 
-pub struct Stage<'a> {
-    take: &'a Take,
-    /// The triangles, and then each vertex that is in none, three times over.
+/// The geometry of the current step, scaled and rounded to `f32`.
+pub struct ReplayStep<'a> {
+    sequence: &'a MeshSequence,
+    /// The triangles, followed by a degenerate triangle for each vertex that is in none.
     pub corners: Vec<[u32; 3]>,
-    /// The same as bits, with two sets of features in w.
+    /// The bits of `corners` in x, y and z, and the two feature sets in w.
     pub packed: Vec<Vec4>,
     ends: [Vec<Vec4>; 2],
     /// For each vertex and axis, the bits of two `i16`: its level at each end of the step.
@@ -35,10 +36,10 @@ pub struct Stage<'a> {
     changed: Vec<bool>,
 }
 
-impl<'a> Stage<'a> {
-    pub fn new(take: &'a Take) -> Self {
+impl<'a> ReplayStep<'a> {
+    pub fn new(sequence: &'a MeshSequence) -> Self {
         let (mut corners, mut is_taken) =
-            (take.triangles.clone(), vec![false; take.frames[0].len()]);
+            (sequence.triangles.clone(), vec![false; sequence.frames[0].len()]);
         let mut edges = HashSet::with_capacity(2 * corners.len());
         let mut sets =
             Vec::from_iter(corners.iter().map(|own| features(own, &mut is_taken, &mut edges)));
@@ -48,11 +49,11 @@ impl<'a> Stage<'a> {
             corners.iter().zip(sets).map(|(&[a, b, c], set)| bytemuck::cast([a, b, c, set]));
 
         let empty = (DVec3::INFINITY, DVec3::NEG_INFINITY);
-        let points = take.frames.iter().flatten();
+        let points = sequence.frames.iter().flatten();
         let (low, high) =
             points.fold(empty, |(low, high), at| (low.min(0.5 * at), high.max(0.5 * at)));
         Self {
-            take,
+            sequence,
             packed: packed.collect(),
             ends: Default::default(),
             levels: Vec::new(),
@@ -66,16 +67,16 @@ impl<'a> Stage<'a> {
     }
 
     pub fn steps(&self) -> usize {
-        self.take.frames.len() - 1
+        self.sequence.frames.len() - 1
     }
 
-    /// Makes the step from one of `frames` to the other the current one.
+    /// Loads the step that goes from the first of `frames` to the second.
     pub fn load(&mut self, frames: [usize; 2]) {
-        let mut has_moved = vec![false; self.take.frames[0].len()];
+        let mut has_moved = vec![false; self.sequence.frames[0].len()];
         for (rounded, frame) in self.ends.iter_mut().zip(frames) {
             rounded.resize(has_moved.len(), Vec4::NAN);
             for ((old, at), has_moved) in
-                rounded.iter_mut().zip(&self.take.frames[frame]).zip(&mut has_moved)
+                rounded.iter_mut().zip(&self.sequence.frames[frame]).zip(&mut has_moved)
             {
                 let new = ((at - self.centre) * self.scale).as_vec3().extend(0.0);
                 *has_moved |= std::mem::replace(old, new) != new;
@@ -102,14 +103,15 @@ impl<'a> Stage<'a> {
         }
     }
 
-    /// Where `vertices` start and end, with no rounding.
+    /// The exact positions of `vertices` at the start and at the end of the step.
     #[inline]
     pub fn paths(&self, vertices: [u32; 4]) -> [[DVec3; 4]; 2] {
-        self.frames.map(|frame| vertices.map(|vertex| self.take.frames[frame][vertex as usize]))
+        self.frames.map(|frame| vertices.map(|vertex| self.sequence.frames[frame][vertex as usize]))
     }
 }
 
-/// The features that a triangle has, and those that no triangle before it had.
+/// The features that a triangle has, and those that it represents because no earlier triangle has
+/// them.
 fn features(corners: &[u32; 3], is_taken: &mut [bool], edges: &mut HashSet<[u32; 2]>) -> u32 {
     let (mut own, mut first) = (FACE, FACE);
     for (k, (&from, to)) in corners.iter().zip([1, 2, 0].map(|next| corners[next])).enumerate() {

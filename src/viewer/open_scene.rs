@@ -1,4 +1,4 @@
-//! What the panes of all scenes but cloth share: the scene, its file, its menu and its messages.
+//! The open scene with its file, menu and message. Every pane but the cloth pane has one.
 
 use egui::{Key, Ui};
 
@@ -8,44 +8,45 @@ use crate::formats::{OutputOptions, create_writer};
 use crate::frame::Frame;
 use crate::scene::{Scene, Source};
 
-pub(super) struct Desk {
+pub(super) struct OpenScene {
     pub(super) source: Source,
     pub(super) scene: Scene,
     loader: Loader,
-    /// A mistake, which stays, or the outcome of saving.
+    /// An error, which stays on show, or the outcome of saving.
     pub(super) message: Option<String>,
-    /// A scene of another file, for which the window is to make a new pane.
-    pub(super) successor: Option<(Source, Scene)>,
+    /// A newly loaded scene that needs a new pane.
+    pub(super) next_scene: Option<(Source, Scene)>,
     pub(super) is_closing: bool,
 }
 
-impl Desk {
+impl OpenScene {
     pub(super) fn new(source: Source, scene: Scene, context: &egui::Context) -> Self {
         let loader = Loader::spawn(source.clone(), &scene, context.clone());
-        Self { source, scene, loader, message: None, successor: None, is_closing: false }
+        Self { source, scene, loader, message: None, next_scene: None, is_closing: false }
     }
 
-    /// With where it is paused, if it is.
+    /// The window's title. `pause` says where playback is paused, if it is.
     pub(super) fn title(&self, pause: Option<String>) -> String {
         let name = self.source.path.file_name().unwrap_or_default().display();
         format!("{name}{} - nappe", pause.map(|at| format!(", paused at {at}")).unwrap_or_default())
     }
 
-    /// Says whether the scene has been read again, and is still one that the pane `suits`.
+    /// Takes a reloaded scene, and returns true if it replaced this one. A scene from another file,
+    /// or one that `suits` rejects, becomes `next_scene`.
     pub(super) fn catch_up(&mut self, suits: fn(&Scene) -> bool) -> bool {
-        match self.loader.news() {
+        match self.loader.take_result() {
             Some(Ok((source, scene))) if source.path == self.source.path && suits(&scene) => {
                 (self.source, self.scene, self.message) = (source, scene, None);
                 return true;
             }
-            Some(Ok(other)) => self.successor = Some(other),
-            Some(Err(mistake)) => self.message = Some(mistake),
+            Some(Ok(other)) => self.next_scene = Some(other),
+            Some(Err(error_message)) => self.message = Some(error_message),
             None => {}
         }
         false
     }
 
-    /// Takes dropped files and the keys that all panes have, and gives the others that were pressed.
+    /// Handles dropped files and the keys common to all panes. Returns the other pressed keys.
     pub(super) fn keys(&mut self, ui: &Ui) -> Vec<Key> {
         let (input, mut others) = (ui.input(Clone::clone), Vec::new());
         if let Some(file) = input.raw.dropped_files.last() {
@@ -64,7 +65,7 @@ impl Desk {
         others
     }
 
-    /// Gives the one of `extensions` that is to be saved, if any is.
+    /// Shows the Scene menu. Returns the extension that the user chose to save as, if any.
     pub(super) fn menu(
         &mut self,
         ui: &mut Ui,

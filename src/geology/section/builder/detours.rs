@@ -1,14 +1,15 @@
-//! Tells, without going round them, that an event leaves the faces as they were.
+//! Detects that an event leaves the faces unchanged, without tracing their whole boundaries.
 
-use super::ground::{Ground, NO_FACE};
+use super::working_map::{NO_FACE, WorkingMap};
 use crate::geology::section::map::End;
 
 /// The ends before and after a run of changing edges, on the way round a face.
 pub type Detour = [End; 2];
 
-impl Ground {
-    /// Those through the edges at `starts`, in order, unless a face has only such edges. If they are
-    /// the same before and after an event, no face has been made, divided, merged or closed.
+impl WorkingMap {
+    /// The sorted detours through the edges at `starts`, or `None` if a face has only such edges.
+    /// If the detours are the same before and after an event, no face has been made, divided,
+    /// merged or closed.
     pub fn detours(&mut self, starts: &[End]) -> Option<Vec<Detour>> {
         self.marks.resize(2 * self.editor.record.edges.len(), 0);
         self.loops_traced += 1;
@@ -31,7 +32,7 @@ impl Ground {
 
     /// Gives the edges of each detour the face that it is a part of.
     pub fn keep_faces(&mut self, detours: &[Detour]) {
-        let face = |ground: &Self, end: End| ground.edges[end.edge()].faces[end.side()];
+        let face = |working_map: &Self, end: End| working_map.edges[end.edge()].faces[end.side()];
         for &[entry, exit] in detours {
             let mut end = self.editor.previous(entry.opposite());
             while end != exit {

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
-use super::ground::{Ground, NO_FACE};
-use crate::geology::section::kinetic::{OUTSIDE, Plan, Side};
+use super::working_map::{NO_FACE, WorkingMap};
+use crate::geology::section::kinetic::{OUTSIDE, Partition, Side};
 use crate::geology::section::map::{EdgeKind, End};
 use crate::geometry::DisjointSets;
 
 /// The ends that have one face on their left, in order.
 type Loop = Vec<End>;
 
-impl Ground {
-    /// `touched` are the ends at the vertices that changed, and `before` the faces beside the edges
-    /// that went. Nothing coincides on `date`.
+impl WorkingMap {
+    /// Names the faces after an event. `touched` are the ends at the changed vertices, and `before`
+    /// are the faces beside the removed edges. No features coincide on `date`.
     pub fn name_faces(&mut self, touched: Vec<End>, mut before: Vec<u32>, date: f64) {
         self.is_open = false;
         let mut faces = self.trace(touched);
@@ -29,7 +29,7 @@ impl Ground {
             olds.dedup();
             olds
         }));
-        // Faces that merge go on as the oldest.
+        // Merged faces keep the identity of the oldest.
         let mut heirs = BTreeMap::<u32, usize>::new();
         olds.iter()
             .filter_map(|olds| olds.first())
@@ -125,7 +125,8 @@ impl Ground {
             );
             let sides =
                 others.iter().map(|start| Side { ends: start.both().map(place), parts: [0; 2] });
-            let (side, below) = Plan { sides: sides.collect(), beyond: 0 }.above(place(top))?;
+            let (side, below) =
+                Partition { sides: sides.collect(), beyond: 0 }.above(place(top))?;
             Some((place(top).y, top, others[side].both()[below]))
         };
         islands.into_iter().filter_map(tie).collect()

@@ -1,16 +1,16 @@
 //! The pane of a terrain or of plates. It plays their frames as they are computed.
 
-mod reel;
+mod recorder;
 
 use std::sync::Arc;
 
 use egui::{Color32, Key, Panel, Rect, Sense, TextureId, Ui};
 use glam::Vec2;
 
-use self::reel::{Reel, Still};
-use super::app::State;
-use super::desk::Desk;
+use self::recorder::{CachedFrame, FrameRecorder};
+use super::cloth_pane::PanelState;
 use super::history::Snapshot;
+use super::open_scene::OpenScene;
 use super::painting::{Zoom, paint};
 use super::ui;
 use super::ui::timeline::{Control, Timeline};
@@ -39,34 +39,36 @@ const BONDED: Views = &[
 ];
 const DIGITS: [Key; 6] = [Key::Num1, Key::Num2, Key::Num3, Key::Num4, Key::Num5, Key::Num6];
 
-pub(super) struct Projector {
-    pub(super) desk: Desk,
-    pub(super) reel: Reel,
+pub(super) struct MountainsPlayer {
+    pub(super) open_scene: OpenScene,
+    pub(super) recorder: FrameRecorder,
     pub(super) viewport: Viewport,
     options: Options,
-    /// In frames. It may be ahead of those that have been computed, after a reload.
+    /// The playback position, in frames. After a reload it may be ahead of the computed frames.
     cursor: f64,
     is_playing: bool,
     view: View,
     zoom: Zoom,
-    /// What the last picture was of, and that picture: a figure, or else land for the viewport.
-    shown: Option<(Arc<Still>, View, Vec2)>,
+    /// The frame, view and size of the last picture. That is `drawing` for a plane figure, and the
+    /// viewport's for a terrain.
+    shown: Option<(Arc<CachedFrame>, View, Vec2)>,
     drawing: Drawing,
-    state: State,
+    state: PanelState,
 }
 
-impl Projector {
+impl MountainsPlayer {
     pub(super) fn new(
-        desk: Desk,
+        open_scene: OpenScene,
         options: Options,
         is_paused: bool,
         context: &egui::Context,
     ) -> Self {
-        let reel = Reel::spawn(desk.scene.clone(), options.clone(), context.clone());
+        let recorder =
+            FrameRecorder::spawn(open_scene.scene.clone(), options.clone(), context.clone());
         let (viewport, cursor, view, zoom, shown, drawing, state) = Default::default();
         Self {
-            desk,
-            reel,
+            open_scene,
+            recorder,
             viewport,
             options,
             cursor,
@@ -80,7 +82,7 @@ impl Projector {
     }
 
     pub(super) fn title(&self) -> String {
-        self.desk.title(
+        self.open_scene.title(
             self.shown
                 .as_ref()
                 .filter(|_| !self.is_playing)
@@ -88,26 +90,29 @@ impl Projector {
         )
     }
 
-    /// One pass over the window. `picture` is where the viewport's order will have been drawn.
+    /// Runs one egui pass. `picture` is the texture that the viewport's request is rendered into.
     pub(super) fn update(&mut self, ui: &mut Ui, picture: TextureId) {
-        if self.desk.catch_up(Scene::is_mountains) {
-            self.reel =
-                Reel::spawn(self.desk.scene.clone(), self.options.clone(), ui.ctx().clone());
+        if self.open_scene.catch_up(Scene::is_mountains) {
+            self.recorder = FrameRecorder::spawn(
+                self.open_scene.scene.clone(),
+                self.options.clone(),
+                ui.ctx().clone(),
+            );
             self.viewport.restart(true);
         }
-        let (stills, mistake) = {
-            let mut tape = self.reel.tape();
-            (tape.stills.clone(), tape.mistake.take())
+        let (frames, error_message) = {
+            let mut cache = self.recorder.cache();
+            (cache.frames.clone(), cache.error_message.take())
         };
-        self.desk.message = mistake.or(self.desk.message.take());
+        self.open_scene.message = error_message.or(self.open_scene.message.take());
         let (known, last) = (
-            stills.last().map_or(0.0, |still| f64::from(still.index)),
-            f64::from(self.desk.scene.frames()),
+            frames.last().map_or(0.0, |cached| f64::from(cached.index)),
+            f64::from(self.open_scene.scene.frames()),
         );
         if self.is_playing {
             self.cursor = known.min(
                 self.cursor
-                    + self.desk.scene.fps()
+                    + self.open_scene.scene.fps()
                         * f64::from(ui.input(|input| input.stable_dt).min(0.25)),
             );
             self.is_playing = self.cursor < last;
@@ -115,12 +120,13 @@ impl Projector {
                 ui.request_repaint();
             }
         }
-        let place =
-            stills.partition_point(|still| f64::from(still.index) <= self.cursor).saturating_sub(1);
-        let (still, keys) = (stills.get(place), self.desk.keys(ui));
+        let place = frames
+            .partition_point(|cached| f64::from(cached.index) <= self.cursor)
+            .saturating_sub(1);
+        let (cached, keys) = (frames.get(place), self.open_scene.keys(ui));
         Panel::top("menu")
             .frame(ui::bar())
-            .show(ui, |ui| ui.horizontal_wrapped(|ui| self.menu(ui, still, &keys)));
+            .show(ui, |ui| ui.horizontal_wrapped(|ui| self.menu(ui, cached, &keys)));
         let timeline = Timeline {
             dates: [0.0, last],
             date: self.cursor.min(known).floor(),
@@ -130,7 +136,8 @@ impl Projector {
         };
         for control in timeline.show(ui).into_iter().chain(keys.into_iter().filter_map(Control::of))
         {
-            let beside = |place: usize| stills.get(place).map_or(known, |still| still.index.into());
+            let beside =
+                |place: usize| frames.get(place).map_or(known, |cached| cached.index.into());
             (self.cursor, self.is_playing) = match control {
                 Control::PlayOrPause => (
                     if !self.is_playing && self.cursor >= last { 0.0 } else { self.cursor },
@@ -144,28 +151,31 @@ impl Projector {
             ui.request_repaint();
         }
         let area = ui.available_rect_before_wrap();
-        match still {
-            Some(still) => self.project(ui, area, still, picture),
+        match cached {
+            Some(cached) => self.project(ui, area, cached, picture),
             None => _ = ui.centered_and_justified(|ui| ui.label("Preparing the scene…")),
         }
-        ui::mistake(ui, area, &mut self.desk.message);
+        ui::error_message(ui, area, &mut self.open_scene.message);
     }
 
-    fn menu(&mut self, ui: &mut Ui, still: Option<&Arc<Still>>, keys: &[Key]) {
-        let (views, formats): (Views, &[_]) = match still {
+    fn menu(&mut self, ui: &mut Ui, cached: Option<&Arc<CachedFrame>>, keys: &[Key]) {
+        let (views, formats): (Views, &[_]) = match cached {
             None => (&[], &[]),
-            Some(still) if still.decor.relief.is_some() => {
+            Some(cached) if cached.decor.relief.is_some() => {
                 (TERRAIN, &["png", "asc", "height.png", "obj"])
             }
-            Some(still) => (
-                if still.report["bonds"].is_null() { FRONTS } else { BONDED },
+            Some(cached) => (
+                if cached.report["bonds"].is_null() { FRONTS } else { BONDED },
                 &["png", "svg", "csv"],
             ),
         };
-        if let Some((extension, still)) =
-            self.desk.menu(ui, formats).or(keys.contains(&Key::P).then_some("png")).zip(still)
+        if let Some((extension, cached)) = self
+            .open_scene
+            .menu(ui, formats)
+            .or(keys.contains(&Key::P).then_some("png"))
+            .zip(cached)
         {
-            self.desk.save(&self.frame(still), &format!("{:04}", still.index), extension);
+            self.open_scene.save(&self.frame(cached), &format!("{:04}", cached.index), extension);
         }
         if ui.button("Fit").on_hover_text("F").clicked()
             || keys.iter().any(|key| [Key::F, Key::Home].contains(key))
@@ -181,7 +191,7 @@ impl Projector {
                 self.view = view;
             }
         }
-        if let Some(Still { report, .. }) = still.map(Arc::as_ref) {
+        if let Some(CachedFrame { report, .. }) = cached.map(Arc::as_ref) {
             ui.separator();
             ui.label(format!(
                 "{} cells, {:.2} ms a step",
@@ -191,44 +201,44 @@ impl Projector {
         }
     }
 
-    /// `still` as it is shown, for a file.
-    fn frame(&self, still: &Still) -> Frame {
-        let heights = still.decor.relief.iter().map(|relief| relief.0.heights());
+    /// The frame of `cached` in the current view, for saving to a file.
+    fn frame(&self, cached: &CachedFrame) -> Frame {
+        let heights = cached.decor.relief.iter().map(|relief| relief.0.heights());
         let mut frame = Frame::new(
-            still.index,
+            cached.index,
             0.0,
             heights
                 .map(|own| Surface::new("terrain", Role::Subject, own.positions(), own.triangles()))
                 .collect(),
         );
-        frame.decor = still.decor.clone();
+        frame.decor = cached.decor.clone();
         frame.decor.camera = self.viewport.shown_camera();
         frame.decor.flat.iter_mut().for_each(|flat| flat.1 = self.view);
         frame.decor.relief.iter_mut().for_each(|relief| relief.1 = self.view);
         frame
     }
 
-    fn project(&mut self, ui: &mut Ui, area: Rect, still: &Arc<Still>, picture: TextureId) {
-        if still.decor.flat.is_some() {
+    fn project(&mut self, ui: &mut Ui, area: Rect, cached: &Arc<CachedFrame>, picture: TextureId) {
+        if cached.decor.flat.is_some() {
             let response = ui.allocate_rect(area, Sense::drag());
             self.zoom.follow(ui, &response);
         }
-        let size = if still.decor.flat.is_some() {
+        let size = if cached.decor.flat.is_some() {
             Vec2::new(area.width(), area.height()) * self.zoom.factor as f32
         } else {
             Vec2::ZERO
         };
         if !self.shown.as_ref().is_some_and(|shown| {
-            Arc::ptr_eq(&shown.0, still) && (shown.1, shown.2) == (self.view, size)
+            Arc::ptr_eq(&shown.0, cached) && (shown.1, shown.2) == (self.view, size)
         }) {
-            self.shown = Some((still.clone(), self.view, size));
-            self.drawing = still
+            self.shown = Some((cached.clone(), self.view, size));
+            self.drawing = cached
                 .decor
                 .flat
                 .as_ref()
                 .map(|flat| flat.0.draw(size, self.view))
                 .unwrap_or_default();
-            self.state.snapshot = still
+            self.state.snapshot = cached
                 .decor
                 .relief
                 .as_ref()

@@ -8,14 +8,14 @@ use glam::Vec3;
 use crate::frame::Surface;
 
 /// Each frame in the spool is its time, then the positions of each surface.
-pub(super) struct Reel {
-    /// As in the first frame.
+pub(super) struct FrameSpool {
+    /// The surfaces of the first frame.
     pub(super) surfaces: Vec<Surface>,
     pub(super) frames: u32,
     spool: File,
 }
 
-impl Reel {
+impl FrameSpool {
     /// No frame yet. `spool` is an empty scratch file.
     pub(super) fn new(spool: File, surfaces: &[&Surface]) -> Self {
         Self { surfaces: surfaces.iter().copied().cloned().collect(), frames: 0, spool }
@@ -31,12 +31,12 @@ impl Reel {
         Ok(())
     }
 
-    /// Those of all surfaces.
+    /// The total number of vertices in all surfaces.
     pub(super) fn vertices(&self) -> usize {
         self.before(self.surfaces.len())
     }
 
-    /// In s.
+    /// The time of `frame`, in s.
     pub(super) fn time(&self, frame: u32) -> io::Result<f64> {
         let mut bytes = [0; 8];
         self.read(frame, 0, &mut bytes)?;

@@ -2,25 +2,26 @@
 
 use glam::DVec2;
 
-use super::ground::Ground;
-use super::{Story, Work};
+use super::working_map::WorkingMap;
+use super::{HistoryBuilder, Process};
 use crate::geology::section::Rock as Material;
 use crate::geology::section::curve::{level, segments};
 use crate::geology::section::kinetic::*;
 use crate::geology::section::scenario::{Action, Zone};
 
-pub struct Front {
-    /// From left to right, in true lengths.
+pub struct SweepFront {
+    /// The surface from left to right, in true lengths.
     surface: Vec<DVec2>,
     /// Its offset on two or more dates.
     track: Vec<(f64, DVec2)>,
     feature: u32,
-    kind: Kind,
+    kind: FrontKind,
 }
 
-enum Kind {
+enum FrontKind {
     Always(Effect),
-    /// Each rise lays a layer of its own: this is the last, unless the sea has fallen since.
+    /// Each rise of the sea deposits a new layer. `layer` is the latest, unless the sea has fallen
+    /// since.
     Sea {
         name: String,
         rock: Material,
@@ -29,7 +30,7 @@ enum Kind {
     },
 }
 
-impl Front {
+impl SweepFront {
     pub fn dates(&self) -> impl Iterator<Item = f64> {
         self.track.iter().map(|knot| knot.0)
     }
@@ -38,14 +39,14 @@ impl Front {
     pub fn competes_with(&self, other: &Self) -> bool {
         let [ours, theirs] =
             [self, other].map(|front| Bounds::of(front.surface.iter().map(|at| at.with_y(0.0))));
-        let deposits = |front: &Self| !matches!(front.kind, Kind::Always(Effect::Replace(_)));
+        let deposits = |front: &Self| !matches!(front.kind, FrontKind::Always(Effect::Replace(_)));
         deposits(self)
             && deposits(other)
             && ours.low.x < theirs.high.x
             && theirs.low.x < ours.high.x
     }
 
-    /// Its offset on each of `dates`, which have none of its own between them.
+    /// The front's offset on each of `dates`. No date of its track lies between them.
     fn offsets(&self, dates: [f64; 2], slack: f64) -> [DVec2; 2] {
         if dates[0] == dates[1] {
             return [self.track[0].1, self.track[self.track.len() - 1].1];
@@ -62,23 +63,28 @@ impl Front {
         })
     }
 
-    pub fn tool(&mut self, ground: &mut Ground, dates: [f64; 2], slack: f64) -> Option<Tool> {
-        let shifts = self.offsets(dates, slack).map(|offset| offset / ground.scale);
+    pub fn operator(
+        &mut self,
+        working_map: &mut WorkingMap,
+        dates: [f64; 2],
+        slack: f64,
+    ) -> Option<LayerOperator> {
+        let shifts = self.offsets(dates, slack).map(|offset| offset / working_map.scale);
         let effect = match &mut self.kind {
-            Kind::Always(effect) => *effect,
-            Kind::Sea { layer, .. } if shifts[1].y < shifts[0].y => {
+            FrontKind::Always(effect) => *effect,
+            FrontKind::Sea { layer, .. } if shifts[1].y < shifts[0].y => {
                 *layer = None;
                 Effect::Replace(AIR)
             }
-            Kind::Sea { name, rock, rises, layer } => {
+            FrontKind::Sea { name, rock, rises, layer } => {
                 Effect::Deposit(*layer.get_or_insert_with(|| {
                     *rises += 1;
-                    ground.add_layer(&format!("{name}-{rises}"), rock.clone(), self.feature)
+                    working_map.add_layer(&format!("{name}-{rises}"), rock.clone(), self.feature)
                 }))
             }
         };
         // The polygon closes beyond the frame: below it for a deposit, and above it for erosion.
-        let mut corners = Vec::from_iter(self.surface.iter().map(|at| at / ground.scale));
+        let mut corners = Vec::from_iter(self.surface.iter().map(|at| at / working_map.scale));
         // A step at either end would lie along the polygon's own side.
         while matches!(corners[..], [a, b, _, ..] if (b.x - a.x).abs() <= NEAR) {
             corners.remove(0);
@@ -95,47 +101,50 @@ impl Front {
             bounds.high.y.max(-shifts[0].y.min(shifts[1].y)) + 2.0
         };
         corners.extend([last.with_y(far), first.with_y(far)]);
-        let mut plan = Plan::polygon(&corners);
-        plan.sides.iter_mut().filter(|_| is_deposit).for_each(|side| side.parts.reverse());
-        Some(Tool { effect, masks: vec![Mask { plan, shifts, feature: self.feature }] })
+        let mut partition = Partition::polygon(&corners);
+        partition.sides.iter_mut().filter(|_| is_deposit).for_each(|side| side.parts.reverse());
+        Some(LayerOperator {
+            effect,
+            masks: vec![Mask { partition, shifts, feature: self.feature }],
+        })
     }
 }
 
-impl Story<'_> {
+impl HistoryBuilder<'_> {
     /// The front of a phenomenon that starts now, unless it has nothing to do.
-    pub(super) fn front(&mut self, number: usize) -> Result<Option<Front>, String> {
-        let (phenomenon, feature) = (&self.scenario.phenomena[number], Ground::feature(number));
+    pub(super) fn front(&mut self, number: usize) -> Result<Option<SweepFront>, String> {
+        let (phenomenon, feature) = (&self.scenario.phenomena[number], WorkingMap::feature(number));
         let ([start, end], name, rock) =
             (phenomenon.dates, &phenomenon.name, phenomenon.rock.clone());
-        let steady = |surface, [from, to]: [f64; 2], effect| Front {
+        let steady = |surface, [from, to]: [f64; 2], effect| SweepFront {
             surface,
             track: vec![(start, from * DVec2::Y), (end, to * DVec2::Y)],
             feature,
-            kind: Kind::Always(effect),
+            kind: FrontKind::Always(effect),
         };
         let path = match &phenomenon.action {
             Action::Profile(points) => {
                 return Ok(Some(steady(
                     points.clone(),
                     [0.0; 2],
-                    Effect::Deposit(self.ground.add_layer(name, rock, feature)),
+                    Effect::Deposit(self.working_map.add_layer(name, rock, feature)),
                 )));
             }
             Action::Sediment { level, zone } => {
                 let span = self.span(zone)?;
-                let lowest = self.ground.lowest_air(span);
+                let lowest = self.working_map.lowest_air(span);
                 let surface = span.map(|x| x * DVec2::X).into();
-                return Ok((lowest < *level - NEAR * self.ground.scale.y).then(|| {
+                return Ok((lowest < *level - NEAR * self.working_map.scale.y).then(|| {
                     steady(
                         surface,
                         [lowest, *level],
-                        Effect::Deposit(self.ground.add_layer(name, rock, feature)),
+                        Effect::Deposit(self.working_map.add_layer(name, rock, feature)),
                     )
                 }));
             }
             Action::Sea { surface, track } => {
-                let kind = Kind::Sea { name: name.clone(), rock, rises: 0, layer: None };
-                return Ok(Some(Front {
+                let kind = FrontKind::Sea { name: name.clone(), rock, rises: 0, layer: None };
+                return Ok(Some(SweepFront {
                     surface: surface.clone(),
                     track: track.clone(),
                     feature,
@@ -148,18 +157,17 @@ impl Story<'_> {
             Action::Erode(path) => path.clone(),
             _ => return Ok(None),
         };
-        let path = self.ground.resisted(path);
-        let lift = self.ground.rock_above(&path);
-        Ok((lift > NEAR * self.ground.scale.y)
+        let path = self.working_map.resisted(path);
+        let lift = self.working_map.rock_above(&path);
+        Ok((lift > NEAR * self.working_map.scale.y)
             .then(|| steady(path, [lift, 0.0], Effect::Replace(AIR))))
     }
 
     /// The first date between `dates` at which one level passes another.
     pub(super) fn overtaking(&self, dates: [f64; 2]) -> Option<f64> {
-        let fronts =
-            Vec::from_iter(self.works.iter().filter_map(|work| {
-                if let Work::Front(front) = &work.1 { Some(front) } else { None }
-            }));
+        let fronts = Vec::from_iter(self.processes.iter().filter_map(|process| {
+            if let Process::SweepFront(front) = &process.1 { Some(front) } else { None }
+        }));
         let pairs = fronts
             .iter()
             .enumerate()
@@ -178,10 +186,10 @@ impl Story<'_> {
             Zone::Span(span) => return Ok(*span),
             Zone::Edges(names) => names,
         };
-        let (record, mut points) = (&self.ground.editor.record, Vec::new());
+        let (record, mut points) = (&self.working_map.editor.record, Vec::new());
         for text in names {
             let name = record.names.find(text);
-            let own = self.ground.sides().filter(|(start, _)| {
+            let own = self.working_map.sides().filter(|(start, _)| {
                 record.names.lineage(record.edges[start.edge()].name).any(|own| Some(own) == name)
             });
             let known = points.len();
@@ -194,7 +202,7 @@ impl Story<'_> {
         }
         let Bounds { low, high } = Bounds::of(points);
         (low.x < high.x)
-            .then(|| [low.x, high.x].map(|x| x * self.ground.scale.x))
+            .then(|| [low.x, high.x].map(|x| x * self.working_map.scale.x))
             .ok_or_else(|| "names edges that span no width".to_owned())
     }
 
@@ -202,7 +210,7 @@ impl Story<'_> {
     fn trough(&self, span: [f64; 2], depth: f64, samples: u32) -> Vec<DVec2> {
         let [from, to] = span
             .map(|x| x.clamp(0.0, self.scenario.size.x))
-            .map(|x| DVec2::new(x, self.ground.summit(x)));
+            .map(|x| DVec2::new(x, self.working_map.summit(x)));
         let shares = (0..=samples).map(|sample| f64::from(sample) / f64::from(samples));
         shares
             .map(|share| from.lerp(to, share) - 4.0 * depth * share * (1.0 - share) * DVec2::Y)
@@ -210,9 +218,9 @@ impl Story<'_> {
     }
 }
 
-impl Ground {
-    /// In true lengths, the edges beside a layer that passes `test` on one side only, from left to
-    /// right and cut to `span`. Upright ones are left out.
+impl WorkingMap {
+    /// The edges whose layer passes `test` on one side only, in true lengths, from left to right
+    /// and clipped to `span`. Vertical edges are left out.
     fn outline(
         &self,
         test: fn(Layer) -> bool,

@@ -1,16 +1,16 @@
-//! A still partition of the plane, and which part a point is in.
+//! A static partition of the plane, with point location by ray casting.
 
 use glam::DVec2;
 
 use super::Bounds;
 
-/// A ray goes up and this far to the right, so that it runs along no edge of a tidy drawing.
+/// The slope of a cast ray from the vertical, so that it runs along no edge with round coordinates.
 pub const SKEW: f64 = 0.013_709_281;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Side {
     pub ends: [DVec2; 2],
-    /// What is on its left, and on its right.
+    /// The parts on the side's left and on its right.
     pub parts: [u32; 2],
 }
 
@@ -21,14 +21,14 @@ impl Side {
 }
 
 #[derive(Debug, Clone, Default)]
-pub struct Plan {
+pub struct Partition {
     pub sides: Vec<Side>,
-    /// What is above all sides.
+    /// The part that lies above all sides.
     pub beyond: u32,
 }
 
-impl Plan {
-    /// 1 inside a simple polygon that turns left, and 0 outside.
+impl Partition {
+    /// The partition that is 1 inside a simple anticlockwise polygon, and 0 outside.
     pub fn polygon(corners: &[DVec2]) -> Self {
         let ends = corners.iter().zip(corners.iter().cycle().skip(1));
         Self {
@@ -41,7 +41,7 @@ impl Plan {
         self.above(point).map_or(self.beyond, |(side, below)| self.sides[side].parts[below])
     }
 
-    /// The first side above `point`, and which of its `parts` faces that.
+    /// The first side above `point`, and which of that side's `parts` faces the point.
     pub fn above(&self, point: DVec2) -> Option<(usize, usize)> {
         let across = |at: DVec2| at.x - SKEW * at.y;
         let (own, mut nearest, mut least) = (across(point), None, f64::INFINITY);

@@ -1,4 +1,4 @@
-//! What the window shows and does, apart from any real window.
+//! The pane of a cloth scene: its state and actions, independent of any real window.
 
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -7,29 +7,29 @@ use std::sync::Arc;
 use egui::{TextureId, Ui};
 
 use super::history::Snapshot;
-use super::link::{Command, Link};
 use super::settings::Settings;
 use super::ui::{self, Action};
 use super::viewport::Viewport;
+use super::worker_handle::{Command, WorkerHandle};
 use crate::frame::View;
 
-pub(super) struct App {
-    pub(super) link: Link,
+pub(super) struct ClothPane {
+    pub(super) worker_handle: WorkerHandle,
     pub(super) viewport: Viewport,
-    pub(super) state: State,
+    pub(super) state: PanelState,
     epoch: u64,
 }
 
-/// What the panels show.
+/// The state that the panels display and edit.
 #[derive(Default)]
-pub(super) struct State {
+pub(super) struct PanelState {
     pub(super) path: PathBuf,
     pub(super) snapshot: Option<Arc<Snapshot>>,
     /// The frames that the timeline holds.
     pub(super) span: Option<RangeInclusive<u32>>,
     /// The past frame that is shown. `None` is the latest.
     pub(super) cursor: Option<f64>,
-    /// Whether the past is being played. At its end, the simulation takes over.
+    /// Whether recorded frames are being replayed. After the last, the simulation takes over.
     pub(super) is_replaying: bool,
     pub(super) is_playing: bool,
     pub(super) view: View,
@@ -42,13 +42,18 @@ pub(super) struct State {
     pub(super) is_closing: bool,
 }
 
-impl App {
-    pub(super) fn new(link: Link) -> Self {
-        Self { link, viewport: Viewport::default(), state: State::default(), epoch: 0 }
+impl ClothPane {
+    pub(super) fn new(worker_handle: WorkerHandle) -> Self {
+        Self {
+            worker_handle,
+            viewport: Viewport::default(),
+            state: PanelState::default(),
+            epoch: 0,
+        }
     }
 
     pub(super) fn title(&self) -> String {
-        let State { path, snapshot: Some(snapshot), is_playing, .. } = &self.state else {
+        let PanelState { path, snapshot: Some(snapshot), is_playing, .. } = &self.state else {
             return "nappe".to_owned();
         };
         let name = path.file_name().unwrap_or_default().display();
@@ -58,31 +63,34 @@ impl App {
         }
     }
 
-    /// One pass over the window. `picture` is where the viewport's order will have been drawn.
+    /// Runs one egui pass. `picture` is the texture that the viewport's request is rendered into.
     pub(super) fn update(&mut self, ui: &mut Ui, picture: TextureId) {
         self.catch_up(ui.input(|input| input.stable_dt).into());
         let before = self.state.settings.clone();
         let actions = ui::surround(ui, &mut self.state);
         if self.state.settings != before {
-            self.link.send(Command::Tune(self.epoch, Box::new(self.state.settings.clone())));
+            self.worker_handle
+                .send(Command::Tune(self.epoch, Box::new(self.state.settings.clone())));
         }
         let area = ui.available_rect_before_wrap();
-        for touch in self.viewport.update(ui, area, &self.state) {
-            self.link.send(Command::Touch(self.epoch, touch));
+        for interaction in self.viewport.update(ui, area, &self.state) {
+            self.worker_handle.send(Command::Interaction(self.epoch, interaction));
         }
-        if !self.viewport.paint(ui, area, picture) && self.link.status().mistake.is_none() {
+        if !self.viewport.paint(ui, area, picture)
+            && self.worker_handle.status().error_message.is_none()
+        {
             ui.centered_and_justified(|ui| ui.label("Preparing the scene…"));
         }
-        ui::notices(ui, area, &mut self.link.status());
+        ui::notices(ui, area, &mut self.worker_handle.status());
         if !actions.is_empty() || self.state.is_replaying {
             ui.request_repaint();
         }
         actions.into_iter().for_each(|action| self.act(action));
     }
 
-    /// Takes the news from the simulation, `seconds` after it last did.
+    /// Reads the simulation thread's status, `seconds` after the previous call.
     fn catch_up(&mut self, seconds: f64) {
-        let (mut status, state) = (self.link.status(), &mut self.state);
+        let (mut status, state) = (self.worker_handle.status(), &mut self.state);
         if self.epoch != status.epoch {
             self.viewport.restart(state.path == status.path);
             status.is_playing |= state.is_replaying;
@@ -104,7 +112,7 @@ impl App {
         state.span = Some(span);
         drop(status);
         if takes_over {
-            self.link.send(Command::Wake);
+            self.worker_handle.send(Command::Wake);
         }
     }
 
@@ -115,7 +123,7 @@ impl App {
             Action::PlayOrPause => self.play(!self.state.is_playing),
             Action::Step if self.state.cursor.is_none() => {
                 self.play(false);
-                self.link.send(Command::Step);
+                self.worker_handle.send(Command::Step);
             }
             Action::Step => self.act(Action::Seek(shown + 1)),
             Action::StepBack => self.act(Action::Seek(shown.saturating_sub(1))),
@@ -123,20 +131,21 @@ impl App {
                 self.play(false);
                 self.state.cursor = Some(frame.into());
             }
-            Action::Reset => self.link.send(Command::Reset),
-            Action::Reload => self.link.send(Command::Reload),
-            Action::Open(path) => self.link.send(Command::Open(path)),
+            Action::Reset => self.worker_handle.send(Command::Reset),
+            Action::Reload => self.worker_handle.send(Command::Reload),
+            Action::Open(path) => self.worker_handle.send(Command::Open(path)),
             Action::Show(view) => {
                 self.state.view = view;
-                self.link.send(Command::Show(view));
+                self.worker_handle.send(Command::Show(view));
             }
             Action::CloseIn => self.viewport.close_in(),
             Action::ResetCamera => self.viewport.release_camera(),
-            Action::Save => self.link.send(Command::Save(self.viewport.camera())),
+            Action::Save => self.worker_handle.send(Command::Save(self.viewport.camera())),
             Action::Screenshot => {
-                if let Some(order) = &self.viewport.order {
-                    let picture = (order.frame(), order.shot, order.size);
-                    self.link.send(Command::Screenshot(Box::new(picture)));
+                if let Some(render_request) = &self.viewport.render_request {
+                    let picture =
+                        (render_request.frame(), render_request.shot, render_request.size);
+                    self.worker_handle.send(Command::Screenshot(Box::new(picture)));
                 }
             }
             Action::TogglePanel => self.state.hides_panel ^= true,
@@ -148,9 +157,9 @@ impl App {
     fn play(&mut self, is_on: bool) {
         self.state.is_playing = is_on;
         self.state.is_replaying = is_on && self.state.cursor.is_some();
-        let mut status = self.link.status();
+        let mut status = self.worker_handle.status();
         (status.is_playing, status.has_halted) = (is_on && self.state.cursor.is_none(), false);
         drop(status);
-        self.link.send(Command::Wake);
+        self.worker_handle.send(Command::Wake);
     }
 }

@@ -1,19 +1,20 @@
-//! All that acts in one epoch.
+//! The inputs of one epoch: the existing edges, the flow, the layer operators and the growing
+//! faults.
 
 use glam::DVec2;
 
 use super::carrier::{Carrier, Carriers, Family, Owner};
 use super::flow::{Flow, STILL};
-use super::{AIR, Layer, NEAR, OUTSIDE, Plan, Side};
+use super::{AIR, Layer, NEAR, OUTSIDE, Partition, Side};
 use crate::geology::section::map::End;
 
-/// A polygon that moves without turning.
+/// A polygon that translates without rotating.
 #[derive(Debug, Clone)]
 pub struct Mask {
-    pub plan: Plan,
+    pub partition: Partition,
     /// Its offset at the start, and at the end.
     pub shifts: [DVec2; 2],
-    /// Its sides are the pieces of this, in order.
+    /// The feature whose segments are the polygon's sides, in order.
     pub feature: u32,
 }
 
@@ -23,55 +24,57 @@ pub enum Effect {
     Deposit(Layer),
     /// Rock becomes this layer, or air.
     Replace(Layer),
-    /// It acts where it is *not*: all there is outside. Each side is a feature of its own.
+    /// Everything outside the mask becomes the outside. Each side of the mask is a feature of its
+    /// own.
     Frame,
 }
 
-/// It acts where all of its masks are.
+/// An effect that applies in the intersection of its masks.
 #[derive(Debug, Clone)]
-pub struct Tool {
+pub struct LayerOperator {
     pub effect: Effect,
     pub masks: Vec<Mask>,
 }
 
 /// An edge that the epoch starts with.
 #[derive(Debug, Clone, Copy)]
-pub struct Rock {
+pub struct RockEdge {
     pub side: Side,
     pub family: Family,
     pub is_fault: bool,
-    /// Its start, if nothing in the epoch reaches it.
+    /// The edge's start in the map, if nothing in the epoch reaches it.
     pub inert: Option<End>,
 }
 
 #[derive(Default)]
-pub struct Stage {
+pub struct Epoch {
     /// The edges that can change, and then the others that meet them.
-    pub rock: Vec<Rock>,
-    /// The start of each of the former in the map, in order.
+    pub rock: Vec<RockEdge>,
+    /// The start in the map of each edge that can change, in order.
     pub replaced: Vec<End>,
-    /// Gives the layer wherever a tool can have an effect.
-    pub layers: Plan,
-    /// With the fault that it slides on, if any.
+    /// Gives the layer wherever an operator can have an effect.
+    pub layers: Partition,
+    /// The motion of the rock, with the fault that it slides on, if any.
     pub flow: Option<(Flow, Option<u32>)>,
-    /// They act in this order.
-    pub tools: Vec<Tool>,
+    /// The operators, in the order that they apply.
+    pub operators: Vec<LayerOperator>,
     /// Each fault, and the part of it that grows.
     pub cracks: Vec<(u32, [DVec2; 2])>,
-    /// Whether all is held where it is at the end, so that what meets there coincides.
+    /// Whether everything is held at its final position, so that features which meet there
+    /// coincide.
     pub is_frozen: bool,
 }
 
-impl Stage {
+impl Epoch {
     /// The time that the motion has reached.
     pub fn progress(&self, time: f64) -> f64 {
         if self.is_frozen { 1.0 } else { time }
     }
 
-    /// Those of the rock come first.
+    /// The carriers of the epoch, with those of the rock first.
     pub fn carriers(&self) -> Carriers {
         let mut all = Vec::new();
-        for &Rock { side: Side { ends, parts }, family, is_fault, inert } in &self.rock {
+        for &RockEdge { side: Side { ends, parts }, family, is_fault, inert } in &self.rock {
             let rank = if parts.contains(&OUTSIDE) { 0 } else { 3 - u8::from(is_fault) };
             let mut add = |cell, ends| {
                 all.push(Carrier {
@@ -100,10 +103,12 @@ impl Stage {
                 inert: None,
             });
         };
-        let masks =
-            self.tools.iter().flat_map(|tool| tool.masks.iter().map(|mask| (tool.effect, mask)));
-        for (number, (effect, Mask { plan, shifts, feature })) in masks.enumerate() {
-            for (piece, side) in (0..).zip(&plan.sides) {
+        let masks = self
+            .operators
+            .iter()
+            .flat_map(|operator| operator.masks.iter().map(|mask| (operator.effect, mask)));
+        for (number, (effect, Mask { partition, shifts, feature })) in masks.enumerate() {
+            for (piece, side) in (0..).zip(&partition.sides) {
                 let (family, rank) = if effect == Effect::Frame {
                     ([feature + piece, 0], 0)
                 } else {
@@ -140,14 +145,15 @@ impl Stage {
         Carriers::new(all)
     }
 
-    /// What the tools make of `layer`, where `is_within` says which masks are, by number.
+    /// The layer that the operators turn `layer` into. `is_within` says, by index, whether a mask
+    /// holds the point.
     pub fn worked(
         &self,
         mut layer: Layer,
         mut is_within: impl FnMut(usize, &Mask) -> bool,
     ) -> Layer {
         let mut first = 0;
-        for Tool { effect, masks } in &self.tools {
+        for LayerOperator { effect, masks } in &self.operators {
             let mut is_there =
                 || masks.iter().enumerate().all(|(k, mask)| is_within(first + k, mask));
             layer = match *effect {

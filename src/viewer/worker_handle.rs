@@ -1,4 +1,4 @@
-//! The window's end of the simulation's thread.
+//! The window's handle to the simulation thread, and the commands that it sends there.
 
 use std::path::PathBuf;
 use std::sync::mpsc::{self, Sender};
@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use super::session::Touch;
+use super::session::Interaction;
 use super::settings::Settings;
 use super::status::Status;
 use super::worker::Worker;
@@ -17,6 +17,7 @@ use crate::gpu::Device;
 use crate::render::Shot;
 use crate::scene::{Scene, Source};
 
+/// The first scene and the options that the viewer starts with.
 pub(super) struct Launch {
     pub(super) source: Source,
     pub(super) scene: Scene,
@@ -24,9 +25,10 @@ pub(super) struct Launch {
     pub(super) is_paused: bool,
 }
 
-/// A command that names things comes with the [`Status::epoch`] in which they were named.
+/// A request to the simulation thread. One that holds indices also holds the [`Status::epoch`] in
+/// which they were valid.
 pub(super) enum Command {
-    /// Nothing but a look at [`Status::is_playing`].
+    /// Makes the thread check [`Status::is_playing`] again.
     Wake,
     Step,
     Reset,
@@ -34,20 +36,20 @@ pub(super) enum Command {
     Open(PathBuf),
     Show(View),
     Tune(u64, Box<Settings>),
-    Touch(u64, Touch),
+    Interaction(u64, Interaction),
     Save(Option<Camera>),
     Screenshot(Box<(Frame, Shot, [u32; 2])>),
 }
 
-/// The thread stops when this is dropped.
-pub(super) struct Link {
+/// A handle to the simulation thread, which stops when this is dropped.
+pub(super) struct WorkerHandle {
     commands: Sender<Command>,
     status: Arc<Mutex<Status>>,
     thread: JoinHandle<()>,
 }
 
-impl Link {
-    /// `context` is asked to repaint whenever there is news.
+impl WorkerHandle {
+    /// Starts the thread, which asks `context` to repaint whenever the status changes.
     pub(super) fn spawn(
         launch: Launch,
         device: Device,
@@ -65,7 +67,8 @@ impl Link {
 
     pub(super) fn send(&self, command: Command) {
         if self.commands.send(command).is_err() {
-            self.status().mistake = Some("The simulation has stopped on an internal error.".into());
+            self.status().error_message =
+                Some("The simulation has stopped on an internal error.".into());
         }
     }
 

@@ -1,4 +1,4 @@
-//! The section as it is now, and how an epoch changes it.
+//! The current map of the section while its history is built, and how an epoch changes it.
 
 use glam::DVec2;
 
@@ -12,16 +12,16 @@ use crate::geology::section::{Rock as Material, Stratum};
 const BORDERS: [&str; 4] = ["border_bottom", "border_right", "border_top", "border_left"];
 /// The most operations of a history. They take about 200 bytes each.
 const MOST_OPERATIONS: usize = 5_000_000;
-/// Events that rounding has parted are within this fraction of an epoch.
+/// Simultaneous events that rounding has separated are within this fraction of an epoch.
 const LONGEST_WAIT: f64 = 1e-5;
 
 pub const NO_FACE: u32 = u32::MAX;
 
-/// What an edge of the map is.
+/// The current family, layers, faces and position of an edge of the map.
 #[derive(Debug, Clone, Copy)]
-pub struct Working {
+pub struct EdgeState {
     pub family: Family,
-    /// On the left of its start, and of its end.
+    /// The layers on the left of the edge's start, and of its end.
     pub layers: [Layer; 2],
     pub faces: [u32; 2],
     /// Where it came to rest at the end of the last epoch that reached it.
@@ -34,28 +34,29 @@ pub struct Feature {
     pub has_acted: bool,
 }
 
-pub struct Ground {
+pub struct WorkingMap {
     pub editor: Editor,
-    /// The lengths that count as 1. They are powers of two, so nothing is rounded.
+    /// The unit of length along each axis. Both are powers of two, so scaling rounds nothing.
     pub scale: DVec2,
     /// The far corner of the frame.
     pub frame: DVec2,
     pub features: Vec<Feature>,
     /// Each layer, with its root among the names and the feature that made it.
     pub strata: Vec<(Stratum, Name, usize)>,
-    /// By the number of each edge there has been.
-    pub edges: Vec<Working>,
-    /// The start of each that is there now, fictive ones aside. During an epoch it holds dead ones too.
+    /// The state of every edge that has ever existed, by index.
+    pub edges: Vec<EdgeState>,
+    /// The start of each current edge, except the fictive ones. During an epoch it also holds
+    /// removed edges.
     pub live: Vec<End>,
     pub fictives: Vec<End>,
-    /// Whether the topology is being changed, for which the fictive edges are taken off.
+    /// Whether the topology is being changed. The fictive edges are removed meanwhile.
     pub is_open: bool,
     /// For each end, the last loop that it was found in.
     pub marks: Vec<usize>,
     pub loops_traced: usize,
 }
 
-impl Ground {
+impl WorkingMap {
     /// A frame full of air, on `date`.
     pub fn new(scenario: &Scenario, date: f64) -> Result<Self, Remark> {
         let mut editor = Editor::default();
@@ -76,7 +77,7 @@ impl Ground {
         let scale = crate::geology::section::scale_of(scenario.size);
         let (strata, edges, live, fictives, marks) = Default::default();
         let features = features.collect();
-        let mut ground = Self {
+        let mut working_map = Self {
             editor,
             scale,
             frame: scenario.size / scale,
@@ -89,14 +90,16 @@ impl Ground {
             marks,
             loops_traced: 0,
         };
-        ["", "air"].into_iter().for_each(|name| _ = ground.add_layer(name, Material::default(), 0));
-        let mut stage = Stage {
-            tools: vec![ground.frame_tool()],
-            layers: Plan { sides: Vec::new(), beyond: AIR },
-            ..Stage::default()
+        ["", "air"]
+            .into_iter()
+            .for_each(|name| _ = working_map.add_layer(name, Material::default(), 0));
+        let mut epoch = Epoch {
+            operators: vec![working_map.frame_operator()],
+            layers: Partition { sides: Vec::new(), beyond: AIR },
+            ..Epoch::default()
         };
-        ground.play(&mut stage, [date; 2]).map_err(|cause| (0, cause))?;
-        Ok(ground)
+        working_map.play(&mut epoch, [date; 2]).map_err(|cause| (0, cause))?;
+        Ok(working_map)
     }
 
     pub fn feature(phenomenon: usize) -> u32 {
@@ -116,13 +119,13 @@ impl Ground {
         self.strata.len() as Layer - 1
     }
 
-    pub fn frame_tool(&self) -> Tool {
+    pub fn frame_operator(&self) -> LayerOperator {
         let corners =
             [DVec2::ZERO, DVec2::X, DVec2::ONE, DVec2::Y].map(|corner| corner * self.frame);
-        Tool {
+        LayerOperator {
             effect: Effect::Frame,
             masks: vec![Mask {
-                plan: Plan::polygon(&corners),
+                partition: Partition::polygon(&corners),
                 shifts: [DVec2::ZERO; 2],
                 feature: 0,
             }],
@@ -130,7 +133,7 @@ impl Ground {
     }
 
     /// Each edge that is there between two epochs, with its start.
-    pub fn sides(&self) -> impl Iterator<Item = (End, &Working)> + Clone {
+    pub fn sides(&self) -> impl Iterator<Item = (End, &EdgeState)> + Clone {
         self.live.iter().map(|&start| (start, &self.edges[start.edge()]))
     }
 
@@ -138,38 +141,40 @@ impl Ground {
         (self.editor.finish(), self.strata.into_iter().map(|own| own.0).collect())
     }
 
-    /// Plays the motion of `stage` between `dates`, and then settles the map where that leaves it.
-    pub fn play(&mut self, stage: &mut Stage, dates: [f64; 2]) -> Result<(), String> {
-        let mut edges = std::mem::take(&mut stage.replaced);
+    /// Plays the motion of `epoch` between `dates`, and then settles the map where that leaves it.
+    pub fn play(&mut self, epoch: &mut Epoch, dates: [f64; 2]) -> Result<(), String> {
+        let mut edges = std::mem::take(&mut epoch.replaced);
         if dates[1] > dates[0] {
-            edges = self.pass(stage, dates, edges)?;
+            edges = self.pass(epoch, dates, edges)?;
         }
-        stage.is_frozen = true;
-        self.pass(stage, dates, edges)?;
+        epoch.is_frozen = true;
+        self.pass(epoch, dates, edges)?;
         self.live.retain(|&start| self.editor.is_alive(start));
         Ok(())
     }
 
-    /// Handles each event in turn. `edges` give way to those of `stage`, and it gives the last of those.
+    /// Handles each event in turn. The edges of `epoch` replace `edges`, and those that remain at
+    /// the end are returned.
     fn pass(
         &mut self,
-        stage: &Stage,
+        epoch: &Epoch,
         dates: [f64; 2],
         edges: Vec<End>,
     ) -> Result<Vec<End>, String> {
-        let (lives, axes) = lives(stage, self.frame);
+        let (lifetimes, axes) = lifetimes(epoch, self.frame);
         let mut queue = EventQueue::<Option<usize>, 0>::new();
         queue.push(0.0, [], None);
-        for (vertex, life) in lives.iter().enumerate() {
-            life.times
+        for (vertex, lifetime) in lifetimes.iter().enumerate() {
+            lifetime
+                .times
                 .into_iter()
                 .filter(|&time| time < 1.0)
                 .for_each(|time| queue.push(time, [], Some(vertex)));
         }
         let date = |time: f64| {
-            if stage.is_frozen { dates[1] } else { dates[0] + time * (dates[1] - dates[0]) }
+            if epoch.is_frozen { dates[1] } else { dates[0] + time * (dates[1] - dates[0]) }
         };
-        let (mut links, mut waiting) = (Links::new(lives, axes, edges), None);
+        let (mut links, mut waiting) = (EdgeLinker::new(lifetimes, axes, edges), None);
         while let Some(mut last) = queue.next_time() {
             let since = *waiting.get_or_insert(last);
             while let Some((time, vertex)) = queue.pop_until(last + 2.0 * INSTANT) {
@@ -179,12 +184,12 @@ impl Ground {
             let next = queue.next_time().unwrap_or(1.0);
             let probe = 0.5 * (last + next);
             if let Some((gone, pieces)) = links.relink(probe) {
-                self.editor.at(date(since), stage.is_frozen);
+                self.editor.at(date(since), epoch.is_frozen);
                 self.rewrite(
                     &mut links,
                     &gone,
                     pieces,
-                    super::rewrite::Clock { dates, date: date(since), time: since, probe },
+                    super::rewrite::EventTime { dates, date: date(since), time: since, probe },
                 );
                 waiting = None;
             } else if next - since > LONGEST_WAIT {

@@ -2,20 +2,21 @@
 
 use glam::DVec2;
 
-use super::ground::Ground;
-use super::{Story, Work};
+use super::working_map::WorkingMap;
+use super::{HistoryBuilder, Process};
 use crate::geology::section::curve::{crossing, length, never_turns_back, segments, straightened};
 use crate::geology::section::kinetic::*;
 use crate::geology::section::map::EdgeKind;
 use crate::geology::section::scenario::{Action, Remark};
 
 pub struct Fault {
-    /// As far as it grows, in true lengths.
+    /// The path as far as the fault grows, in true lengths.
     path: Vec<DVec2>,
     /// The length that it would have grown by its last date.
     length: f64,
     dates: [f64; 2],
-    /// Its path, as the rock has carried it since. If a slide broke it, this is the longest part.
+    /// The path as the rock has since moved it. If a slide broke the fault, this is the longest
+    /// part.
     trace: Vec<DVec2>,
     is_broken: bool,
 }
@@ -29,13 +30,13 @@ impl Fault {
         })
     }
 
-    /// Those on which its tip reaches a corner.
+    /// The dates on which the fault's tip reaches a corner.
     pub fn dates(&self) -> impl Iterator<Item = f64> {
         let shares = self.legs().map(|leg| leg.1[1]).filter(|&share| share < 1.0 - 1e-12);
         shares.map(|share| self.dates[0] + share * (self.dates[1] - self.dates[0]))
     }
 
-    /// What it grows as its progress goes from one value to the other.
+    /// The segments that the fault grows while its progress goes from one value to the other.
     pub fn parts(&self, progress: [f64; 2]) -> impl Iterator<Item = [DVec2; 2]> {
         self.legs().filter_map(move |([a, b], [from, to])| {
             let at = |share: f64| match share {
@@ -48,7 +49,7 @@ impl Fault {
     }
 }
 
-impl Story<'_> {
+impl HistoryBuilder<'_> {
     pub(super) fn fault(&self, number: usize, path: &[DVec2], stops: bool) -> Fault {
         let (dates, path) = (self.scenario.phenomena[number].dates, path.to_vec());
         let mut fault =
@@ -64,29 +65,29 @@ impl Story<'_> {
     /// The first segment of `fault` that meets an older fault, and where. One that still grows
     /// counts where its tip has passed by then.
     fn first_stop(&self, fault: &Fault) -> Option<(usize, DVec2)> {
-        let ground = &self.ground;
+        let working_map = &self.working_map;
         let date = |own: &Fault, [from, to]: [f64; 2], share: f64| {
             own.dates[0] + (from + share * (to - from)) * (own.dates[1] - own.dates[0])
         };
-        let old = ground.sides().filter(|(_, edge)| {
-            ground.features[edge.family.feature as usize].kind == EdgeKind::Fault
+        let old = working_map.sides().filter(|(_, edge)| {
+            working_map.features[edge.family.feature as usize].kind == EdgeKind::Fault
         });
         let growing = self
-            .works
+            .processes
             .iter()
-            .filter(|work| matches!(work.1, Work::Fault))
-            .filter_map(|work| self.faults[work.0].as_ref());
+            .filter(|process| matches!(process.1, Process::Fault))
+            .filter_map(|process| self.faults[process.0].as_ref());
         fault.legs().enumerate().find_map(|(index, (ends, progress))| {
-            let met = old
-                .clone()
-                .filter_map(|(_, edge)| crossing(ends, edge.ends.map(|end| end * ground.scale)));
+            let met = old.clone().filter_map(|(_, edge)| {
+                crossing(ends, edge.ends.map(|end| end * working_map.scale))
+            });
             let overtaken = growing
                 .clone()
                 .flat_map(|other| other.legs().map(move |leg| (other, leg)))
                 .filter_map(|(other, (theirs, grown))| {
                     crossing(ends, theirs).filter(|shares| {
                         date(other, grown, shares[1]) <= date(fault, progress, shares[0])
-                            && ground.is_rock(ends[0].lerp(ends[1], shares[0]))
+                            && working_map.is_rock(ends[0].lerp(ends[1], shares[0]))
                     })
                 });
             let share = met
@@ -99,20 +100,21 @@ impl Story<'_> {
     }
 
     /// A strip along `path`, behind a front that advances along its chord.
-    pub(super) fn dyke(&mut self, number: usize, path: &[DVec2], width: f64) -> Tool {
+    pub(super) fn dyke(&mut self, number: usize, path: &[DVec2], width: f64) -> LayerOperator {
         let (phenomenon, feature, scale) =
-            (&self.scenario.phenomena[number], Ground::feature(number), self.ground.scale);
+            (&self.scenario.phenomena[number], WorkingMap::feature(number), self.working_map.scale);
         let (along, span) = (path[path.len() - 1] - path[0]).normalize_and_length();
         let (aside, far) = (0.5 * width * along.perp(), length(path) + width);
         let strip = path.iter().map(|at| at - aside).chain(path.iter().rev().map(|at| at + aside));
         let behind = [[-2.0, -1.0], [0.0, -1.0], [0.0, 1.0], [-2.0, 1.0]]
             .map(|corner| path[0] + far * along.rotate(corner.into()));
         let mask = |corners: Vec<DVec2>, travel: f64| {
-            let plan = Plan::polygon(&Vec::from_iter(corners.iter().map(|at| at / scale)));
-            Mask { plan, shifts: [DVec2::ZERO, travel * along / scale], feature }
+            let partition =
+                Partition::polygon(&Vec::from_iter(corners.iter().map(|at| at / scale)));
+            Mask { partition, shifts: [DVec2::ZERO, travel * along / scale], feature }
         };
-        let layer = self.ground.add_layer(&phenomenon.name, phenomenon.rock.clone(), feature);
-        Tool {
+        let layer = self.working_map.add_layer(&phenomenon.name, phenomenon.rock.clone(), feature);
+        LayerOperator {
             effect: Effect::Replace(layer),
             masks: vec![mask(strip.collect(), 0.0), mask(behind.into(), span)],
         }
@@ -128,8 +130,8 @@ impl Story<'_> {
             return Err((number, format!("starts before its fault `{name}` does")));
         };
         let mut warn = |text: String| self.warnings.push((number, text));
-        let is_growing = self.works.iter().any(|work| work.0 == own);
-        if !self.ground.has_acted(own) && !is_growing {
+        let is_growing = self.processes.iter().any(|process| process.0 == own);
+        if !self.working_map.has_acted(own) && !is_growing {
             warn(format!("has no effect: its fault `{name}` cuts no rock"));
             return Ok(None);
         }
@@ -141,7 +143,7 @@ impl Story<'_> {
             ));
         } else if tips
             .iter()
-            .any(|&[tip, inner]| self.ground.is_rock(tip + step * (tip - inner).normalize()))
+            .any(|&[tip, inner]| self.working_map.is_rock(tip + step * (tip - inner).normalize()))
         {
             warn(format!(
                 "is on `{name}`, which ends in rock; it is extended straight on, so that the hanging wall comes free"
@@ -150,12 +152,12 @@ impl Story<'_> {
         Ok(Some(own))
     }
 
-    /// Whether two of the works from `first` on slide on faults that meet in the frame, once they
-    /// are extended.
+    /// Whether two of the processes from `first` on slide on faults whose extensions meet within
+    /// the frame.
     pub(super) fn do_slides_cross(&self, first: usize) -> bool {
         let (size, mut sides) = (self.scenario.size, Vec::<(usize, [DVec2; 2])>::new());
-        for (_, work) in &self.works[first..] {
-            let Work::Slide(own, _) = *work else { continue };
+        for (_, process) in &self.processes[first..] {
+            let Process::Slide(own, _) = *process else { continue };
             let Some(Fault { trace, .. }) = &self.faults[own] else { continue };
             let beyond = |tip: DVec2, inner: DVec2| {
                 [tip, tip + (size.length() + tip.length()) * (tip - inner).normalize()]
@@ -175,14 +177,15 @@ impl Story<'_> {
             .any(|ours| sides.iter().any(|theirs| ours.0 < theirs.0 && meet(ours.1, theirs.1)))
     }
 
-    /// The flow of a `share` of what is left of the slide `number`.
+    /// The flow for the fraction `share` of the remaining slip of the slide `number`.
     pub(super) fn slip(
         &mut self,
         number: usize,
         slips: &[DVec2],
         share: f64,
     ) -> Result<(Flow, Option<u32>), Remark> {
-        let Some((_, Work::Slide(own, left))) = self.works.iter_mut().find(|work| work.0 == number)
+        let Some((_, Process::Slide(own, left))) =
+            self.processes.iter_mut().find(|process| process.0 == number)
         else {
             unreachable!("a slide moves only while it is at work")
         };
@@ -206,14 +209,20 @@ impl Story<'_> {
         let shifts = Vec::from_iter(slips.iter().map(|slip| DVec2::new(slip.x, sign * slip.y)));
         let most = shifts.iter().map(|shift| shift.y.abs()).fold(0.0, f64::max);
         let reach = 2.0 * (size.length() + most) + spine[0].distance(0.5 * size);
-        Ok((Flow::new(&spine, &shifts, reach, self.ground.scale), Some(Ground::feature(own))))
+        Ok((
+            Flow::new(&spine, &shifts, reach, self.working_map.scale),
+            Some(WorkingMap::feature(own)),
+        ))
     }
 
-    /// Moves the traces of the faults that a slide is still to come on, but that of `own`.
+    /// Moves the trace of each fault that has a slide still to come, except `own`.
     pub(super) fn carry_faults(&mut self, flow: &Flow, own: Option<u32>) {
-        let (phenomena, scale) = (&self.scenario.phenomena, self.ground.scale);
-        for (number, fault) in
-            self.faults.iter_mut().enumerate().filter(|both| Some(Ground::feature(both.0)) != own)
+        let (phenomena, scale) = (&self.scenario.phenomena, self.working_map.scale);
+        for (number, fault) in self
+            .faults
+            .iter_mut()
+            .enumerate()
+            .filter(|both| Some(WorkingMap::feature(both.0)) != own)
         {
             let is_wanted = || {
                 phenomena.iter().any(|other| matches!(&other.action, Action::Slide { fault, .. } if *fault == phenomena[number].name))
@@ -224,7 +233,7 @@ impl Story<'_> {
             );
             parts.retain(|&[from, to]| from.distance(to) > NEAR);
             let chains = chains(parts);
-            let frame = Bounds::of([DVec2::ZERO, self.ground.frame]);
+            let frame = Bounds::of([DVec2::ZERO, self.working_map.frame]);
             let seen = |chain: &Vec<DVec2>| {
                 length(&Vec::from_iter(chain.iter().map(|at| at.clamp(frame.low, frame.high))))
             };
@@ -263,10 +272,10 @@ fn chains(mut parts: Vec<[DVec2; 2]>) -> Vec<Vec<DVec2>> {
     chains
 }
 
-impl Ground {
-    /// At a point in true lengths.
+impl WorkingMap {
+    /// Whether there is rock at `point`, which is in true lengths.
     fn is_rock(&self, point: DVec2) -> bool {
         let sides = self.sides().map(|(_, edge)| Side { ends: edge.ends, parts: edge.layers });
-        Plan { sides: sides.collect(), beyond: OUTSIDE }.part_at(point / self.scale) > AIR
+        Partition { sides: sides.collect(), beyond: OUTSIDE }.part_at(point / self.scale) > AIR
     }
 }

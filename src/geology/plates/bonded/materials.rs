@@ -1,4 +1,4 @@
-//! Rock as springs and discs, in units that make a substep stable.
+//! Converts rock properties to springs and discs, in units that make a substep stable.
 
 use glam::DVec2;
 
@@ -11,10 +11,11 @@ use crate::geology::plates::setup::{Forces, Lattice, Setup, Wall};
 use crate::geology::rocks::Rock;
 use crate::geometry::noise::white;
 
-/// That of the stiffest link, where the lightest cell has a mass of 1.
+/// The stiffness of the stiffest link, in units where the lightest cell has a mass of 1.
 pub const STIFFEST: f64 = 0.2;
 
-pub struct Matter {
+/// The rocks, disc radii and walls of the bonded model, with its units.
+pub struct Materials {
     pub rocks: Vec<Rock>,
     pub radii: Vec<f64>,
     pub walls: Vec<Wall>,
@@ -23,11 +24,11 @@ pub struct Matter {
     pub density: f64,
     /// The unit of force, in newtons for each metre across the plane.
     pub force: f64,
-    /// In spacings over substeps squared.
+    /// The acceleration of gravity, in spacings per substep squared.
     pub gravity: f64,
 }
 
-impl Matter {
+impl Materials {
     pub fn new(
         setup: &Setup,
         forces: &Forces,
@@ -68,8 +69,9 @@ impl Matter {
     }
 }
 
-/// Each disc starts at a random share of the room that it has, and then in turn grows until it
-/// touches another. So none overlap, and a jittered lattice gives sizes that do not crystallize.
+/// The radii of the discs. Each starts at a random fraction of the largest radius that fits, and
+/// then in turn grows until it touches another. No discs overlap, and a jittered lattice gives
+/// sizes that do not crystallize.
 fn radii(
     setup: &Setup,
     forces: &Forces,
@@ -97,10 +99,12 @@ fn radii(
     Ok(radii)
 }
 
-/// The cells that a grip holds, the axes along which it does, and their velocity in m/year.
+/// A velocity boundary condition: the held cells, the axes along which they are held, and their
+/// velocity in m/year.
 pub type Hold = (Vec<u32>, [bool; 2], DVec2);
 
-/// The scene's grips, and then one on the last three spacings of each plate that has a velocity.
+/// The boundary conditions: the scene's grips, and then one on the last three spacings of each
+/// plate that has a velocity.
 pub fn holds(setup: &Setup, forces: &Forces, cells: &Cells) -> Vec<Hold> {
     let those = |is_held: &dyn Fn(usize) -> bool| {
         Vec::from_iter((0..cells.count() as u32).filter(|&cell| is_held(cell as usize)))
