@@ -1,4 +1,4 @@
-//! Lists of pairs of features, stored sixteen to a batch.
+//! Lists of candidate pairs, stored as structures of arrays with sixteen pairs to a batch.
 
 use crate::geometry::closest::Features;
 use crate::simd::*;
@@ -8,18 +8,18 @@ use crate::simd::*;
 #[repr(C)]
 pub struct Pair {
     pub vertices: [u32; 4],
-    /// The distance that the surfaces keep, in m.
+    /// The distance at which contacts hold the two surfaces, in m.
     pub gap: f32,
-    /// The radius of the sphere or capsule that one feature stands for, or 0.
+    /// The radius in m of the sphere or capsule whose centre or axis is one of the features, or 0.
     pub core: f32,
     pub friction: f32,
     pub flags: u32,
 }
 
 impl Pair {
-    /// The flag of a vertex and a triangle.
+    /// Set for a vertex–face pair, and clear for an edge–edge pair.
     pub const FACE: u32 = 1;
-    /// The flag of two features of one cloth.
+    /// Set for a self-collision, in which both features belong to one cloth.
     pub const SELF: u32 = 2;
 
     pub fn features(&self) -> Features {
@@ -61,8 +61,8 @@ impl Batch {
     }
 }
 
-/// Makes room for `more` items. Thousands of lists each keep their greatest size, so they grow by
-/// a quarter instead of doubling.
+/// Reserves space for `more` items. Thousands of lists each keep their peak capacity, so they grow
+/// by a quarter instead of doubling.
 #[inline(always)]
 pub fn make_room<T>(list: &mut Vec<T>, more: usize) {
     if list.capacity() - list.len() < more {
@@ -70,7 +70,7 @@ pub fn make_room<T>(list: &mut Vec<T>, more: usize) {
     }
 }
 
-/// A list that grows as needed and keeps its memory.
+/// A list of pairs, which keeps its memory when it is cleared.
 #[derive(Debug, Clone, Default)]
 pub struct Pairs {
     batches: Vec<Batch>,
@@ -103,7 +103,7 @@ impl Pairs {
         while self.batches.len() * LANES < self.len {
             self.add_batch();
         }
-        // The chosen lanes, turned so that they start at the first free one and wrap round.
+        // The chosen lanes are packed, and rotated to start at the first free lane and wrap round.
         let numbers = lane_numbers(simd);
         let chosen = numbers.compress(mask32x16::from_bitmask(simd, lanes.into()));
         let from = permute(simd, chosen, (numbers - used) & 15);

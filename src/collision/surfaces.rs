@@ -1,12 +1,12 @@
-//! What collides: bodies, cut into leaves.
+//! The collision geometry: the bodies, and the leaves of the sphere tree that they are cut into.
 
 use std::ops::Range;
 
 use glam::Vec4;
 
 use super::Layers;
-use super::broad_phase::leaf::{Leaf, cut_into_leaves};
-use crate::geometry::tolerance::{GAP_OF_ROD, SKIN_OF_EDGE};
+use super::broad_phase::leaf::{Leaf, build_leaves};
+use crate::geometry::tolerance::{GAP_OF_CAPSULE, SKIN_OF_EDGE};
 
 /// One cloth or one collider.
 #[derive(Debug, Clone)]
@@ -23,13 +23,14 @@ pub enum Kind {
         thickness: f32,
         self_collision: bool,
     },
-    /// A collider made of triangles.
+    /// A collider that is a triangle mesh.
     Shell,
-    /// A collider that is one thick vertex or one thick edge.
+    /// A collider that is a sphere round one vertex, or a capsule round one edge.
     Rod {
         radius: f32,
     },
-    /// A plane. It has no vertices, and the response tests it by itself.
+    /// A collider that is solid behind a plane. It has no vertices, so the response tests it
+    /// without the broad phase.
     HalfSpace,
 }
 
@@ -38,22 +39,22 @@ impl Body {
         matches!(self.kind, Kind::Cloth { .. })
     }
 
-    /// 0 for a collider.
+    /// The thickness of a cloth in m, or 0 for a collider.
     pub fn thickness(&self) -> f32 {
         if let Kind::Cloth { thickness, .. } = self.kind { thickness } else { 0.0 }
     }
 
-    /// How far the surface lies from the features that stand for it.
+    /// The radius of a sphere or a capsule in m, or 0 for any other body.
     pub fn core(&self) -> f32 {
         if let Kind::Rod { radius } = self.kind { radius } else { 0.0 }
     }
 
-    /// The distance kept between the two surfaces.
+    /// The nominal gap between this body and `other`, in m. A pair may keep less.
     pub fn gap(&self, other: &Self) -> f32 {
         let sum = self.thickness() + other.thickness();
         match (self.kind, other.kind) {
             (Kind::Cloth { .. }, Kind::Cloth { .. }) => 0.5 * sum,
-            (Kind::Rod { .. }, _) | (_, Kind::Rod { .. }) => GAP_OF_ROD * sum,
+            (Kind::Rod { .. }, _) | (_, Kind::Rod { .. }) => GAP_OF_CAPSULE * sum,
             _ => sum,
         }
     }
@@ -63,37 +64,39 @@ impl Body {
 #[derive(Clone, Default)]
 pub struct Surfaces {
     pub bodies: Vec<Body>,
-    /// Those of one body are consecutive.
+    /// The leaves of one body are consecutive.
     pub(super) leaves: Vec<Leaf>,
-    /// Where each vertex starts, with the number of its connected piece in w.
+    /// The rest position of each vertex, with the number of its connected component in w.
     pub(super) rest: Vec<Vec4>,
-    /// How far each vertex may stray from the path that its pairs were listed for.
+    /// The Verlet-list skin of each vertex in m: how far the vertex may leave its cached path
+    /// before its pairs must be found again. It is 0 for the vertices of colliders.
     pub(super) skins: Vec<f32>,
 }
 
 impl Surfaces {
-    /// The group of the colliders, which never meet each other.
+    /// The collision group of all colliders, which never collide with each other.
     const COLLIDERS: u32 = u32::MAX - 1;
-    /// The group of whatever may meet its own kind.
+    /// The group of a cloth with self-collision, and of a subtree that mixes groups.
     pub(super) const NO_GROUP: u32 = u32::MAX;
 
-    /// Vertices at `positions` that are in the connected `pieces` given, and no body yet.
+    /// Surfaces with vertices at `positions` and no body yet. `pieces` gives the connected
+    /// component of each vertex.
     pub fn new(positions: &[Vec4], pieces: &[u32]) -> Self {
         let rest = positions.iter().zip(pieces).map(|(at, &piece)| at.with_w(piece as f32));
         let skins = vec![0.0; positions.len()];
         Self { bodies: Vec::new(), leaves: Vec::new(), rest: rest.collect(), skins }
     }
 
-    /// Adds a body. A rod has no `triangles`.
+    /// Adds a body. A sphere, a capsule or a half-space has no `triangles`.
     pub fn add(&mut self, body: Body, triangles: &[[u32; 3]]) {
         let number = self.bodies.len() as u32;
         if let Kind::Cloth { .. } = body.kind {
             self.measure_skins(&body, triangles);
         }
         let mut leaves = match body.kind {
-            Kind::Rod { .. } => vec![Leaf::rod(body.vertices.clone(), &self.rest)],
+            Kind::Rod { .. } => vec![Leaf::capsule(body.vertices.clone(), &self.rest)],
             Kind::HalfSpace => Vec::new(),
-            _ => cut_into_leaves(body.vertices.clone(), triangles, &self.rest),
+            _ => build_leaves(body.vertices.clone(), triangles, &self.rest),
         };
         for leaf in &mut leaves {
             leaf.body = number;
@@ -103,7 +106,7 @@ impl Surfaces {
         self.bodies.push(body);
     }
 
-    /// Adds the vertices and the bodies of `other` after its own. No leaf is cut anew.
+    /// Appends the vertices and the bodies of `other`. Its leaves are renumbered, not rebuilt.
     pub fn append(&mut self, other: &Self) {
         let (first, shift) = (self.bodies.len() as u32, self.rest.len() as u32);
         self.rest.extend(other.rest.iter().map(|at| at.with_w(at.w + shift as f32)));
@@ -120,13 +123,13 @@ impl Surfaces {
         }));
     }
 
-    /// Adds vertices that are in no body, until it has `count`.
+    /// Adds vertices that belong to no body, until there are `count` vertices.
     pub fn pad(&mut self, count: usize) {
         self.rest.resize(count, Vec4::ZERO);
         self.skins.resize(count, 0.0);
     }
 
-    /// The triangles of all its bodies.
+    /// The triangles of all bodies.
     pub fn triangles(&self) -> impl Iterator<Item = [u32; 3]> {
         self.leaves
             .iter()
@@ -145,7 +148,7 @@ impl Surfaces {
         self.bodies.partition_point(|body| body.vertices.end <= vertex as usize) as u32
     }
 
-    /// That of the body that has `vertex`.
+    /// The thickness of the body that has `vertex`.
     pub fn thickness_at(&self, vertex: u32) -> f32 {
         self.bodies[self.body_of(vertex) as usize].thickness()
     }
@@ -155,7 +158,8 @@ impl Surfaces {
         self.bodies.iter().map(Body::thickness).fold(0.0, f32::max)
     }
 
-    /// How far a leaf reaches beyond its vertices. Any two add up to their gap and skins, or more.
+    /// How far the bounds of a leaf reach beyond its vertices, in m. The margins of any two leaves
+    /// add up to at least their gap, their radii and their skins.
     #[inline(always)]
     pub(super) fn margin(&self, leaf: &Leaf, thickest: f32) -> f32 {
         let body = &self.bodies[leaf.body as usize];
@@ -176,6 +180,7 @@ impl Surfaces {
         self.leaves.last().is_some_and(|leaf| leaf.body > 0) || self.group(0) == Self::NO_GROUP
     }
 
+    /// Sets the skin of each vertex of `body` in proportion to the mean edge of its triangles.
     fn measure_skins(&mut self, body: &Body, triangles: &[[u32; 3]]) {
         let mut counts = vec![0u32; body.vertices.len()];
         for corners in triangles.iter().map(|triangle| triangle.map(|v| v as usize)) {

@@ -1,4 +1,4 @@
-//! Finds the surfaces that cross at one instant.
+//! Discrete intersection tests, which find the surfaces that cross at one instant.
 
 use glam::{DVec3, Vec3A, Vec4};
 use rayon::prelude::*;
@@ -10,12 +10,13 @@ use crate::geometry::closest::Features;
 use crate::geometry::crossing::edge_meets_triangle;
 use crate::simd::*;
 
-/// An edge that meets a triangle, or a rod that a triangle reaches into.
+/// An edge that intersects a triangle, or the axis of a sphere or capsule that a triangle
+/// penetrates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Crossing {
     pub edge: [u32; 2],
     pub triangle: [u32; 3],
-    /// That of the edge, and that of the triangle.
+    /// The body of the edge, and the body of the triangle.
     pub bodies: [u32; 2],
 }
 
@@ -26,9 +27,9 @@ impl Crossing {
     }
 }
 
-/// Both queries are for `positions` at which the last update ended.
+/// Both queries need the `positions` at which the last update ended, since the tree bounds those.
 impl BroadPhase {
-    /// The crossings in which each feature of cloth has a vertex that `is_suspect`, in order.
+    /// The sorted crossings in which each cloth feature has a vertex that passes `is_suspect`.
     pub fn crossings(
         &self,
         positions: &[Vec4],
@@ -39,7 +40,7 @@ impl BroadPhase {
         let search = |neighbours: &mut Vec<u32>, index: usize| {
             let (leaf, mut found) = (&surfaces.leaves[index], Vec::new());
             let is_cloth = matches!(kind(leaf), Kind::Cloth { .. });
-            let Some(own) = is_cloth.then(|| Placed::new(leaf, positions, is_suspect)).flatten()
+            let Some(own) = is_cloth.then(|| PosedLeaf::new(leaf, positions, is_suspect)).flatten()
             else {
                 return found;
             };
@@ -50,19 +51,21 @@ impl BroadPhase {
                     _ if !surfaces.may_collide(leaf.body, other.body) => {}
                     Kind::HalfSpace => {}
                     Kind::Cloth { .. } => {
-                        let Some(other) = Placed::new(other, positions, is_suspect) else {
+                        let Some(other) = PosedLeaf::new(other, positions, is_suspect) else {
                             continue;
                         };
-                        own.pierce(&other, &mut found);
+                        own.find_edge_crossings(&other, &mut found);
                     }
                     Kind::Shell => {
-                        let Some(other) = Placed::new(other, positions, &|_| true) else {
+                        let Some(other) = PosedLeaf::new(other, positions, &|_| true) else {
                             continue;
                         };
-                        own.pierce(&other, &mut found);
-                        other.pierce(&own, &mut found);
+                        own.find_edge_crossings(&other, &mut found);
+                        other.find_edge_crossings(&own, &mut found);
                     }
-                    Kind::Rod { radius } => own.dip(other, positions, radius, &mut found),
+                    Kind::Rod { radius } => {
+                        own.find_capsule_crossings(other, positions, radius, &mut found)
+                    }
                 }
             }
             found
@@ -73,8 +76,8 @@ impl BroadPhase {
         found
     }
 
-    /// Visits the triangles of a collider that may be within `reach` of `point`, the nearer ones
-    /// first. Each visit gives the reach for the rest.
+    /// Visits the triangles of the collider `body` that may be within `reach` of `point`, nearer
+    /// leaves first. Each visit returns the reach for the rest of the search.
     pub fn visit_near(
         &self,
         body: u32,
@@ -89,35 +92,35 @@ impl BroadPhase {
     }
 }
 
-/// A leaf where it is now.
-struct Placed<'a> {
+/// A leaf with the current positions of its vertices.
+struct PosedLeaf<'a> {
     leaf: &'a Leaf,
     points: Lanes<Vec3A>,
-    /// A bit for each lane of `points`.
+    /// A bit for each lane of `points` whose vertex is a suspect.
     suspects: u32,
-    bounds: Bounds,
+    bounds: Aabb,
 }
 
 #[derive(Clone, Copy)]
-struct Bounds([Vec3A; 2]);
+struct Aabb([Vec3A; 2]);
 
-impl Bounds {
+impl Aabb {
     fn of<const N: usize>(points: [Vec3A; N]) -> Self {
         Self([Vec3A::min, Vec3A::max].map(|pick| points.into_iter().fold(points[0], pick)))
     }
 
-    fn meets(self, other: Self) -> bool {
+    fn overlaps(self, other: Self) -> bool {
         (self.0[0].cmple(other.0[1]) & other.0[0].cmple(self.0[1])).all()
     }
 }
 
-impl<'a> Placed<'a> {
-    /// `None` if it has no suspect.
+impl<'a> PosedLeaf<'a> {
+    /// Returns `None` if no vertex of the leaf is a suspect.
     fn new(leaf: &'a Leaf, positions: &[Vec4], is_suspect: &dyn Fn(u32) -> bool) -> Option<Self> {
         let lanes = (0..leaf.vertex_count).filter(|&lane| is_suspect(leaf.vertices[lane]));
         let suspects = lanes.map(|lane| 1 << lane).reduce(|a, b| a | b)?;
         let points = leaf.vertices.map(|vertex| Vec3A::from_vec4(positions[vertex as usize]));
-        Some(Self { leaf, points, suspects, bounds: Bounds::of(points) })
+        Some(Self { leaf, points, suspects, bounds: Aabb::of(points) })
     }
 
     /// The corners of a feature, if one of them is a suspect.
@@ -132,21 +135,21 @@ impl<'a> Placed<'a> {
         all.filter_map(|index| Some((index, self.corners(&self.leaf.triangles, index)?)))
     }
 
-    /// Adds its edges that meet a triangle of `other`.
-    fn pierce(&self, other: &Self, found: &mut Vec<Crossing>) {
-        if !self.bounds.meets(other.bounds) {
+    /// Adds a crossing for each edge of this leaf that intersects a triangle of `other`.
+    fn find_edge_crossings(&self, other: &Self, found: &mut Vec<Crossing>) {
+        if !self.bounds.overlaps(other.bounds) {
             return;
         }
         let (mut near, mut count) = ([(0, [Vec3A::ZERO; 2], self.bounds); 2 * LANES], 0);
         for index in 0..self.leaf.edge_count {
             if let Some(ends) = self.corners(&self.leaf.edges[index / LANES], index % LANES) {
-                near[count] = (index, ends, Bounds::of(ends));
-                count += usize::from(near[count].2.meets(other.bounds));
+                near[count] = (index, ends, Aabb::of(ends));
+                count += usize::from(near[count].2.overlaps(other.bounds));
             }
         }
         for (index, corners) in other.triangles() {
-            let (triangle, bounds) = (other.leaf.triangle(index), Bounds::of(corners));
-            for &(index, ends, _) in near[..count].iter().filter(|edge| edge.2.meets(bounds)) {
+            let (triangle, bounds) = (other.leaf.triangle(index), Aabb::of(corners));
+            for &(index, ends, _) in near[..count].iter().filter(|edge| edge.2.overlaps(bounds)) {
                 let edge = self.leaf.edge(index);
                 if !edge.iter().any(|vertex| triangle.contains(vertex))
                     && edge_meets_triangle(ends.map(Vec3A::as_dvec3), corners.map(Vec3A::as_dvec3))
@@ -161,9 +164,16 @@ impl<'a> Placed<'a> {
         }
     }
 
-    /// Adds its triangles that reach into `rod`.
-    fn dip(&self, rod: &Leaf, positions: &[Vec4], radius: f32, found: &mut Vec<Crossing>) {
-        let (edge, bodies) = ([rod.vertices[0], rod.vertices[1]], [rod.body, self.leaf.body]);
+    /// Adds a crossing for each triangle of this leaf that penetrates `capsule`.
+    fn find_capsule_crossings(
+        &self,
+        capsule: &Leaf,
+        positions: &[Vec4],
+        radius: f32,
+        found: &mut Vec<Crossing>,
+    ) {
+        let (edge, bodies) =
+            ([capsule.vertices[0], capsule.vertices[1]], [capsule.body, self.leaf.body]);
         let axis = edge.map(|end| positions[end as usize].truncate().as_dvec3());
         for (index, corners) in self.triangles() {
             if distance(axis, corners.map(Vec3A::as_dvec3)) < radius.into() {
@@ -173,6 +183,7 @@ impl<'a> Placed<'a> {
     }
 }
 
+/// The distance between a segment and a triangle.
 fn distance([p, q]: [DVec3; 2], [a, b, c]: [DVec3; 3]) -> f64 {
     if p == q {
         return Features::VertexFace.closest([p, a, b, c]).distance;

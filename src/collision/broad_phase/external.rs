@@ -1,4 +1,4 @@
-//! A [`Strategy`] that says which leaves are neighbours, in place of the sphere tree.
+//! Lets a [`Strategy`] find the overlapping leaves in place of the built-in sphere tree.
 
 use glam::Vec4;
 
@@ -12,18 +12,18 @@ use crate::simd::LANES;
 
 pub struct ExternalBroadPhase {
     strategy: Box<dyn Strategy>,
-    /// Those of each leaf. It is empty until the strategy is built.
+    /// The sixteen vertices of each leaf. It is empty until the strategy is built.
     vertices: Vec<u32>,
     margins: Vec<f32>,
     changed: Vec<bool>,
     found: Found,
     pairs: Vec<[u32; 2]>,
-    /// The pairs of each leaf.
+    /// For each leaf, the indices in `pairs` of the pairs that it is in.
     incidence: Incidence,
 }
 
 impl ExternalBroadPhase {
-    /// `None` for the sphere tree itself.
+    /// Starts the strategy of `method`. Returns `None` for the default, which is the built-in tree.
     pub fn of(method: &Method) -> Result<Option<Self>, SimulationError> {
         if *method == Method::default() {
             return Ok(None);
@@ -46,7 +46,7 @@ impl ExternalBroadPhase {
         }))
     }
 
-    /// Makes the next update a build.
+    /// Makes the next update build the strategy from scratch.
     pub(super) fn forget(&mut self) {
         self.vertices.clear();
     }
@@ -89,7 +89,8 @@ impl ExternalBroadPhase {
         Ok(())
     }
 
-    /// Replaces `found` with the neighbours of a stale leaf, in an order that no thread affects.
+    /// Replaces `found` with the neighbours of a stale leaf. They are sorted, so that the order
+    /// does not depend on the threads.
     pub(super) fn query(&self, leaf: usize, found: &mut Vec<u32>) {
         let pairs = self.incidence.at(leaf).iter().map(|&pair| self.pairs[pair as usize]);
         found.clear();

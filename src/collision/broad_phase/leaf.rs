@@ -1,7 +1,8 @@
 //! The leaves of the sphere tree: small connected sets of triangles that fit the SIMD lanes.
 //!
 //! Each vertex and each edge is *owned* by exactly one of the leaves that hold it, so a pair of
-//! features is tested once however many triangles share them.
+//! features is tested once however many triangles share them. This is the idea of representative
+//! triangles (Curtis, Tamstorf and Manocha, 2008), applied to leaves instead of single triangles.
 
 use std::ops::Range;
 
@@ -12,7 +13,8 @@ use crate::geometry::sphere::{Support, minimal_sphere};
 use crate::geometry::split::sort_into_runs;
 use crate::simd::{LANES, Lanes, first_lanes};
 
-/// Growth looks at no more triangles than this round one vertex, so a huge fan stays cheap.
+/// A growing leaf looks at no more than this many triangles round one vertex, so that a vertex of
+/// very high valence stays cheap.
 const MAX_FAN: usize = 24;
 
 #[derive(Debug, Clone, Default)]
@@ -26,22 +28,22 @@ pub struct Leaf {
     pub vertex_count: usize,
     pub triangle_count: usize,
     pub edge_count: usize,
-    /// A bit for each lane of `vertices`.
+    /// A bit for each lane of `vertices` whose vertex this leaf owns.
     pub owned_vertices: u32,
-    /// The minimal sphere of the rest shape.
+    /// The support points of the minimal bounding sphere of the rest shape.
     pub support: Support,
     pub body: u32,
     /// The greatest skin of its vertices.
     pub skin: f32,
-    /// The connected piece that it is part of.
+    /// The connected component that the leaf belongs to.
     pub piece: u32,
-    /// A sphere round it at rest: the centre, and the radius in w.
+    /// The bounding sphere of the rest shape, with its radius in w.
     pub at_rest: Vec4,
 }
 
 impl Leaf {
-    /// The leaf of one vertex, or of two and their edge.
-    pub fn rod(vertices: Range<usize>, rest: &[Vec4]) -> Self {
+    /// The leaf of a sphere, which is one vertex, or of a capsule, which is two and their edge.
+    pub fn capsule(vertices: Range<usize>, rest: &[Vec4]) -> Self {
         let mut leaf = Self::default();
         for vertex in vertices {
             leaf.lane_of(vertex as u32);
@@ -94,10 +96,11 @@ impl Leaf {
     }
 }
 
-/// Grows leaves one after another, each from the first free triangle in spatial order.
-pub fn cut_into_leaves(vertices: Range<usize>, triangles: &[[u32; 3]], rest: &[Vec4]) -> Vec<Leaf> {
+/// Partitions a mesh into leaves by greedy region growing. Each leaf starts from the first free
+/// triangle in spatial order.
+pub fn build_leaves(vertices: Range<usize>, triangles: &[[u32; 3]], rest: &[Vec4]) -> Vec<Leaf> {
     let centre = |corners: &[u32; 3]| corners.iter().map(|&v| rest[v as usize]).sum::<Vec4>() / 3.0;
-    let mut cutter = Cutter {
+    let mut builder = LeafBuilder {
         triangles,
         centres: triangles.iter().map(|corners| centre(corners).truncate()).collect(),
         fans: Incidence::new(vertices.clone(), triangles),
@@ -108,11 +111,11 @@ pub fn cut_into_leaves(vertices: Range<usize>, triangles: &[[u32; 3]], rest: &[V
         frontier: Vec::new(),
     };
     let mut seeds: Vec<u32> = (0..triangles.len() as u32).collect();
-    sort_into_runs(&mut seeds, 1, &|triangle| cutter.centres[triangle as usize]);
-    seeds.into_iter().filter_map(|seed| Some(cutter.grow(seed as usize)?.finish(rest))).collect()
+    sort_into_runs(&mut seeds, 1, &|triangle| builder.centres[triangle as usize]);
+    seeds.into_iter().filter_map(|seed| Some(builder.grow(seed as usize)?.finish(rest))).collect()
 }
 
-struct Cutter<'a> {
+struct LeafBuilder<'a> {
     triangles: &'a [[u32; 3]],
     centres: Vec<Vec3>,
     fans: Incidence,
@@ -121,11 +124,11 @@ struct Cutter<'a> {
     owned_vertices: Vec<bool>,
     /// For each triangle of `frontier`, how many of its corners the growing leaf lacks.
     missing: Vec<u8>,
-    /// The free triangles at the vertices of that leaf.
+    /// The free triangles that share a vertex with the growing leaf.
     frontier: Vec<u32>,
 }
 
-impl Cutter<'_> {
+impl LeafBuilder<'_> {
     fn grow(&mut self, seed: usize) -> Option<Leaf> {
         let mut next = Some(Some(seed).filter(|&seed| !self.taken[seed])?);
         let (mut leaf, mut sum) = (Leaf::default(), Vec3::ZERO);
@@ -152,8 +155,8 @@ impl Cutter<'_> {
         best.map(|best| best as usize & 0x7fff_ffff)
     }
 
-    /// Takes note that the leaf has gained `vertex`.
-    fn advance(&mut self, leaf: &Leaf, vertex: u32) {
+    /// Updates the frontier after the leaf has gained `vertex`.
+    fn extend_frontier(&mut self, leaf: &Leaf, vertex: u32) {
         for &triangle in self.fans.at(vertex as usize).iter().take(MAX_FAN) {
             if !self.taken[triangle as usize] {
                 let is_missing = |corner: &u32| u8::from(!leaf.held().contains(corner));
@@ -166,7 +169,7 @@ impl Cutter<'_> {
         }
     }
 
-    /// Whether a triangle that is taken has the edge between `ends`.
+    /// Whether a triangle that is already in a leaf has the edge between `ends`.
     fn is_owned(&self, ends: [u32; 2]) -> bool {
         let [first, second] = ends.map(|end| self.fans.at(end as usize));
         let (fan, other) =
@@ -191,6 +194,6 @@ impl Cutter<'_> {
         leaf.triangle_count += 1;
         self.taken[triangle] = true;
         self.frontier.retain(|&other| other as usize != triangle);
-        (held..leaf.vertex_count).for_each(|lane| self.advance(leaf, leaf.vertices[lane]));
+        (held..leaf.vertex_count).for_each(|lane| self.extend_frontier(leaf, leaf.vertices[lane]));
     }
 }

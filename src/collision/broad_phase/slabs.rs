@@ -1,7 +1,11 @@
-//! Which features of two leaves may meet, by slabs in a frame that follows the first leaf.
+//! The mid phase, which finds the features of two leaves that may meet.
 //!
-//! The frame lies along the leaf's first triangle and moves with its centre, so the slabs stay
-//! thin however the cloth is turned and however fast it flies. Each bound is one byte, so a few
+//! Each swept feature is bounded by a k-DOP (Klosowski et al., 1998) of five slabs. Two features
+//! may meet only if low₁ ≤ high₂ + reach and low₂ ≤ high₁ + reach along every axis.
+//!
+//! Unlike those of the source, the axes are not fixed in the world. They are aligned with the first
+//! triangle of one leaf and move with its centre, so the slabs stay thin however the cloth is
+//! turned and however fast it flies. Each bound is quantized to a one-byte *level*, so a few
 //! instructions test one feature against sixteen.
 
 use std::f32::consts::FRAC_1_SQRT_2;
@@ -14,33 +18,38 @@ use crate::collision::broad_phase::leaf::Leaf;
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::simd::*;
 
-/// The normal, two tangents and their two diagonals.
+/// The number of slab axes: the normal, two tangents and the two diagonals between the tangents.
 const AXES: usize = 5;
-/// Two bounds for each axis, four to a word.
+/// The number of 32-bit words that hold the two one-byte bounds of every axis.
 const WORDS: usize = AXES.div_ceil(2);
-/// Room for every pair of features of two leaves, and for one more store.
-pub const MOST_HITS: usize = 6 * LANES * LANES + LANES;
+/// Space for every pair of features of two leaves, and for one more SIMD store.
+pub const MAX_HITS: usize = 6 * LANES * LANES + LANES;
 
-/// In `marks`, above a bit for each vertex of the probe. Features with a common mark are no pair.
+/// The bit of [`FeatureBatch::marks`] for a feature that has no stale vertex.
 const SETTLED: u32 = 1 << 16;
+/// The bit of [`FeatureBatch::marks`] for a lane that holds no feature.
 const UNUSED: u32 = 1 << 17;
-/// A hit has a byte for each vertex of its pair: the lane, and whether it is in the other leaf.
-const IN_OTHER: u32 = 0x10;
+/// A hit has one byte for each vertex of its pair, whose low four bits are the vertex's lane. This
+/// bit of the byte is set if the vertex is in the target leaf.
+const IN_TARGET: u32 = 0x10;
+/// This bit of a hit's first byte is set for a vertex–face pair.
 const IS_FACE: u32 = 0x80;
 
-/// Sixteen features.
+/// The quantized k-DOPs of sixteen features.
 #[derive(Clone, Copy)]
-struct Group<S: Simd> {
-    /// For each axis the highest level, and the complement of the lowest. Two features meet if no
-    /// two opposite bytes add up to less than 255.
+struct FeatureBatch<S: Simd> {
+    /// For each axis, the complement of the lowest level and then the highest level. Two features
+    /// overlap if no two opposite bytes add up to less than 255.
     bounds: [u32x16<S>; WORDS],
+    /// A bit for each vertex of the probe that the feature has, and then [`SETTLED`] and
+    /// [`UNUSED`]. Two features with a common bit do not form a pair.
     marks: u32x16<S>,
-    /// Its bytes of a hit.
+    /// The bytes that each feature contributes to a hit.
     code: u32x16<S>,
 }
 
-/// Sixteen features of the other leaf, to be taken one at a time.
-struct Rows {
+/// Sixteen features of the target leaf, which are tested one at a time.
+struct TargetFeatures {
     bounds: [Lanes<u32>; WORDS],
     marks: Lanes<u32>,
     code: Lanes<u32>,
@@ -48,38 +57,39 @@ struct Rows {
 
 /// The leaf that a [`Probe`] is tested against.
 #[derive(Clone, Copy)]
-pub struct Other<'a> {
+pub struct TargetLeaf<'a> {
     pub leaf: &'a Leaf,
     pub sweep: &'a SweptLeaf,
     /// Whether it is the probe's own leaf.
     pub is_self: bool,
 }
 
-/// A leaf, ready to be tested against others. Its groups hold their bounds the other way round
-/// and complemented, so a feature is beside them if any of their bytes is the greater.
+/// A leaf that is prepared for tests against other leaves. Its bounds are swapped and complemented,
+/// so a target feature is separated from a probe feature if any byte of the probe's is the greater.
 pub struct Probe<'a, S: Simd> {
     simd: S,
     leaf: &'a Leaf,
-    frame: Frame,
-    vertices: Group<S>,
-    triangles: Group<S>,
-    edges: [Group<S>; 2],
+    frame: SlabFrame,
+    vertices: FeatureBatch<S>,
+    triangles: FeatureBatch<S>,
+    edges: [FeatureBatch<S>; 2],
 }
 
-/// Maps distances along each axis to levels, with the probe's leaf between 1 and 254. Any map that
-/// keeps their order loses no pair.
-struct Frame {
+/// Maps distances along each axis to levels, with the probe's leaf between 1 and 254. The map is
+/// monotonic, so quantization loses no pair.
+struct SlabFrame {
     axes: [Vec3; 3],
     centres: [Vec3; 2],
     low: [f32; AXES],
     high: [f32; AXES],
 }
 
-/// The lowest and highest that each vertex gets along each axis.
+/// The least and the greatest coordinate that each vertex reaches along each axis.
 type Extents<S> = [[f32x16<S>; 2]; AXES];
 
-impl Frame {
-    /// The normal of the first triangle, the direction of its shortest side, and their product.
+impl SlabFrame {
+    /// The normal of the first triangle, the direction of its shortest side, and their cross
+    /// product.
     fn axes(leaf: &Leaf, sweep: &SweptLeaf) -> [Vec3; 3] {
         let [a, b, c] =
             std::array::from_fn(|k| point(&sweep.paths[0], leaf.triangles[k][0] as usize));
@@ -112,13 +122,13 @@ impl Frame {
 
     /// Whether all of `extents` lie to the same side of the probe's leaf along some axis.
     #[inline(always)]
-    fn is_beside<S: Simd>(&self, extents: &Extents<S>) -> bool {
-        let mut is_beside = false;
+    fn is_separated<S: Simd>(&self, extents: &Extents<S>) -> bool {
+        let mut is_separated = false;
         for (axis, [low, high]) in extents.iter().enumerate() {
-            is_beside |=
+            is_separated |=
                 low.simd_gt(self.high[axis]).all_true() | high.simd_lt(self.low[axis]).all_true();
         }
-        is_beside
+        is_separated
     }
 
     #[inline(always)]
@@ -142,26 +152,26 @@ impl Frame {
 impl<'a, S: Simd> Probe<'a, S> {
     #[inline(always)]
     pub fn new(simd: S, leaf: &'a Leaf, sweep: &SweptLeaf) -> Self {
-        let (axes, centres) = (Frame::axes(leaf, sweep), sweep.sphere.centres);
-        let mut frame = Frame { axes, centres, low: [0.0; AXES], high: [0.0; AXES] };
+        let (axes, centres) = (SlabFrame::axes(leaf, sweep), sweep.sphere.centres);
+        let mut frame = SlabFrame { axes, centres, low: [0.0; AXES], high: [0.0; AXES] };
         let extents = frame.extents(simd, sweep, 0.0);
         for (axis, [low, high]) in extents.iter().enumerate() {
             (frame.low[axis], frame.high[axis]) = (low.reduce_min(), high.reduce_max());
         }
         let (numbers, bounds) = (lane_numbers(simd), frame.bounds(simd, &extents));
         let marks = (u32x16::splat(simd, 1) << numbers) | stale_marks(simd, sweep);
-        let corners = Group { bounds, marks, code: numbers };
+        let corners = FeatureBatch { bounds, marks, code: numbers };
         let edges = [
-            corners.joined(simd, &leaf.edges[0], 0).facing(simd, leaf.edge_lanes(0)),
-            corners.joined(simd, &leaf.edges[1], 0).facing(simd, leaf.edge_lanes(1)),
+            corners.joined(simd, &leaf.edges[0], 0).into_probe(simd, leaf.edge_lanes(0)),
+            corners.joined(simd, &leaf.edges[1], 0).into_probe(simd, leaf.edge_lanes(1)),
         ];
         let triangles = corners.joined(simd, &leaf.triangles, 1);
-        let triangles = triangles.facing(simd, first_lanes(leaf.triangle_count));
+        let triangles = triangles.into_probe(simd, first_lanes(leaf.triangle_count));
         Self {
             simd,
             leaf,
             frame,
-            vertices: corners.facing(simd, leaf.owned_vertices),
+            vertices: corners.into_probe(simd, leaf.owned_vertices),
             triangles,
             edges,
         }
@@ -169,24 +179,24 @@ impl<'a, S: Simd> Probe<'a, S> {
 
     /// Whether any of `other` may come within `reach`.
     #[inline(always)]
-    pub fn may_meet(&self, other: Other, reach: f32) -> bool {
-        !self.frame.is_beside(&self.frame.extents(self.simd, other.sweep, reach))
+    pub fn may_meet(&self, other: TargetLeaf, reach: f32) -> bool {
+        !self.frame.is_separated(&self.frame.extents(self.simd, other.sweep, reach))
     }
 
-    /// Adds to `found` a copy of `model` for each pair of features that has a stale vertex,
-    /// shares none, and may come within `reach`.
+    /// Adds to `found` a copy of `template` for each pair of features that has a stale vertex,
+    /// shares no vertex, and may come within `reach`.
     #[inline(always)]
     pub fn test(
         &self,
-        other: Other,
+        other: TargetLeaf,
         reach: f32,
-        model: Pair,
-        hits: &mut [u32; MOST_HITS],
+        template: Pair,
+        hits: &mut [u32; MAX_HITS],
         found: &mut Pairs,
     ) {
-        let (simd, Other { leaf, sweep, is_self }) = (self.simd, other);
+        let (simd, TargetLeaf { leaf, sweep, is_self }) = (self.simd, other);
         let extents = self.frame.extents(simd, sweep, reach);
-        if self.frame.is_beside(&extents) {
+        if self.frame.is_separated(&extents) {
             return;
         }
         let theirs = u32x16::load_array_ref(simd, &leaf.vertices);
@@ -194,10 +204,10 @@ impl<'a, S: Simd> Probe<'a, S> {
         for (lane, &ours) in self.leaf.vertices.iter().enumerate() {
             marks = theirs.simd_eq(ours).select(marks | 1 << lane, marks);
         }
-        let corners = Group {
+        let corners = FeatureBatch {
             bounds: self.frame.bounds(simd, &extents),
             marks,
-            code: lane_numbers(simd) | IN_OTHER,
+            code: lane_numbers(simd) | IN_TARGET,
         };
 
         let mut hits = Hits { codes: hits, count: 0 };
@@ -217,7 +227,7 @@ impl<'a, S: Simd> Probe<'a, S> {
                 hits.add(simd, &self.edges[1], &rows, lane, allowed >> LANES);
             }
         }
-        hits.decode(simd, [&self.leaf.vertices, &leaf.vertices], model, found);
+        hits.decode(simd, [&self.leaf.vertices, &leaf.vertices], template, found);
     }
 }
 
@@ -231,27 +241,28 @@ fn bytes<S: Simd>(words: u32x16<S>) -> u8x64<S> {
     words.bitcast()
 }
 
-impl<S: Simd> Group<S> {
-    /// The features whose corners are the given lanes of these vertices. Their code starts at
-    /// byte `place`.
+impl<S: Simd> FeatureBatch<S> {
+    /// The features whose corners are the given lanes of these vertices. Their bytes of a hit start
+    /// at byte `place`.
     #[inline(always)]
     fn joined<const N: usize>(&self, simd: S, corners: &[Lanes<u32>; N], place: usize) -> Self {
         let none = u32x16::splat(simd, 0);
-        let mut group = Self { bounds: [none; WORDS], marks: none, code: none };
+        let mut features = Self { bounds: [none; WORDS], marks: none, code: none };
         for (corner, lanes) in corners.iter().enumerate() {
             let lanes = u32x16::load_array_ref(simd, lanes);
-            for (bound, &own) in group.bounds.iter_mut().zip(&self.bounds) {
+            for (bound, &own) in features.bounds.iter_mut().zip(&self.bounds) {
                 *bound = bytes(*bound).max(bytes(permute(simd, own, lanes))).bitcast();
             }
-            group.marks |= permute(simd, self.marks, lanes);
-            group.code |= (lanes | (self.code & IN_OTHER)) << (8 * (place + corner)) as u32;
+            features.marks |= permute(simd, self.marks, lanes);
+            features.code |= (lanes | (self.code & IN_TARGET)) << (8 * (place + corner)) as u32;
         }
-        group
+        features
     }
 
-    /// As a probe holds it. Until now the mark of a settled feature meant the opposite.
+    /// Converts the features to the form that a [`Probe`] holds. The [`SETTLED`] bit meant "has a
+    /// stale vertex" until now, and is inverted here.
     #[inline(always)]
-    fn facing(mut self, simd: S, used: u32) -> Self {
+    fn into_probe(mut self, simd: S, used: u32) -> Self {
         for bound in &mut self.bounds {
             *bound = !(((*bound & 0x00ff_00ff) << 8) | ((*bound >> 8) & 0x00ff_00ff));
         }
@@ -260,13 +271,14 @@ impl<S: Simd> Group<S> {
         self
     }
 
-    /// As the other leaf holds it, with the lanes that meet the probe's leaf at all.
+    /// Converts the features to the form of a target, and returns the lanes that overlap the bounds
+    /// of the whole probe leaf.
     #[inline(always)]
-    fn rows(&self, simd: S, flag: u32) -> (Rows, u32) {
+    fn rows(&self, simd: S, flag: u32) -> (TargetFeatures, u32) {
         let [a, b, c] = self.bounds;
         let least: u32x16<S> = bytes(a).min(bytes(b)).min(bytes(c)).bitcast();
         let beyond: u32x16<S> = u8x64::splat(simd, 1).saturating_sub(bytes(least)).bitcast();
-        let rows = Rows {
+        let rows = TargetFeatures {
             bounds: [a.to_array(), b.to_array(), c.to_array()],
             marks: ((self.marks ^ SETTLED) | UNUSED).to_array(),
             code: (self.code | flag).to_array(),
@@ -276,14 +288,22 @@ impl<S: Simd> Group<S> {
 }
 
 struct Hits<'a> {
-    codes: &'a mut [u32; MOST_HITS],
+    codes: &'a mut [u32; MAX_HITS],
     count: usize,
 }
 
 impl Hits<'_> {
-    /// Adds the `allowed` features of `own` that pair with the one in `lane` of `rows`.
+    /// Adds a hit for each `allowed` feature of `own` that overlaps the feature in `lane` of
+    /// `rows`.
     #[inline(always)]
-    fn add<S: Simd>(&mut self, simd: S, own: &Group<S>, rows: &Rows, lane: usize, allowed: u32) {
+    fn add<S: Simd>(
+        &mut self,
+        simd: S,
+        own: &FeatureBatch<S>,
+        rows: &TargetFeatures,
+        lane: usize,
+        allowed: u32,
+    ) {
         let lane = lane % LANES;
         let mut apart = own.marks & rows.marks[lane];
         for (&ours, theirs) in own.bounds.iter().zip(&rows.bounds) {
@@ -291,10 +311,10 @@ impl Hits<'_> {
                 .saturating_sub(bytes(u32x16::splat(simd, theirs[lane])))
                 .bitcast::<u32x16<S>>();
         }
-        let meets = apart.simd_eq(0) & mask32x16::from_bitmask(simd, allowed.into());
-        let codes = (own.code | rows.code[lane]).compress(meets);
+        let overlaps = apart.simd_eq(0) & mask32x16::from_bitmask(simd, allowed.into());
+        let codes = (own.code | rows.code[lane]).compress(overlaps);
         codes.store_slice(&mut self.codes[self.count..][..LANES]);
-        self.count += meets.to_bitmask().count_ones() as usize;
+        self.count += overlaps.to_bitmask().count_ones() as usize;
     }
 
     #[inline(always)]
@@ -302,26 +322,26 @@ impl Hits<'_> {
         &self,
         simd: S,
         [ours, theirs]: [&Lanes<u32>; 2],
-        model: Pair,
+        template: Pair,
         found: &mut Pairs,
     ) {
         let (ours, theirs) =
             (u32x16::load_array_ref(simd, ours), u32x16::load_array_ref(simd, theirs));
         for first in (0..self.count).step_by(LANES) {
             let codes = u32x16::from_slice(simd, &self.codes[first..][..LANES]);
-            let flags = u32x16::splat(simd, model.flags);
+            let flags = u32x16::splat(simd, template.flags);
             let mut batch = Batch {
                 vertices: [[0; LANES]; 4],
-                gap: [model.gap; LANES],
-                core: [model.core; LANES],
-                friction: [model.friction; LANES],
+                gap: [template.gap; LANES],
+                core: [template.core; LANES],
+                friction: [template.friction; LANES],
                 flags: (codes & IS_FACE).simd_eq(0).select(flags, flags | Pair::FACE).to_array(),
             };
             for (place, vertices) in batch.vertices.iter_mut().enumerate() {
                 let byte = codes >> (8 * place) as u32;
                 let [own, other] =
                     [permute(simd, ours, byte & 15), permute(simd, theirs, byte & 15)];
-                *vertices = (byte & IN_OTHER).simd_eq(0).select(own, other).to_array();
+                *vertices = (byte & IN_TARGET).simd_eq(0).select(own, other).to_array();
             }
             found.push_lanes(simd, &batch, first_lanes((self.count - first).min(LANES)));
         }

@@ -1,4 +1,4 @@
-//! Spheres and leaves that move on straight lines through a step.
+//! Swept bounding volumes: spheres and leaves that move on straight lines through a step.
 
 use glam::{Vec3, Vec3A, Vec4};
 
@@ -7,8 +7,8 @@ use crate::geometry::sphere::Support;
 use crate::geometry::tolerance::ROUNDING_F32;
 use crate::simd::*;
 
-/// A sphere with a centre at each end of the step, so what flies as one is bounded as tightly
-/// as what rests.
+/// A sphere with a centre at each end of the step, so that cloth in fast uniform motion is bounded
+/// as tightly as cloth at rest.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Sphere {
     pub centres: [Vec3; 2],
@@ -25,7 +25,12 @@ pub fn point(points: &[Lanes; 3], lane: usize) -> Vec3 {
 }
 
 impl Sphere {
-    /// The sphere centred by `support` that holds the balls of `radii` on `paths`.
+    /// A sphere that encloses the balls of `radii` on `paths` throughout the step.
+    ///
+    /// Welzl's algorithm (1991) gave `support` when the leaf or the node was built, and is not run
+    /// again. At each end the centre is c = Σ wₖ pₖ over the support points, and the radius is
+    /// max(|pᵢ − c| + rᵢ) over both ends, plus a bound on rounding. So the sphere always encloses
+    /// the balls, but is only nearly minimal.
     #[inline(always)]
     pub fn around<S: Simd>(simd: S, paths: &Paths, radii: f32x16<S>, support: &Support) -> Self {
         let mut sphere = Self::default();
@@ -48,20 +53,20 @@ impl Sphere {
     }
 }
 
-/// A leaf on the paths that its pairs were listed for.
+/// A leaf on the cached paths of its vertices, with its bounding volumes.
 #[derive(Debug, Clone, Default)]
 #[repr(align(64))]
 pub struct SweptLeaf {
     pub paths: Paths,
     pub sphere: Sphere,
-    /// The least and the greatest corner of the box that it sweeps, margin included.
+    /// The least and the greatest corner of the axis-aligned box that it sweeps, margin included.
     pub corners: [Vec3A; 2],
     /// The lanes of the vertices whose pairs must be listed anew.
     pub stale: u32,
 }
 
 impl SweptLeaf {
-    /// Follows `leaf` on `paths`, with `margin` round its vertices.
+    /// Refits the bounds to the vertices of `leaf` on `paths`, with `margin` round each vertex.
     #[inline(always)]
     pub fn refit<S: Simd>(&mut self, simd: S, leaf: &Leaf, paths: &[Vec<Vec4>; 2], margin: f32) {
         for (points, positions) in self.paths.iter_mut().zip(paths) {
@@ -78,9 +83,10 @@ impl SweptLeaf {
         self.corners = [low - reach, high + reach];
     }
 
-    /// Spheres round flat leaves reach through several layers of a pile. Boxes part most of those.
+    /// Whether the swept boxes overlap. The sphere round a flat leaf reaches through several layers
+    /// of a pile, and the boxes cull most of those false positives.
     #[inline(always)]
-    pub fn box_meets(&self, other: &Self) -> bool {
+    pub fn box_overlaps(&self, other: &Self) -> bool {
         (self.corners[0].cmple(other.corners[1]) & self.corners[1].cmpge(other.corners[0])).all()
     }
 }

@@ -24,7 +24,7 @@ fn key(features: Features, [a, b, c, d]: [u32; 4]) -> Key {
 }
 
 /// Two sheets, 5 cm apart.
-fn sheets() -> (BroadPhase, Vec<Vec4>, Vec<[u32; 3]>) {
+pub(super) fn sheets() -> (BroadPhase, Vec<Vec4>, Vec<[u32; 3]>) {
     let mesh = Mesh::grid(Vec2::ONE, [9, 9]);
     let lifted = |y: f32| mesh.positions.iter().map(move |at| at.with_y(y).extend(1.0));
     let positions: Vec<Vec4> = lifted(0.0).chain(lifted(0.05)).collect();
@@ -56,7 +56,7 @@ fn all_pairs(triangles: &[[u32; 3]]) -> Vec<(Features, [u32; 4])> {
 }
 
 #[test]
-fn the_list_holds_every_near_pair_once_through_whole_and_partial_updates() {
+fn the_pair_cache_holds_every_near_pair_once_through_whole_and_partial_updates() {
     let (mut broad_phase, mut start, triangles) = sheets();
     let (every_pair, mut random, mut near) = (all_pairs(&triangles), Random(5), 0);
     for step in 0..12 {

@@ -1,21 +1,27 @@
-//! Continuous tests in f64 that may raise a false alarm but never miss.
+//! Continuous collision detection (CCD) by conservative advancement (Mirtich, 1996), in f64. It may
+//! give a false positive, but never a false negative.
 //!
-//! The features are apart while a plane separates their polygon of differences from zero. Its
-//! corners move on straight lines, so a plane that separates at two instants separates between
-//! them. The test takes the plane at the closest points, jumps to the time when it stops
-//! separating, and takes a new one. Any plane gives a sound jump, so coplanar, parallel and
-//! collapsed features need no special case: a poor plane can only end in a false alarm.
+//! Two features are apart while a plane separates their Minkowski difference, a polygon, from the
+//! origin. The polygon's corners move on straight lines, so a plane that separates at two instants
+//! separates between them. The test takes the separating plane at the closest points, advances to
+//! the time when that plane stops separating, and takes a new one.
+//!
+//! With hₖ the height of corner k above the plane now and eₖ its height at the end, the time
+//! advances by (1 − t) · min hₖ / (hₖ − eₖ) over the corners with eₖ ≤ 0. The source divides the
+//! distance by a bound on the speed instead. Any plane gives a safe advance, so coplanar, parallel
+//! and collapsed features need no special case: a poor plane can only cause a false positive.
 
 use glam::DVec3;
 
 use crate::geometry::closest::{Closest, Features};
 use crate::geometry::tolerance::ROUNDING_F64;
 
-/// A pair still undecided after this many planes is reported.
+/// A pair that is still undecided after this many separating planes is reported as an impact.
 const MAX_PLANES: usize = 256;
 
-/// A time no later than the first at which the features are within `distance`, with their
-/// closest points then. Coming within `distance + slack` may be reported too.
+/// A lower bound on the time of impact, at which the features first come within `distance`, with
+/// their closest points at that time. Features that come within `distance + slack` may be reported
+/// too.
 pub(crate) fn first_approach(
     features: Features,
     start: [DVec3; 4],

@@ -1,5 +1,9 @@
-//! The exact answer, by the cheapest of three tests that can prove it. The error bounds are
-//! derived in `docs/continuous.md`.
+//! Exact CCD as a filtered predicate: the cheapest of three tests that can prove the answer gives
+//! it.
+//!
+//! Conservative advancement proves a miss, a sign change of the coplanarity volume with error
+//! bounds proves a hit, and integer arithmetic decides the rest. The error bounds are derived in
+//! `docs/continuous.md`.
 
 use glam::DVec3;
 
@@ -22,7 +26,8 @@ pub fn first_touch(features: Features, start: [DVec3; 4], end: [DVec3; 4]) -> Op
     exact::first_touch(features, start, end).map(|exact| exact.max(time))
 }
 
-/// Whether one feature passes through the inside of the other near `time`, rounding or not.
+/// Whether one feature passes through the interior of the other near `time`, by a margin that
+/// rounding cannot explain.
 fn crosses_cleanly(features: Features, start: [DVec3; 4], end: [DVec3; 4], time: f64) -> bool {
     let [from, to] = [start, end].map(|points| {
         let [origin, second, third, _] = features.corners(points);
@@ -37,7 +42,7 @@ fn crosses_cleanly(features: Features, start: [DVec3; 4], end: [DVec3; 4], time:
     let changes_side = before.min(after) < -10.0 * ROUNDING_F64 * size.powi(3)
         && before.max(after) > 10.0 * ROUNDING_F64 * size.powi(3);
 
-    // The point of the plane that is at zero has the coordinates `s / area` and `t / area`.
+    // In the polygon's plane, the origin has the coordinates `s / area` and `t / area`.
     let [origin, along, across] = at(time);
     let normal = along.cross(across);
     let axis = normal.abs().max_position();

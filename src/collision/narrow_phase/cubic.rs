@@ -1,5 +1,8 @@
-//! The classical test: find when the four points lie in one plane, and look whether the features
-//! touch then.
+//! CCD by the coplanarity cubic (Provot, 1997; Bridson, Fedkiw and Anderson, 2002).
+//!
+//! The four points are coplanar at the roots of a(t) · (b(t) × c(t)), where a is a corner of their
+//! Minkowski difference and b and c are its sides there. The roots are found by bisection between
+//! the turning points, and the features are tested for proximity at each.
 
 use glam::DVec3;
 
@@ -17,14 +20,14 @@ pub fn first_touch(features: Features, start: [DVec3; 4], end: [DVec3; 4]) -> Op
     };
     let cubic = coplanarity(from, to);
     let mut ends = [0.0, 1.0, 1.0, 1.0];
-    for (end, turn) in ends[1..].iter_mut().zip(turns(cubic)) {
+    for (end, turn) in ends[1..].iter_mut().zip(turning_points(cubic)) {
         *end = if 0.0 < turn && turn < 1.0 { turn } else { 1.0 };
     }
     ends.sort_unstable_by(f64::total_cmp);
-    // A root at the end of a stretch, or a double one, may show no change of sign.
-    let stretches = ends.windows(2).filter(|ends| ends[0] < ends[1]);
+    // A root at the end of an interval, or a double root, may show no change of sign.
+    let intervals = ends.windows(2).filter(|ends| ends[0] < ends[1]);
     let times =
-        stretches.flat_map(|ends| root(cubic, ends[0], ends[1]).into_iter().chain([ends[1]]));
+        intervals.flat_map(|ends| root(cubic, ends[0], ends[1]).into_iter().chain([ends[1]]));
     std::iter::once(0.0).chain(times).find(touches)
 }
 
@@ -42,13 +45,13 @@ fn coplanarity(from: [DVec3; 4], to: [DVec3; 4]) -> [f64; 4] {
     ]
 }
 
-/// Where the slope is zero. One that does not exist is not finite.
-fn turns([_, linear, square, cube]: [f64; 4]) -> [f64; 2] {
+/// The turning points of the cubic. A turning point that does not exist is not finite.
+fn turning_points([_, linear, square, cube]: [f64; 4]) -> [f64; 2] {
     let sum = -square - (square * square - 3.0 * cube * linear).sqrt().copysign(square);
     [sum / (3.0 * cube), linear / sum]
 }
 
-/// The root in a stretch that only rises or only falls.
+/// The root in an interval on which the cubic is monotonic, by bisection.
 fn root(cubic: [f64; 4], mut low: f64, mut high: f64) -> Option<f64> {
     let is_below = |time: f64| cubic.iter().rev().fold(0.0, |sum, term| sum * time + term) < 0.0;
     let starts_below = is_below(low);

@@ -1,8 +1,9 @@
-//! Whether two moving features touch, in integer arithmetic with no rounding.
+//! Exact CCD, in integer arithmetic with no rounding.
 //!
-//! They touch when their polygon of differences holds zero. That can only be at a root of the
-//! volume that its corners span. If that volume is always zero, a first touch is at the start or
-//! on a side of the polygon.
+//! Two features touch when their Minkowski difference, a polygon, contains the origin. That can
+//! only happen at a root of the coplanarity cubic, which is the volume that the polygon's corners
+//! span. If that volume is always zero, the first touch is at the start or on a side of the
+//! polygon.
 
 use glam::DVec3;
 use num_bigint::BigInt;
@@ -19,7 +20,7 @@ struct Side {
     dot: Polynomial,
 }
 
-/// A time just before the first touch. All coordinates are finite.
+/// A time just before the first touch. All coordinates must be finite.
 pub fn first_touch(features: Features, start: [DVec3; 4], end: [DVec3; 4]) -> Option<f64> {
     let points = paths(start, end);
     let round: &[[usize; 2]] = match features {
@@ -33,10 +34,10 @@ pub fn first_touch(features: Features, start: [DVec3; 4], end: [DVec3; 4]) -> Op
     let volume = dot(&sides[0].cross, &corners[2]);
 
     let zero = Instant { numerator: BigInt::ZERO, shift: 0 };
-    if volume.sign_at(&zero) == 0 && holds_zero(&sides, &|value| value.sign_at(&zero)) {
+    if volume.sign_at(&zero) == 0 && contains_origin(&sides, &|value| value.sign_at(&zero)) {
         return Some(0.0);
     }
-    let search = |of: &Polynomial| first_root(of, |signs| holds_zero(&sides, signs));
+    let search = |of: &Polynomial| first_root(of, |signs| contains_origin(&sides, signs));
     if !volume.is_zero() {
         return search(&volume);
     }
@@ -45,8 +46,8 @@ pub fn first_touch(features: Features, start: [DVec3; 4], end: [DVec3; 4]) -> Op
     sides.iter().filter_map(on_side).min_by(f64::total_cmp)
 }
 
-/// Whether the polygon holds zero, at an instant when it lies in a plane through zero.
-fn holds_zero(sides: &[Side], signs: Signs) -> bool {
+/// Whether the polygon contains the origin, at an instant when its plane passes through the origin.
+fn contains_origin(sides: &[Side], signs: Signs) -> bool {
     for axis in 0..3 {
         let mut turn = 0;
         for sign in sides.iter().map(|side| signs(&side.cross[axis])) {
@@ -59,11 +60,11 @@ fn holds_zero(sides: &[Side], signs: Signs) -> bool {
             return true;
         }
     }
-    // All corners lie on one line through zero.
+    // All corners lie on one line through the origin.
     sides.iter().any(|side| signs(&side.dot) <= 0)
 }
 
-/// The points as functions of time, all scaled by the power of two that makes them whole.
+/// The points as polynomials in time, all scaled by the power of two that makes them integers.
 fn paths(start: [DVec3; 4], end: [DVec3; 4]) -> [Vector; 4] {
     let numbers = start.iter().chain(&end).flat_map(|point| point.to_array().map(parts));
     let least = numbers.filter(|(odd, _)| *odd != 0).map(|(_, power)| power).min().unwrap_or(0);

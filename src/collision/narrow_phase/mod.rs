@@ -1,4 +1,5 @@
-//! The narrow phases: whether and when two moving features touch.
+//! The narrow phase: continuous collision detection (CCD), which finds whether and when two moving
+//! features touch.
 
 pub(crate) mod ccd;
 mod certified;
@@ -15,13 +16,14 @@ use glam::DVec3;
 use self::ccd::first_approach;
 use crate::geometry::closest::Features;
 
-/// Conservative advancement stops within this fraction of its gap beyond it.
+/// Conservative advancement may stop once the distance exceeds the gap by only this fraction of it.
 const SLACK_OF_GAP: f64 = 1e-3;
 
 /// A continuous collision test. Its points move on straight lines from `start` to `end`, and it
 /// gives the time of impact as a fraction of that step, or `None`.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
+#[doc(alias("CCD", "time of impact"))]
 pub enum NarrowPhase {
     /// Exact for the numbers given: no miss and no false alarm. The time is never late.
     #[default]
@@ -29,6 +31,7 @@ pub enum NarrowPhase {
     /// Conservative advancement. It never misses, and the time is never late. Features that come
     /// within rounding of the gap, or within a thousandth more than it, may be reported,
     /// as are the rare pairs that 256 separating planes do not decide.
+    #[doc(alias("conservative advancement"))]
     Advancement {
         /// Features this near count as touching.
         gap: f64,
@@ -80,11 +83,13 @@ impl NarrowPhase {
 /// let time = nappe::collision::vertex_face(at(1.0), at(-3.0)).unwrap();
 /// assert!((time - 0.25).abs() < 1e-9);
 /// ```
+#[doc(alias("point_triangle_ccd"))]
 pub fn vertex_face(start: [DVec3; 4], end: [DVec3; 4]) -> Option<f64> {
     NarrowPhase::Certified.vertex_face(start, end)
 }
 
 /// As [`vertex_face`], for the edge of the first two points and the edge of the last two.
+#[doc(alias("edge_edge_ccd"))]
 pub fn edge_edge(start: [DVec3; 4], end: [DVec3; 4]) -> Option<f64> {
     NarrowPhase::Certified.edge_edge(start, end)
 }

@@ -48,7 +48,8 @@ impl Polynomial {
         }
     }
 
-    /// A positive multiple of what is left after dividing by `divisor`, which is not zero.
+    /// The pseudo-remainder: a positive multiple of the remainder after division by `divisor`,
+    /// which must not be zero.
     pub fn remainder(&self, divisor: &Self) -> Self {
         let (lead, lower) = divisor.0.split_last().expect("a divisor is not zero");
         let (mut rest, scale) = (self.0.clone(), lead * signum(lead));

@@ -1,6 +1,8 @@
 //! Closest points and separating planes for sixteen pairs at once, in f32.
 //!
-//! The method is that of [`crate::geometry::closest`]: each pair is a polygon of differences.
+//! The method is that of [`crate::geometry::closest`]. The Minkowski difference of a vertex and a
+//! triangle is a triangle, and that of two edges is a parallelogram. The distance between the
+//! features is the distance of that polygon from the origin.
 
 use glam::{Vec3, Vec4};
 
@@ -8,7 +10,8 @@ use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::geometry::tolerance::{ROUNDING_F32, TINY};
 use crate::simd::*;
 
-/// `origin + s·along + t·across`, over the unit square or, for a face, its half.
+/// The polygons `origin + s·along + t·across` of sixteen pairs. For two edges (s, t) covers the
+/// unit square, and for a vertex and a face it covers the half with s + t ≤ 1.
 #[derive(Clone, Copy)]
 pub struct MinkowskiDifferences<S: Simd> {
     pub origin: Vec3x16<S>,
@@ -17,24 +20,24 @@ pub struct MinkowskiDifferences<S: Simd> {
     pub is_face: mask32x16<S>,
 }
 
-/// The point of each polygon that is nearest to zero.
+/// The point of each polygon that is nearest to the origin.
 #[derive(Clone, Copy)]
 pub struct Nearest<S: Simd> {
     pub s: f32x16<S>,
     pub t: f32x16<S>,
     pub distance: f32x16<S>,
-    /// From the second feature to the first. Zero where they touch.
+    /// The unit normal from the second feature to the first. It is zero where they touch.
     pub normal: Vec3x16<S>,
-    /// Where the point is not on the polygon's border.
+    /// The lanes in which the point is in the polygon's interior and not on its border.
     pub inside: mask32x16<S>,
 }
 
 /// Two features that touch.
 pub struct Touching {
-    /// The vertex of each that is nearest to where they do.
+    /// For each feature, its vertex that is nearest to the contact point.
     pub vertices: [u32; 2],
     pub points: [Vec3; 2],
-    /// From the second feature to the first.
+    /// The unit normal from the second feature to the first.
     pub normal: Vec3,
 }
 
@@ -78,7 +81,7 @@ impl<S: Simd> MinkowskiDifferences<S> {
         let Self { origin, along, across, is_face } = *self;
         let face = along.cross(across);
         let area = face.length_squared();
-        // Each fraction waits for the one before, so all that can be is worked out beforehand.
+        // Each clamped coordinate depends on the one before, so the independent terms come first.
         let (along_square, across_square) = (along.length_squared(), across.length_squared());
         let (over_along, over_across) =
             (-reciprocal(simd, along_square), -reciprocal(simd, across_square));
@@ -94,7 +97,7 @@ impl<S: Simd> MinkowskiDifferences<S> {
         let s = beyond.select(splat(simd, 1.0) - on_third, s);
         let t = beyond.select(on_third, t);
         let inside = s.min(t).simd_gt(0.0) & s.max(t).simd_lt(1.0) & !beyond;
-        // Parallel edges have no face to speak of.
+        // The polygon of parallel edges is degenerate, and has no reliable normal.
         let inside = inside & area.simd_gt(along_square * across_square * 1e-6);
         let segment = self.at(s, t);
         let side = splat(simd, 1.0).copysign(face.dot(segment));
@@ -110,8 +113,11 @@ impl<S: Simd> MinkowskiDifferences<S> {
         normal.dot(self.origin) + self.is_face.select(along.min(across), along + across)
     }
 
-    /// A distance that each pair keeps while it moves on straight lines from `self` to `end`.
-    /// It is never too large, rounding included.
+    /// A lower bound, rounding included, on the distance that each pair keeps while it moves on
+    /// straight lines from `self` to `end`.
+    ///
+    /// The separating plane has the closest-point normal n at mid-step. The bound is the least n·x
+    /// over the polygon's corners x at both ends of the step.
     #[inline(always)]
     pub fn clearance(&self, simd: S, end: &Self) -> f32x16<S> {
         let normal = self.plus(end, splat(simd, 1.0)).nearest(simd).normal;
@@ -126,7 +132,9 @@ impl<S: Simd> MinkowskiDifferences<S> {
 }
 
 kernel!(
-    /// Adds the nearest points of the `pairs` that are about their gap apart, or nearer.
+    /// A discrete proximity query, by the closest point of each pair's Minkowski difference.
+    ///
+    /// It adds the closest points of the `pairs` with distance − radius < 1.05 · gap to `found`.
     pub fn touching<S: Simd>(
         simd: S,
         pairs: &Pairs,
@@ -144,10 +152,9 @@ kernel!(
                     if pair.flags & Pair::FACE == 0 { a.lerp(b, nearest.s[lane]) } else { a };
                 let Vec3x16 { x, y, z } = nearest.normal;
                 let normal = Vec3::new(x[lane], y[lane], z[lane]);
-                // Only a collider has a core, and its vertices come after those of cloth.
-
-                let cored = if pair.vertices[0] > pair.vertices[3] { pair.core } else { 0.0 };
-                let first = first - cored * normal;
+                // Only a collider has a radius, and its vertices come after those of cloth.
+                let radius = if pair.vertices[0] > pair.vertices[3] { pair.core } else { 0.0 };
+                let first = first - radius * normal;
                 let [u, v] = [nearest.s[lane], nearest.t[lane]];
                 let [a, b, c, d] = pair.vertices;
                 let vertices = match pair.flags & Pair::FACE {
@@ -181,6 +188,7 @@ mod tests {
     use crate::testing::Random;
 
     kernel!(
+        /// Compares the SIMD distances and clearances with the f64 closest points.
         fn check<S: Simd>(simd: S, pairs: &Pairs, paths: &[Vec<Vec4>; 2]) {
             let [start, end] = paths;
             for (batch, lanes) in pairs.batches() {
@@ -198,8 +206,7 @@ mod tests {
                     };
                     assert!((nearest.distance[lane] - distance(0.0)).abs() < 1e-4);
                     assert!(
-                        (0..=20).all(|substep_times| clearance[lane]
-                            <= distance(substep_times as f32 / 20.0))
+                        (0..=20).all(|sample| clearance[lane] <= distance(sample as f32 / 20.0))
                     );
                 }
             }

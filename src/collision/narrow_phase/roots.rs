@@ -1,5 +1,8 @@
-//! The roots of a polynomial during a step, and the exact sign of another at each, by the
-//! theorems of Sturm and Tarski.
+//! Real root isolation by Sturm's theorem, and the exact sign of another polynomial at each root by
+//! the Sturm–Tarski theorem.
+//!
+//! With V(t) the number of sign changes along the signed remainder sequence of p and p′q, V(a) −
+//! V(b) is the sum of the signs of q at the roots of p in (a, b]. With q = 1 it counts the roots.
 
 use num_bigint::BigInt;
 
@@ -8,10 +11,10 @@ use super::polynomial::{Instant, Polynomial};
 /// A time is given to this many bits, rounded down.
 const TIME_BITS: usize = 44;
 
-/// The signed remainders of two polynomials.
-struct Chain(Vec<Polynomial>);
+/// The signed remainder sequence of two polynomials.
+struct SturmSequence(Vec<Polynomial>);
 
-impl Chain {
+impl SturmSequence {
     fn new(first: &Polynomial, mut next: Polynomial) -> Self {
         let mut chain = vec![first.clone()];
         while !next.is_zero() {
@@ -21,22 +24,23 @@ impl Chain {
         Self(chain)
     }
 
-    /// The changes of sign along it, just after `time`.
+    /// The number of sign changes along the sequence, just after `time`.
     fn changes(&self, time: &Instant) -> i32 {
         let signs = Vec::from_iter(self.0.iter().map(|link| link.sign_after(time)));
         signs.windows(2).filter(|pair| pair[0] != pair[1]).count() as i32
     }
 }
 
-/// A stretch of time that leaves out its start, and is `2^-shift` long.
+/// A half-open interval of time that excludes its start, and is `2^-shift` long.
 #[derive(Clone)]
-struct Stretch {
+struct Interval {
     start: Instant,
-    /// Those of Sturm's chain at each end. They differ by the number of roots between.
+    /// The sign changes of the Sturm sequence at each end. They differ by the number of roots
+    /// between.
     changes: [i32; 2],
 }
 
-impl Stretch {
+impl Interval {
     fn end(&self) -> Instant {
         Instant { numerator: &self.start.numerator + 1, shift: self.start.shift }
     }
@@ -45,7 +49,7 @@ impl Stretch {
         self.changes[0] - self.changes[1]
     }
 
-    fn halves(&self, chain: &Chain) -> [Self; 2] {
+    fn halves(&self, chain: &SturmSequence) -> [Self; 2] {
         let start = Instant { numerator: &self.start.numerator << 1, shift: self.start.shift + 1 };
         let middle = Instant { numerator: &start.numerator + 1, shift: start.shift };
         let between = chain.changes(&middle);
@@ -59,35 +63,35 @@ impl Stretch {
 /// The sign of any polynomial at one instant.
 pub type Signs<'a> = &'a dyn Fn(&Polynomial) -> i32;
 
-/// The first root after 0 and up to 1 whose signs pass `test`. `of` is not zero.
+/// The first root of `of` in (0, 1] at which the signs pass `test`. `of` must not be zero.
 pub fn first_root(of: &Polynomial, test: impl Fn(Signs) -> bool) -> Option<f64> {
     let slope = of.derivative();
-    let chain = Chain::new(of, slope.clone());
+    let chain = SturmSequence::new(of, slope.clone());
     let [start, end] = [0, 1].map(|time| Instant { numerator: BigInt::from(time), shift: 0 });
     let changes = [chain.changes(&start), chain.changes(&end)];
-    let mut waiting = vec![Stretch { start, changes }];
-    while let Some(stretch) = waiting.pop() {
-        let end = stretch.end();
+    let mut waiting = vec![Interval { start, changes }];
+    while let Some(interval) = waiting.pop() {
+        let end = interval.end();
         let signs = |other: &Polynomial| {
-            let weighted = Chain::new(of, (&slope * other).remainder(of));
-            weighted.changes(&stretch.start) - weighted.changes(&end)
+            let weighted = SturmSequence::new(of, (&slope * other).remainder(of));
+            weighted.changes(&interval.start) - weighted.changes(&end)
         };
-        match stretch.count() {
+        match interval.count() {
             0 => {}
-            1 if test(&signs) => return Some(narrowed(stretch, &chain)),
+            1 if test(&signs) => return Some(narrowed(interval, &chain)),
             1 => {}
-            _ => waiting.extend(stretch.halves(&chain).into_iter().rev()),
+            _ => waiting.extend(interval.halves(&chain).into_iter().rev()),
         }
     }
     None
 }
 
-/// A time just before the one root in `stretch`.
-fn narrowed(mut stretch: Stretch, chain: &Chain) -> f64 {
-    while stretch.start.shift < TIME_BITS {
-        let [first, second] = stretch.halves(chain);
-        stretch = if first.count() > 0 { first } else { second };
+/// A time just before the only root in `interval`.
+fn narrowed(mut interval: Interval, chain: &SturmSequence) -> f64 {
+    while interval.start.shift < TIME_BITS {
+        let [first, second] = interval.halves(chain);
+        interval = if first.count() > 0 { first } else { second };
     }
-    let ticks = stretch.start.numerator >> (stretch.start.shift - TIME_BITS);
+    let ticks = interval.start.numerator >> (interval.start.shift - TIME_BITS);
     u64::try_from(ticks).unwrap_or(0) as f64 / (1u64 << TIME_BITS) as f64
 }

@@ -1,4 +1,5 @@
-//! Finds the impacts of a motion: a wide f32 filter, then the f64 test on what it cannot clear.
+//! Continuous collision detection (CCD) for one step. A SIMD separating-plane test in f32 clears
+//! most candidate pairs, and conservative advancement in f64 finds the time of impact of the rest.
 
 use rayon::prelude::*;
 
@@ -15,16 +16,16 @@ use crate::simd::*;
 #[derive(Debug, Clone, Copy)]
 pub struct Impact {
     pub pair: Pair,
-    /// As a fraction of the step.
+    /// The time of impact, as a fraction of the step.
     pub time: f64,
-    /// At `time`.
+    /// The closest points at the time of impact.
     pub closest: Closest,
-    /// Between the surfaces, at the start of the step.
+    /// The distance between the surfaces at the start of the step, in m.
     pub distance: f64,
 }
 
-/// How near surfaces that start `distance` apart may come. It is never zero, which is why
-/// rounding cannot turn a near miss into a crossing.
+/// The guard of a pair: how near, in m, surfaces that start `distance` apart may come. The guard is
+/// never zero, so rounding cannot turn a near miss into a crossing.
 pub fn guard(gap: f32, distance: f64) -> f64 {
     f64::from(GUARD_OF_GAP * gap).min(GUARD_OF_DISTANCE * distance).max(2.0 * TOUCH)
 }
@@ -42,24 +43,25 @@ impl Impact {
         Some(Self { pair, time, closest, distance })
     }
 
-    /// How far apart the surfaces end, along the normal of the impact.
-    pub fn final_height(&self, motion: &StepMotion) -> f64 {
+    /// The signed distance between the surfaces at the end of the step, along the impact's normal.
+    pub fn final_separation(&self, motion: &StepMotion) -> f64 {
         let [_, end] = motion.paths(&self.pair);
         let heights = (0..4).map(|k| self.closest.weights[k] * self.closest.normal.dot(end[k]));
         heights.sum::<f64>() - f64::from(self.pair.core)
     }
 
-    /// Whether undoing it at the end of the step would dent the cloth by over `deepest` skins.
+    /// Whether the pair ends with a penetration of more than both its gap and `deepest` skins,
+    /// which would take a visible correction of a free vertex to undo.
     pub fn is_deep(&self, motion: &StepMotion, skins: &[f32], deepest: f32) -> bool {
         let skin = self.pair.vertices.iter().map(|&v| skins[v as usize]).fold(0.0, f32::max);
         self.pair.vertices.iter().any(|&vertex| motion.is_free(vertex))
-            && self.final_height(motion) < -f64::from(self.pair.gap.max(deepest * skin))
+            && self.final_separation(motion) < -f64::from(self.pair.gap.max(deepest * skin))
     }
 }
 
 impl Response {
-    /// Lists the impacts and breaches of the suspects, and says whether there are any.
-    /// Their vertices are the next suspects.
+    /// Finds the impacts of the `suspects` with features and with half-spaces, and returns whether
+    /// there are any. The vertices of those impacts are the suspects of the next round.
     pub(super) fn detect(
         &mut self,
         broad_phase: &mut BroadPhase,
@@ -75,22 +77,22 @@ impl Response {
             broad_phase.par_pairs().zip(&mut self.impacts).for_each(|(pairs, impacts)| {
                 impacts.clear();
                 find_impacts(pairs, motion, suspects, impacts);
-                // A pair stays listed for the rest of the step in which it is waived.
-                impacts.retain(|impact| !broad_phase.filter().waives(&impact.pair));
+                // A pair that is excluded during a step stays in the cache until the step ends.
+                impacts.retain(|impact| !broad_phase.filter().excludes(&impact.pair));
             });
         }
-        self.find_breaches(broad_phase, motion);
+        self.find_half_space_impacts(broad_phase, motion);
         self.suspects.fill(false);
         let struck = self.impacts.iter().flatten().flat_map(|impact| impact.pair.vertices);
         let mut any = false;
-        for vertex in struck.chain(self.breaches.iter().map(|breach| breach.0)) {
+        for vertex in struck.chain(self.half_space_impacts.iter().map(|impact| impact.0)) {
             self.suspects[vertex as usize] = true;
             any = true;
         }
         Ok(any)
     }
 
-    /// Whether any of the impacts and breaches that are left goes all the way through.
+    /// Whether any remaining impact is a true crossing, and not only a violation of the guard.
     pub(super) fn any_crossing(&self, motion: &StepMotion) -> bool {
         let crosses = |Impact { pair, .. }: &Impact| {
             let [start, end] = motion.paths(pair);
@@ -99,11 +101,16 @@ impl Response {
         let is_behind = |&(vertex, half_space): &(u32, usize)| {
             motion.half_spaces[half_space].height(1, motion.end[vertex as usize]) < 0.0
         };
-        self.impacts().any(crosses) || self.breaches.iter().any(is_behind)
+        self.impacts().any(crosses) || self.half_space_impacts.iter().any(is_behind)
     }
 }
 
 kernel!(
+    /// CCD of a list of pairs, by a separating-plane cull and then conservative advancement
+    /// (Mirtich, 1996).
+    ///
+    /// A pair is clear if [`MinkowskiDifferences::clearance`] > radius + guard, with the largest
+    /// guard that its gap allows. Every other pair goes to [`first_approach`].
     fn find_impacts<S: Simd>(
         simd: S,
         pairs: &Pairs,

@@ -1,29 +1,35 @@
-//! The fail-safe: vertices that keep colliding are merged into zones that move as one.
+//! Impact zones (Provot, 1997; Bridson, Fedkiw and Anderson, 2002), the fail-safe of the response.
 //!
-//! Within a zone every point of the step is an affine image of its start, so nothing in it can
-//! cross. Each round merges zones or makes one stricter, so the rounds come to an end.
+//! Vertices that still collide after the impulses are merged into zones that move rigidly. A free
+//! zone translates by Δx = Σ mᵢ Δxᵢ / Σ mᵢ. Unlike the zones of the sources it does not rotate, so
+//! it keeps its linear momentum but not its angular momentum. A zone that meets a pin or a collider
+//! moves with that driver.
+//!
+//! At every instant a zone is an affine image of its starting shape, so nothing within it can
+//! cross. Each round merges zones or restricts the motion of one, so the rounds terminate.
 
 use glam::{DAffine3, DVec4};
 
 use super::{Reaction, Response, StepMotion};
 use crate::geometry::DisjointSets;
 
-/// How a zone moves. Of two that merge, the later kind wins.
+/// How a zone moves. When two zones merge, the later variant wins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-enum Mode {
+enum ZoneMode {
     /// The vertex is in no zone.
     #[default]
     Outside,
-    /// It translates, and keeps its momentum.
+    /// The zone translates, and keeps its linear momentum.
     Free,
+    /// The zone stays where it started.
     Still,
-    /// It moves with this pin or collider.
+    /// The zone moves with this pin or collider.
     Carried(Carrier),
-    /// It stays still although something would carry it, as pinched cloth stays with its host.
+    /// The zone stays still although a driver would carry it, as pinched cloth stays with its host.
     Braced,
 }
 
-/// What a zone rides with.
+/// The kinematic motion that a zone follows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Carrier {
     /// The frame of this driver.
@@ -52,19 +58,19 @@ impl Carrier {
 
 #[derive(Debug, Clone, Copy, Default)]
 struct Zone {
-    mode: Mode,
-    /// The driver that it met last, which takes up its momentum.
+    mode: ZoneMode,
+    /// The driver that the zone met last, which receives the reaction.
     driver: Option<u32>,
-    /// Whether this round has changed it.
-    is_fresh: bool,
-    /// The mass-weighted sum of its moves, and its mass.
+    /// Whether this round has changed the zone.
+    has_changed: bool,
+    /// The mass-weighted sum of its vertices' displacements, with their total mass in w.
     momentum: DVec4,
 }
 
 #[derive(Clone, Default)]
 pub struct ImpactZones {
     sets: DisjointSets,
-    /// One for each vertex; that of a root describes its zone.
+    /// Indexed by vertex. The entry at the root of a set describes that set's zone.
     zones: Vec<Zone>,
     members: Vec<u32>,
     /// Whether colliders pinch any cloth in this step.
@@ -81,41 +87,49 @@ impl ImpactZones {
         &self.members
     }
 
-    /// Joins the free ones of `vertices`, bound to the driven ones and to `wall_driver`.
-    fn join(&mut self, vertices: &[u32], wall_driver: Option<u32>, motion: &StepMotion) {
+    /// Merges the free `vertices` into one zone, which follows the driven `vertices` and
+    /// `half_space_driver`, if there are any.
+    fn join(&mut self, vertices: &[u32], half_space_driver: Option<u32>, motion: &StepMotion) {
         let driven = vertices.iter().filter(|&&vertex| !motion.is_free(vertex));
         let carriers = driven
             .map(|&vertex| Carrier::of(vertex, motion))
-            .chain(wall_driver.map(Carrier::Frame));
+            .chain(half_space_driver.map(Carrier::Frame));
         let is_still = |carrier: Carrier| carrier.motion(motion) == DAffine3::IDENTITY;
-        let modes = carriers.map(|it| if is_still(it) { Mode::Still } else { Mode::Carried(it) });
-        let mut driver = wall_driver.or(motion.driver_among(vertices));
-        let meets_still = modes.clone().any(|mode| mode == Mode::Still);
-        let mut mode = modes.max().unwrap_or(Mode::Free);
-        let (mut root, mut is_fresh) = (None, false);
+        let modes =
+            carriers.map(|it| if is_still(it) { ZoneMode::Still } else { ZoneMode::Carried(it) });
+        let mut driver = half_space_driver.or(motion.driver_among(vertices));
+        let meets_still = modes.clone().any(|mode| mode == ZoneMode::Still);
+        let mut mode = modes.max().unwrap_or(ZoneMode::Free);
+        let (mut root, mut has_changed) = (None, false);
         for &vertex in vertices.iter().filter(|&&vertex| motion.is_free(vertex)) {
             let other = self.sets.root(vertex);
             let zone = &mut self.zones[other as usize];
-            if zone.mode == Mode::Outside {
+            if zone.mode == ZoneMode::Outside {
                 self.members.push(vertex);
-                *zone = Zone { mode: Mode::Free, is_fresh: true, ..*zone };
+                *zone = Zone { mode: ZoneMode::Free, has_changed: true, ..*zone };
             }
-            is_fresh |= zone.is_fresh || zone.mode < mode || root.is_some_and(|root| root != other);
+            has_changed |=
+                zone.has_changed || zone.mode < mode || root.is_some_and(|root| root != other);
             (mode, driver) = (mode.max(zone.mode), driver.or(zone.driver));
             root = Some(self.sets.join(root.unwrap_or(other), other));
         }
         let Some(root) = root else { return };
-        // A free zone that collides with itself does so by rounding, which stillness has none of.
-        if !is_fresh && mode == Mode::Free {
-            (mode, is_fresh) = (Mode::Still, true);
-        } else if !is_fresh && self.is_pinched && meets_still && matches!(mode, Mode::Carried(_)) {
-            (mode, is_fresh) = (Mode::Braced, true);
+        // A free zone collides with itself only by rounding, and a zone that stays still has none.
+        if !has_changed && mode == ZoneMode::Free {
+            (mode, has_changed) = (ZoneMode::Still, true);
+        } else if !has_changed
+            && self.is_pinched
+            && meets_still
+            && matches!(mode, ZoneMode::Carried(_))
+        {
+            (mode, has_changed) = (ZoneMode::Braced, true);
         }
-        self.zones[root as usize] = Zone { mode, driver, is_fresh, momentum: DVec4::ZERO };
+        self.zones[root as usize] = Zone { mode, driver, has_changed, momentum: DVec4::ZERO };
     }
 
-    /// Moves the members of the fresh zones, if there are any, and gives the longest move in skins.
-    fn move_fresh(
+    /// Moves the vertices of the zones that this round changed. Returns the largest correction in
+    /// skins, or `None` if no zone changed.
+    fn move_changed(
         &mut self,
         motion: &mut StepMotion,
         skins: &[f32],
@@ -127,29 +141,32 @@ impl ImpactZones {
             let travel = (end.as_dvec4() - start.as_dvec4()).with_w(1.0);
             self.zones[self.sets.root(vertex) as usize].momentum += travel / f64::from(start.w);
         }
-        let mut dent: Option<f32> = None;
+        let mut max_correction: Option<f32> = None;
         for &vertex in &self.members {
             let zone = self.zones[self.sets.root(vertex) as usize];
             let start = motion.start[vertex as usize].truncate().as_dvec3();
             let end = match zone.mode {
-                _ if !zone.is_fresh => continue,
-                Mode::Free => start + zone.momentum.truncate() / zone.momentum.w,
-                Mode::Carried(carrier) => carrier.motion(motion).transform_point3(start),
-                Mode::Still | Mode::Braced | Mode::Outside => start,
+                _ if !zone.has_changed => continue,
+                ZoneMode::Free => start + zone.momentum.truncate() / zone.momentum.w,
+                ZoneMode::Carried(carrier) => carrier.motion(motion).transform_point3(start),
+                ZoneMode::Still | ZoneMode::Braced | ZoneMode::Outside => start,
             };
             let shift = (end.as_vec3() - motion.end[vertex as usize].truncate()).as_dvec3();
             reactions.extend(zone.driver.map(|driver| Reaction { driver, vertex, shift }));
-            dent = Some(dent.unwrap_or(0.0).max(shift.length() as f32 / skins[vertex as usize]));
+            max_correction = Some(
+                max_correction.unwrap_or(0.0).max(shift.length() as f32 / skins[vertex as usize]),
+            );
             motion.end[vertex as usize] = end.as_vec3().extend(motion.start[vertex as usize].w);
             moved[vertex as usize] = true;
         }
-        self.members.iter().for_each(|&vertex| self.zones[vertex as usize].is_fresh = false);
-        dent
+        self.members.iter().for_each(|&vertex| self.zones[vertex as usize].has_changed = false);
+        max_correction
     }
 }
 
 impl Response {
-    /// Grows the zones over the impacts, and gives the longest move in skins, if any.
+    /// Grows the zones over the current impacts. Returns the largest correction in skins, or `None`
+    /// if no zone changed.
     pub(super) fn merge_zones(
         &mut self,
         skins: &[f32],
@@ -165,9 +182,9 @@ impl Response {
         for impact in self.impacts.iter().flatten() {
             zones.join(&impact.pair.vertices, None, motion);
         }
-        for &(vertex, half_space) in &self.breaches {
+        for &(vertex, half_space) in &self.half_space_impacts {
             zones.join(&[vertex], Some(motion.half_spaces[half_space].body), motion);
         }
-        zones.move_fresh(motion, skins, &mut self.suspects, &mut self.reactions)
+        zones.move_changed(motion, skins, &mut self.suspects, &mut self.reactions)
     }
 }

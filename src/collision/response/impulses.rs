@@ -1,4 +1,12 @@
-//! Inelastic impulses with Coulomb friction, applied to the ends of the paths.
+//! Inelastic collision impulses with Coulomb friction (Provot, 1997; Bridson, Fedkiw and Anderson,
+//! 2002).
+//!
+//! With the signed barycentric weights bₖ of the closest points, the inverse masses wₖ, the normal
+//! n and the penetration d below the target separation, vertex k moves by bₖ wₖ (d n − s) / Σ bⱼ²
+//! wⱼ. Here s is the tangential slip, clamped to the length μ d.
+//!
+//! Unlike in the sources, the impulses move the ends of the paths instead of changing velocities,
+//! they are applied one at a time in order of time of impact, and the divisor has a lower limit.
 
 use glam::DVec3;
 
@@ -8,12 +16,12 @@ use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::{CRUSHED_OF_GAP, GAP_AFTER_IMPACT, LEAST_LEVER};
 
-/// The fraction of its relative motion that a pair loses when it is slowed.
-const SLOWING: f64 = 0.6;
+/// The fraction of its relative motion that [`damp_relative_motion`] takes from a pair.
+const GRAZING_DAMPING: f64 = 0.6;
 
-/// The height that an impulse restores to surfaces that started `distance` apart.
-/// Those that started very near gain a little, so a crushed pair recovers.
-pub fn target(gap: f32, distance: f64) -> f64 {
+/// The separation that an impulse restores to surfaces that started `distance` apart. Surfaces that
+/// started very near gain a little, so a crushed pair recovers.
+pub fn target_separation(gap: f32, distance: f64) -> f64 {
     let full = GAP_AFTER_IMPACT * f64::from(gap);
     if distance < full {
         distance + 0.05 * (full - distance)
@@ -22,20 +30,21 @@ pub fn target(gap: f32, distance: f64) -> f64 {
     }
 }
 
-/// The move that undoes `depth` along `normal`, and as much of `slip` as friction allows.
+/// The relative displacement that removes the penetration `depth` along `normal`, and as much of
+/// the tangential `slip` as Coulomb friction allows.
 pub fn correction(normal: DVec3, depth: f64, slip: DVec3, friction: f32) -> DVec3 {
     let slip = slip.reject_from(normal).clamp_length_max(f64::from(friction) * depth);
     if slip.is_finite() { depth * normal - slip } else { depth * normal }
 }
 
 impl Response {
-    /// One impulse for each impact, earliest first. An impulse makes stale the later impacts of
-    /// its vertices, which are tested again when their turn comes.
+    /// Applies one impulse for each impact, earliest first. An impulse invalidates the later
+    /// impacts of its vertices, so those are tested again when their turn comes.
     pub(super) fn apply_impulses(
         &mut self,
         surfaces: &Surfaces,
         motion: &mut StepMotion,
-        may_slow: bool,
+        may_damp: bool,
     ) {
         for &impact in self.impacts.iter().flatten() {
             self.queue.push(impact.time, impact.pair.vertices, impact);
@@ -45,8 +54,8 @@ impl Response {
             let Some(impact) = impact else { continue };
             let vertices = impact.pair.vertices;
             let before = vertices.map(|vertex| motion.travel(vertex));
-            if may_slow && only_dips(&impact, motion) {
-                slow(&impact.pair, motion);
+            if may_damp && grazes_while_separating(&impact, motion) {
+                damp_relative_motion(&impact.pair, motion);
             } else {
                 apply(&impact, motion);
             }
@@ -59,19 +68,21 @@ impl Response {
                 }
             }
         }
-        self.push_out_of_walls(surfaces, motion);
+        self.push_out_of_half_spaces(surfaces, motion);
     }
 }
 
-/// Whether a pair that starts crushed ends further apart, and only comes too near as it turns.
-fn only_dips(impact: &Impact, motion: &StepMotion) -> bool {
+/// Whether a pair starts crushed and ends further apart, so that it violates its guard only in
+/// mid-step, as its features rotate.
+fn grazes_while_separating(impact: &Impact, motion: &StepMotion) -> bool {
     impact.distance < f64::from(CRUSHED_OF_GAP * impact.pair.gap)
-        && impact.final_height(motion) > impact.distance
+        && impact.final_separation(motion) > impact.distance
 }
 
-/// Takes most of the relative motion out of a pair. A dip goes with the square of that motion and
-/// the opening in step with it, so the pair opens, where a zone would keep it shut for ever.
-fn slow(pair: &Pair, motion: &mut StepMotion) {
+/// Takes most of the relative motion out of a pair. The loss of distance in mid-step is quadratic
+/// in that motion while the separation is linear, so the pair can then open. An impact zone would
+/// keep it closed for ever.
+fn damp_relative_motion(pair: &Pair, motion: &mut StepMotion) {
     let [start, end] = motion.paths(pair);
     let is_driven = pair.vertices.iter().any(|&vertex| !motion.is_free(vertex));
     let masses = pair.vertices.map(|vertex| match motion.start[vertex as usize].w {
@@ -83,7 +94,7 @@ fn slow(pair: &Pair, motion: &mut StepMotion) {
     let mean = momentum / masses.iter().sum::<f64>();
     for (k, vertex) in pair.vertices.into_iter().enumerate() {
         if motion.is_free(vertex) {
-            motion.shift(vertex, SLOWING * (mean - (end[k] - start[k])));
+            motion.shift(vertex, GRAZING_DAMPING * (mean - (end[k] - start[k])));
         }
     }
 }
@@ -95,16 +106,16 @@ fn apply(impact: &Impact, motion: &mut StepMotion) {
         closest.weights[k] * f64::from(motion.start[pair.vertices[k] as usize].w)
     });
     let inverse_mass_sum: f64 = (0..4).map(|k| shares[k] * closest.weights[k]).sum();
-    let lever = f64::from(LEAST_LEVER) * shares.iter().map(|share| share.abs()).sum::<f64>();
+    let min_divisor = f64::from(LEAST_LEVER) * shares.iter().map(|share| share.abs()).sum::<f64>();
     if inverse_mass_sum == 0.0 {
         return;
     }
-    // A pair that turns can dip below its guard on the way and still end high enough.
-    let target = target(pair.gap, *distance);
-    let depth = (target - impact.final_height(motion)).max(0.2 * target);
+    // A rotating pair can violate its guard in mid-step and still end above the target separation.
+    let target_separation = target_separation(pair.gap, *distance);
+    let depth = (target_separation - impact.final_separation(motion)).max(0.2 * target_separation);
     let slip = (0..4).map(|k| closest.weights[k] * (end[k] - start[k])).sum();
     let impulse =
-        correction(closest.normal, depth, slip, pair.friction) / inverse_mass_sum.max(lever);
+        correction(closest.normal, depth, slip, pair.friction) / inverse_mass_sum.max(min_divisor);
     for (vertex, share) in pair.vertices.into_iter().zip(shares) {
         motion.shift(vertex, share * impulse);
     }

@@ -1,7 +1,9 @@
-//! Turns a proposed motion into one in which nothing crosses.
+//! The collision response, which turns a proposed motion into one in which nothing crosses.
 //!
-//! Continuous tests find the impacts. Impulses resolve them, earliest first, and the tests run
-//! again. What still collides is merged into zones that move as one.
+//! It follows Bridson, Fedkiw and Anderson (2002). Continuous collision detection finds the
+//! impacts, impulses resolve them, earliest first, and detection runs again. After a fixed number
+//! of rounds, whatever still collides is merged into impact zones. The repulsions of the source are
+//! not here: the solver's contacts take their place.
 
 mod detect;
 mod half_spaces;
@@ -16,26 +18,28 @@ use self::detect::Impact;
 pub use self::half_spaces::HalfSpace;
 use self::impact_zones::ImpactZones;
 pub use self::motion::{Driver, StepMotion};
-use self::pinch::Presses;
+use self::pinch::ColliderPresses;
 pub use self::pinch::{Anchor, ColliderPress, Obstacle, PinchAttachment};
 use super::broad_phase::{BroadPhase, TooFast};
 
 use crate::events::EventQueue;
 use crate::geometry::tolerance::DEEP_OF_SKIN;
 
-/// Rounds of impulses before zones take over.
-const ROUNDS: usize = 8;
-/// After this many, crushed pairs that keep dipping are slowed instead.
-const PLAIN_ROUNDS: usize = 2;
-/// Cloth that is tangled, squeezed or sewn is dented in any step, so it may be this many times more.
-const CROWDED_DEPTH: f32 = 5.0;
+/// The number of rounds of impulses before impact zones take over.
+const IMPULSE_ROUNDS: usize = 8;
+/// After this many rounds, a crushed pair that still grazes is damped instead of given an impulse.
+const UNDAMPED_ROUNDS: usize = 2;
+/// Tangled, squeezed or sewn cloth needs large corrections however short the step is. While there
+/// is any, the limit on a correction is multiplied by this.
+const TANGLED_DEPTH_FACTOR: f32 = 5.0;
 
 /// Why a collision step must be done again.
 #[derive(Debug, Clone, Copy)]
 pub enum Refusal {
     /// A shorter step would serve better.
     TooFast(TooFast),
-    /// A cloth ended outside its envelope, where there may be things that it was not tested against.
+    /// A cloth ended outside its envelope, where there may be bodies that it was not tested
+    /// against.
     Escaped,
 }
 
@@ -56,24 +60,26 @@ pub struct Reaction {
 /// The scratch space of the response.
 #[derive(Clone, Default)]
 pub struct Response {
-    /// One list for each list of pairs.
+    /// One list of impacts for each list of candidate pairs.
     impacts: Vec<Vec<Impact>>,
-    /// Each vertex that ends too near a wall, and that wall.
-    breaches: Vec<(u32, usize)>,
+    /// Each vertex that ends too near a half-space, with the index of that half-space.
+    half_space_impacts: Vec<(u32, usize)>,
     /// The vertices whose pairs are still to be tested.
     suspects: Vec<bool>,
     queue: EventQueue<Impact, 4>,
     zones: ImpactZones,
-    presses: Presses,
+    presses: ColliderPresses,
     reactions: Vec<Reaction>,
-    /// The vertices of cloth that struck a collider, and may have another behind them.
-    pub(super) cornered: Vec<u32>,
+    /// The cloth vertices that struck a collider. Another collider may be behind them, so the
+    /// search for crevices starts from them.
+    pub(super) crevice_seeds: Vec<u32>,
 }
 
 impl Response {
     /// Changes `motion.end` so that no pair crosses on the way there. With a finite `max_travel`,
-    /// it refuses a motion that a shorter step would handle better. It says whether pins or
-    /// colliders forced a crossing all the same. What they pinch is added to `grips`.
+    /// it refuses a motion that a shorter step would handle better. It returns whether pins or
+    /// colliders forced a crossing all the same. The vertices that colliders pinch are added to
+    /// `pinches`.
     pub fn resolve(
         &mut self,
         broad_phase: &mut BroadPhase,
@@ -83,14 +89,14 @@ impl Response {
     ) -> Result<bool, Refusal> {
         self.zones.clear();
         self.presses.clear();
-        self.cornered.clear();
+        self.crevice_seeds.clear();
         self.reactions.clear();
-        let depth = if broad_phase.filter().is_idle() { 1.0 } else { CROWDED_DEPTH };
+        let depth = if broad_phase.filter().is_idle() { 1.0 } else { TANGLED_DEPTH_FACTOR };
         self.resume(broad_phase, motion, pinches, max_travel, depth)
     }
 
-    /// Goes on with the same step, after waivers were withdrawn. It refuses dents of more than
-    /// `depth` times the usual.
+    /// Continues the same step after exclusions were withdrawn from the collision filter. It
+    /// refuses corrections of more than `depth` times the usual limit.
     pub fn resume(
         &mut self,
         broad_phase: &mut BroadPhase,
@@ -117,12 +123,15 @@ impl Response {
             return Ok(false);
         }
         let may_refuse = max_travel.is_finite();
-        let is_crowded = !broad_phase.filter().is_idle();
+        let is_filter_active = !broad_phase.filter().is_idle();
         let deepest = DEEP_OF_SKIN * depth;
         let may_pinch = motion.any_collider_moves(broad_phase.surfaces());
-        // An impulse would break up the zones that there are.
-        for round in if self.zoned().is_empty() { 0.. } else { ROUNDS.. } {
-            while may_pinch && round < ROUNDS && self.attach_pinched(broad_phase, motion, pinches) {
+        // An impulse would break up an existing impact zone, so a resumed step goes on with zones.
+        for round in if self.zoned().is_empty() { 0.. } else { IMPULSE_ROUNDS.. } {
+            while may_pinch
+                && round < IMPULSE_ROUNDS
+                && self.attach_pinched(broad_phase, motion, pinches)
+            {
                 if !self.detect(broad_phase, motion, f32::INFINITY)? {
                     return Ok(false);
                 }
@@ -132,19 +141,20 @@ impl Response {
                 return Err(TooFast(2.0 * max_travel));
             }
             if round == usize::from(!may_pinch) {
-                self.note_cornered(broad_phase);
+                self.note_crevice_seeds(broad_phase);
             }
-            if round < ROUNDS {
+            if round < IMPULSE_ROUNDS {
                 self.apply_impulses(
                     broad_phase.surfaces(),
                     motion,
-                    is_crowded && round >= PLAIN_ROUNDS,
+                    is_filter_active && round >= UNDAMPED_ROUNDS,
                 );
             } else {
-                let Some(dent) = self.merge_zones(skins, motion, !pinches.is_empty()) else {
+                let Some(max_correction) = self.merge_zones(skins, motion, !pinches.is_empty())
+                else {
                     break;
                 };
-                if may_refuse && dent > deepest {
+                if may_refuse && max_correction > deepest {
                     return Err(TooFast(2.0 * max_travel));
                 }
             }
@@ -155,12 +165,12 @@ impl Response {
         Ok(self.any_crossing(motion))
     }
 
-    /// The vertices that the last step moved in zones.
+    /// The vertices that the last step moved in impact zones.
     pub fn zoned(&self) -> &[u32] {
         self.zones.members()
     }
 
-    /// What colliders and pins did to cloth in the last step.
+    /// The corrections that colliders and pins made to cloth in the last step.
     pub fn reactions(&self) -> &[Reaction] {
         &self.reactions
     }
@@ -175,14 +185,14 @@ impl Response {
         self.unresolved_pairs().flatten()
     }
 
-    fn note_cornered(&mut self, broad_phase: &BroadPhase) {
+    fn note_crevice_seeds(&mut self, broad_phase: &BroadPhase) {
         let is_cloth = |vertex: &u32| !broad_phase.filter().is_collider(*vertex);
         for Impact { pair, .. } in self.impacts.iter().flatten() {
             if !pair.vertices.iter().all(is_cloth) {
-                self.cornered.extend(pair.vertices.into_iter().filter(is_cloth));
+                self.crevice_seeds.extend(pair.vertices.into_iter().filter(is_cloth));
             }
         }
-        self.cornered.extend(self.breaches.iter().map(|breach| breach.0));
+        self.crevice_seeds.extend(self.half_space_impacts.iter().map(|impact| impact.0));
     }
 
     fn impacts(&self) -> impl Iterator<Item = &Impact> {

@@ -9,15 +9,15 @@ use crate::collision::surfaces::Surfaces;
 use crate::geometry::Bounds;
 
 /// The vertices of one task.
-const SHARE: usize = 1024;
+const VERTICES_PER_TASK: usize = 1024;
 
 /// Every vertex's straight path through one collision step.
 pub struct StepMotion<'a> {
     pub start: &'a [Vec4],
     pub end: &'a mut [Vec4],
     pub half_spaces: &'a [HalfSpace],
-    /// One for each body, so that a collider's driver has the index of its body. Those of pins and
-    /// grippers follow.
+    /// The kinematic motions. The first are one for each body, so a collider's driver has the index
+    /// of its body. The drivers of pins and grippers follow.
     pub drivers: &'a [Driver],
     /// For each driven vertex, its index in `drivers`.
     pub driver_of: &'a [u32],
@@ -48,8 +48,9 @@ impl StepMotion<'_> {
         (self.end[vertex as usize].as_dvec4() - self.start[vertex as usize].as_dvec4()).truncate()
     }
 
-    /// The collider that has one of `vertices`, or else a pin that holds one. The particles of
-    /// colliders come after those of cloth, so that is the driver of the last driven vertex.
+    /// The driver of the collider that has one of `vertices`, or else of a pin that holds one. The
+    /// particles of colliders come after those of cloth, so it is the driver of the highest driven
+    /// vertex.
     pub(super) fn driver_among(&self, vertices: &[u32]) -> Option<u32> {
         let driven = vertices.iter().filter(|&&vertex| !self.is_free(vertex)).max()?;
         Some(self.driver_of[*driven as usize])
@@ -65,7 +66,7 @@ impl StepMotion<'_> {
     /// Whether any cloth ends outside its envelope.
     pub(super) fn escapes(&self, surfaces: &Surfaces) -> bool {
         surfaces.bodies.iter().zip(self.envelopes).any(|(body, envelope)| {
-            let shares = self.end[body.vertices.clone()].par_chunks(SHARE);
+            let shares = self.end[body.vertices.clone()].par_chunks(VERTICES_PER_TASK);
             shares.any(|share| !envelope.contains(Bounds::of_particles(share)))
         })
     }

@@ -1,26 +1,34 @@
-//! Finds cloth that colliders close on from both sides, and leave no room for.
+//! Detects cloth that is pinched between colliders, and attaches it by flypapering (Baraff, Witkin
+//! and Kass, 2003).
 //!
-//! No motion keeps such cloth clear of both. So it is *gripped*: it rides with one of them, its
-//! *host*, and the *intruder* passes through it.
+//! No motion keeps pinched cloth clear of both colliders. So a pinched vertex moves with one of
+//! them, its *host*, and the other, the *intruder*, passes through it. The source blends the
+//! motions of all the pinching surfaces. Here two motions are averaged only between two parts of
+//! one collider.
+//!
+//! Two colliders with opposed normals n₁ and n₂, distances d₁ and d₂ and displacements u₁ and u₂
+//! close by c = ½ (u₁ − u₂)·(n₁ − n₂). They pinch if c is more than negligible and d₁ + d₂ − c < [`PINCH_OF_GAP`] ·
+//! gap.
 
 use glam::{DAffine3, DVec3, Vec4};
 
 use super::detect::Impact;
 use super::{Reaction, Response, StepMotion};
 use crate::collision::broad_phase::BroadPhase;
-use crate::collision::filter::{GRIPPED, PAST_WALLS, THROUGH, body_bit};
+use crate::collision::filter::{PINCHED, THROUGH_COLLIDER, THROUGH_HALF_SPACES, body_bit};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::{PINCH_OF_GAP, ROUNDING_F32};
 
-/// Normals whose product is beyond this, either way, are in line.
-const IN_LINE: f64 = 0.5;
-/// Colliders that start more gaps apart than this are left to a shorter step.
-const WIDEST: f64 = 4.0;
-/// They must close by at least this many gaps.
-const LEAST_CLOSING: f64 = 1e-3;
-/// A vertex with less than this share in an impact does not feel it.
-const LEAST_SHARE: f64 = 0.1;
+/// Two normals count as parallel or opposed if their dot product exceeds this in magnitude.
+const ALIGNED_COSINE: f64 = 0.5;
+/// Colliders that start more than this many gaps apart do not pinch yet. A shorter step handles
+/// them.
+const MAX_CLEARANCE: f64 = 4.0;
+/// Colliders pinch only if they close by more than this many gaps in the step.
+const MIN_CLOSING: f64 = 1e-3;
+/// A press is not passed on to a vertex whose barycentric weight in the impact is below this.
+const MIN_WEIGHT: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
@@ -29,7 +37,7 @@ pub enum Obstacle {
 }
 
 impl Obstacle {
-    /// Its index among the bodies, which is also that of its driver.
+    /// The collider's index among the bodies, which is also the index of its driver.
     pub fn body(self) -> u32 {
         let (Self::HalfSpace(body) | Self::Body(body)) = self;
         body
@@ -41,7 +49,7 @@ impl Obstacle {
     }
 }
 
-/// A point that is fixed in a surface.
+/// A material point of a surface, in barycentric coordinates.
 #[derive(Debug, Clone, Copy)]
 pub struct Anchor {
     pub vertices: [u32; 3],
@@ -55,23 +63,22 @@ impl Anchor {
     }
 }
 
-/// A collider that bears on a vertex, directly or through other cloth.
+/// The contact of a collider that presses on a vertex, directly or through other layers of cloth.
 #[derive(Debug, Clone, Copy)]
 pub struct ColliderPress {
     pub obstacle: Obstacle,
-
-    /// Where it touches, if it is made of triangles.
+    /// The contact point on the collider, if the collider is a mesh.
     pub anchor: Option<Anchor>,
-    /// Out of the collider.
+    /// The contact normal, which points out of the collider.
     pub normal: DVec3,
-    /// From the cloth that it touches, at the start of the step.
+    /// The distance in m from the collider to the cloth that it touches, at the start of the step.
     pub distance: f64,
-    /// The thickness of that cloth.
+    /// The thickness of the cloth that the collider touches, in m.
     pub gap: f64,
 }
 
 impl ColliderPress {
-    /// That of the collider whose vertices in the pair of `impact` are those in `places`.
+    /// The press of the collider whose vertices are at `places` in the pair of `impact`.
     fn of(impact: &Impact, places: &[usize], surfaces: &Surfaces) -> Self {
         let Impact { pair, closest, distance, .. } = *impact;
         let first = pair.vertices[places[0]];
@@ -83,7 +90,6 @@ impl ColliderPress {
         let thickness = pair.vertices.iter().map(|&vertex| surfaces.thickness_at(vertex));
         Self {
             obstacle: Obstacle::Body(surfaces.body_of(first)),
-
             anchor: (pair.core == 0.0).then_some(anchor),
             normal: if places[0] == 0 { -closest.normal } else { closest.normal },
             distance,
@@ -111,19 +117,19 @@ impl ColliderPress {
     }
 
     fn pinches(&self, other: &Self, vertex: u32, motion: &StepMotion) -> bool {
-        let (room, gap) = (self.distance + other.distance, self.gap.max(other.gap));
-        if self.normal.dot(other.normal) > -IN_LINE || room > WIDEST * gap {
+        let (clearance, gap) = (self.distance + other.distance, self.gap.max(other.gap));
+        if self.normal.dot(other.normal) > -ALIGNED_COSINE || clearance > MAX_CLEARANCE * gap {
             return false;
         }
         let travel = self.travel(vertex, motion) - other.travel(vertex, motion);
         let closing = 0.5 * travel.dot(self.normal - other.normal);
         let is_one = self.obstacle == other.obstacle
             && [self, other].iter().all(|press| press.is_rigid(vertex, motion));
-        closing > LEAST_CLOSING * gap && room - closing < PINCH_OF_GAP * gap && !is_one
+        closing > MIN_CLOSING * gap && clearance - closing < PINCH_OF_GAP * gap && !is_one
     }
 }
 
-/// A pinched vertex.
+/// A pinched vertex, which moves with its `host` while the `intruder` passes through it.
 #[derive(Debug, Clone, Copy)]
 pub struct PinchAttachment {
     pub vertex: u32,
@@ -132,8 +138,8 @@ pub struct PinchAttachment {
 }
 
 impl PinchAttachment {
-    /// A plane is the host before anything else, and then what stays still. Neighbours must
-    /// choose alike, or they would be torn apart.
+    /// Chooses the host: a half-space first, then a collider that stays still, then the lower
+    /// index. Neighbouring vertices must choose the same host, or they would be torn apart.
     fn new(vertex: u32, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
         presses.sort_by_key(|press| {
             let moves = motion.drivers[press.obstacle.body() as usize].motion != DAffine3::IDENTITY
@@ -143,35 +149,38 @@ impl PinchAttachment {
         Self { vertex, host: presses[0], intruder: presses[1] }
     }
 
-    /// Whether it is between two parts of one collider. It then stays midway, and both pass it.
+    /// Whether the vertex is between two parts of one collider. It then stays midway between them,
+    /// and both parts pass through it.
     pub fn is_in_a_fold(&self) -> bool {
         self.host.obstacle == self.intruder.obstacle
     }
 
-    /// Where it ends the step.
+    /// The position at which the vertex ends the step.
     pub fn end(&self, motion: &StepMotion) -> Vec4 {
         let other = if self.is_in_a_fold() { &self.intruder } else { &self.host };
         let travel = self.host.travel(self.vertex, motion) + other.travel(self.vertex, motion);
         motion.start[self.vertex as usize] + (0.5 * travel).as_vec3().extend(0.0)
     }
 
+    /// The filter bits that let the intruder pass through the vertex.
     pub fn mark(&self) -> u32 {
         match self.intruder.obstacle {
-            Obstacle::HalfSpace(_) => GRIPPED | PAST_WALLS,
-            Obstacle::Body(body) => GRIPPED | THROUGH | body_bit(body),
+            Obstacle::HalfSpace(_) => PINCHED | THROUGH_HALF_SPACES,
+            Obstacle::Body(body) => PINCHED | THROUGH_COLLIDER | body_bit(body),
         }
     }
 }
 
 /// The presses of one step.
 #[derive(Clone, Default)]
-pub struct Presses {
+pub struct ColliderPresses {
     all: Vec<ColliderPress>,
-    /// For each vertex, the index of its latest. Empty until the step has an impact.
+    /// For each vertex, the index in `all` of its latest press. It is empty until the step has an
+    /// impact.
     latest: Vec<Option<u32>>,
 }
 
-impl Presses {
+impl ColliderPresses {
     pub fn clear(&mut self) {
         self.all.clear();
         self.latest.clear();
@@ -182,8 +191,9 @@ impl Presses {
         self.all.len() as u32 - 1
     }
 
-    /// Lets the press `index` bear on `vertex`, and grips the vertex if that pinches it.
-    fn bear(
+    /// Records that the press `index` acts on `vertex`, and attaches the vertex if this press and
+    /// its previous one pinch it.
+    fn apply_press(
         &mut self,
         [vertex, index]: [u32; 2],
         broad_phase: &mut BroadPhase,
@@ -191,22 +201,23 @@ impl Presses {
         pinches: &mut Vec<PinchAttachment>,
     ) {
         let mark = broad_phase.filter().mark(vertex);
-        if mark & GRIPPED != 0 || !motion.is_free(vertex) {
+        if mark & PINCHED != 0 || !motion.is_free(vertex) {
             return;
         }
         let Some(earlier) = self.latest[vertex as usize].replace(index) else { return };
         let presses = [earlier, index].map(|index| self.all[index as usize]);
         if presses[0].pinches(&presses[1], vertex, motion) {
-            let grip = PinchAttachment::new(vertex, presses, motion);
-            self.latest[vertex as usize] = Some(self.add(grip.host));
-            broad_phase.set_mark(vertex, mark | grip.mark());
-            pinches.push(grip);
+            let pinch = PinchAttachment::new(vertex, presses, motion);
+            self.latest[vertex as usize] = Some(self.add(pinch.host));
+            broad_phase.set_mark(vertex, mark | pinch.mark());
+            pinches.push(pinch);
         }
     }
 }
 
 impl Response {
-    /// Follows the impacts of this round, grips what they pinch, and says whether there is any.
+    /// Propagates the colliders' presses through the impacts of this round, attaches the vertices
+    /// that they pinch, and returns whether there are any new attachments.
     pub(super) fn attach_pinched(
         &mut self,
         broad_phase: &mut BroadPhase,
@@ -216,9 +227,9 @@ impl Response {
         let (presses, known) = (&mut self.presses, pinches.len());
         if presses.latest.is_empty() {
             presses.latest.resize(motion.start.len(), None);
-            for grip in pinches.iter() {
-                let host = ColliderPress { distance: 0.0, ..grip.host };
-                presses.latest[grip.vertex as usize] = Some(presses.add(host));
+            for pinch in pinches.iter() {
+                let host = ColliderPress { distance: 0.0, ..pinch.host };
+                presses.latest[pinch.vertex as usize] = Some(presses.add(host));
             }
         }
         for impact in self.impacts.iter().flatten() {
@@ -229,18 +240,18 @@ impl Response {
                 let press = if broad_phase.filter().is_collider(pair.vertices[other[0]]) {
                     Some(presses.add(ColliderPress::of(impact, other, broad_phase.surfaces())))
                 } else {
-                    let borne =
+                    let transmitted =
                         other.iter().filter_map(|&k| presses.latest[pair.vertices[k] as usize]);
                     let along = |index: u32| presses.all[index as usize].normal.dot(closest.normal);
-                    borne.into_iter().find(|&index| sign * along(index) > IN_LINE)
+                    transmitted.into_iter().find(|&index| sign * along(index) > ALIGNED_COSINE)
                 };
                 let Some(press) = press else { continue };
-                for &k in own.iter().filter(|&&k| closest.weights[k].abs() > LEAST_SHARE) {
-                    presses.bear([pair.vertices[k], press], broad_phase, motion, pinches);
+                for &k in own.iter().filter(|&&k| closest.weights[k].abs() > MIN_WEIGHT) {
+                    presses.apply_press([pair.vertices[k], press], broad_phase, motion, pinches);
                 }
             }
         }
-        for &(vertex, index) in &self.breaches {
+        for &(vertex, index) in &self.half_space_impacts {
             let (half_space, surfaces) = (&motion.half_spaces[index], broad_phase.surfaces());
             let press = presses.add(ColliderPress {
                 obstacle: Obstacle::HalfSpace(half_space.body),
@@ -249,12 +260,12 @@ impl Response {
                 distance: half_space.height(0, motion.start[vertex as usize]),
                 gap: surfaces.thickness_at(vertex).into(),
             });
-            presses.bear([vertex, press], broad_phase, motion, pinches);
+            presses.apply_press([vertex, press], broad_phase, motion, pinches);
         }
-        for grip in &pinches[known..] {
-            let (vertex, before) = (grip.vertex, motion.travel(grip.vertex));
-            motion.end[vertex as usize] = grip.end(motion);
-            let (driver, shift) = (grip.host.obstacle.body(), motion.travel(vertex) - before);
+        for pinch in &pinches[known..] {
+            let (vertex, before) = (pinch.vertex, motion.travel(pinch.vertex));
+            motion.end[vertex as usize] = pinch.end(motion);
+            let (driver, shift) = (pinch.host.obstacle.body(), motion.travel(vertex) - before);
             self.reactions.push(Reaction { driver, vertex, shift });
         }
         pinches.len() > known

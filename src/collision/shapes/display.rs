@@ -1,4 +1,5 @@
-//! Meshes that stand for exact shapes. They are fine, because shade is found at their vertices.
+//! Meshes for drawing the analytic shapes. They are finely divided, because shading is computed at
+//! their vertices.
 
 use std::f32::consts::{FRAC_PI_2, TAU};
 
@@ -7,8 +8,9 @@ use glam::{Vec2, Vec3};
 use super::Shape;
 use crate::geometry::Mesh;
 
-/// Facets around a sphere, and rows of them from its equator to a pole.
+/// The number of facets round a sphere.
 const AROUND: u32 = 56;
+/// The number of rows of facets from a sphere's equator to a pole.
 const QUARTER: u32 = 13;
 /// Rows along a capsule's shaft, and along each side of a box.
 const ALONG: u32 = 20;
@@ -77,7 +79,7 @@ mod tests {
 
     /// A hole, or a triangle that faces inwards, would change the signed volume.
     #[test]
-    fn each_prop_encloses_the_volume_of_its_shape() {
+    fn each_display_mesh_encloses_the_volume_of_its_shape() {
         let ball = 4.0 / 3.0 * PI * 0.125;
         for (shape, expected) in [
             (Shape::Sphere { radius: 0.5 }, ball),

@@ -29,7 +29,7 @@ pub enum Shape {
         /// Its radius.
         radius: f32,
     },
-    /// A solid rod along y, with round ends.
+    /// A solid cylinder along y, with hemispherical ends.
     Capsule {
         /// Its radius.
         radius: f32,

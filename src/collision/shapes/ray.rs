@@ -1,4 +1,4 @@
-//! Where a ray first meets each primitive.
+//! Ray casts against half-spaces, capsules, boxes and triangles.
 
 use glam::DVec3;
 
@@ -8,7 +8,7 @@ use crate::geometry::Bounds;
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Ray {
     pub origin: DVec3,
-    /// Distances count in its length.
+    /// Distances along the ray are in units of this vector's length.
     pub direction: DVec3,
 }
 
@@ -17,13 +17,13 @@ impl Ray {
         self.origin + distance * self.direction
     }
 
-    /// The distance at which it enters the half-space behind the plane through `point`.
+    /// The distance at which the ray enters the half-space behind the plane through `point`.
     pub fn enter_half_space(&self, point: DVec3, normal: DVec3) -> Option<f64> {
         let (height, descent) = ((self.origin - point).dot(normal), -self.direction.dot(normal));
         (height >= 0.0 && descent > 0.0).then(|| height / descent)
     }
 
-    /// The distance at which it enters a capsule, and the normal there.
+    /// The distance at which the ray enters a capsule, and the normal there.
     pub fn enter_capsule(&self, [a, b]: [DVec3; 2], radius: f64) -> Option<(f64, DVec3)> {
         let (axis, length) = ((b - a).normalize_or_zero(), a.distance(b));
         let along = |point: DVec3| (point - a).dot(axis);
@@ -31,7 +31,7 @@ impl Ray {
         if outwards(self.origin).length() < radius {
             return None;
         }
-        // Seen along the axis, the shaft is a ball too.
+        // Projected along the axis, the cylinder is a disc, so the sphere test serves for it too.
         let across = |vector: DVec3| vector - vector.dot(axis) * axis;
         let shaft = enter_ball(across(self.origin - a), across(self.direction), radius)
             .filter(|&distance| (0.0..=length).contains(&along(self.at(distance))));
@@ -40,7 +40,7 @@ impl Ray {
         Some((distance, outwards(self.at(distance)).normalize_or_zero()))
     }
 
-    /// Whether it meets `bounds`, by the slab test.
+    /// Whether the ray meets `bounds`, by the slab test.
     pub fn meets_box(&self, bounds: Bounds) -> bool {
         let (mut enter, mut leave) = (0.0f64, f64::INFINITY);
         let Bounds { min, max } = bounds.grown(1e-5 * bounds.radius());
@@ -52,8 +52,8 @@ impl Ray {
         enter <= leave
     }
 
-    /// The distance at which it first meets one of `triangles`, the unit normal that faces it there, and
-    /// the nearest corner.
+    /// The distance at which the ray first meets one of `triangles`, the unit normal that faces the
+    /// ray there, and the nearest corner.
     pub fn meet_mesh(
         &self,
         triangles: impl Iterator<Item = [u32; 3]>,

@@ -1,18 +1,18 @@
-//! How the triangles of all bodies hang together. Only a tangle needs to know.
+//! The mesh adjacency of all bodies. It is built on demand, since only the untangler needs it.
 
 use glam::{DVec3, Vec4};
 
 use crate::collision::surfaces::{Kind, Surfaces};
 use crate::geometry::Incidence;
-use crate::geometry::tolerance::{LEAST_GAP_OF_HEIGHT, OPENING_OF_AREA, SKIN_OF_EDGE};
+use crate::geometry::tolerance::{MIN_GAP_OF_HEIGHT, OPENING_OF_AREA, SKIN_OF_EDGE};
 
 #[derive(Clone)]
 pub struct Adjacency {
     triangles: Vec<[u32; 3]>,
     fans: Incidence,
-    /// Those of cloth, each once.
+    /// The edges of all cloth, each listed once.
     pub edges: Vec<[u32; 2]>,
-    /// For each body, whether it has an inside that cloth does not belong in.
+    /// For each body, whether it is a solid, with an interior that cloth must be moved out of.
     pub is_solid: Vec<bool>,
 }
 
@@ -20,7 +20,7 @@ pub fn point(positions: &[Vec4], vertex: u32) -> DVec3 {
     positions[vertex as usize].truncate().as_dvec3()
 }
 
-/// The normal, as long as twice the area.
+/// The normal of `triangle`, with a length of twice its area.
 pub fn area(positions: &[Vec4], triangle: [u32; 3]) -> DVec3 {
     let [a, b, c] = triangle.map(|vertex| point(positions, vertex));
     (b - a).cross(c - a)
@@ -53,23 +53,24 @@ impl Adjacency {
     }
 
     /// The triangles that have all of `vertices`.
-    pub fn round(&self, vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+    pub fn triangles_with(&self, vertices: &[u32]) -> impl Iterator<Item = [u32; 3]> {
         self.fan(vertices[0]).filter(|triangle| vertices.iter().all(|v| triangle.contains(v)))
     }
 
-    /// Each may come twice.
+    /// The one-ring of `vertex`. A neighbour may be listed twice.
     pub fn neighbours(&self, vertex: u32) -> impl Iterator<Item = u32> {
         self.fan(vertex).flatten().filter(move |&other| other != vertex)
     }
 
-    /// That of a vertex, an edge or a triangle, or zero.
+    /// The unit normal of a vertex, an edge or a triangle, or zero if it has none.
     pub fn normal(&self, vertices: &[u32], positions: &[Vec4]) -> DVec3 {
-        let normals = self.round(vertices).map(|face| area(positions, face).normalize_or_zero());
+        let normals =
+            self.triangles_with(vertices).map(|face| area(positions, face).normalize_or_zero());
         normals.sum::<DVec3>().normalize_or_zero()
     }
 
-    /// The most that an edge at a vertex of cloth has grown. A short one is measured against the
-    /// mean edge.
+    /// The greatest tensile strain among the edges at a cloth vertex. The extension of a short edge
+    /// is measured against the mean edge length.
     pub fn strain(&self, vertex: u32, surfaces: &Surfaces, positions: &[Vec4]) -> f64 {
         let mean = f64::from(surfaces.skins[vertex as usize] / SKIN_OF_EDGE);
         let strain = |other| {
@@ -80,15 +81,15 @@ impl Adjacency {
         self.neighbours(vertex).map(strain).fold(0.0, f64::max)
     }
 
-    /// For each vertex, a gap that is too small to push its own neighbours away.
-    pub fn least_gaps(&self, surfaces: &Surfaces) -> Vec<f32> {
+    /// For each vertex, a gap that is small enough not to push the vertex's own neighbours away.
+    pub fn min_gaps(&self, surfaces: &Surfaces) -> Vec<f32> {
         let mut gaps = surfaces.skins.clone();
         for &triangle in &self.triangles {
             let [a, b, c] = triangle.map(|vertex| point(&surfaces.rest, vertex));
             let base = a.distance(b).max(b.distance(c)).max(c.distance(a));
             let height = (area(&surfaces.rest, triangle).length() / base) as f32;
             for vertex in triangle.map(|vertex| vertex as usize) {
-                gaps[vertex] = gaps[vertex].min(LEAST_GAP_OF_HEIGHT * height);
+                gaps[vertex] = gaps[vertex].min(MIN_GAP_OF_HEIGHT * height);
             }
         }
         gaps
@@ -106,6 +107,6 @@ fn encloses(triangles: &[[u32; 3]], positions: &[Vec4]) -> bool {
         total += area.length();
         volume += area.dot(corner(triangle) - centre);
     }
-    // A sheet with faces on both sides has no opening, and no volume but for rounding.
+    // A two-sided sheet has no opening either, but its volume is zero up to rounding.
     opening.length() < OPENING_OF_AREA * total && volume > 1e-6 * total.powf(1.5)
 }

@@ -1,8 +1,8 @@
-//! The nearest point of a collider, and the side of it that a vertex is on.
+//! The closest point of a collider to a vertex, and the signed distance of the vertex from it.
 
 use glam::DVec3;
 
-use super::Scene;
+use super::UntangleContext;
 use super::adjacency::area;
 use crate::collision::response::Anchor;
 use crate::collision::surfaces::Kind;
@@ -10,41 +10,47 @@ use crate::geometry::closest::{Closest, Features};
 use crate::geometry::tolerance::{TINY, TOUCH};
 
 /// Triangles whose distances differ by less than this fraction share the nearest point.
-const TIE: f64 = 1e-6;
-/// A triangle faces a way if their product is above this.
+const EQUAL_DISTANCE: f64 = 1e-6;
+/// A triangle faces a direction if the dot product of its normal with that direction is above this.
 const FACING: f64 = 0.5;
 
 #[derive(Debug, Clone, Copy)]
 pub struct ClosestPoint {
-    /// On the surface, or on the axis of a rod.
+    /// The closest point on a mesh, or on the axis of a sphere or capsule.
     pub anchor: Anchor,
-    /// Negative behind the surface.
+    /// The signed distance in m, which is negative behind the surface.
     pub height: f64,
-    /// The way in which the height grows.
-    pub way_out: DVec3,
-    /// That of the surface.
+    /// The gradient of the signed distance.
+    pub outward: DVec3,
+    /// The normal of the surface at the closest point.
     pub normal: DVec3,
 }
 
-/// Picks one sheet out of a collider that has several near a point.
+/// Selects one patch of a collider that has several layers of surface near a point.
 #[derive(Debug, Clone, Copy)]
-pub struct Sheet {
-    /// Roughly its normal.
+pub struct SurfacePatch {
+    /// The approximate normal of the patch.
     pub facing: DVec3,
-    /// 1 if that is on the front of its triangles, or −1.
+    /// 1 if `facing` is on the front of the patch's triangles, or −1 if it is on their back.
     pub side: f64,
     /// How far to look, in m.
     pub reach: f32,
 }
 
-impl Scene<'_> {
-    pub fn foot(&self, body: u32, vertex: u32, sheet: Option<Sheet>) -> Option<ClosestPoint> {
+impl UntangleContext<'_> {
+    /// The closest point to `vertex` on the collider `body`, or on one `patch` of that collider.
+    pub fn closest_point(
+        &self,
+        body: u32,
+        vertex: u32,
+        patch: Option<SurfacePatch>,
+    ) -> Option<ClosestPoint> {
         let (own, place) = (&self.surfaces().bodies[body as usize], self.point(vertex));
         if let Kind::Rod { radius } = own.kind {
             let ends = [own.vertices.start, own.vertices.end - 1].map(|end| end as u32);
-            return Some(self.foot_on_rod(ends, radius.into(), place));
+            return Some(self.closest_point_on_capsule(ends, radius.into(), place));
         }
-        let mut reach = sheet.map_or(f64::INFINITY, |sheet| sheet.reach.into());
+        let mut reach = patch.map_or(f64::INFINITY, |patch| patch.reach.into());
         let mut best: Option<([u32; 3], Closest, DVec3)> = None;
         self.broad_phase.visit_near(body, place, reach as f32, &mut |triangle| {
             let [a, b, c] = triangle.map(|corner| self.point(corner));
@@ -53,17 +59,18 @@ impl Scene<'_> {
                 return reach as f32;
             }
             let closest = Features::VertexFace.closest([place, a, b, c]);
-            let side = sheet.map_or(1.0, |sheet| sheet.side);
+            let side = patch.map_or(1.0, |patch| patch.side);
             let normal = side * area(self.positions, triangle).normalize_or_zero();
-            // At an edge, only the face that looks most squarely at the point tells its side.
+            // At an edge, only the face whose normal points most directly at the vertex gives its
+            // side.
             let is_better = best.is_none_or(|(_, old, old_normal)| {
-                closest.distance < old.distance * (1.0 - TIE)
+                closest.distance < old.distance * (1.0 - EQUAL_DISTANCE)
                     || closest.normal.dot(normal).abs() > old.normal.dot(old_normal).abs()
             });
-            let faces = sheet.is_none_or(|sheet| sheet.facing.dot(normal) > FACING);
+            let faces = patch.is_none_or(|patch| patch.facing.dot(normal) > FACING);
             if closest.distance <= reach && is_better && faces {
                 best = Some((triangle, closest, normal));
-                reach = closest.distance * (1.0 + TIE);
+                reach = closest.distance * (1.0 + EQUAL_DISTANCE);
             }
             reach as f32
         });
@@ -72,17 +79,22 @@ impl Scene<'_> {
         Some(ClosestPoint {
             anchor: Anchor { vertices, weights: weights.map(f64::abs) },
             height: side * closest.distance,
-            way_out: if closest.distance > TOUCH { side * closest.normal } else { normal },
+            outward: if closest.distance > TOUCH { side * closest.normal } else { normal },
             normal,
         })
     }
 
-    fn foot_on_rod(&self, [first, last]: [u32; 2], radius: f64, place: DVec3) -> ClosestPoint {
+    fn closest_point_on_capsule(
+        &self,
+        [first, last]: [u32; 2],
+        radius: f64,
+        place: DVec3,
+    ) -> ClosestPoint {
         let (axis, offset) = (self.point(last) - self.point(first), place - self.point(first));
         let along = (offset.dot(axis) / (axis.length_squared() + f64::from(TINY))).clamp(0.0, 1.0);
         let offset = offset - along * axis;
         let normal = offset.normalize_or(axis.normalize_or(DVec3::X).any_orthonormal_vector());
         let anchor = Anchor { vertices: [first, last, last], weights: [1.0 - along, along, 0.0] };
-        ClosestPoint { anchor, height: offset.length() - radius, way_out: normal, normal }
+        ClosestPoint { anchor, height: offset.length() - radius, outward: normal, normal }
     }
 }

@@ -1,95 +1,101 @@
-//! Cloth in a crevice that is too narrow for its thickness.
+//! Reduces the gap of cloth in a crevice that is too narrow for the cloth's thickness.
 //!
-//! Each wall would push it through the other. So there it keeps a share of the room that it has.
+//! With the full gap, the contacts on each side of the crevice would push the cloth through the
+//! other side. So the gap of a vertex is limited to [`GAP_OF_CREVICE`] · (d₁ + d₂), where d₁ and d₂
+//! are its distances from two collider surfaces that face each other.
 
 use glam::{DVec3, Vec4};
 
 use crate::collision::broad_phase::BroadPhase;
-use crate::collision::filter::{CLOTH, GRIPPED, THROUGH_CLOTH};
+use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH};
 use crate::collision::response::HalfSpace;
 use crate::collision::surfaces::Kind;
 use crate::geometry::closest::Features;
-use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_ROOM, LEAST_SQUEEZED_GAP, PINCHED_GAP};
+use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_CREVICE, MIN_CREVICE_GAP, PINCHED_GAP};
 
-/// Walls are looked for within this fraction of the widest crevice.
+/// Collider surfaces are searched for within this fraction of the widest crevice.
 const REACH: f32 = 0.8;
-/// Two walls face each other if the product of the ways from them is below this.
+/// Two surfaces face each other if the dot product of their directions to the vertex is below this.
 const OPPOSED: f64 = -0.5;
-/// A gap is changed only by more than this factor, since its pairs must then be listed anew.
-const STEADY: f32 = 1.2;
+/// A gap is updated only if it changes by more than this factor, since the vertex's pairs must then
+/// be found again.
+const HYSTERESIS: f32 = 1.2;
 
-/// A vertex that jams keeps this fraction of its gap,
-const EASING: f32 = 0.5;
-/// which then grows back by this factor in each step.
+/// A vertex that jams in an impact zone keeps this fraction of its gap.
+const JAMMED_GAP: f32 = 0.5;
+/// The gap of a vertex that jammed grows back by this factor in each step.
 const RECOVERY: f32 = 1.02;
 
-/// Where everything is, at the end of the last update.
+/// The inputs of a search for crevices. The positions are those at which the broad phase's last
+/// update ended.
 #[derive(Clone, Copy)]
-pub struct Room<'a> {
+pub struct CreviceQuery<'a> {
     pub positions: &'a [Vec4],
     pub half_spaces: &'a [HalfSpace],
-    /// A crevice is narrower than this many thicknesses.
-    pub widest: f32,
-    /// Whether any cloth is.
+    /// A space counts as a crevice if it is narrower than this many cloth thicknesses.
+    pub max_width: f32,
+    /// Whether any cloth is pinched.
     pub is_pinched: bool,
 }
 
 #[derive(Clone, Default)]
 pub struct Crevices {
-    /// Those whose gaps are narrowed.
+    /// The vertices whose gaps are reduced.
     pub vertices: Vec<u32>,
-    /// The spheres and capsules that are near any of them.
-    pub rods: Vec<u32>,
+    /// The spheres and capsules that are near any of those vertices.
+    pub capsules: Vec<u32>,
     is_seen: Vec<bool>,
-    /// For each vertex, the gap that jams have left it. Empty until there is one.
-    eased: Vec<f32>,
-    /// The way from each triangle near a vertex, and its distance.
-    walls: Vec<(DVec3, f64)>,
+    /// For each vertex, the limit on its gap that remains from jamming. It is empty until a vertex
+    /// jams.
+    jammed_gaps: Vec<f32>,
+    /// Scratch space: the direction and the distance from each nearby collider surface to one
+    /// vertex.
+    nearby_surfaces: Vec<(DVec3, f64)>,
 }
 
 impl Crevices {
-    /// Narrows the gaps of vertices that the fail-safe had to hold. Faces can lack room where
-    /// their vertices have enough, and a zone alone would keep them jammed for ever.
-    pub fn ease(&mut self, broad_phase: &BroadPhase, jammed: &[u32]) {
+    /// Reduces the gaps of vertices that were held in impact zones. A face can lack clearance where
+    /// its vertices have enough, and impact zones alone would keep it jammed for ever.
+    pub fn reduce_jammed_gaps(&mut self, broad_phase: &BroadPhase, jammed: &[u32]) {
         let surfaces = broad_phase.surfaces();
         for &vertex in jammed {
-            self.eased.resize(surfaces.skins.len(), f32::INFINITY);
+            self.jammed_gaps.resize(surfaces.skins.len(), f32::INFINITY);
             let thickness = surfaces.thickness_at(vertex);
-            let gap = EASING * thickness.min(broad_phase.filter().most_gap(vertex));
-            self.eased[vertex as usize] = gap.max(LEAST_SQUEEZED_GAP * thickness);
+            let gap = JAMMED_GAP * thickness.min(broad_phase.filter().max_gap(vertex));
+            self.jammed_gaps[vertex as usize] = gap.max(MIN_CREVICE_GAP * thickness);
             self.vertices.push(vertex);
         }
     }
 
-    /// Measures the room of the vertices that had too little, of `waiting`, and of the `neighbours`
-    /// of all that have too little.
+    /// Updates the gaps of the vertices in `waiting` and of those already in a crevice. The search
+    /// spreads to the `neighbours` of every vertex whose gap is reduced.
     pub fn measure(
         &mut self,
         broad_phase: &mut BroadPhase,
-        room: Room,
+        query: CreviceQuery,
         waiting: &mut Vec<u32>,
         neighbours: &mut dyn FnMut(&BroadPhase, u32, &mut Vec<u32>),
     ) {
         waiting.append(&mut self.vertices);
-        self.rods.clear();
+        self.capsules.clear();
         if waiting.is_empty() {
             return;
         }
         self.is_seen.clear();
-        self.is_seen.resize(room.positions.len(), false);
+        self.is_seen.resize(query.positions.len(), false);
         while let Some(vertex) = waiting.pop() {
             if std::mem::replace(&mut self.is_seen[vertex as usize], true) {
                 continue;
             }
-            let mut gap = self.gap(broad_phase, room, vertex);
-            if let Some(eased) = self.eased.get_mut(vertex as usize) {
-                let is_whole = *eased >= broad_phase.surfaces().thickness_at(vertex);
-                *eased = if is_whole { f32::INFINITY } else { RECOVERY * *eased };
-                gap = gap.min(*eased);
+            let mut gap = self.gap(broad_phase, query, vertex);
+            if let Some(jammed_gaps) = self.jammed_gaps.get_mut(vertex as usize) {
+                let is_whole = *jammed_gaps >= broad_phase.surfaces().thickness_at(vertex);
+                *jammed_gaps = if is_whole { f32::INFINITY } else { RECOVERY * *jammed_gaps };
+                gap = gap.min(*jammed_gaps);
             }
-            let old = broad_phase.filter().most_gap(vertex);
-            if gap > STEADY * old || old > STEADY * gap {
-                broad_phase.set_most_gap(vertex, gap);
+            let old = broad_phase.filter().max_gap(vertex);
+            if gap > HYSTERESIS * old || old > HYSTERESIS * gap {
+                broad_phase.set_max_gap(vertex, gap);
             }
             if gap.is_finite() {
                 self.vertices.push(vertex);
@@ -98,29 +104,32 @@ impl Crevices {
         }
     }
 
-    /// The most that `vertex` can keep. It is infinite where there is room.
-    fn gap(&mut self, broad_phase: &BroadPhase, room: Room, vertex: u32) -> f32 {
-        let Room { positions, half_spaces, widest, .. } = room;
+    /// The largest gap that `vertex` can keep, in m. It is infinite outside a crevice.
+    fn gap(&mut self, broad_phase: &BroadPhase, query: CreviceQuery, vertex: u32) -> f32 {
+        let CreviceQuery { positions, half_spaces, max_width, .. } = query;
         let surfaces = broad_phase.surfaces();
         let thickness = surfaces.thickness_at(vertex);
-        // Layers that were pinched together cannot part, and would lever up the cloth round them.
-        if broad_phase.filter().mark(vertex) & GRIPPED != 0 {
+        // Layers that were pinched together cannot separate. With a full gap they would lever up
+        // the cloth round them.
+        if broad_phase.filter().mark(vertex) & PINCHED != 0 {
             return PINCHED_GAP * thickness;
         }
-        if room.is_pinched && broad_phase.filter().mark(vertex) & !(CLOTH | THROUGH_CLOTH) != 0 {
+        if query.is_pinched
+            && broad_phase.filter().mark(vertex) & !(CROSSES_CLOTH | THROUGH_CLOTH) != 0
+        {
             return CROSSED_GAP * thickness;
         }
         let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();
-        let (place, reach) = (point(vertex), REACH * widest * thickness);
-        self.walls.clear();
+        let (place, reach) = (point(vertex), REACH * max_width * thickness);
+        self.nearby_surfaces.clear();
         let cloth = surfaces.body_of(vertex);
         let planes =
             half_spaces.iter().filter(|half_space| surfaces.may_collide(cloth, half_space.body));
         let planes = planes.map(|half_space| {
             (half_space.normals[1], half_space.height(1, positions[vertex as usize]))
         });
-        self.walls.extend(planes.filter(|wall| wall.1.abs() < reach.into()));
-        let known_rods = self.rods.len();
+        self.nearby_surfaces.extend(planes.filter(|surface| surface.1.abs() < reach.into()));
+        let known_capsules = self.capsules.len();
         for (body, own) in (0..).zip(&surfaces.bodies).filter(|both| !both.1.is_cloth()) {
             if !surfaces.may_collide(cloth, body) {
                 continue;
@@ -131,8 +140,8 @@ impl Crevices {
                 let closest = Features::EdgeEdge.closest([place, place, a, b]);
                 let height = closest.distance - f64::from(radius);
                 if height.abs() < reach.into() {
-                    self.walls.push((closest.normal, height));
-                    self.rods.extend((!self.rods.contains(&body)).then_some(body));
+                    self.nearby_surfaces.push((closest.normal, height));
+                    self.capsules.extend((!self.capsules.contains(&body)).then_some(body));
                 }
                 continue;
             }
@@ -140,21 +149,24 @@ impl Crevices {
                 let [a, b, c] = triangle.map(point);
                 if place.clamp(a.min(b).min(c), a.max(b).max(c)).distance(place) < reach.into() {
                     let closest = Features::VertexFace.closest([place, a, b, c]);
-                    let half_space = (closest.normal, closest.distance);
-                    self.walls.extend((closest.distance < reach.into()).then_some(half_space));
+                    let surface = (closest.normal, closest.distance);
+                    self.nearby_surfaces
+                        .extend((closest.distance < reach.into()).then_some(surface));
                 }
                 reach
             });
         }
-        let mut room = f64::INFINITY;
-        for (index, (way, distance)) in self.walls.iter().enumerate() {
-            let opposed = self.walls[..index].iter().filter(|other| way.dot(other.0) < OPPOSED);
-            room = opposed.map(|other| distance + other.1).fold(room, f64::min);
+        let mut width = f64::INFINITY;
+        for (index, (direction, distance)) in self.nearby_surfaces.iter().enumerate() {
+            let opposed = self.nearby_surfaces[..index]
+                .iter()
+                .filter(|other| direction.dot(other.0) < OPPOSED);
+            width = opposed.map(|other| distance + other.1).fold(width, f64::min);
         }
-        if room >= f64::from(widest * thickness) {
-            self.rods.truncate(known_rods);
+        if width >= f64::from(max_width * thickness) {
+            self.capsules.truncate(known_capsules);
             return f32::INFINITY;
         }
-        (GAP_OF_ROOM * room as f32).max(LEAST_SQUEEZED_GAP * thickness)
+        (GAP_OF_CREVICE * width as f32).max(MIN_CREVICE_GAP * thickness)
     }
 }

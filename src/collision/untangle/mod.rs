@@ -1,8 +1,9 @@
-//! Surfaces that have crossed, because they started so or were forced to.
+//! Untangles surfaces that have crossed, because they started so or were forced through each other.
 //!
-//! After each step the crossings are found anew, near those of before. They give a *plan* for the
-//! next step: the [waivers](super::filter) that let them part, and the pushes that make them. While
-//! nothing is crossed or pinched, none of this runs.
+//! After each step the crossings are found again, near the previous ones. They give a *plan* for
+//! the next step: the [filter bits](super::filter) that let the surfaces pass back through each
+//! other, and the separations that move them. None of this runs while nothing is crossed or
+//! pinched.
 
 mod adjacency;
 mod closest_point;
@@ -10,68 +11,71 @@ mod contour;
 mod crevices;
 mod embedded;
 mod pinches;
-mod push;
 mod seams;
+mod separation;
 mod stabilizer;
 
 use glam::{DVec3, Vec4};
 
 use self::adjacency::Adjacency;
-use self::crevices::{Crevices, Room};
-use self::push::{Push, Pushes};
+use self::crevices::{CreviceQuery, Crevices};
 pub use self::seams::Tie;
+use self::separation::{Separation, Separations};
 use self::stabilizer::Stabilizer;
 use super::broad_phase::{BroadPhase, Crossing};
-use super::filter::{CLOTH, THROUGH_CLOTH};
+use super::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
 use super::response::{Obstacle, PinchAttachment, Refusal, Response, StepMotion};
 use super::surfaces::{Kind, Surfaces};
 
-/// Crossings that grow are stopped where they do this many times, and then everywhere.
+/// When a step adds crossings, it is resolved again with the exclusions withdrawn at the new
+/// crossings. After this many attempts they are withdrawn everywhere.
 const LOCAL_STOPS: usize = 2;
-/// Cloth is squeezed in fewer thicknesses of room than this: at the start, and once it has struck
-/// a wall, which may be because it lies in layers.
-const WIDEST: [f32; 2] = [2.0, 3.3];
+/// The width of the widest crevice, in cloth thicknesses. The first value is for the initial
+/// survey. The second is for cloth that has struck a collider, which may lie in several layers.
+const MAX_CREVICE_WIDTHS: [f32; 2] = [2.0, 3.3];
 
-/// All of it but `ties`, `is_torn`, `grips` and `calm` follows from the positions at any one step.
+/// The state of untangling. All of it except `ties`, `is_torn`, `pinches` and `stabilizer` can be
+/// derived from the positions at any one step.
 #[derive(Clone, Default)]
 pub struct Untangler {
     /// The seams that [`tie_seams`](Self::tie_seams) found.
     pub ties: Vec<Tie>,
-    /// Whether cloth has torn, so that parts with no distance at rest can meet.
+    /// Whether cloth has torn, so that features with no distance between them at rest can meet.
     pub is_torn: bool,
     pinches: Vec<PinchAttachment>,
     stabilizer: Stabilizer,
-    /// Made when it is first needed.
+    /// The adjacency is built when it is first needed.
     adjacency: Option<Adjacency>,
     crossings: Vec<Crossing>,
-    /// The most crossings of cloth with cloth that there may be.
-    allowance: usize,
+    /// The greatest number of cloth–cloth crossings that a step may end with.
+    max_crossings: usize,
     /// Whether pins or colliders made any of the crossings.
     was_forced: bool,
-    /// Whether any of the state that it has absorbed was crossed.
+    /// Whether any of the vertices that were taken over by [`absorb`](Self::absorb) were tangled.
     was_tangled: bool,
-    plan: Plan,
-    pushes: Pushes,
+    plan: UntanglePlan,
+    separations: Separations,
     crevices: Crevices,
 }
 
+/// What the untangler does in the next step.
 #[derive(Clone, Default)]
-struct Plan {
-    /// One for each vertex, or none if nothing is tangled.
+struct UntanglePlan {
+    /// The filter bits of each vertex. It is empty if nothing is tangled.
     marks: Vec<u32>,
-    pushes: Vec<Push>,
-    /// Each solid body and a vertex inside it.
-    sunk: Vec<(u32, u32)>,
+    separations: Vec<Separation>,
+    /// Each embedded vertex, as the solid body and the vertex inside it.
+    embedded: Vec<(u32, u32)>,
 }
 
-/// What a plan is made from.
-struct Scene<'a> {
+/// The geometry that a plan is made from.
+struct UntangleContext<'a> {
     broad_phase: &'a BroadPhase,
     adjacency: &'a Adjacency,
     positions: &'a [Vec4],
 }
 
-impl Scene<'_> {
+impl UntangleContext<'_> {
     fn surfaces(&self) -> &Surfaces {
         self.broad_phase.surfaces()
     }
@@ -94,7 +98,8 @@ impl Scene<'_> {
 }
 
 impl Untangler {
-    /// Takes over the state of `old`, as far as its vertices and bodies have new numbers.
+    /// Takes over the state of `old`. `vertex` and `body` map old indices to new ones, and whatever
+    /// they map to `None` is dropped.
     pub fn absorb(
         &mut self,
         old: &Self,
@@ -103,8 +108,8 @@ impl Untangler {
     ) {
         let renew = |own: &mut u32| vertex(*own).map(|number| *own = number).is_some();
         let renew_body = |own: &mut u32| body(*own).map(|number| *own = number).is_some();
-        let (mut ties, mut pinches, mut sunk) =
-            (old.ties.clone(), old.pinches.clone(), old.plan.sunk.clone());
+        let (mut ties, mut pinches, mut embedded) =
+            (old.ties.clone(), old.pinches.clone(), old.plan.embedded.clone());
         ties.retain_mut(|tie| tie.vertices.iter_mut().all(renew));
         pinches.retain_mut(|pinch| {
             let presses = [&mut pinch.host, &mut pinch.intruder];
@@ -118,10 +123,10 @@ impl Untangler {
                             .all(renew)
                 })
         });
-        sunk.retain_mut(|(body, vertex)| renew_body(body) && renew(vertex));
+        embedded.retain_mut(|(body, vertex)| renew_body(body) && renew(vertex));
         self.ties.append(&mut ties);
         self.pinches.append(&mut pinches);
-        self.plan.sunk.append(&mut sunk);
+        self.plan.embedded.append(&mut embedded);
         self.stabilizer.absorb(&old.stabilizer, renew);
         self.crevices.vertices.extend(old.crevices.vertices.iter().filter_map(|&own| vertex(own)));
         let marked = (0..).zip(&old.plan.marks).filter(|(_, mark)| **mark != 0);
@@ -130,7 +135,7 @@ impl Untangler {
         self.was_forced |= old.was_forced && is_tangled;
     }
 
-    /// Goes on from the state that it has absorbed, with a `broad_phase` that is new.
+    /// Continues from the absorbed state, with a newly built `broad_phase`.
     pub fn resume(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
         let mut squeezed = std::mem::take(&mut self.crevices.vertices);
         if !self.was_tangled && self.pinches.is_empty() && squeezed.is_empty() {
@@ -138,12 +143,17 @@ impl Untangler {
         }
         self.find_all(broad_phase, positions);
         let is_pinched = !self.pinches.is_empty();
-        let room = Room { positions, half_spaces: &[], widest: WIDEST[1], is_pinched };
-        self.measure_room(broad_phase, room, &mut squeezed);
+        let query = CreviceQuery {
+            positions,
+            half_spaces: &[],
+            max_width: MAX_CREVICE_WIDTHS[1],
+            is_pinched,
+        };
+        self.measure_crevices(broad_phase, query, &mut squeezed);
     }
 
-    /// Takes the place of [`resume`](Self::resume) where anything may have come to cross: it looks
-    /// everywhere for crossings, and for cloth in crevices.
+    /// Searches everywhere for crossings and for cloth in crevices. Call it instead of
+    /// [`resume`](Self::resume) when any surfaces may have come to cross.
     pub fn survey(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
         self.find_all(broad_phase, positions);
         let Surfaces { bodies, skins, .. } = broad_phase.surfaces();
@@ -151,22 +161,27 @@ impl Untangler {
         if bodies.iter().any(|body| body.kind == Kind::Shell) {
             cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
         }
-        let room = Room { positions, half_spaces: &[], widest: WIDEST[0], is_pinched: false };
-        self.measure_room(broad_phase, room, &mut cloth);
+        let query = CreviceQuery {
+            positions,
+            half_spaces: &[],
+            max_width: MAX_CREVICE_WIDTHS[0],
+            is_pinched: false,
+        };
+        self.measure_crevices(broad_phase, query, &mut cloth);
     }
 
     /// The vertices that are crossed, pinched or tied.
     pub fn vertices(&self) -> impl Iterator<Item = u32> {
         let crossed = self.crossings.iter().flat_map(Crossing::vertices);
         crossed
-            .chain(self.pinches.iter().map(|grip| grip.vertex))
+            .chain(self.pinches.iter().map(|pinch| pinch.vertex))
             .chain(self.ties.iter().flat_map(|tie| tie.vertices))
     }
 
     fn find_all(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
         broad_phase.restart(positions);
         self.crossings = broad_phase.crossings(positions, &|_| true);
-        self.allowance = self.between_cloth(broad_phase).count();
+        self.max_crossings = self.between_cloth(broad_phase).count();
         self.replan(broad_phase, positions, Vec::new());
     }
 
@@ -178,36 +193,36 @@ impl Untangler {
         is_new: impl Fn(u32) -> bool,
     ) {
         let Some(adjacency) = &self.adjacency else { return };
-        let scene = Scene { broad_phase, adjacency, positions };
+        let context = UntangleContext { broad_phase, adjacency, positions };
         let known = self.ties.len();
         for body in (0..broad_phase.surfaces().bodies.len() as u32).filter(|&body| is_new(body)) {
             if self.crossings.iter().any(|crossing| crossing.bodies == [body; 2]) {
-                self.ties.extend(scene.find_seams(body));
+                self.ties.extend(context.find_seams(body));
             }
         }
         if self.ties.len() == known {
             return;
         }
-        // Borders that miss each other by a hair are opened with those that cross.
+        // Borders that narrowly miss each other are opened together with those that cross.
         for vertex in self.ties[known..].iter().flat_map(|tie| tie.vertices) {
-            self.plan.marks[vertex as usize] |= CLOTH | THROUGH_CLOTH;
+            self.plan.marks[vertex as usize] |= CROSSES_CLOTH | THROUGH_CLOTH;
         }
-        self.plan.open_seams(&scene, &self.ties);
-        self.pushes = Pushes::new(&scene, self.plan.pushes.clone());
+        self.plan.open_seams(&context, &self.ties);
+        self.separations = Separations::new(&context, self.plan.separations.clone());
         self.publish(broad_phase);
     }
 
-    /// As of the last step.
+    /// The crossings at the end of the last step.
     pub fn crossings(&self) -> &[Crossing] {
         &self.crossings
     }
 
-    /// Those of the seams, and those that hold crossings still.
+    /// The distance limits of the seams, and those with which the stabilizer holds crossings still.
     pub fn all_ties(&self) -> impl Iterator<Item = Tie> {
         self.ties.iter().copied().chain(self.stabilizer.ties())
     }
 
-    /// Damps the cloth that is pinched, or just was.
+    /// Damps the cloth that is pinched or has just been released.
     pub fn damp(&self, positions: &[Vec4], velocities: &mut [Vec4]) {
         self.adjacency
             .iter()
@@ -221,12 +236,13 @@ impl Untangler {
     /// Whether any cloth is in the collider `body`, or squeezed or pinched by it.
     pub fn involves(&self, body: u32) -> bool {
         self.crossings.iter().any(|crossing| crossing.bodies.contains(&body))
-            || self.crevices.rods.contains(&body)
-            || self.pinches.iter().any(|grip| grip.intruder.obstacle == Obstacle::Body(body))
+            || self.crevices.capsules.contains(&body)
+            || self.pinches.iter().any(|pinch| pinch.intruder.obstacle == Obstacle::Body(body))
     }
 
-    /// Adds the pushes to `motion`, and has `response` resolve it. It says whether cloth ends
-    /// pinched, or in a crossing that pins or colliders forced. A refusal changes nothing here.
+    /// Adds the separations to `motion`, and has `response` resolve it. It returns whether cloth
+    /// ends pinched, or in a crossing that pins or colliders forced. A refused step leaves the
+    /// pinches and the crossings as they were.
     pub fn resolve(
         &mut self,
         response: &mut Response,
@@ -234,7 +250,7 @@ impl Untangler {
         motion: &mut StepMotion,
         (duration, max_travel): (f64, f32),
     ) -> Result<bool, Refusal> {
-        self.pushes.apply(motion, duration);
+        self.separations.apply(motion, duration);
         let known = self.pinches.len();
         let resolved = response.resolve(broad_phase, motion, &mut self.pinches, max_travel);
         let mut is_forced = resolved.inspect_err(|_| {
@@ -244,16 +260,16 @@ impl Untangler {
             }
         })?;
         if !broad_phase.filter().is_idle() {
-            self.crevices.ease(broad_phase, response.zoned());
+            self.crevices.reduce_jammed_gaps(broad_phase, response.zoned());
         }
-        let room = Room {
+        let query = CreviceQuery {
             positions: motion.end,
             half_spaces: motion.half_spaces,
-            widest: WIDEST[1],
+            max_width: MAX_CREVICE_WIDTHS[1],
             is_pinched: !self.pinches.is_empty(),
         };
-        response.cornered.extend(self.pinches.iter().map(|grip| grip.vertex));
-        self.measure_room(broad_phase, room, &mut response.cornered);
+        response.crevice_seeds.extend(self.pinches.iter().map(|pinch| pinch.vertex));
+        self.measure_crevices(broad_phase, query, &mut response.crevice_seeds);
         if self.plan.marks.is_empty()
             && self.pinches.is_empty()
             && !is_forced
@@ -266,15 +282,15 @@ impl Untangler {
         suspects.resize(motion.start.len(), false);
         let mut stops = 0;
         loop {
-            let gripped = self.pinches.iter().map(|grip| grip.vertex);
-            response.unresolved().chain(gripped).for_each(|v| suspects[v as usize] = true);
+            let pinched = self.pinches.iter().map(|pinch| pinch.vertex);
+            response.unresolved().chain(pinched).for_each(|v| suspects[v as usize] = true);
             self.crossings = broad_phase.crossings(motion.end, &|vertex| suspects[vertex as usize]);
             let count = self.between_cloth(broad_phase).count();
-            if count <= self.allowance || stops > LOCAL_STOPS {
-                self.allowance = if count == 0 { 0 } else { self.allowance.max(count) };
+            if count <= self.max_crossings || stops > LOCAL_STOPS {
+                self.max_crossings = if count == 0 { 0 } else { self.max_crossings.max(count) };
                 break;
             }
-            self.withdraw_waivers(broad_phase, (stops < LOCAL_STOPS).then_some(&before));
+            self.withdraw_exclusions(broad_phase, (stops < LOCAL_STOPS).then_some(&before));
             stops += 1;
             let resumed = response.resume(broad_phase, motion, &mut self.pinches, max_travel, 1.0);
             if resumed.is_err() {
@@ -285,7 +301,7 @@ impl Untangler {
             }
             is_forced = resumed?;
         }
-        self.stabilizer.pass(duration, self.pinches.iter().map(|grip| grip.vertex));
+        self.stabilizer.end_step(duration, self.pinches.iter().map(|pinch| pinch.vertex));
         if stops > 0 {
             self.hold(broad_phase, motion.end);
         }
@@ -297,14 +313,20 @@ impl Untangler {
         Ok(is_forced || is_pinched || self.was_forced)
     }
 
-    /// Without this the solver would propose the motion that was stopped, again and again.
+    /// Holds the cloth–cloth crossings still. Otherwise the solver would propose the motion that
+    /// was just stopped in every later step.
     fn hold(&mut self, broad_phase: &BroadPhase, positions: &[Vec4]) {
         let crossings = Vec::from_iter(self.between_cloth(broad_phase).copied());
         self.stabilizer.hold(&crossings, positions);
     }
 
-    fn measure_room(&mut self, broad_phase: &mut BroadPhase, room: Room, seeds: &mut Vec<u32>) {
-        self.crevices.measure(broad_phase, room, seeds, &mut |broad_phase, vertex, waiting| {
+    fn measure_crevices(
+        &mut self,
+        broad_phase: &mut BroadPhase,
+        query: CreviceQuery,
+        seeds: &mut Vec<u32>,
+    ) {
+        self.crevices.measure(broad_phase, query, seeds, &mut |broad_phase, vertex, waiting| {
             let adjacency =
                 self.adjacency.get_or_insert_with(|| Adjacency::new(broad_phase.surfaces()));
             waiting.extend(adjacency.neighbours(vertex));
@@ -319,9 +341,9 @@ impl Untangler {
         self.crossings.iter().filter(move |crossing| crossing.bodies.iter().all(is_cloth))
     }
 
-    /// Puts cloth back under the guarantee: that of the crossings that are not among those of
-    /// `before`, or all of it. Its crossings can then neither come nor go.
-    fn withdraw_waivers(&self, broad_phase: &mut BroadPhase, before: Option<&[Crossing]>) {
+    /// Makes crossed cloth collide with cloth again, so that its crossings can neither appear nor
+    /// vanish. It applies to the crossings that are not in `before`, or with `None` to all cloth.
+    fn withdraw_exclusions(&self, broad_phase: &mut BroadPhase, before: Option<&[Crossing]>) {
         let vertices: Vec<u32> = match before {
             Some(before) => {
                 let new =
@@ -331,24 +353,25 @@ impl Untangler {
             None => (0..self.plan.marks.len() as u32).collect(),
         };
         for vertex in vertices {
-            broad_phase.set_mark(vertex, broad_phase.filter().mark(vertex) & !CLOTH);
+            broad_phase.set_mark(vertex, broad_phase.filter().mark(vertex) & !CROSSES_CLOTH);
         }
     }
 
-    /// Ends the grips that no longer hold, and gives the bodies that their vertices may be in.
+    /// Releases the pinches that no longer hold, and spreads the others. It returns each released
+    /// vertex with the body that the vertex may be inside.
     fn release(&mut self, broad_phase: &BroadPhase, motion: &StepMotion) -> Vec<(u32, u32)> {
         let adjacency =
             self.adjacency.get_or_insert_with(|| Adjacency::new(broad_phase.surfaces()));
-        let (scene, mut released) =
-            (Scene { broad_phase, adjacency, positions: motion.end }, Vec::new());
-        self.pinches.retain_mut(|grip| {
-            let holds = scene.follow(grip, motion.half_spaces);
-            if let (false, Obstacle::Body(body)) = (holds, grip.intruder.obstacle) {
-                released.push((body, grip.vertex));
+        let (context, mut released) =
+            (UntangleContext { broad_phase, adjacency, positions: motion.end }, Vec::new());
+        self.pinches.retain_mut(|pinch| {
+            let holds = context.follow(pinch, motion.half_spaces);
+            if let (false, Obstacle::Body(body)) = (holds, pinch.intruder.obstacle) {
+                released.push((body, pinch.vertex));
             }
             holds
         });
-        scene.spread(&mut self.pinches, motion.half_spaces);
+        context.spread(&mut self.pinches, motion.half_spaces);
         released
     }
 
@@ -360,20 +383,21 @@ impl Untangler {
         positions: &[Vec4],
         mut seeds: Vec<(u32, u32)>,
     ) {
-        self.pushes = Pushes::default();
-        seeds.append(&mut std::mem::take(&mut self.plan).sunk);
-        let needs_gaps = self.allowance > 0 || !self.ties.is_empty() || self.is_torn;
+        self.separations = Separations::default();
+        seeds.append(&mut std::mem::take(&mut self.plan).embedded);
+        let needs_gaps = self.max_crossings > 0 || !self.ties.is_empty() || self.is_torn;
         if self.crossings.is_empty() && self.pinches.is_empty() && seeds.is_empty() && !needs_gaps {
             return self.publish(broad_phase);
         }
         let adjacency =
             self.adjacency.get_or_insert_with(|| Adjacency::new(broad_phase.surfaces()));
-        if needs_gaps && broad_phase.filter().least_gaps.is_empty() {
-            broad_phase.set_least_gaps(adjacency.least_gaps(broad_phase.surfaces()));
+        if needs_gaps && broad_phase.filter().min_gaps.is_empty() {
+            broad_phase.set_min_gaps(adjacency.min_gaps(broad_phase.surfaces()));
         }
-        let (scene, plan) = (Scene { broad_phase, adjacency, positions }, &mut self.plan);
+        let (context, plan) =
+            (UntangleContext { broad_phase, adjacency, positions }, &mut self.plan);
         plan.marks.resize(positions.len(), 0);
-        self.pinches.iter().for_each(|grip| plan.marks[grip.vertex as usize] |= grip.mark());
+        self.pinches.iter().for_each(|pinch| plan.marks[pinch.vertex as usize] |= pinch.mark());
         let mut open = self.crossings.clone();
         for body in
             (0..adjacency.is_solid.len() as u32).filter(|&body| adjacency.is_solid[body as usize])
@@ -381,19 +405,20 @@ impl Untangler {
             let own: Vec<_> = open.extract_if(.., |one| one.bodies.contains(&body)).collect();
             let seeds: Vec<_> = seeds.iter().filter(|s| s.0 == body).map(|s| s.1).collect();
             if !own.is_empty() || !seeds.is_empty() {
-                plan.lift_out(&scene, body, &own, &seeds);
+                plan.expel(&context, body, &own, &seeds);
             }
         }
-        plan.part(&scene, &open);
-        plan.open_seams(&scene, &self.ties);
-        self.stabilizer.spare(&mut plan.pushes);
-        self.pushes = Pushes::new(&scene, plan.pushes.clone());
+        plan.minimize_contours(&context, &open);
+        plan.open_seams(&context, &self.ties);
+        self.stabilizer.drop_opposed(&mut plan.separations);
+        self.separations = Separations::new(&context, plan.separations.clone());
         if plan.marks.iter().all(|&mark| mark == 0) {
             plan.marks.clear();
         }
         self.publish(broad_phase);
     }
 
+    /// Copies the plan's filter bits to the broad phase.
     fn publish(&self, broad_phase: &mut BroadPhase) {
         for vertex in 0..broad_phase.surfaces().rest.len() as u32 {
             if !broad_phase.filter().is_collider(vertex) {

@@ -1,35 +1,37 @@
-//! Seams that a mesh has in its shape alone.
+//! Finds the seams that a mesh has only in its geometry, and not in its connectivity.
 //!
-//! A garment that was sewn elsewhere comes as panels whose borders lie on each other, and cross here
-//! and there. Only those crossings hold it together, so before they are undone the borders are tied.
+//! A garment that was sewn in another program comes as panels whose borders lie on each other, and
+//! cross here and there. Only those crossings hold it together, so the borders are tied by distance
+//! limits before the crossings are undone.
 
 use glam::DVec3;
 
-use super::push::{Push, vertex_anchor};
-use super::{Plan, Scene};
-use crate::collision::filter::{CLOTH, THROUGH_CLOTH};
+use super::separation::{Separation, vertex_anchor};
+use super::{UntangleContext, UntanglePlan};
+use crate::collision::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
 use crate::geometry::tolerance::{SEAM_OF_SKIN, SEAM_WIDTH};
 
-/// Borders face each other if the ways into their panels differ by more than this.
+/// Two borders face each other if the unit directions into their panels differ by more than this.
 const FACING: f64 = 0.7;
 
-/// Two vertices that stay within `length` of each other.
+/// A distance limit: two vertices that stay within `length` of each other, in m.
 #[derive(Debug, Clone, Copy)]
 pub struct Tie {
     pub vertices: [u32; 2],
     pub length: f32,
 }
 
-impl Scene<'_> {
+impl UntangleContext<'_> {
     /// Ties each vertex on a border of the cloth `body` to the other borders that it lies on.
     pub fn find_seams(&self, body: u32) -> Vec<Tie> {
         let own = &self.surfaces().bodies[body as usize].vertices;
         let is_border = |edge: &&[u32; 2]| {
-            own.contains(&(edge[0] as usize)) && self.adjacency.round(*edge).count() == 1
+            own.contains(&(edge[0] as usize)) && self.adjacency.triangles_with(*edge).count() == 1
         };
         let borders: Vec<[u32; 2]> =
             self.adjacency.edges.iter().filter(is_border).copied().collect();
-        // Few borders run square to a skew axis, so few vertices share a level along it.
+        // Sweep and prune along a skew axis. Few borders are perpendicular to it, so few vertices
+        // share a coordinate.
         let level = |vertex: u32| self.point(vertex).dot(DVec3::new(0.48, 0.6, 0.64));
         let mut vertices = borders.as_flattened().to_vec();
         vertices.sort_unstable_by(|&a, &b| level(a).total_cmp(&level(b)).then(a.cmp(&b)));
@@ -45,7 +47,7 @@ impl Scene<'_> {
                 let along = (offset.dot(span) / span.length_squared()).clamp(0.0, 1.0);
                 let end = if along < 0.5 { a } else { b };
                 if offset.distance(along * span) < width
-                    && self.adjacency.round(&[vertex, end]).next().is_none()
+                    && self.adjacency.triangles_with(&[vertex, end]).next().is_none()
                 {
                     pairs.push([vertex.min(end), vertex.max(end)]);
                 }
@@ -60,12 +62,12 @@ impl Scene<'_> {
         pairs.into_iter().map(tie).collect()
     }
 
-    /// From a vertex on a border into its panel, square to the border.
+    /// The unit direction from a border vertex into its panel, perpendicular to the border.
     fn inwards(&self, vertex: u32) -> DVec3 {
         let mut sum = DVec3::ZERO;
         for other in self.adjacency.neighbours(vertex) {
             let edge = [vertex, other];
-            let mut faces = self.adjacency.round(&edge);
+            let mut faces = self.adjacency.triangles_with(&edge);
             if let (Some([a, b, c]), None) = (faces.next(), faces.next()) {
                 let [wing, side] = [a ^ b ^ c ^ vertex ^ other, other]
                     .map(|corner| self.point(corner) - self.point(vertex));
@@ -76,19 +78,24 @@ impl Scene<'_> {
     }
 }
 
-impl Plan {
-    /// Draws crossed seams ajar, so that their borders can keep a gap.
-    pub fn open_seams(&mut self, scene: &Scene, ties: &[Tie]) {
+impl UntanglePlan {
+    /// Pulls crossed seams slightly open, so that their borders can keep a gap.
+    pub fn open_seams(&mut self, context: &UntangleContext, ties: &[Tie]) {
         for &Tie { vertices: [a, b], .. } in ties {
-            if (self.marks[a as usize] | self.marks[b as usize]) & CLOTH == 0 {
+            if (self.marks[a as usize] | self.marks[b as usize]) & CROSSES_CLOTH == 0 {
                 continue;
             }
-            let (way, length) = (scene.inwards(a) - scene.inwards(b)).normalize_and_length();
-            let width = scene.skin(a).min(scene.thickness(a));
-            let most = width - way.dot(scene.point(a) - scene.point(b));
-            if length > FACING && most > 0.0 {
+            let (direction, length) =
+                (context.inwards(a) - context.inwards(b)).normalize_and_length();
+            let width = context.skin(a).min(context.thickness(a));
+            let max_distance = width - direction.dot(context.point(a) - context.point(b));
+            if length > FACING && max_distance > 0.0 {
                 [a, b].into_iter().for_each(|end| self.marks[end as usize] |= THROUGH_CLOTH);
-                self.pushes.push(Push { points: [a, b].map(vertex_anchor), way, most });
+                self.separations.push(Separation {
+                    points: [a, b].map(vertex_anchor),
+                    direction,
+                    max_distance,
+                });
             }
         }
     }

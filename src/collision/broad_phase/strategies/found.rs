@@ -1,4 +1,4 @@
-//! Where a strategy puts its pairs.
+//! The output of a strategy: its candidate pairs.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -10,18 +10,19 @@ use crate::SimulationError;
 
 /// The pairs of items that a strategy has listed. It keeps its memory from step to step.
 #[derive(Debug, Default)]
+#[doc(alias("CandidatePairs"))]
 pub struct Found {
     pairs: Vec<[u32; 2]>,
     tests: u64,
     parts: Vec<Found>,
     used_parts: usize,
-    /// How many pairs it and all its parts have asked room for.
-    room: Arc<AtomicUsize>,
+    /// The capacity, in pairs, that this list and all its parts have asked for.
+    reserved: Arc<AtomicUsize>,
 }
 
 impl Found {
     /// Pairs past this many, which fill 1 GiB, are dropped and the listing fails.
-    const MOST: usize = 1 << 27;
+    const MAX_PAIRS: usize = 1 << 27;
 
     /// Adds a pair.
     #[inline(always)]
@@ -46,7 +47,7 @@ impl Found {
     fn share_out(&mut self, tasks: usize, work: &(dyn Fn(usize, &mut Found) + Sync)) {
         let first = self.used_parts;
         self.used_parts += tasks;
-        let part = || Self { room: self.room.clone(), ..Self::default() };
+        let part = || Self { reserved: self.reserved.clone(), ..Self::default() };
         self.parts.resize_with(self.used_parts.max(self.parts.len()), part);
         let parts = self.parts[first..self.used_parts].par_iter_mut().with_max_len(1);
         parts.enumerate().for_each(|(task, part)| work(task, part));
@@ -55,14 +56,14 @@ impl Found {
     #[cold]
     fn grow(&mut self) {
         let more = (self.pairs.len() / 2).max(256);
-        if self.room.fetch_add(more, Ordering::Relaxed) + more > Self::MOST {
+        if self.reserved.fetch_add(more, Ordering::Relaxed) + more > Self::MAX_PAIRS {
             self.pairs.clear();
         } else {
             self.pairs.reserve_exact(more);
         }
     }
 
-    /// Replaces its pairs with those that `strategy` lists.
+    /// Replaces the pairs with those that `strategy` lists.
     pub(crate) fn fill(
         &mut self,
         strategy: &mut dyn Strategy,
@@ -73,7 +74,7 @@ impl Found {
         if self.has_overflowed() {
             return Err(SimulationError::Culling(format!(
                 "it lists more than {} pairs in a step",
-                Self::MOST
+                Self::MAX_PAIRS
             )));
         }
         Ok(())
@@ -86,10 +87,10 @@ impl Found {
     }
 
     pub(super) fn has_overflowed(&self) -> bool {
-        self.room.load(Ordering::Relaxed) > Self::MOST
+        self.reserved.load(Ordering::Relaxed) > Self::MAX_PAIRS
     }
 
-    /// Shows `visit` each of its lists.
+    /// Calls `visit` with the pairs of this list and of each of its parts.
     pub(crate) fn for_each_list<'a>(&'a self, visit: &mut impl FnMut(&'a [[u32; 2]])) {
         visit(&self.pairs);
         self.parts[..self.used_parts].iter().for_each(|part| part.for_each_list(visit));

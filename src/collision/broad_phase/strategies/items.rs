@@ -1,18 +1,20 @@
-//! What a strategy is given.
+//! The input of a strategy: the moving items.
 
 use glam::{Vec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
-/// The things to cull, numbered from 0, as they move through one step.
+/// The primitives of a broad phase, numbered from 0, as they move through one step.
 ///
 /// An item is a few points that move on straight lines: a triangle in the lab, and up to sixteen
-/// neighbouring triangles in a simulation. Two items *touch* if, at one instant, the hulls of their
-/// points are no further apart than their margins together. Margins allow for `f32` rounding.
+/// neighbouring triangles in a simulation. Two items *touch* if, at one instant, the convex hulls
+/// of their points are no further apart than the sum of their margins. Margins allow for `f32`
+/// rounding.
 #[derive(Debug, Clone, Copy)]
+#[doc(alias("Primitives"))]
 pub struct Items<'a> {
     /// Each vertex at the start and at the end.
     pub(crate) ends: [&'a [Vec4]; 2],
-    /// `width` for each item. They may repeat.
+    /// The `width` vertices of each item. A vertex may repeat within an item.
     pub(crate) vertices: &'a [u32],
     pub(crate) width: usize,
     pub(crate) margins: &'a [f32],
@@ -20,23 +22,23 @@ pub struct Items<'a> {
 }
 
 /// The least and the greatest corner of a box.
-pub type Corners = [Vec3A; 2];
+pub type Aabb = [Vec3A; 2];
 
 /// The box that holds nothing.
-pub const NOWHERE: Corners = [Vec3A::INFINITY, Vec3A::NEG_INFINITY];
+pub const EMPTY_BOX: Aabb = [Vec3A::INFINITY, Vec3A::NEG_INFINITY];
 
 #[inline]
-pub fn joined([low, high]: Corners, other: Corners) -> Corners {
+pub fn joined([low, high]: Aabb, other: Aabb) -> Aabb {
     [low.min(other[0]), high.max(other[1])]
 }
 
 impl Items<'_> {
-    /// How many there are.
+    /// The number of items.
     pub fn len(&self) -> usize {
         self.margins.len()
     }
 
-    /// Whether there are none.
+    /// Whether there are no items.
     pub fn is_empty(&self) -> bool {
         self.margins.is_empty()
     }
@@ -80,14 +82,14 @@ impl Items<'_> {
     }
 
     #[inline]
-    pub(super) fn corners(&self, item: u32) -> Corners {
+    pub(super) fn corners(&self, item: u32) -> Aabb {
         let swept = self.points(item).map(|[start, end]| [start.min(end), start.max(end)]);
-        let [low, high] = swept.fold(NOWHERE, joined);
+        let [low, high] = swept.fold(EMPTY_BOX, joined);
         [low - self.margin(item), high + self.margin(item)]
     }
 
     /// Replaces `all` with the box of each item.
-    pub(super) fn all_corners(&self, all: &mut Vec<Corners>) {
+    pub(super) fn all_corners(&self, all: &mut Vec<Aabb>) {
         let items = (0..self.len() as u32).into_par_iter().with_min_len(1024);
         items.map(|item| self.corners(item)).collect_into_vec(all);
     }

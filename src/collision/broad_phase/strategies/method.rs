@@ -5,7 +5,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 use super::Strategy;
-use super::space::{self, Cells, Sweep};
+use super::space::{self, Cells, SweepAndPrune};
 use super::stochastic::Stochastic;
 use super::tree::{Axis, Point, Settings, Split, Tree, Update};
 use super::volumes::{Dop, OrientedBox, Sphere};
@@ -22,6 +22,7 @@ use crate::SimulationError;
 /// # Ok::<(), nappe::culling::MethodError>(())
 /// ```
 #[derive(Clone)]
+#[doc(alias("BVH", "k-DOP", "spatial hash", "sweep and prune"))]
 pub struct Method {
     name: Arc<str>,
     /// The value of each of [`OPTIONS`].
@@ -29,7 +30,7 @@ pub struct Method {
     custom: Option<Arc<dyn Fn() -> Box<dyn Strategy> + Send + Sync>>,
 }
 
-/// A name, an option or a value that there is not.
+/// The error for an unknown strategy, option or value.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
 #[error("{0}")]
 pub struct MethodError(String);
@@ -39,7 +40,7 @@ pub struct MethodError(String);
 enum Scope {
     All,
     Trees,
-    /// The trees but the Morton tree.
+    /// Every tree except the linear BVH.
     TopDown,
     Only(&'static str),
 }
@@ -83,17 +84,17 @@ impl Method {
         Self { custom: Some(Arc::new(move || Box::new(make()))), ..Self::named(name) }
     }
 
-    /// Its name, with no options.
+    /// The name of the strategy, without its options.
     pub fn name(&self) -> &str {
         &self.name
     }
 
-    /// False if it may miss by design.
+    /// False if the strategy may miss pairs by design.
     pub fn is_exact(&self) -> bool {
         self.custom.as_ref().map_or(self.name() != "stochastic", |make| make().is_exact())
     }
 
-    /// The same with one option set.
+    /// Returns this method with one option set.
     pub fn with_option(mut self, key: &str, value: &str) -> Result<Self, MethodError> {
         let Some((index, _, values)) = self.options().find(|option| option.1 == key) else {
             let keys = listed(self.options().map(|option| option.1));
@@ -140,8 +141,8 @@ impl Method {
             "lbvh" => Box::new(Tree::<Dop<3>>::new(Settings { split: Split::Morton, ..tree })),
             "grid" => Box::new(Cells::new(space::grid)),
             "octree" => Box::new(Cells::new(space::octree)),
-            "sweep-and-prune" => Box::new(Sweep::new(true)),
-            "brute-force" => Box::new(Sweep::new(false)),
+            "sweep-and-prune" => Box::new(SweepAndPrune::new(true)),
+            "brute-force" => Box::new(SweepAndPrune::new(false)),
             "stochastic" => Box::new(Stochastic::new(self.value("samples").parse().unwrap_or(1))),
             #[cfg(feature = "gpu")]
             _ => Box::new(super::gpu::GpuTree::open()?),
@@ -240,7 +241,7 @@ impl FromStr for Method {
     }
 }
 
-/// Its name, and the options that are not at their default.
+/// Writes the name, and the options that are not at their default.
 impl fmt::Display for Method {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let defaults = Self::named(&self.name).values;

@@ -1,4 +1,4 @@
-//! Strategies that list which things may collide, and the trait to add one's own.
+//! Broad-phase strategies, which list the items that may collide, and the trait to add one's own.
 //!
 //! Name one with a [`Method`]. Measure it in the [`lab`](crate::lab), or give it to a simulation
 //! with [`Options::with_culling`](crate::cloth::Options::with_culling).
@@ -19,14 +19,16 @@ pub use method::{Method, MethodError};
 
 use crate::SimulationError;
 
-/// A way to find the pairs of [`Items`] that may touch during a step.
+/// A broad phase: a way to find the pairs of [`Items`] that may touch during a step.
 ///
-/// Its methods run on a rayon pool, which they may use. `examples/strategy.rs` is a whole one.
+/// Its methods run on a rayon pool, which they may use. `examples/strategy.rs` is a complete
+/// example.
+#[doc(alias("BroadPhase", "broad phase"))]
 pub trait Strategy: Send + Sync {
-    /// Starts afresh on `items`.
+    /// Builds the strategy's data structure for `items` from scratch.
     fn build(&mut self, items: &Items) -> Result<(), SimulationError>;
 
-    /// Follows the same items into another step.
+    /// Updates the data structure for the same items in another step, for example by a refit.
     fn update(&mut self, items: &Items) -> Result<(), SimulationError> {
         self.build(items)
     }
@@ -40,7 +42,7 @@ pub trait Strategy: Send + Sync {
         true
     }
 
-    /// The memory that it holds.
+    /// The memory that the strategy holds, in bytes.
     fn bytes(&self) -> usize {
         0
     }

@@ -1,21 +1,22 @@
-//! Stochastic sampling, which may miss.
+//! Stochastic collision detection, which may miss pairs. It tracks local minima of distance from
+//! random samples, after Raghupathi et al. (2004).
 //!
-//! From partners drawn at random, an item walks over the surface to where that is locally nearest,
-//! and pairs with all there that it meets. The nearest is kept for the next step, and is offered to
-//! the next item.
+//! From each partner drawn at random, an item descends over the mesh to the locally nearest item,
+//! and pairs with all the items there whose boxes overlap its own. The nearest partner is kept for
+//! the next step, and is also a starting point for the next item.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use super::items::Corners;
+use super::items::Aabb;
 use super::{Found, Items, Strategy};
 use crate::SimulationError;
 use crate::geometry::Incidence;
 
 /// The items of one task.
-const SHARE: usize = 1024;
+const ITEMS_PER_TASK: usize = 1024;
 /// The most steps of one walk.
 const STEPS: usize = 24;
 /// The most neighbours that an item has round one vertex.
@@ -26,7 +27,7 @@ const NONE: u32 = u32::MAX;
 pub struct Stochastic {
     samples: u32,
     step: u64,
-    corners: Vec<Corners>,
+    corners: Vec<Aabb>,
     /// For each item, those that share a vertex with it.
     neighbours: Vec<Vec<u32>>,
     /// For each item, the nearest other part of the surface that it found.
@@ -34,7 +35,7 @@ pub struct Stochastic {
 }
 
 impl Stochastic {
-    /// It draws `samples` partners for each item in each step.
+    /// A strategy that draws `samples` partners for each item in each step.
     pub fn new(samples: u32) -> Self {
         Self { samples, ..Self::default() }
     }
@@ -44,7 +45,7 @@ impl Stochastic {
         centre(item).distance_squared(centre(other))
     }
 
-    /// Where a walk from `other` towards `item` ends.
+    /// The item at which a greedy descent from `other` towards `item` ends.
     fn approach(&self, item: u32, mut other: u32, found: &mut Found) -> u32 {
         for _ in 0..STEPS {
             let around = &self.neighbours[other as usize];
@@ -60,17 +61,17 @@ impl Stochastic {
         other
     }
 
-    /// Spreads from the items in `seen` for as long as they meet `item`.
+    /// Flood-fills from the items in `seen` over those whose boxes overlap that of `item`.
     fn spread(&self, item: u32, seen: &mut Seen, found: &mut Found) {
         let ([low, high], starts) = (self.corners[item as usize], seen.items.len());
         let mut next = 0;
         while let Some(&other) = seen.items.get(next) {
             let [least, most] = self.corners[other as usize];
-            let meets = (least.cmple(high) & most.cmpge(low)).all();
-            if meets && other > item {
+            let overlaps = (least.cmple(high) & most.cmpge(low)).all();
+            if overlaps && other > item {
                 found.push(item, other);
             }
-            if meets || next < starts {
+            if overlaps || next < starts {
                 self.neighbours[other as usize].iter().for_each(|&further| seen.add(further));
             }
             next += 1;
@@ -133,10 +134,11 @@ impl Strategy for Stochastic {
     }
 
     fn pairs(&mut self, items: &Items, found: &mut Found) -> Result<(), SimulationError> {
-        found.in_parallel(items.len().div_ceil(SHARE), |task, found| {
+        found.in_parallel(items.len().div_ceil(ITEMS_PER_TASK), |task, found| {
             let mut seen = Seen { items: Vec::new(), bits: vec![0; items.len().div_ceil(64)] };
             let mut offered = NONE;
-            for item in (task * SHARE..items.len().min((task + 1) * SHARE)).map(|item| item as u32)
+            for item in (task * ITEMS_PER_TASK..items.len().min((task + 1) * ITEMS_PER_TASK))
+                .map(|item| item as u32)
             {
                 let kept = &self.partners[item as usize];
                 let drawn = (0..self.samples).map(|sample| self.draw(item, sample));

@@ -1,8 +1,9 @@
-//! A tree as the shaders read it: each cell says where a walk goes next, so none needs a stack.
+//! The tree as the shaders read it. Each cell has a skip link to the next cell, so the traversal
+//! needs no stack.
 
-use crate::collision::broad_phase::strategies::tree::Shape;
+use crate::collision::broad_phase::strategies::tree::Hierarchy;
 
-/// After the last cell.
+/// The link that ends a traversal.
 pub const END: u32 = u32::MAX;
 
 /// The twin of `Link` in the shader.
@@ -15,8 +16,8 @@ pub struct Link {
     children: u32,
 }
 
-/// Those of the items, in the order of the tree, and then those of the nodes.
-pub fn links(shape: &Shape) -> Vec<Link> {
+/// The links of the items, in the order of the tree, and then the links of the nodes.
+pub fn links(shape: &Hierarchy) -> Vec<Link> {
     let items = shape.order.len();
     let mut links = vec![Link { next: END, ..Link::default() }; items + shape.nodes.len()];
     for (index, node) in shape.nodes.iter().enumerate() {

@@ -7,10 +7,10 @@ use wgpu::util::{BufferInitDescriptor, DeviceExt};
 use super::links::Link;
 use crate::collision::broad_phase::strategies::Items;
 
-/// The bytes before the pairs in `Found`.
+/// The size in bytes of the header before the pairs in the shader's `Found`.
 pub const HEADER: u64 = 16;
 
-/// The twin of `Job` in the shader, as long as the step between two uniform offsets.
+/// The twin of `Job` in the shader, padded to the alignment of a uniform offset.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Job {
@@ -36,7 +36,7 @@ pub struct Memory {
     pub group: wgpu::BindGroup,
     pub found: wgpu::Buffer,
     pub readback: wgpu::Buffer,
-    /// Of the tree, without the pairs.
+    /// The size of the tree's buffers, without the buffer of pairs.
     pub bytes: usize,
     points: wgpu::Buffer,
     margins: wgpu::Buffer,

@@ -1,11 +1,11 @@
-//! The sphere tree, refitted and walked in compute shaders. Its shape is found on the CPU.
+//! The sphere tree, refitted and traversed in compute shaders. Its topology is built on the CPU.
 
 mod links;
 mod memory;
 
 use self::links::{END, links};
 use self::memory::{HEADER, Job, Memory};
-use super::tree::{Axis, Point, Shape, Split};
+use super::tree::{Axis, Hierarchy, Point, Split};
 use super::{Found, Items, Strategy};
 use crate::SimulationError;
 use crate::gpu::Device;
@@ -14,14 +14,14 @@ const SOURCE: &str = include_str!("../../../../../shaders/culling/tree.wgsl");
 const ARITY: usize = 4;
 const WORKGROUP: u32 = 64;
 /// The most pairs that one round of the walk lists.
-const MOST_ROOM: usize = 1 << 22;
+const MAX_PAIRS_PER_ROUND: usize = 1 << 22;
 
 pub struct GpuTree {
     device: Device,
     layout: wgpu::BindGroupLayout,
     fit: wgpu::ComputePipeline,
     walk: wgpu::ComputePipeline,
-    /// Its jobs start the walk, go on with it, and then fit each level from the bottom up.
+    /// Job 0 starts the traversal and job 1 continues it. The others refit the levels, bottom-up.
     memory: Option<Memory>,
 }
 
@@ -76,8 +76,9 @@ impl Strategy for GpuTree {
         if items.len() < 2 {
             return Ok(());
         }
-        let shape = Shape::new(items, ARITY, Split::Across(Axis::Variance, Point::Mean));
-        let (count, room) = (items.len() as u32, (32 * items.len()).min(MOST_ROOM) as u32);
+        let shape = Hierarchy::new(items, ARITY, Split::Across(Axis::Variance, Point::Mean));
+        let (count, room) =
+            (items.len() as u32, (32 * items.len()).min(MAX_PAIRS_PER_ROUND) as u32);
         let job = |first: u32, cells: u32| Job::new(first, cells, items, room);
         let levels = shape
             .levels

@@ -1,14 +1,14 @@
-//! A row of boxes, each to be tested against those after it.
+//! An array of axis-aligned boxes, each of which is tested against those after it.
 
 use std::ops::Range;
 
 use crate::collision::broad_phase::strategies::Found;
-use crate::collision::broad_phase::strategies::items::Corners;
+use crate::collision::broad_phase::strategies::items::Aabb;
 use crate::simd::*;
 
-/// An entry is an item, with a bit above it for each axis along which the item starts in the
-/// entry's cell. Two items that share several cells are paired in the one where, between them,
-/// they have all three.
+/// An entry is an item's index with three more bits, of which this is the lowest. Each bit is set
+/// if the item starts in the entry's cell along that axis. Two items that share several cells are
+/// paired only in the cell where their bits together are [`ALL_STARTS`].
 pub const FIRST_START: u32 = 1 << 29;
 pub const ALL_STARTS: u32 = 7 * FIRST_START;
 
@@ -24,8 +24,9 @@ pub struct Boxes {
 }
 
 impl Boxes {
-    /// Takes the boxes of `entries` from `all`, with the axis `first` first.
-    pub fn fill(&mut self, all: &[Corners], entries: &[u32], first: usize) {
+    /// Copies the boxes of `entries` from `all`, and rotates their axes so that `first` comes
+    /// first.
+    pub fn fill(&mut self, all: &[Aabb], entries: &[u32], first: usize) {
         self.bounds.iter_mut().for_each(|bound| bound.resize(entries.len() + LANES, 0.0));
         self.entries.clear();
         self.entries.extend(entries.iter().chain(&[0; LANES]));
@@ -66,6 +67,10 @@ impl Boxes {
 }
 
 kernel!(
+    /// Overlap tests of axis-aligned boxes, one against sixteen: the inner loop of sweep and prune
+    /// (Baraff, 1992), the grid and the octree.
+    ///
+    /// Two boxes overlap if low₁ ≤ high₂ and low₂ ≤ high₁ along all three axes.
     fn pair_boxes<S: Simd>(
         simd: S,
         boxes: &Boxes,
@@ -80,13 +85,13 @@ kernel!(
             let mut first = row + 1;
             while first < count && !(is_sorted && bounds[0][first] > own[3]) {
                 let theirs = &entries[first..first + LANES];
-                let mut meets = (u32x16::from_slice(simd, theirs) | entry).simd_ge(ALL_STARTS);
+                let mut overlaps = (u32x16::from_slice(simd, theirs) | entry).simd_ge(ALL_STARTS);
                 for axis in 0..3 {
                     let low = f32x16::from_slice(simd, &bounds[axis][first..first + LANES]);
                     let high = f32x16::from_slice(simd, &bounds[3 + axis][first..first + LANES]);
-                    meets &= low.simd_le(own[3 + axis]) & high.simd_ge(own[axis]);
+                    overlaps &= low.simd_le(own[3 + axis]) & high.simd_ge(own[axis]);
                 }
-                for lane in set_lanes(meets.to_bitmask() as u32 & first_lanes(count - first)) {
+                for lane in set_lanes(overlaps.to_bitmask() as u32 & first_lanes(count - first)) {
                     found.push(item(entry), item(theirs[lane % LANES]));
                 }
                 first += LANES;

@@ -2,19 +2,19 @@
 
 use super::boxes::{ALL_STARTS, Boxes};
 use crate::SimulationError;
-use crate::collision::broad_phase::strategies::items::Corners;
+use crate::collision::broad_phase::strategies::items::Aabb;
 use crate::collision::broad_phase::strategies::{Found, Items, Strategy};
 
-/// The entries of each cell that has two or more.
+/// The entries of each cell that has two or more items.
 #[derive(Default)]
-pub struct Division {
+pub struct CellLists {
     entries: Vec<u32>,
     ends: Vec<usize>,
     /// In increasing order, the items that are in no cell, and are tested against all.
     pub oversized: Vec<u32>,
 }
 
-impl Division {
+impl CellLists {
     pub fn add_cell(&mut self, entries: impl ExactSizeIterator<Item = u32>) {
         if entries.len() > 1 {
             self.entries.extend(entries);
@@ -33,14 +33,14 @@ impl Division {
 }
 
 pub struct Cells {
-    divide: fn(&[Corners]) -> Division,
-    corners: Vec<Corners>,
-    division: Division,
+    divide: fn(&[Aabb]) -> CellLists,
+    corners: Vec<Aabb>,
+    division: CellLists,
 }
 
 impl Cells {
-    pub fn new(divide: fn(&[Corners]) -> Division) -> Self {
-        Self { divide, corners: Vec::new(), division: Division::default() }
+    pub fn new(divide: fn(&[Aabb]) -> CellLists) -> Self {
+        Self { divide, corners: Vec::new(), division: CellLists::default() }
     }
 }
 
@@ -48,12 +48,12 @@ impl Strategy for Cells {
     fn build(&mut self, items: &Items) -> Result<(), SimulationError> {
         items.all_corners(&mut self.corners);
         self.division =
-            if items.is_empty() { Division::default() } else { (self.divide)(&self.corners) };
+            if items.is_empty() { CellLists::default() } else { (self.divide)(&self.corners) };
         Ok(())
     }
 
     fn pairs(&mut self, items: &Items, found: &mut Found) -> Result<(), SimulationError> {
-        let Division { ends, oversized, .. } = &self.division;
+        let CellLists { ends, oversized, .. } = &self.division;
         let share = ends.len().div_ceil(128).max(1);
         found.in_parallel(ends.len().div_ceil(share), |task, found| {
             let mut boxes = Boxes::default();
@@ -74,7 +74,7 @@ impl Strategy for Cells {
     }
 
     fn bytes(&self) -> usize {
-        let Division { entries, ends, .. } = &self.division;
+        let CellLists { entries, ends, .. } = &self.division;
         size_of_val(&self.corners[..]) + size_of_val(&entries[..]) + size_of_val(&ends[..])
     }
 }

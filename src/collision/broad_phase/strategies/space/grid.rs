@@ -1,30 +1,33 @@
-//! The uniform grid. Only the cells that hold something exist.
+//! The uniform grid with spatial hashing (Teschner et al., 2003). Only occupied cells are stored.
+//!
+//! A point x is in the cell ⌊(x − origin) / size⌋, and an item is in every cell that its box
+//! overlaps. Unlike in the source, the entries are sorted by hash instead of being put in a table.
 
 use glam::{BVec3, UVec3, Vec3A};
 use rayon::prelude::*;
 
 use super::boxes::FIRST_START;
-use super::cells::Division;
-use crate::collision::broad_phase::strategies::items::{Corners, NOWHERE, joined};
+use super::cells::CellLists;
+use crate::collision::broad_phase::strategies::items::{Aabb, EMPTY_BOX, joined};
 use crate::geometry::buckets::sort_by_small_key;
 
 /// A cell is this many times as wide as the median item.
 const CELL_OF_ITEM: f32 = 3.0;
 /// An item that spans more cells than this along an axis is oversized.
-const WIDEST: u32 = 4;
+const MAX_CELL_SPAN: u32 = 4;
 /// The bits of each coordinate of a cell.
 const BITS: u32 = 20;
 
-pub fn divide(boxes: &[Corners]) -> Division {
-    let [least, most] = boxes.iter().copied().fold(NOWHERE, joined);
+pub fn divide(boxes: &[Aabb]) -> CellLists {
+    let [least, most] = boxes.iter().copied().fold(EMPTY_BOX, joined);
     let scale = 1.0 / cell_size(boxes).max((most - least).max_element() / (1 << BITS) as f32);
-    // A flat sheet must not lie along the wall between two layers of cells.
+    // The offset keeps a flat sheet from lying on the boundary between two layers of cells.
     let cell = |point: Vec3A| ((point - least) * scale + 0.4).as_uvec3();
     let shares = boxes.par_chunks(4096).enumerate().map(|(share, boxes)| {
         let (mut entries, mut oversized) = (Vec::with_capacity(3 * boxes.len()), Vec::new());
         for (item, &[low, high]) in (4096 * share as u32..).zip(boxes) {
             let (first, last) = (cell(low), cell(high));
-            if (last - first).max_element() >= WIDEST {
+            if (last - first).max_element() >= MAX_CELL_SPAN {
                 oversized.push(item);
                 continue;
             }
@@ -39,9 +42,10 @@ pub fn divide(boxes: &[Corners]) -> Division {
         (entries, oversized)
     });
     let (entries, oversized): (Vec<_>, Vec<_>) = shares.unzip();
-    let (mut entries, mut division) = (entries.concat(), Division::default());
+    let (mut entries, mut division) = (entries.concat(), CellLists::default());
     division.oversized = oversized.concat();
-    // A hash of the cell sorts in one pass. The few cells that share a bucket are parted after.
+    // A hash of the cell sorts in one pass. The few cells that share a bucket are separated
+    // afterwards.
     let bits = entries.len().max(8).ilog2() - 2;
     let bucket = |&(cell, _): &(u64, u32)| {
         (cell.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> (64 - bits)) as usize
@@ -63,11 +67,11 @@ fn entry(cell: UVec3, first: UVec3, item: u32) -> (u64, u32) {
     (number, item | (BVec3::bitmask(cell.cmpeq(first)) * FIRST_START))
 }
 
-/// It suits the median item, and leaves about one in two hundred oversized at most.
-fn cell_size(boxes: &[Corners]) -> f32 {
+/// A cell size that suits the median item, and leaves at most about one item in 200 oversized.
+fn cell_size(boxes: &[Aabb]) -> f32 {
     let sample = boxes.iter().step_by((boxes.len() / 1000) | 1);
     let mut sizes = Vec::from_iter(sample.map(|[low, high]| (high - low).max_element()));
     sizes.sort_unstable_by(f32::total_cmp);
-    let large = sizes[(sizes.len() - 1) * 199 / 200] / (WIDEST - 1) as f32;
+    let large = sizes[(sizes.len() - 1) * 199 / 200] / (MAX_CELL_SPAN - 1) as f32;
     (CELL_OF_ITEM * sizes[sizes.len() / 2]).max(large).max(f32::MIN_POSITIVE)
 }

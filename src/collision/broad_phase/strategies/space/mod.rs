@@ -9,4 +9,4 @@ mod sweep;
 pub use cells::Cells;
 pub use grid::divide as grid;
 pub use octree::divide as octree;
-pub use sweep::Sweep;
+pub use sweep::SweepAndPrune;

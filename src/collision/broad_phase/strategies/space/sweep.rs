@@ -1,28 +1,32 @@
-//! Sweep and prune, and brute force, which is the same with no order to stop it.
+//! Sweep and prune along one axis (Baraff, 1992), and brute force.
+//!
+//! The boxes are sorted by their lower bound along the axis of greatest variance. Each is tested
+//! against the later ones until their lower bound exceeds its upper bound. Brute force is the same
+//! loop with no sorting and no early exit.
 
 use rayon::prelude::*;
 
 use super::boxes::{ALL_STARTS, Boxes, item};
 use crate::SimulationError;
-use crate::collision::broad_phase::strategies::items::{Corners, widest_axis};
+use crate::collision::broad_phase::strategies::items::{Aabb, widest_axis};
 use crate::collision::broad_phase::strategies::{Found, Items, Strategy};
 
 #[derive(Default)]
-pub struct Sweep {
+pub struct SweepAndPrune {
     is_sorted: bool,
-    corners: Vec<Corners>,
+    corners: Vec<Aabb>,
     /// The entries as they were last sorted, which leaves the next sort little to do.
     order: Vec<u32>,
     boxes: Boxes,
 }
 
-impl Sweep {
+impl SweepAndPrune {
     pub fn new(is_sorted: bool) -> Self {
         Self { is_sorted, ..Self::default() }
     }
 }
 
-impl Strategy for Sweep {
+impl Strategy for SweepAndPrune {
     fn build(&mut self, items: &Items) -> Result<(), SimulationError> {
         self.order = (0..items.len() as u32).map(|item| item | ALL_STARTS).collect();
         self.update(items)

@@ -1,23 +1,25 @@
-//! Normal cones, which spare a smooth patch the search for collisions with itself.
+//! Normal cones (Provot, 1997) with the contour test (Volino and Magnenat-Thalmann, 1994), which
+//! skip the search for self-collisions within a smooth patch.
 //!
-//! Seen along an axis that every normal stays within a right angle of, as many triangles cover a
-//! point as the contour winds round it. So if the contour is one loop that never meets itself,
-//! nothing overlaps.
+//! Project a patch along an axis that has n·axis > 0 for every normal n. The number of triangles
+//! that cover a point is then the winding number of the contour round it. So if the contour is one
+//! loop that never meets itself, nothing overlaps. Here both conditions are checked over the whole
+//! step.
 
 use std::f32::consts::FRAC_PI_2;
 
 use glam::Vec3A;
 use rayon::prelude::*;
 
-use super::{Shape, contour};
+use super::{Hierarchy, contour};
 use crate::collision::broad_phase::strategies::Items;
 
-/// The widest half-angle of a cone that is of use, in radians.
-const WIDEST: f32 = 1.5;
+/// The widest useful half-angle of a cone, in radians.
+const MAX_HALF_ANGLE: f32 = 1.5;
 /// Bounds the error of an angle that comes from an `f32` cosine.
 const ROUNDING: f32 = 2e-3;
 
-/// It holds the normals of some triangles throughout the step.
+/// A cone that contains the normals of some triangles throughout the step.
 #[derive(Clone, Copy, Default)]
 struct Cone {
     axis: Vec3A,
@@ -31,14 +33,18 @@ impl Cone {
         let axis = parts.iter().map(|part| part.axis).sum::<Vec3A>().normalize_or_zero();
         let reach = |part: &Self| axis.dot(part.axis).min(1.0).acos() + part.angle + ROUNDING;
         let angles = parts.iter().map(reach);
-        let angle = angles.fold(
-            0.0,
-            |most: f32, angle| if angle < WIDEST { most.max(angle) } else { f32::INFINITY },
-        );
+        let angle =
+            angles.fold(
+                0.0,
+                |most: f32, angle| {
+                    if angle < MAX_HALF_ANGLE { most.max(angle) } else { f32::INFINITY }
+                },
+            );
         Self { axis, angle }
     }
 
-    /// The normal is a quadratic in time, so it is a blend of three vectors.
+    /// The cone of one triangle. Its normal is quadratic in time, and so is a convex combination of
+    /// three Bézier control vectors.
     fn of_triangle(items: &Items, item: u32) -> Self {
         let [a, b, c] = [0, 1, 2].map(|corner| items.path(items.vertices(item)[corner]));
         let ([u, next_u], [v, next_v]) = ([b[0] - a[0], b[1] - a[1]], [c[0] - a[0], c[1] - a[1]]);
@@ -57,12 +63,12 @@ impl Cone {
 
 pub struct Cones {
     cones: Vec<Cone>,
-    /// For each node, the vertices round it if its contour is one loop.
+    /// For each node, the vertices of its contour in order, if the contour is one loop.
     loops: Vec<Option<Vec<u32>>>,
 }
 
 impl Cones {
-    pub fn new(shape: &Shape, triangles: &[[u32; 3]]) -> Self {
+    pub fn new(shape: &Hierarchy, triangles: &[[u32; 3]]) -> Self {
         let (mut loops, mut below) = (vec![None; shape.nodes.len()], Vec::<Vec<[u32; 2]>>::new());
         for level in shape.levels.iter().rev() {
             let nodes = shape.nodes[level.clone()].par_iter().zip(&mut loops[level.clone()]);
@@ -85,7 +91,7 @@ impl Cones {
         Self { cones: vec![Cone::ALL; loops.len()], loops }
     }
 
-    pub fn fit(&mut self, shape: &Shape, items: &Items) {
+    pub fn fit(&mut self, shape: &Hierarchy, items: &Items) {
         for level in shape.levels.iter().rev() {
             let (above, below) = self.cones.split_at_mut(level.end);
             let nodes = above[level.start..].par_iter_mut().zip(&shape.nodes[level.clone()]);
@@ -103,11 +109,11 @@ impl Cones {
         }
     }
 
-    /// Whether no two features under `node` touch, but for those with a common vertex.
+    /// Whether no two features under `node` can touch, apart from those with a common vertex.
     #[inline(never)]
-    pub fn clear(&self, items: &Items, node: u32) -> bool {
+    pub fn excludes_self_collision(&self, items: &Items, node: u32) -> bool {
         let (cone, around) = (self.cones[node as usize], self.loops[node as usize].as_ref());
-        cone.angle < WIDEST
+        cone.angle < MAX_HALF_ANGLE
             && around.is_some_and(|around| contour::stays_simple(items, around, cone.axis))
     }
 

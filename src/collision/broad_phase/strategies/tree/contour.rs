@@ -4,7 +4,7 @@ use glam::{Vec2, Vec3A};
 
 use crate::collision::broad_phase::strategies::Items;
 
-/// Takes out each two `sides` that run opposite ways between the same vertices, and sorts the rest.
+/// Removes the interior edges, which are in `sides` once in each direction, and sorts the rest.
 pub fn cancel(sides: &mut Vec<[u32; 2]>) {
     let edge = |&[from, to]: &[u32; 2]| u64::from(from.min(to)) << 32 | u64::from(from.max(to));
     sides.sort_unstable_by_key(edge);
@@ -35,10 +35,10 @@ pub fn one_loop(sides: &[[u32; 2]]) -> Option<Vec<u32>> {
     (next == around[0] && around.len() == sides.len()).then_some(around)
 }
 
-/// A side of the loop, as it is seen.
+/// A side of the contour, projected along the cone's axis.
 struct Side {
     number: usize,
-    /// Its two vertices at the start, and at the end.
+    /// The two vertices of the side, at the start of the step and at its end.
     ends: [[Vec2; 2]; 2],
     low: Vec2,
     high: Vec2,
@@ -48,15 +48,15 @@ struct Side {
 /// Two that fold onto each other put a vertex on a third, so they need no test.
 pub fn stays_simple(items: &Items, around: &[u32], axis: Vec3A) -> bool {
     let ((right, up), origins) = (axis.any_orthonormal_pair(), items.path(around[0]));
-    let seen = |vertex: u32, end: usize| {
+    let project = |vertex: u32, end: usize| {
         let offset = items.path(vertex)[end] - origins[end];
         Vec2::new(offset.dot(right), offset.dot(up))
     };
-    let room = 4.0 * items.margin(0);
+    let clearance = 4.0 * items.margin(0);
     let side = |number: usize| {
         let corners = [around[number], around[(number + 1) % around.len()]];
-        let ends @ [[a, b], [c, d]] = [0, 1].map(|end| corners.map(|vertex| seen(vertex, end)));
-        Side { number, ends, low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) + room }
+        let ends @ [[a, b], [c, d]] = [0, 1].map(|end| corners.map(|vertex| project(vertex, end)));
+        Side { number, ends, low: a.min(b).min(c.min(d)), high: a.max(b).max(c.max(d)) + clearance }
     };
     let mut sides = Vec::from_iter((0..around.len()).map(side));
     sides.sort_unstable_by(|a, b| a.low.x.total_cmp(&b.low.x));
@@ -67,19 +67,20 @@ pub fn stays_simple(items: &Items, around: &[u32], axis: Vec3A) -> bool {
             is_next
                 || theirs.low.y > ours.high.y
                 || ours.low.y > theirs.high.y
-                || are_parted(ours, theirs, room)
+                || are_separated(ours, theirs, clearance)
         })
     })
 }
 
-/// Whether a line along or across either side keeps the two `room` apart.
-fn are_parted(ours: &Side, theirs: &Side, room: f32) -> bool {
+/// Whether an axis along or across either side separates the two sides by more than `clearance`.
+fn are_separated(ours: &Side, theirs: &Side, clearance: f32) -> bool {
     let [own, other] =
         [ours, theirs].map(|side| (side.ends[0][1] - side.ends[0][0]).normalize_or_zero());
     [own.perp(), other.perp(), own, other].iter().any(|direction| {
         let differences = ours.ends.iter().zip(&theirs.ends);
         let differences = differences.flat_map(|(&[a, b], &[c, d])| [a - c, a - d, b - c, b - d]);
         let mut heights = differences.map(|difference| direction.dot(difference));
-        heights.clone().all(|height| height > room) || heights.all(|height| height < -room)
+        heights.clone().all(|height| height > clearance)
+            || heights.all(|height| height < -clearance)
     })
 }

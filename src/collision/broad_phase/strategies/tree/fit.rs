@@ -1,4 +1,5 @@
-//! Fits the volumes of a tree to its items.
+//! Refits the volumes of a BVH to its items: bottom-up (van den Bergen, 1997), lazily, or by the
+//! hybrid of the two (Larsson and Akenine-Möller, 2001).
 
 use std::sync::OnceLock;
 
@@ -6,10 +7,10 @@ use rayon::prelude::*;
 
 use super::{Tree, Update};
 use crate::collision::broad_phase::strategies::Items;
-use crate::collision::broad_phase::strategies::volumes::{MOST_CHILDREN, Volume};
+use crate::collision::broad_phase::strategies::volumes::{MAX_CHILDREN, Volume};
 
 /// The fewest nodes that are worth another thread.
-const SHARE: usize = 32;
+const MIN_NODES_PER_TASK: usize = 32;
 
 fn read<V: Volume>(block: &[f32], lane: usize, arity: usize) -> V {
     let mut volume = V::zeroed();
@@ -38,11 +39,11 @@ impl<V: Volume> Tree<V> {
         self.late.clear();
         self.late.resize_with(shape.nodes.len() - eager, OnceLock::new);
         self.volumes.resize(eager, (V::zeroed(), true));
-        self.blocks.resize(eager * size + MOST_CHILDREN, 0.0);
+        self.blocks.resize(eager * size + MAX_CHILDREN, 0.0);
 
         for level in levels.iter().rev() {
             let (above, below) = self.volumes.split_at_mut(level.end);
-            // The volume of a child, unless the one in `block` will do.
+            // The new volume of a child, or `None` if the volume in `block` is still valid.
             let renewed = |block: &[f32], lane: usize, (child, is_inner): (u32, bool)| {
                 if is_inner {
                     return match below.get(child as usize - level.end) {
@@ -55,38 +56,42 @@ impl<V: Volume> Tree<V> {
                 if !is_inflated {
                     return Some(tight);
                 }
-                (is_new || !read::<V>(block, lane, arity).holds(&tight)).then(|| tight.inflated())
+                (is_new || !read::<V>(block, lane, arity).contains(&tight))
+                    .then(|| tight.inflated())
             };
             let blocks = self.blocks[level.start * size..level.end * size].par_chunks_mut(size);
             let nodes = blocks.zip(&mut above[level.start..]).zip(&shape.nodes[level.clone()]);
-            nodes.with_min_len(SHARE).for_each(|((block, (volume, has_changed)), node)| {
-                *has_changed = false;
-                let mut parts = [V::zeroed(); MOST_CHILDREN];
-                for (lane, child) in node.each().enumerate() {
-                    let renewed = renewed(block, lane, child);
-                    *has_changed |= renewed.inspect(|new| write(block, lane, arity, new)).is_some();
-                    parts[lane] = renewed.unwrap_or_else(|| read(block, lane, arity));
-                }
-                if *has_changed {
-                    *volume = V::merged(&parts[..node.count.into()], is_tight);
-                }
-            });
+            nodes.with_min_len(MIN_NODES_PER_TASK).for_each(
+                |((block, (volume, has_changed)), node)| {
+                    *has_changed = false;
+                    let mut parts = [V::zeroed(); MAX_CHILDREN];
+                    for (lane, child) in node.each().enumerate() {
+                        let renewed = renewed(block, lane, child);
+                        *has_changed |=
+                            renewed.inspect(|new| write(block, lane, arity, new)).is_some();
+                        parts[lane] = renewed.unwrap_or_else(|| read(block, lane, arity));
+                    }
+                    if *has_changed {
+                        *volume = V::merged(&parts[..node.count.into()], is_tight);
+                    }
+                },
+            );
         }
     }
 
-    /// The volumes of the children of a node, and maybe more after them.
+    /// The volumes of the children of a node. The slice may go on past them.
     #[inline(always)]
     pub(super) fn block(&self, items: &Items, node: u32) -> &[f32] {
         match (node as usize).checked_sub(self.volumes.len()) {
             None => &self.blocks[node as usize * V::FIELDS * self.settings.arity..],
-            Some(late) => self.late[late].get_or_init(|| self.fit_late(items, node)),
+            Some(late) => self.late[late].get_or_init(|| self.fit_lazily(items, node)),
         }
     }
 
     #[inline(never)]
-    fn fit_late(&self, items: &Items, node: u32) -> Vec<f32> {
+    fn fit_lazily(&self, items: &Items, node: u32) -> Vec<f32> {
         let arity = self.settings.arity;
-        let mut block = vec![0.0; V::FIELDS * arity + MOST_CHILDREN];
+        let mut block = vec![0.0; V::FIELDS * arity + MAX_CHILDREN];
         for (lane, (child, is_inner)) in self.shape.nodes[node as usize].each().enumerate() {
             let members = if is_inner { self.shape.members(child) } else { &[child] };
             write(&mut block, lane, arity, &V::around(items, members, self.settings.is_tight));

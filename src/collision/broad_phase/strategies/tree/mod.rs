@@ -1,4 +1,4 @@
-//! A tree of any bounding volume.
+//! A bounding volume hierarchy (BVH) over any kind of bounding volume.
 
 mod cones;
 mod contour;
@@ -9,7 +9,7 @@ mod walk;
 use std::sync::OnceLock;
 
 use self::cones::Cones;
-pub use self::shape::{Axis, Point, Shape, Split};
+pub use self::shape::{Axis, Hierarchy, Point, Split};
 use super::volumes::Volume;
 use super::{Found, Items, Strategy};
 use crate::SimulationError;
@@ -18,36 +18,37 @@ use crate::SimulationError;
 pub struct Settings {
     pub arity: usize,
     pub split: Split,
-    /// Whether spheres are Welzl's.
+    /// Whether spheres are minimal, by Welzl's algorithm.
     pub is_tight: bool,
     pub update: Update,
     pub has_cones: bool,
 }
 
-/// How a tree follows its items.
+/// How a tree is updated when its items move.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Update {
-    /// Every volume, bottom-up.
+    /// Refits every volume, bottom-up.
     Refit,
-    /// Only those above an item that has changed.
+    /// Refits only the volumes above an item that has changed.
     Dirty,
-    /// From the vertices, when the walk first needs a volume.
+    /// Fits each volume from the vertices, when the traversal first needs it.
     Lazy,
-    /// The upper half of the levels bottom-up, and the rest lazily.
+    /// Refits the upper half of the levels bottom-up, and the rest lazily.
     Hybrid,
-    /// Only those above an item that has left its oversized volume.
+    /// Refits only the volumes above an item that has left its inflated volume.
     Inflated,
     Rebuild,
 }
 
 pub struct Tree<V> {
     settings: Settings,
-    shape: Shape,
+    shape: Hierarchy,
     /// For each node that is fitted eagerly, its own volume and whether the last fit changed it.
     volumes: Vec<(V, bool)>,
-    /// For each of those, the volumes of its children field by field. Then room for one more read.
+    /// For each of those nodes, the volumes of its children field by field. Padding for one more
+    /// SIMD read follows.
     blocks: Vec<f32>,
-    /// The blocks of the nodes after them.
+    /// The blocks of the remaining nodes, which are fitted lazily.
     late: Vec<OnceLock<Vec<f32>>>,
     cones: Option<Cones>,
 }
@@ -55,7 +56,7 @@ pub struct Tree<V> {
 impl<V: Volume> Tree<V> {
     pub fn new(settings: Settings) -> Self {
         let (volumes, blocks, late) = (Vec::new(), Vec::new(), Vec::new());
-        Self { settings, shape: Shape::default(), volumes, blocks, late, cones: None }
+        Self { settings, shape: Hierarchy::default(), volumes, blocks, late, cones: None }
     }
 
     fn follow(&mut self, items: &Items, is_new: bool) {
@@ -68,7 +69,7 @@ impl<V: Volume> Tree<V> {
 
 impl<V: Volume> Strategy for Tree<V> {
     fn build(&mut self, items: &Items) -> Result<(), SimulationError> {
-        self.shape = Shape::new(items, self.settings.arity, self.settings.split);
+        self.shape = Hierarchy::new(items, self.settings.arity, self.settings.split);
         let triangles = items.triangles().filter(|_| self.settings.has_cones);
         self.cones = triangles.map(|triangles| Cones::new(&self.shape, triangles));
         self.follow(items, true);

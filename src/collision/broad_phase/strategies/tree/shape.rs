@@ -1,4 +1,7 @@
-//! Which items are under which node, found top-down.
+//! The topology of a BVH, built top-down: which items are under which node.
+//!
+//! A range of items is split across an axis, or by Morton code as in the linear BVH (Lauterbach et
+//! al., 2009).
 
 use std::ops::Range;
 
@@ -6,8 +9,8 @@ use glam::{UVec3, Vec3A, Vec4};
 use rayon::prelude::*;
 
 use crate::collision::broad_phase::strategies::Items;
-use crate::collision::broad_phase::strategies::items::{Corners, NOWHERE, joined, widest_axis};
-use crate::collision::broad_phase::strategies::volumes::MOST_CHILDREN;
+use crate::collision::broad_phase::strategies::items::{Aabb, EMPTY_BOX, joined, widest_axis};
+use crate::collision::broad_phase::strategies::volumes::MAX_CHILDREN;
 
 /// The parts of a range of this many items are cut on different threads.
 const LARGE: usize = 4096;
@@ -16,17 +19,17 @@ const LARGE: usize = 4096;
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Split {
     Across(Axis, Point),
-    /// At the highest bit in which their Morton codes differ.
+    /// Splits at the highest bit in which the items' Morton codes differ.
     Morton,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Axis {
-    /// That of the greatest variance of the centres.
+    /// The axis along which the centres have the greatest variance.
     Variance,
-    /// That which makes the areas of the two boxes least together.
+    /// The axis that minimizes the sum of the surface areas of the two boxes.
     MinSum,
-    /// That which makes the greater of them least.
+    /// The axis that minimizes the greater of the two surface areas.
     MinMax,
 }
 
@@ -38,11 +41,11 @@ pub enum Point {
 
 #[derive(Debug, Clone, Default)]
 pub struct Node {
-    /// Each is a node if it has a bit in `inner`, or else an item.
-    pub children: [u32; MOST_CHILDREN],
+    /// A child is a node if its bit in `inner` is set, and otherwise an item.
+    pub children: [u32; MAX_CHILDREN],
     pub count: u8,
     pub inner: u8,
-    /// Its share of [`Shape::order`].
+    /// The node's range of [`Hierarchy::order`].
     members: Range<u32>,
 }
 
@@ -56,7 +59,7 @@ impl Node {
 
 /// The nodes level by level, from the root. There is none if there are no items.
 #[derive(Debug, Default)]
-pub struct Shape {
+pub struct Hierarchy {
     pub nodes: Vec<Node>,
     pub levels: Vec<Range<usize>>,
     /// The items, with those under any node together.
@@ -78,18 +81,18 @@ fn code(entry: &Entry) -> u64 {
     u64::from(entry[0].to_bits()) | u64::from(entry[1].to_bits()) << 32
 }
 
-impl Shape {
+impl Hierarchy {
     pub fn new(items: &Items, arity: usize, split: Split) -> Self {
         let mut boxes = Vec::new();
         items.all_corners(&mut boxes);
         let mut entries = entries(&boxes, split);
-        let cutter = Cutter { boxes: &boxes, arity, split };
+        let splitter = Splitter { boxes: &boxes, arity, split };
         let root = Node { members: 0..items.len() as u32, ..Node::default() };
         let mut shape =
             Self { nodes: Vec::from_iter((!items.is_empty()).then_some(root)), ..Self::default() };
         let mut level = 0..shape.nodes.len();
         while !level.is_empty() {
-            let ends = cutter.cut_level(&shape.nodes[level.clone()], &mut entries);
+            let ends = splitter.cut_level(&shape.nodes[level.clone()], &mut entries);
             for (index, ends) in level.clone().zip(ends) {
                 shape.adopt(index, ends, &entries);
             }
@@ -101,7 +104,7 @@ impl Shape {
     }
 
     /// Gives a node the children that end at `ends` among its members. Some may be empty.
-    fn adopt(&mut self, index: usize, ends: [u32; MOST_CHILDREN], entries: &[Entry]) {
+    fn adopt(&mut self, index: usize, ends: [u32; MAX_CHILDREN], entries: &[Entry]) {
         let mut node = self.nodes[index].clone();
         let mut start = node.members.start;
         for end in ends.map(|end| node.members.start + end) {
@@ -124,7 +127,7 @@ impl Shape {
         &self.order[self.places(node)]
     }
 
-    /// Where they are in `order`.
+    /// The range of `order` that holds the items under a node.
     pub fn places(&self, node: u32) -> Range<usize> {
         let Range { start, end } = self.nodes[node as usize].members;
         start as usize..end as usize
@@ -135,7 +138,7 @@ impl Shape {
     }
 }
 
-fn entries(boxes: &[Corners], split: Split) -> Vec<Entry> {
+fn entries(boxes: &[Aabb], split: Split) -> Vec<Entry> {
     let numbered = boxes.par_iter().enumerate().with_min_len(LARGE);
     let tag = |item: usize| f32::from_bits(item as u32);
     if split != Split::Morton {
@@ -143,7 +146,7 @@ fn entries(boxes: &[Corners], split: Split) -> Vec<Entry> {
             .map(|(item, [low, high])| (0.5 * (low + high)).extend(tag(item)).into())
             .collect();
     }
-    let [least, most] = boxes.iter().copied().fold(NOWHERE, joined);
+    let [least, most] = boxes.iter().copied().fold(EMPTY_BOX, joined);
     let scale = ((1 << 21) - 1) as f32 / (most - least).max_element();
     let coded = numbered.map(|(item, [low, high])| {
         let code = morton(((0.5 * (low + high) - least) * scale).as_uvec3());
@@ -159,7 +162,7 @@ fn entries(boxes: &[Corners], split: Split) -> Vec<Entry> {
     entries
 }
 
-/// The low 21 bits of each coordinate, in turns.
+/// The Morton code of a cell, which interleaves the low 21 bits of its coordinates.
 fn morton(cell: UVec3) -> u64 {
     let spread = |bits: u32| {
         let steps = [
@@ -174,15 +177,15 @@ fn morton(cell: UVec3) -> u64 {
     spread(cell.x) << 2 | spread(cell.y) << 1 | spread(cell.z)
 }
 
-struct Cutter<'a> {
-    boxes: &'a [Corners],
+struct Splitter<'a> {
+    boxes: &'a [Aabb],
     arity: usize,
     split: Split,
 }
 
-impl Cutter<'_> {
+impl Splitter<'_> {
     /// Reorders the members of each node, and gives where among them each child ends.
-    fn cut_level(&self, nodes: &[Node], mut rest: &mut [Entry]) -> Vec<[u32; MOST_CHILDREN]> {
+    fn cut_level(&self, nodes: &[Node], mut rest: &mut [Entry]) -> Vec<[u32; MAX_CHILDREN]> {
         let (mut shares, mut passed) = (Vec::with_capacity(nodes.len()), 0);
         for Node { members, .. } in nodes {
             let share;
@@ -248,10 +251,11 @@ impl Cutter<'_> {
         cut_across(entries, Vec3A::from_array(costs).min_position())
     }
 
-    /// Of the box round `entries`. Its volume would be zero for any flat cloth.
+    /// The area of the box round `entries`. Volume would be no measure, since it is zero for flat
+    /// cloth.
     fn area(&self, entries: &[Entry]) -> f32 {
         let [low, high] =
-            entries.iter().map(|entry| self.boxes[item(entry) as usize]).fold(NOWHERE, joined);
+            entries.iter().map(|entry| self.boxes[item(entry) as usize]).fold(EMPTY_BOX, joined);
         let [x, y, z] = (high - low).to_array();
         x * y + y * z + z * x
     }

@@ -1,25 +1,25 @@
-//! Walks a tree against itself.
+//! The traversal of a BVH against itself, which finds the pairs of items whose volumes overlap.
 
 use super::Tree;
 use crate::collision::broad_phase::strategies::volumes::{Block, Volume};
 use crate::collision::broad_phase::strategies::{Found, Items};
 use crate::simd::*;
 
-/// The walk is shared out once this many visits wait.
+/// The traversal is divided among the threads once this many visits are waiting.
 const TASKS: usize = 96;
 
 const EVERY_BYTE: u64 = 0x0101_0101_0101_0101;
-/// In each byte, the bits below its number.
+/// A mask in which byte k has its k lowest bits set, which selects each pair of children once.
 const EARLIER: u64 = 0x7f3f_1f0f_0703_0100;
 
-/// A full byte for each of `bits`.
+/// Expands each set bit of `bits` to a full byte.
 #[inline(always)]
 fn bytes(bits: u8) -> u64 {
     let own = (EVERY_BYTE * u64::from(bits)) & (EARLIER + EVERY_BYTE);
     (((own + 0x7f * EVERY_BYTE) >> 7) & EVERY_BYTE) * 0xff
 }
 
-/// The byte and the bit of each that is set.
+/// For each set bit, the index of its byte and its index within that byte.
 #[inline(always)]
 fn pairs(mut bits: u64) -> impl Iterator<Item = (usize, usize)> {
     std::iter::from_fn(move || {
@@ -29,7 +29,8 @@ fn pairs(mut bits: u64) -> impl Iterator<Item = (usize, usize)> {
     })
 }
 
-/// The children in `lanes` of one node, against all those of another or against each other.
+/// A test of the children in `lanes` of one node against all the children of another node, or
+/// against each other.
 #[derive(Clone, Copy)]
 struct Visit {
     ours: u32,
@@ -57,7 +58,8 @@ impl<V: Volume> Tree<V> {
         });
     }
 
-    /// Makes `visit`, and either all that it leads to or leaves those in `waiting`.
+    /// Makes `visit`. With `is_whole` it also makes every visit that follows from it, and otherwise
+    /// it leaves those in `waiting`.
     #[inline(never)]
     fn descend(
         &self,
@@ -72,6 +74,10 @@ impl<V: Volume> Tree<V> {
 }
 
 kernel!(
+    /// Simultaneous depth-first descent of two subtrees, as in Gottschalk, Lin and Manocha (1996),
+    /// but with up to 8 × 8 overlap tests for each pair of nodes.
+    ///
+    /// The self-test of a node is the self-test of each child i, and the tests of each pair i > j.
     fn descend<S: Simd, V: Volume>(
         simd: S,
         tree: &Tree<V>,
@@ -84,7 +90,12 @@ kernel!(
         let (arity, mut next) = (tree.settings.arity, Some(visit));
         while let Some(Visit { ours, lanes, theirs }) = next {
             let is_self = ours == theirs;
-            if is_self && tree.cones.as_ref().is_some_and(|cones| cones.clear(items, ours)) {
+            if is_self
+                && tree
+                    .cones
+                    .as_ref()
+                    .is_some_and(|cones| cones.excludes_self_collision(items, ours))
+            {
                 next = waiting.pop_if(|_| is_whole);
                 continue;
             }
@@ -94,9 +105,10 @@ kernel!(
             let other_block = Block { simd, values: tree.block(items, theirs), arity };
             // A byte for each of our children, with a bit for each of theirs. Loops over these bits
             // mispredict once a visit, instead of once a child.
-            let (lanes, mut meets) = (lanes & first_lanes(own.count.into()), 0);
+            let (lanes, mut overlaps) = (lanes & first_lanes(own.count.into()), 0);
             for lane in set_lanes(lanes) {
-                meets |= u64::from(V::meets(own_block.at(lane), other_block) as u8) << (8 * lane);
+                overlaps |=
+                    u64::from(V::overlaps(own_block.at(lane), other_block) as u8) << (8 * lane);
             }
             let wanted = if is_self {
                 EARLIER
@@ -105,19 +117,19 @@ kernel!(
             };
             let wanted = wanted & bytes(lanes as u8);
             found.count_tests(wanted.count_ones().into());
-            let (meets, our_nodes, their_nodes) =
-                (meets & wanted, bytes(own.inner), EVERY_BYTE * u64::from(other.inner));
-            for (a, b) in pairs(meets & !our_nodes & !their_nodes) {
+            let (overlaps, our_nodes, their_nodes) =
+                (overlaps & wanted, bytes(own.inner), EVERY_BYTE * u64::from(other.inner));
+            for (a, b) in pairs(overlaps & !our_nodes & !their_nodes) {
                 found.push(own.children[a], other.children[b]);
             }
             if our_nodes | their_nodes != 0 {
-                for (a, b) in pairs(meets & our_nodes & their_nodes) {
+                for (a, b) in pairs(overlaps & our_nodes & their_nodes) {
                     waiting.push(Visit::all(own.children[a], other.children[b]));
                 }
-                for (a, b) in pairs(meets & !our_nodes & their_nodes) {
+                for (a, b) in pairs(overlaps & !our_nodes & their_nodes) {
                     waiting.push(Visit { ours, lanes: 1 << a, theirs: other.children[b] });
                 }
-                for (a, b) in pairs(meets & our_nodes & !their_nodes) {
+                for (a, b) in pairs(overlaps & our_nodes & !their_nodes) {
                     waiting.push(Visit { ours: theirs, lanes: 1 << b, theirs: own.children[a] });
                 }
                 for lane in set_lanes(if is_self { own.inner.into() } else { 0 }) {

@@ -1,4 +1,7 @@
-//! Volumes bounded along fixed directions: the box, and the polytopes of 14, 18 and 26 faces.
+//! Discrete oriented polytopes, or k-DOPs (Klosowski et al., 1998): the axis-aligned bounding box
+//! (AABB), and the polytopes of 14, 18 and 26 faces.
+//!
+//! Two k-DOPs overlap if low₁ ≤ high₂ and low₂ ≤ high₁ along every direction.
 
 use glam::Vec4;
 
@@ -6,8 +9,9 @@ use super::{Block, INFLATION, Volume};
 use crate::collision::broad_phase::strategies::Items;
 use crate::simd::*;
 
-/// The least and the greatest that it reaches along each of `K` directions during the step. There
-/// are the 3 axes, and the 4 diagonals of a cube, the 6 of its faces, or both.
+/// The least and the greatest coordinate along each of `K` directions during the step. The
+/// directions are the 3 axes, to which may be added the 4 diagonals of a cube, the 6 diagonals of
+/// its faces, or both.
 #[derive(Clone, Copy, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub struct Dop<const K: usize>([[f32; K]; 2]);
@@ -42,7 +46,7 @@ impl<const K: usize> Dop<K> {
     const EMPTY: Self = Self([[f32::INFINITY; K], [f32::NEG_INFINITY; K]]);
 }
 
-/// In fours, the x, y, z and length of the `count` directions.
+/// The x, y, z and length of `count` directions, in groups of four directions.
 const fn directions(count: usize) -> [[Vec4; 4]; 4] {
     const ALL: [[f32; 4]; 13] = [
         [1.0, 0.0, 0.0, 1.0],
@@ -70,7 +74,7 @@ const fn directions(count: usize) -> [[Vec4; 4]; 4] {
     fours
 }
 
-/// One instruction, where `f32::min` takes three to mind values that are not numbers.
+/// The minimum in one instruction. `f32::min` takes three, because it handles NaN.
 #[inline(always)]
 fn least(a: f32, b: f32) -> f32 {
     if a < b { a } else { b }
@@ -103,17 +107,17 @@ impl<const K: usize> Volume for Dop<K> {
         Self([low.map(|low| low - more), high.map(|high| high + more)])
     }
 
-    fn holds(&self, Self([low, high]): &Self) -> bool {
+    fn contains(&self, Self([low, high]): &Self) -> bool {
         (0..K).all(|k| self.0[0][k] <= low[k] && high[k] <= self.0[1][k])
     }
 
     #[inline(always)]
-    fn meets<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
-        let mut meets = fearless_simd::mask32x8::splat(ours.simd, true);
+    fn overlaps<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
+        let mut overlaps = fearless_simd::mask32x8::splat(ours.simd, true);
         for k in 0..K {
-            meets &= ours.first(k).simd_le(theirs.each(K + k));
-            meets &= ours.first(K + k).simd_ge(theirs.each(k));
+            overlaps &= ours.first(k).simd_le(theirs.each(K + k));
+            overlaps &= ours.first(K + k).simd_ge(theirs.each(k));
         }
-        meets.to_bitmask() as u32
+        overlaps.to_bitmask() as u32
     }
 }

@@ -15,27 +15,28 @@ use super::Items;
 use crate::simd::*;
 
 /// The most children that a node has.
-pub const MOST_CHILDREN: usize = 8;
+pub const MAX_CHILDREN: usize = 8;
 
-/// An inflated volume is larger on each side by this share of its size.
+/// An inflated volume is larger on each side by this fraction of its size.
 const INFLATION: f32 = 0.1;
 
-/// A volume that holds some items throughout a step. It is made of `f32` fields.
+/// A bounding volume that encloses some items throughout a step. It consists of `f32` fields.
 pub trait Volume: Pod + Send + Sync {
     const FIELDS: usize = size_of::<Self>() / 4;
 
-    /// Round some items. Only spheres have a choice of being tight.
+    /// The volume round the items `members`. `is_tight` affects only spheres.
     fn around(items: &Items, members: &[u32], is_tight: bool) -> Self;
 
-    /// Round up to [`MOST_CHILDREN`] others.
+    /// The volume round up to [`MAX_CHILDREN`] other volumes.
     fn merged(parts: &[Self], is_tight: bool) -> Self;
 
     fn inflated(self) -> Self;
 
-    fn holds(&self, other: &Self) -> bool;
+    fn contains(&self, other: &Self) -> bool;
 
-    /// A bit for each of the first eight of `theirs` that the first of `ours` may meet.
-    fn meets<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32;
+    /// A bit for each of the first eight volumes of `theirs` that the first volume of `ours` may
+    /// overlap.
+    fn overlaps<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32;
 }
 
 /// The volumes of the children of a node, field by field. Eight values can be read from any field.
@@ -49,7 +50,7 @@ pub struct Block<'a, S: Simd> {
 type Vectors<S> = [f32x8<S>; 3];
 
 impl<S: Simd> Block<'_, S> {
-    /// The same, starting at the child in `lane`.
+    /// The same block, starting at the child in `lane`.
     #[inline(always)]
     pub fn at(self, lane: usize) -> Self {
         Self { values: &self.values[lane..], ..self }
@@ -62,7 +63,7 @@ impl<S: Simd> Block<'_, S> {
 
     #[inline(always)]
     fn each(self, field: usize) -> f32x8<S> {
-        f32x8::from_slice(self.simd, &self.values[field * self.arity..][..MOST_CHILDREN])
+        f32x8::from_slice(self.simd, &self.values[field * self.arity..][..MAX_CHILDREN])
     }
 
     #[inline(always)]
@@ -86,7 +87,7 @@ fn dot<S: Simd>(a: Vectors<S>, b: Vectors<S>) -> f32x8<S> {
     a[2].mul_add(b[2], a[1].mul_add(b[1], a[0] * b[0]))
 }
 
-/// A point that moves on a straight line, and a distance round it.
+/// A point that moves on a straight line, and a radius round it.
 type Ball = ([Vec3A; 2], f32);
 
 /// The points of `members`, with their margins.

@@ -1,10 +1,15 @@
-//! The oriented box, with a centre at each end of the step.
+//! The oriented bounding box, or OBB (Gottschalk, Lin and Manocha, 1996), with a centre at each end
+//! of the step.
+//!
+//! The axes are the principal axes of the contents. An axis L separates two boxes if the offset T
+//! of their centres has |T·L| > Σ hᵢ |aᵢ·L| over the half-extents h and the axes a of both boxes,
+//! on the same side at both ends of the step. Only 6 of the source's 15 separating axes are tested.
 
 use glam::{Mat3A, Vec3, Vec3A};
 
 use super::{Block, INFLATION, Volume, balls, dot, minus};
 use crate::collision::broad_phase::strategies::Items;
-use crate::collision::broad_phase::strategies::items::{NOWHERE, joined};
+use crate::collision::broad_phase::strategies::items::{EMPTY_BOX, joined};
 use crate::geometry::tolerance::{ROUNDING_F32, TINY};
 use crate::simd::*;
 
@@ -13,17 +18,17 @@ use crate::simd::*;
 pub struct OrientedBox {
     centres: [Vec3; 2],
     axes: [Vec3; 3],
-    halves: Vec3,
+    half_extents: Vec3,
 }
 
-/// A centre at each end, and how far something reaches from it along the axes being fitted.
+/// The centre of a part at each end of the step, and its half-extents along the axes being fitted.
 type Part = ([Vec3A; 2], Vec3A);
 
 impl OrientedBox {
     #[inline]
     fn fitted(axes: Mat3A, origins: [Vec3A; 2], parts: impl Iterator<Item = Part>) -> Self {
         let inverse = axes.transpose();
-        let [start, end] = parts.fold([NOWHERE; 2], |boxes, (ends, reach)| {
+        let [start, end] = parts.fold([EMPTY_BOX; 2], |boxes, (ends, reach)| {
             [0, 1].map(|end| {
                 let local = inverse * (ends[end] - origins[end]);
                 joined(boxes[end], [local - reach, local + reach])
@@ -31,18 +36,18 @@ impl OrientedBox {
         });
         let centre = |origin: Vec3A, [low, high]: [Vec3A; 2]| origin + axes * (0.5 * (low + high));
         let centres = [centre(origins[0], start), centre(origins[1], end)];
-        let halves = 0.5 * (start[1] - start[0]).max(end[1] - end[0]);
-        let size = halves + 0.2 * centres[0].abs().max(centres[1].abs());
+        let half_extents = 0.5 * (start[1] - start[0]).max(end[1] - end[0]);
+        let size = half_extents + 0.2 * centres[0].abs().max(centres[1].abs());
         Self {
             centres: centres.map(Vec3::from),
             axes: [axes.x_axis, axes.y_axis, axes.z_axis].map(Vec3::from),
-            halves: (halves + ROUNDING_F32 * size.element_sum()).into(),
+            half_extents: (half_extents + ROUNDING_F32 * size.element_sum()).into(),
         }
     }
 
-    /// Its axes, each as long as it reaches.
+    /// The axes of the box, each scaled by its half-extent.
     fn spans(&self) -> Mat3A {
-        let [x, y, z] = [0, 1, 2].map(|k| Vec3A::from(self.axes[k]) * self.halves[k]);
+        let [x, y, z] = [0, 1, 2].map(|k| Vec3A::from(self.axes[k]) * self.half_extents[k]);
         Mat3A::from_cols(x, y, z)
     }
 
@@ -51,7 +56,7 @@ impl OrientedBox {
     }
 }
 
-/// Three axes at right angles: `first`, then as near to `second` as can be.
+/// An orthonormal frame whose x is along `first`, and whose y is as near to `second` as possible.
 #[inline]
 fn frame(first: Vec3A, second: Vec3A) -> Mat3A {
     let x = first
@@ -69,7 +74,8 @@ fn outer(vector: Vec3A) -> Mat3A {
     Mat3A::from_cols(vector * vector.x, vector * vector.y, vector * vector.z)
 }
 
-/// The principal axes of `points` that are each spread out by `spread` in all.
+/// The principal axes of `points`. `spread` is added to their second moments, and stands for the
+/// points' own extents.
 fn principal(points: impl Iterator<Item = Vec3A> + Clone, spread: Mat3A) -> Mat3A {
     let mean = points.clone().sum::<Vec3A>() / points.clone().count() as f32;
     let moments = points.fold(spread, |sum, point| sum + outer(point - mean));
@@ -113,39 +119,43 @@ impl Volume for OrientedBox {
     }
 
     fn inflated(self) -> Self {
-        Self { halves: self.halves + 2.0 * INFLATION * self.halves.max_element(), ..self }
+        Self {
+            half_extents: self.half_extents + 2.0 * INFLATION * self.half_extents.max_element(),
+            ..self
+        }
     }
 
-    fn holds(&self, other: &Self) -> bool {
+    fn contains(&self, other: &Self) -> bool {
         let inverse = Mat3A::from_cols_array_2d(&self.axes.map(Into::into)).transpose();
         let (ends, reach) = other.part(inverse);
         let farthest = |end: usize| (inverse * (ends[end] - Vec3A::from(self.centres[end]))).abs();
-        (farthest(0).max(farthest(1)) + reach).cmplt(self.halves.into()).all()
+        (farthest(0).max(farthest(1)) + reach).cmplt(self.half_extents.into()).all()
     }
 
-    /// By the six axes of their faces. The nine across their edges part too few to pay their way.
+    /// The separating axis test on the six face normals. The nine cross products of edges cull too
+    /// few pairs to be worth their cost.
     #[inline(always)]
-    fn meets<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
+    fn overlaps<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
         let start = minus(theirs.each_vector(0), ours.first_vector(0));
         let end = minus(theirs.each_vector(3), ours.first_vector(3));
         let own = [ours.first_vector(6), ours.first_vector(9), ours.first_vector(12)];
         let other = [theirs.each_vector(6), theirs.each_vector(9), theirs.each_vector(12)];
-        let halves = [ours.first_vector(15), theirs.each_vector(15)];
-        let mut reaches = halves;
+        let half_extents = [ours.first_vector(15), theirs.each_vector(15)];
+        let mut reaches = half_extents;
         for i in 0..3 {
             for j in 0..3 {
                 let cosine = dot(own[i], other[j]).abs();
-                reaches[0][i] = cosine.mul_add(halves[1][j], reaches[0][i]);
-                reaches[1][j] = cosine.mul_add(halves[0][i], reaches[1][j]);
+                reaches[0][i] = cosine.mul_add(half_extents[1][j], reaches[0][i]);
+                reaches[1][j] = cosine.mul_add(half_extents[0][i], reaches[1][j]);
             }
         }
-        let mut meets = fearless_simd::mask32x8::splat(ours.simd, true);
+        let mut overlaps = fearless_simd::mask32x8::splat(ours.simd, true);
         for k in 0..3 {
             for (axis, reach) in [(own[k], reaches[0][k]), (other[k], reaches[1][k])] {
                 let (start, end) = (dot(axis, start), dot(axis, end));
-                meets &= start.min(end).max(-start.max(end)).simd_le(reach);
+                overlaps &= start.min(end).max(-start.max(end)).simd_le(reach);
             }
         }
-        meets.to_bitmask() as u32
+        overlaps.to_bitmask() as u32
     }
 }

@@ -1,10 +1,13 @@
-//! The sphere, with a centre at each end of the step.
+//! The bounding sphere, with a centre at each end of the step.
+//!
+//! With d the offset between two centres at the start and v its change over the step, two spheres
+//! overlap if |d + t v| ≤ r₁ + r₂ at t = clamp(−d·v / v·v, 0, 1).
 
 use glam::{DVec3, Vec3, Vec3A};
 
 use super::{Ball, Block, INFLATION, Volume, balls, dot, minus};
 use crate::collision::broad_phase::strategies::Items;
-use crate::collision::broad_phase::strategies::items::{NOWHERE, joined};
+use crate::collision::broad_phase::strategies::items::{EMPTY_BOX, joined};
 use crate::geometry::sphere::minimal_sphere;
 use crate::geometry::tolerance::{ROUNDING_F32, TINY};
 use crate::simd::*;
@@ -26,16 +29,17 @@ impl Sphere {
         Self { centres: centres.map(Vec3::from), radius }
     }
 
-    /// Centred on the middle of the box at each end.
+    /// A sphere that is centred on the middle of the bounding box at each end of the step.
     #[inline]
     fn cheap(balls: impl Iterator<Item = Ball> + Clone) -> Self {
-        let boxes = balls.clone().fold([NOWHERE; 2], |boxes, (ends, radius)| {
+        let boxes = balls.clone().fold([EMPTY_BOX; 2], |boxes, (ends, radius)| {
             [0, 1].map(|end| joined(boxes[end], [ends[end] - radius, ends[end] + radius]))
         });
         Self::centred(boxes.map(|[low, high]| 0.5 * (low + high)), balls)
     }
 
-    /// Centred by Welzl's sphere of up to sixteen centres, half way through the step.
+    /// A sphere that is centred by the minimal sphere (Welzl, 1991) of up to sixteen centres at
+    /// mid-step.
     fn minimal(balls: impl Iterator<Item = Ball> + Clone) -> Self {
         let (mut paths, mut middles, mut count) =
             ([[Vec3A::ZERO; 2]; LANES], [DVec3::ZERO; LANES], 0);
@@ -50,8 +54,8 @@ impl Sphere {
         Self::centred([centre(0), centre(1)], balls)
     }
 
-    /// The same for a triangle: the middle of a side that faces an obtuse angle, or else the
-    /// centre of the circle through the corners.
+    /// The minimal sphere of a triangle. Its centre is the middle of the side opposite an obtuse
+    /// angle, or else the circumcentre.
     #[inline]
     fn of_triangle(paths: [[Vec3A; 2]; 3], margin: f32) -> Self {
         let [a, b, c] = paths.map(|[start, end]| start + end);
@@ -95,12 +99,12 @@ impl Volume for Sphere {
         Self { radius: self.radius * (1.0 + 2.0 * INFLATION), ..self }
     }
 
-    fn holds(&self, other: &Self) -> bool {
+    fn contains(&self, other: &Self) -> bool {
         Self::centred(self.ball().0, [other.ball()].into_iter()).radius <= self.radius
     }
 
     #[inline(always)]
-    fn meets<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
+    fn overlaps<S: Simd>(ours: Block<S>, theirs: Block<S>) -> u32 {
         let apart = minus(theirs.each_vector(0), ours.first_vector(0));
         let travel = minus(minus(theirs.each_vector(3), ours.first_vector(3)), apart);
         let time = (-dot(apart, travel) / (dot(travel, travel) + TINY)).max(0.0).min(1.0);

@@ -1,10 +1,12 @@
-//! Lists the pairs of one run of leaves.
+//! The pair cache: the candidate pairs that one run of consecutive leaves is responsible for.
+
+mod validate;
 
 use std::ops::Range;
 
 use glam::Vec4;
 
-use super::slabs::{MOST_HITS, Other, Probe};
+use super::slabs::{MAX_HITS, Probe, TargetLeaf};
 use super::sphere_tree::{Leaves, SphereTree};
 use super::{ExternalBroadPhase, Need};
 use crate::collision::broad_phase::leaf::Leaf;
@@ -13,16 +15,16 @@ use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::tolerance::{
-    EDGE_OF_CORE, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
+    EDGE_OF_RADIUS, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
 };
 use crate::simd::*;
 
-/// Candidates are filtered once there are this many, while they are still in the cache.
-const FLUSH: usize = 128;
+/// Candidates are culled once there are this many, while they are still in the processor's cache.
+const CULL_THRESHOLD: usize = 128;
 
-/// What a listing reads.
+/// The inputs of one search for pairs, which all tasks share.
 #[derive(Clone, Copy)]
-pub struct Search<'a> {
+pub struct PairSearch<'a> {
     pub leaves: Leaves<'a>,
     pub tree: &'a SphereTree,
     pub external: Option<&'a ExternalBroadPhase>,
@@ -31,7 +33,8 @@ pub struct Search<'a> {
     pub stale: &'a [bool],
     pub filter: &'a CollisionFilter,
     pub need: Need,
-    /// Leaves that meet while one travels more than this many edges past the other are not listed.
+    /// The most that two leaves which meet may travel past each other, in edge lengths. Faster
+    /// leaves are reported in [`PairCache::excess_travel`], and their pairs are not listed.
     pub max_travel: f32,
 }
 
@@ -40,20 +43,30 @@ pub struct Search<'a> {
 pub struct PairCache {
     pub pairs: Pairs,
     /// The greatest travel beyond `max_travel` that the last search met, or 0.
-    pub excess: f32,
+    pub excess_travel: f32,
     candidates: Pairs,
     neighbours: Vec<u32>,
 }
 
 kernel!(
-    /// Renews the pairs with a stale vertex that the leaves of `run` answer for.
-    pub fn list<S: Simd>(simd: S, cache: &mut PairCache, run: Range<usize>, search: &Search) {
+    /// Renews the Verlet list (Verlet, 1967) of the leaves in `run`: finds their pairs that have a
+    /// stale vertex.
+    ///
+    /// Each stale leaf queries the BVH. Its features are then tested by k-DOPs against those of
+    /// each overlapping leaf, out to reach = distance + radius + skin₁ + skin₂ + rounding, where
+    /// the distance is the gap or the guard. [`cull_candidates`] decides which of those pairs stay.
+    pub fn find_pairs<S: Simd>(
+        simd: S,
+        cache: &mut PairCache,
+        run: Range<usize>,
+        search: &PairSearch,
+    ) {
         let Leaves { surfaces, sweeps } = search.leaves;
-        cache.excess = 0.0;
+        cache.excess_travel = 0.0;
         if search.need == Need::Gap {
             cache.pairs.remove_marked(simd, search.stale);
         }
-        let mut hits = [0; MOST_HITS];
+        let mut hits = [0; MAX_HITS];
         for index in run.filter(|&index| sweeps[index].stale != 0) {
             let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
             let neighbours = &mut cache.neighbours;
@@ -63,13 +76,15 @@ kernel!(
                     search.tree.query(simd, &sweep.sphere, surfaces.group(leaf.body), neighbours)
                 }
             }
-            // With no branch, since each test is a toss-up.
+            // The list is compacted without a branch, since the outcome of each test is
+            // unpredictable.
             let mut kept = 0;
             for place in 0..neighbours.len() {
                 let (number, other) = (neighbours[place], &sweeps[neighbours[place] as usize]);
                 neighbours[kept] = number;
                 kept += usize::from(
-                    answers_for(index, number as usize, other.stale) & sweep.box_meets(other),
+                    owns_pairs_with(index, number as usize, other.stale)
+                        & sweep.box_overlaps(other),
                 );
             }
             neighbours.truncate(kept);
@@ -80,40 +95,40 @@ kernel!(
             for place in 0..cache.neighbours.len() {
                 let number = cache.neighbours[place] as usize;
                 let (leaves, is_self) = (&surfaces.leaves, number == index);
-                let other = Other { leaf: &leaves[number], sweep: &sweeps[number], is_self };
+                let other = TargetLeaf { leaf: &leaves[number], sweep: &sweeps[number], is_self };
                 if !surfaces.may_collide(leaf.body, other.leaf.body) {
                     continue;
                 }
-                let model = model_pair(surfaces, leaf, other.leaf);
+                let template = pair_template(surfaces, leaf, other.leaf);
                 let travel = sweep.sphere.travel().distance(other.sweep.sphere.travel());
                 let rounding =
                     ROUNDING_F32 * (sweep.sphere.radius + other.sweep.sphere.radius + travel);
-                let reach = search.need.distance(model.gap)
-                    + model.core
+                let reach = search.need.distance(template.gap)
+                    + template.core
                     + leaf.skin
                     + other.leaf.skin
                     + 4.0 * rounding;
                 let edge = leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE;
-                let edges = travel / edge.max(model.gap).max(EDGE_OF_CORE * model.core);
+                let edges = travel / edge.max(template.gap).max(EDGE_OF_RADIUS * template.core);
                 if edges > search.max_travel {
                     if probe.may_meet(other, reach) {
-                        cache.excess = cache.excess.max(edges);
+                        cache.excess_travel = cache.excess_travel.max(edges);
                     }
-                } else if cache.excess == 0.0 {
-                    probe.test(other, reach, model, &mut hits, &mut cache.candidates);
+                } else if cache.excess_travel == 0.0 {
+                    probe.test(other, reach, template, &mut hits, &mut cache.candidates);
                 }
-                if cache.candidates.len() >= FLUSH {
-                    filter(simd, cache, search);
+                if cache.candidates.len() >= CULL_THRESHOLD {
+                    cull_candidates(simd, cache, search);
                 }
             }
         }
-        filter(simd, cache, search);
+        cull_candidates(simd, cache, search);
     }
 );
 
-/// What all pairs of two leaves have in common.
+/// The gap, radius, friction and flags that all pairs between two leaves start from.
 #[inline(always)]
-fn model_pair(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
+fn pair_template(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
     let [ours, theirs] = [first, second].map(|leaf| &surfaces.bodies[leaf.body as usize]);
     let mut gap = ours.gap(theirs);
     let near = first.at_rest.w + second.at_rest.w + gap / GAP_OF_REST;
@@ -131,32 +146,35 @@ fn model_pair(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
     }
 }
 
-/// Of two stale leaves exactly one answers for their pairs, and the lower does so half the time.
-fn answers_for(leaf: usize, other: usize, other_stale: u32) -> bool {
+/// Whether the stale `leaf` lists its pairs with `other`. Of two stale leaves exactly one does.
+/// Parity decides which, so that the work is balanced between low and high indices.
+fn owns_pairs_with(leaf: usize, other: usize, other_stale: u32) -> bool {
     (other_stale == 0) | (leaf == other) | ((leaf < other) == ((leaf ^ other) & 1 == 0))
 }
 
-/// Keeps the candidates that no plane holds apart by their gap and their skins.
+/// Moves the candidates into the cache, except those that a separating plane keeps further apart
+/// than the needed distance plus their skins. It also limits the gap of a self-collision pair to a
+/// fraction of the pair's distance at rest, and applies the collision filter.
 #[inline(always)]
-fn filter<S: Simd>(simd: S, cache: &mut PairCache, search: &Search) {
+fn cull_candidates<S: Simd>(simd: S, cache: &mut PairCache, search: &PairSearch) {
     for (batch, lanes) in cache.candidates.batches() {
         let (start, [a, b, c, d]) = MinkowskiDifferences::gather(simd, batch, &search.paths[0]);
         let (end, _) = MinkowskiDifferences::gather(simd, batch, &search.paths[1]);
         let skins = start.is_face.select(a + b.max(c).max(d), a.max(b) + c.max(d));
-        let room = start.clearance(simd, &end) - load(simd, &batch.core) - skins;
+        let clearance = start.clearance(simd, &end) - load(simd, &batch.core) - skins;
         let mut gap = load(simd, &batch.gap);
         let is_self = flagged(simd, batch, Pair::SELF);
-        if (room.simd_le(search.need.distance(gap)) & is_self).any_true() {
+        if (clearance.simd_le(search.need.distance(gap)) & is_self).any_true() {
             let (rest, pieces) =
                 MinkowskiDifferences::gather(simd, batch, &search.leaves.surfaces.rest);
             let (within, across) = (splat(simd, GAP_OF_REST), splat(simd, SEAM_GAP_OF_REST));
-            let share = pieces[0].simd_eq(pieces[3]).select(within, across);
-            gap = is_self.select(gap.min(share * rest.nearest(simd).distance), gap);
+            let fraction = pieces[0].simd_eq(pieces[3]).select(within, across);
+            gap = is_self.select(gap.min(fraction * rest.nearest(simd).distance), gap);
         }
-        let mut near = lanes & !room.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
+        let mut near = lanes & !clearance.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
         let mut kept = Batch { gap: gap.to_array(), ..*batch };
         if !search.filter.is_idle() {
-            near = search.filter.amend(&mut kept, &batch.gap, near);
+            near = search.filter.apply(&mut kept, &batch.gap, near);
         }
         cache.pairs.push_lanes(simd, &kept, near);
     }

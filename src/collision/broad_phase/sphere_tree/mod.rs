@@ -1,7 +1,12 @@
-//! The sphere tree: sixteen children a node, in a flat array.
+//! The sphere tree: a bounding volume hierarchy (BVH) with sixteen children a node, in a flat
+//! array.
 //!
-//! Each body has its own subtree, so parts that must not meet are skipped whole. Children come
-//! before their parent, so one forward pass refits bottom-up.
+//! The tree is built top-down by splits across the longest axis, and refitted bottom-up as the
+//! cloth deforms (van den Bergen, 1997). A subtree whose sphere has grown too much is rebuilt. Each
+//! body has its own subtree, so a query skips a whole body that it cannot collide with. Children
+//! come before their parent in the array, so one forward pass refits the tree.
+
+mod validate;
 
 use std::ops::Range;
 
@@ -17,7 +22,7 @@ use crate::simd::*;
 /// Set in a child that is a node and not a leaf.
 const NODE: u32 = 1 << 31;
 /// A subtree is rebuilt when its sphere has grown by this factor since it was built.
-const DEGRADED: f32 = 1.6;
+const REBUILD_GROWTH: f32 = 1.6;
 
 #[derive(Debug, Clone, Default)]
 struct Node {
@@ -30,9 +35,9 @@ struct Node {
     sphere: Sphere,
     support: Support,
     built_radius: f32,
-    /// The subtree's share of `SphereTree::items`.
+    /// The range of `SphereTree::items` that the subtree is built over.
     items: Range<usize>,
-    /// The subtree is the nodes from this one to itself.
+    /// The subtree consists of the nodes from this index up to and including this node.
     first_node: usize,
 }
 
@@ -45,7 +50,7 @@ pub struct SphereTree {
     roots: Vec<Option<u32>>,
 }
 
-/// Takes a leaf, and the reach of the search that found it.
+/// A callback that takes a leaf and the reach of the search, which it may shorten.
 type Visit<'a> = dyn FnMut(u32, &mut f32) + 'a;
 
 /// What the tree is built over.
@@ -70,22 +75,25 @@ impl SphereTree {
         tree
     }
 
-    /// Follows the leaves, and rebuilds the subtrees that have degraded.
+    /// Refits every node to the leaves, and rebuilds the subtrees that have degraded.
     pub fn refit(&mut self, leaves: Leaves) {
         for index in 0..self.nodes.len() {
             self.fit(index, leaves, false);
             let node = &self.nodes[index];
-            if node.sphere.radius > DEGRADED * node.built_radius {
+            if node.sphere.radius > REBUILD_GROWTH * node.built_radius {
                 self.build(node.items.clone(), &mut node.first_node.clone(), leaves);
             }
         }
     }
 
-    /// Lists the leaves outside `group` whose spheres meet `sphere` during the step.
+    /// Lists the leaves outside `group` whose spheres overlap `sphere` during the step.
+    ///
+    /// With d the offset between two centres at the start and v its change over the step, the
+    /// spheres are nearest at t = clamp(−d·v / v·v, 0, 1), and overlap if |d + t v| ≤ r₁ + r₂.
     #[inline(always)]
     pub fn query<S: Simd>(&self, simd: S, sphere: &Sphere, group: u32, found: &mut Vec<u32>) {
         found.clear();
-        // At most fifteen wait on each level, and a tree of 2³² leaves has eight levels.
+        // At most fifteen nodes wait on each level, and a tree of 2³² leaves has eight levels.
         let (mut stack, mut depth) = ([0; 16 * LANES], 1);
         stack[0] = self.nodes.len() as u32 - 1;
         let [start, end] = sphere.centres;
@@ -97,11 +105,11 @@ impl SphereTree {
             let travel = Vec3x16::load(simd, &node.paths[1]) - end - apart;
             let time = (-apart.dot(travel) / (travel.length_squared() + TINY)).max(0.0).min(1.0);
             let reach = load(simd, &node.radii) + sphere.radius;
-            let mut meets = apart.plus(travel, time).length_squared().simd_le(reach * reach);
+            let mut overlaps = apart.plus(travel, time).length_squared().simd_le(reach * reach);
             if group != Surfaces::NO_GROUP {
-                meets &= u32x16::load_array_ref(simd, &node.groups).simd_ne(group);
+                overlaps &= u32x16::load_array_ref(simd, &node.groups).simd_ne(group);
             }
-            for lane in set_lanes(meets.to_bitmask() as u32 & first_lanes(node.count)) {
+            for lane in set_lanes(overlaps.to_bitmask() as u32 & first_lanes(node.count)) {
                 let child = node.children[lane];
                 if child & NODE == 0 {
                     found.push(child);
@@ -155,8 +163,8 @@ impl SphereTree {
         if items.len() == 1 { self.items[items.start] } else { self.build(items, next, leaves) }
     }
 
-    /// Builds top-down into the nodes from `next` on. The shape depends on the count alone, so
-    /// a rebuild fills the same nodes.
+    /// Builds a subtree top-down into the nodes from `next` on. Its topology depends only on the
+    /// number of items, so a rebuild fills the same nodes.
     fn build(&mut self, items: Range<usize>, next: &mut usize, leaves: Leaves) -> u32 {
         let size = LANES.pow((items.len() - 1).max(1).ilog(LANES));
         let nodes = &self.nodes;
@@ -195,7 +203,7 @@ impl SphereTree {
         }
     }
 
-    /// The sphere of a child, and the group that all of it is in.
+    /// The sphere of a child, and the collision group that all of its leaves share, if any.
     fn child(nodes: &[Node], child: u32, leaves: Leaves) -> (Sphere, u32) {
         let index = (child & !NODE) as usize;
         if child & NODE == 0 {
@@ -208,13 +216,15 @@ impl SphereTree {
 }
 
 kernel!(
+    /// Refits the sphere of a node round the spheres of its children. See [`Sphere::around`] for
+    /// the method and its formula.
     fn enclose<S: Simd>(simd: S, node: &Node) -> Sphere {
         Sphere::around(simd, &node.paths, load(simd, &node.radii), &node.support)
     }
 );
 
 kernel!(
-    /// [`SphereTree::query`], for callers that are not kernels themselves.
+    /// The BVH traversal of [`SphereTree::query`], for callers that are not kernels themselves.
     pub fn query<S: Simd>(
         simd: S,
         tree: &SphereTree,
