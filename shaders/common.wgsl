@@ -18,7 +18,7 @@ struct Params {
     solids: u32,
     recovery_speed: f32,
     skin_drag: f32,
-    least_lever: f32,
+    min_lever: f32,
     // The entry of `plan` at which the list of elements starts.
     list: u32,
     // The entry of `plan` at which the pressures of the chambers start.

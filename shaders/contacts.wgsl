@@ -8,7 +8,7 @@
 struct Pair {
     vertices: array<u32, 4>,
     gap: f32,
-    core: f32,
+    radius: f32,
     friction: f32,
     flags: u32,
 }
@@ -81,7 +81,7 @@ fn solve(index: u32) {
         side = -1.0;
     }
     let normal = near.normal * side;
-    let penetration = pair.gap + pair.core - near.distance * side;
+    let penetration = pair.gap + pair.radius - near.distance * side;
     let depth = min(penetration, min(params.recovery_speed, params.recovery_rate * pair.gap) * params.substep - dot(travel, normal));
     if depth <= 0.0 {
         return;
@@ -90,7 +90,7 @@ fn solve(index: u32) {
     let t = near.place.z;
     let weights = select(vec4(1.0 - s, s, t - 1.0, -t), vec4(1.0, -s, t - (1.0 - s), -t), is_face);
     let w = vec4(base[v[0]].w, base[v[1]].w, base[v[2]].w, base[v[3]].w);
-    let inverse_mass_sum = max(dot(weights * weights, w), params.least_lever * dot(abs(weights), w));
+    let inverse_mass_sum = max(dot(weights * weights, w), params.min_lever * dot(abs(weights), w));
     let impulse = contact_correction(normal, depth, travel, pair.friction) / max(inverse_mass_sum, 1e-20);
     let tag = pair.flags >> DRIVER_SHIFT;
     apply_contact_impulse(v[0], tag, weights.x * impulse);

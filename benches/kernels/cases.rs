@@ -7,12 +7,12 @@ use glam::{DVec3, Vec2, Vec3, Vec4};
 
 use crate::cloth::Cloth;
 use crate::cloth::model::{
-    ClothModel, ContactMaterial, STIFFEST, Scales, StepSettings, SubstepPolicy, Tether,
+    ClothModel, ContactMaterial, MAX_SPRING_RATE, Scales, StepSettings, SubstepPolicy, Tether,
 };
 use crate::cloth::solver::cpu::particles::Particles;
 use crate::cloth::solver::cpu::{self, RegionElements};
 use crate::cloth::solver::{AnalyticCollider, StepTiming, Substep};
-use crate::collision::broad_phase::{BroadPhase, Need};
+use crate::collision::broad_phase::{BroadPhase, PairRange};
 use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Pairs;
 use crate::collision::surfaces::Surfaces;
@@ -95,7 +95,7 @@ impl Sheet {
                 let ([a, b], [wa, wb]) =
                     (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
                 let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep)
-                    .min(STIFFEST.into());
+                    .min(MAX_SPRING_RATE.into());
                 let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
                 let elastic = 2.0 * rate / (2.0 + rate) * (length - f64::from(spring.rest));
                 let impulse =
@@ -202,7 +202,7 @@ fn collisions() -> Vec<Row> {
     let cache = time(base.len(), || {
         is_away = !is_away;
         broad_phase
-            .update(base, if is_away { &away } else { base }, Need::Gap, f32::INFINITY)
+            .update(base, if is_away { &away } else { base }, PairRange::Gap, f32::INFINITY)
             .unwrap();
     });
     let count = broad_phase.pair_count();

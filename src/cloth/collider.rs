@@ -2,11 +2,11 @@
 
 use glam::{DAffine3, DVec3, Vec3};
 
-use super::model::{Layout, Patch, body, sound_triangles};
+use super::model::{Layout, Patch, body, valid_triangles};
 use super::trajectory::Trajectory;
 use super::{ColliderDef, Shape};
 use crate::collision::shapes::Primitive;
-use crate::collision::surfaces::{Body, Kind, Surfaces};
+use crate::collision::surfaces::{Body, BodyKind, Surfaces};
 use crate::geometry::weld::{Welded, weld};
 use crate::geometry::{Bounds, Mesh};
 
@@ -36,24 +36,24 @@ pub(super) struct ColliderInstance {
 impl ColliderInstance {
     pub fn new(def: ColliderDef) -> Self {
         let (mesh, kind) = match def.shape.primitive() {
-            Primitive::HalfSpace => (Mesh::default(), Kind::HalfSpace),
+            Primitive::HalfSpace => (Mesh::default(), BodyKind::HalfSpace),
             Primitive::Capsule { ends, radius } => {
                 let ends = ends[..1 + usize::from(ends[0] != ends[1])].to_vec();
-                (Mesh::new(ends, Vec::new()), Kind::Rod { radius })
+                (Mesh::new(ends, Vec::new()), BodyKind::Capsule { radius })
             }
-            Primitive::Triangles(mesh) => (mesh.into_owned(), Kind::Shell),
+            Primitive::Triangles(mesh) => (mesh.into_owned(), BodyKind::Mesh),
         };
         let Welded { mesh, vertices } = match def.weld && def.shape.mesh().is_some() {
             true => weld(&mesh, 0.0, |_, _| true),
             false => Welded { vertices: (0..mesh.positions.len() as u32).collect(), mesh },
         };
         let mut layout = Layout::default();
-        let placed = if kind == Kind::HalfSpace {
+        let placed = if kind == BodyKind::HalfSpace {
             Vec::new()
         } else {
             layout.add(&mesh.positions, &[], None)
         };
-        let sound: Vec<_> = sound_triangles(&mesh).into_iter().map(|k| mesh.triangles[k]).collect();
+        let sound: Vec<_> = valid_triangles(&mesh).into_iter().map(|k| mesh.triangles[k]).collect();
         let (own, triangles) = body(&placed, &sound);
         let pieces: Vec<_> = (0..layout.rest.len() as u32).collect();
         let mut surfaces = Surfaces::new(&layout.rest, &pieces);
@@ -136,7 +136,7 @@ impl ColliderInstance {
         // An arc of angle θ strays from its chord by less than θ/2 times its radius.
         let bulge = (0.5 * trajectory.greatest_turn() * reach) as f32;
         let places = arms().map(|(pose, arm)| (pose.translation + arm).as_vec3());
-        self.swept = Bounds::around(places).grown(bulge + self.body().core());
+        self.swept = Bounds::around(places).grown(bulge + self.body().radius());
     }
 
     /// Whether any of it may be in `bounds` during the step to come.

@@ -23,7 +23,7 @@ pub struct TearingMesh {
     /// The mesh that users see. The vertices that tears have made come last.
     pub mesh: Mesh,
     /// The vertex id of each vertex of `mesh`.
-    pub names: Vec<u32>,
+    pub vertex_ids: Vec<u32>,
     /// For each triangle of `sheet`, its index in `mesh`.
     faces: Vec<usize>,
     /// For each vertex id, whether a tear has reached it.
@@ -34,11 +34,11 @@ pub struct TearingMesh {
 
 /// One of the parts of a split vertex. The first part keeps the id of the original vertex.
 #[derive(Debug, Clone, Copy)]
-pub struct Part {
+pub struct SplitVertex {
     /// The vertex id of this part.
-    pub name: u32,
+    pub id: u32,
     /// The vertex id of the original vertex.
-    pub whole: u32,
+    pub original_id: u32,
     /// The displacement of this part from the original vertex, in m.
     pub shift: Vec3,
 }
@@ -116,7 +116,14 @@ impl TearingMesh {
         // Ids are reserved for the worst case, in which each corner of each triangle becomes a
         // vertex.
         sheet.id_count += 3 * sheet.triangles.len();
-        Self { is_frayed: vec![false; sheet.id_count], sheet, mesh, names: ids, faces, splits: 0 }
+        Self {
+            is_frayed: vec![false; sheet.id_count],
+            sheet,
+            mesh,
+            vertex_ids: ids,
+            faces,
+            splits: 0,
+        }
     }
 
     pub fn is_frayed(&self, id: u32) -> bool {
@@ -130,7 +137,7 @@ impl TearingMesh {
         springs: &[[u32; 2]],
         positions: &[Vec3],
         may_split: impl Fn(u32) -> bool,
-    ) -> Vec<Part> {
+    ) -> Vec<SplitVertex> {
         let count = self.sheet.positions.len();
         let mut cut_map = CutMap {
             polygons: self.sheet.polygons(),
@@ -177,36 +184,36 @@ impl TearingMesh {
         parts
     }
 
-    /// Makes a separate vertex of each fan of triangles that the vertex `whole` has been cut into.
-    fn split(&mut self, whole: u32, cut_map: &CutMap, parts: &mut Vec<Part>) {
+    /// Makes a separate vertex of each fan of triangles that the vertex `original_id` has been cut into.
+    fn split(&mut self, original_id: u32, cut_map: &CutMap, parts: &mut Vec<SplitVertex>) {
         let mut cells: Vec<Vec<Dart>> = Vec::new();
-        for dart in cut_map.darts(whole) {
+        for dart in cut_map.darts(original_id) {
             if !cells.iter().any(|cell| cell.contains(&dart)) {
                 cells.push(cut_map.polygons.map.cell(0, dart));
             }
         }
         for (index, cell) in cells.iter().enumerate().filter(|_| cells.len() > 1) {
-            let id = if index == 0 { whole } else { self.sheet.vertex_ids.len() as u32 };
+            let id = if index == 0 { original_id } else { self.sheet.vertex_ids.len() as u32 };
             if index > 0 {
                 self.sheet.vertex_ids.push(id);
-                self.sheet.positions.push(self.sheet.positions[whole as usize]);
+                self.sheet.positions.push(self.sheet.positions[original_id as usize]);
                 (self.is_frayed[id as usize], self.splits) = (true, self.splits + 1);
             }
             for dart in cell {
                 let corners = &mut self.sheet.triangles[dart.index() / 6];
                 corners
                     .iter_mut()
-                    .filter(|corner| **corner == whole)
+                    .filter(|corner| **corner == original_id)
                     .for_each(|corner| *corner = id);
             }
-            parts.push(Part { name: id, whole, shift: cut_map.retreat(cell) });
+            parts.push(SplitVertex { id, original_id, shift: cut_map.retreat(cell) });
         }
     }
 
     /// Updates `mesh` from `sheet`. A vertex of the mesh keeps its id if any of its corners still
     /// has that id.
     fn update_output_mesh(&mut self) {
-        let Self { sheet, mesh, names: ids, faces, .. } = self;
+        let Self { sheet, mesh, vertex_ids: ids, faces, .. } = self;
         let mut is_kept = vec![false; ids.len()];
         for (&face, own) in faces.iter().zip(&sheet.triangles) {
             for (vertex, &id) in

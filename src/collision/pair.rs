@@ -11,7 +11,7 @@ pub struct Pair {
     /// The distance at which contacts hold the two surfaces, in m.
     pub gap: f32,
     /// The radius in m of the sphere or capsule whose centre or axis is one of the features, or 0.
-    pub core: f32,
+    pub radius: f32,
     pub friction: f32,
     pub flags: u32,
 }
@@ -33,7 +33,7 @@ impl Pair {
 pub struct Batch {
     pub vertices: [Lanes<u32>; 4],
     pub gap: Lanes,
-    pub core: Lanes,
+    pub radius: Lanes,
     pub friction: Lanes,
     pub flags: Lanes<u32>,
 }
@@ -54,7 +54,7 @@ impl Batch {
         Pair {
             vertices: std::array::from_fn(|k| self.vertices[k][lane]),
             gap: self.gap[lane],
-            core: self.core[lane],
+            radius: self.radius[lane],
             friction: self.friction[lane],
             flags: self.flags[lane],
         }
@@ -64,7 +64,7 @@ impl Batch {
 /// Reserves space for `more` items. Thousands of lists each keep their peak capacity, so they grow
 /// by a quarter instead of doubling.
 #[inline(always)]
-pub fn make_room<T>(list: &mut Vec<T>, more: usize) {
+pub fn reserve_gradually<T>(list: &mut Vec<T>, more: usize) {
     if list.capacity() - list.len() < more {
         list.reserve_exact(more.max(4).max(list.len() / 4));
     }
@@ -158,7 +158,7 @@ impl Pairs {
 
     #[cold]
     fn add_batch(&mut self) {
-        make_room(&mut self.batches, 1);
+        reserve_gradually(&mut self.batches, 1);
         self.batches.push(Batch::default());
     }
 }

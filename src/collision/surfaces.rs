@@ -12,21 +12,21 @@ use crate::geometry::tolerance::{GAP_OF_CAPSULE, SKIN_OF_EDGE};
 #[derive(Debug, Clone)]
 pub struct Body {
     pub vertices: Range<usize>,
-    pub kind: Kind,
+    pub kind: BodyKind,
     pub friction: f32,
     pub layers: Layers,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum BodyKind {
     Cloth {
         thickness: f32,
         self_collision: bool,
     },
     /// A collider that is a triangle mesh.
-    Shell,
+    Mesh,
     /// A collider that is a sphere round one vertex, or a capsule round one edge.
-    Rod {
+    Capsule {
         radius: f32,
     },
     /// A collider that is solid behind a plane. It has no vertices, so the response tests it
@@ -36,25 +36,25 @@ pub enum Kind {
 
 impl Body {
     pub fn is_cloth(&self) -> bool {
-        matches!(self.kind, Kind::Cloth { .. })
+        matches!(self.kind, BodyKind::Cloth { .. })
     }
 
     /// The thickness of a cloth in m, or 0 for a collider.
     pub fn thickness(&self) -> f32 {
-        if let Kind::Cloth { thickness, .. } = self.kind { thickness } else { 0.0 }
+        if let BodyKind::Cloth { thickness, .. } = self.kind { thickness } else { 0.0 }
     }
 
     /// The radius of a sphere or a capsule in m, or 0 for any other body.
-    pub fn core(&self) -> f32 {
-        if let Kind::Rod { radius } = self.kind { radius } else { 0.0 }
+    pub fn radius(&self) -> f32 {
+        if let BodyKind::Capsule { radius } = self.kind { radius } else { 0.0 }
     }
 
     /// The nominal gap between this body and `other`, in m. A pair may keep less.
     pub fn gap(&self, other: &Self) -> f32 {
         let sum = self.thickness() + other.thickness();
         match (self.kind, other.kind) {
-            (Kind::Cloth { .. }, Kind::Cloth { .. }) => 0.5 * sum,
-            (Kind::Rod { .. }, _) | (_, Kind::Rod { .. }) => GAP_OF_CAPSULE * sum,
+            (BodyKind::Cloth { .. }, BodyKind::Cloth { .. }) => 0.5 * sum,
+            (BodyKind::Capsule { .. }, _) | (_, BodyKind::Capsule { .. }) => GAP_OF_CAPSULE * sum,
             _ => sum,
         }
     }
@@ -90,12 +90,12 @@ impl Surfaces {
     /// Adds a body. A sphere, a capsule or a half-space has no `triangles`.
     pub fn add(&mut self, body: Body, triangles: &[[u32; 3]]) {
         let number = self.bodies.len() as u32;
-        if let Kind::Cloth { .. } = body.kind {
+        if let BodyKind::Cloth { .. } = body.kind {
             self.measure_skins(&body, triangles);
         }
         let mut leaves = match body.kind {
-            Kind::Rod { .. } => vec![Leaf::capsule(body.vertices.clone(), &self.rest)],
-            Kind::HalfSpace => Vec::new(),
+            BodyKind::Capsule { .. } => vec![Leaf::capsule(body.vertices.clone(), &self.rest)],
+            BodyKind::HalfSpace => Vec::new(),
             _ => build_leaves(body.vertices.clone(), triangles, &self.rest),
         };
         for leaf in &mut leaves {
@@ -163,14 +163,14 @@ impl Surfaces {
     #[inline(always)]
     pub(super) fn margin(&self, leaf: &Leaf, thickest: f32) -> f32 {
         let body = &self.bodies[leaf.body as usize];
-        0.5 * if body.is_cloth() { body.thickness() } else { thickest } + body.core() + leaf.skin
+        0.5 * if body.is_cloth() { body.thickness() } else { thickest } + body.radius() + leaf.skin
     }
 
     /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).
     pub(super) fn group(&self, body: u32) -> u32 {
         match self.bodies[body as usize].kind {
-            Kind::Cloth { self_collision: true, .. } => Self::NO_GROUP,
-            Kind::Cloth { .. } => body,
+            BodyKind::Cloth { self_collision: true, .. } => Self::NO_GROUP,
+            BodyKind::Cloth { .. } => body,
             _ => Self::COLLIDERS,
         }
     }

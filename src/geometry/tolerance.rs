@@ -48,10 +48,10 @@ pub const GAP_OF_STITCH: f32 = 0.5;
 
 /// Near a seam, each feature adds this fraction of its geodesic distance from the seam to the
 /// largest gap that its pairs may keep.
-pub const GAP_OF_WAY: f32 = 0.3;
+pub const GAP_OF_SEAM_DISTANCE: f32 = 0.3;
 
 /// An angle whose cosine is below this is a right angle.
-pub const RIGHT_ANGLE: f32 = 5e-3;
+pub const RIGHT_ANGLE_COSINE: f32 = 5e-3;
 
 /// Faces and edges keep this fraction of their thickness from a sphere or a capsule. Vertices
 /// keep all of it, so on a large ball the cheap vertex test does the work.
@@ -67,7 +67,7 @@ pub const GAP_AFTER_IMPACT: f64 = 0.5;
 
 /// A contact moves a free vertex by at most the penetration divided by this. Without the limit, a
 /// contact point next to a driven vertex would lever the free vertices arbitrarily far.
-pub const LEAST_LEVER: f32 = 0.25;
+pub const MIN_LEVER: f32 = 0.25;
 
 /// A pair that is nearer than this fraction of its gap counts as crushed, and the response may damp
 /// its motion instead of applying an impulse.

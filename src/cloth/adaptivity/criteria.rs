@@ -51,7 +51,7 @@ impl Levels {
 
     /// Requests the vertices within `rings` edges of `seeds` on the finest level. Unless the cloth
     /// `grows`, it only renews the requests of vertices that are already active.
-    pub fn want_round(&mut self, seeds: &[u32], rings: u32, until: f64, grows: bool) {
+    pub fn request_around(&mut self, seeds: &[u32], rings: u32, until: f64, grows: bool) {
         let scratch = &mut self.scratch;
         scratch.start(self.is_active.len());
         let mut found = std::mem::take(&mut scratch.found);
@@ -74,7 +74,7 @@ impl Levels {
 
     /// Requests one more level where the cloth folds sharply, and renews the vertices that are
     /// still bent. `at` gives the position of an active vertex.
-    pub fn want_folds(&mut self, at: impl Fn(u32) -> Vec3, until: f64) {
+    pub fn request_at_folds(&mut self, at: impl Fn(u32) -> Vec3, until: f64) {
         for index in 0..self.active.len() {
             let id = self.active[index];
             let [a, b] = self.hierarchy.parents(id).map(&at);
@@ -88,7 +88,7 @@ impl Levels {
         for index in 0..self.faces.len() {
             let (face, scratch) = (self.faces[index] as usize, &self.scratch);
             let node = self.hierarchy.nodes[face];
-            if node.halvings > 0
+            if node.bisections > 0
                 && node.corners.iter().any(|&id| scratch.visited[id as usize] == scratch.search)
             {
                 // A triangle that is half way between two levels is only bisected once, to complete
@@ -98,7 +98,7 @@ impl Levels {
                     .hierarchy
                     .halves(face)
                     .into_iter()
-                    .filter(|_| node.halvings.is_multiple_of(2))
+                    .filter(|_| node.bisections.is_multiple_of(2))
                 {
                     self.request(self.hierarchy.nodes[half].middle, until);
                 }

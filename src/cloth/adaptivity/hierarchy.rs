@@ -20,7 +20,7 @@ pub struct Node {
     /// As in [`Sheet::diagonals`].
     pub diagonals: u8,
     /// The number of bisections from this triangle down to the finest level.
-    pub halvings: u8,
+    pub bisections: u8,
     /// How far the corners were rotated to put the side to bisect first.
     turn: u8,
 }
@@ -60,7 +60,7 @@ impl Hierarchy {
             (sheet.positions.clone(), Vec::new(), Vec::new());
         let mut level: Vec<_> =
             sheet.triangles.iter().copied().zip(sheet.diagonals.iter().copied()).collect();
-        for halvings in (1..levels as u8).rev().map(|level| 2 * level) {
+        for bisections in (1..levels as u8).rev().map(|level| 2 * level) {
             let turns: Vec<u8> = level
                 .iter()
                 .map(|&(corners, sides)| first_side(corners, sides, &positions))
@@ -75,10 +75,10 @@ impl Hierarchy {
             let (mut halves, mut quarters) = (Vec::new(), Vec::new());
             for (index, (&corners, &[ab, bc, ca])) in turned.iter().zip(&middles).enumerate() {
                 let diagonals = u8::from(level[index].1 != 0);
-                nodes.push(Node { corners, middle: ab, diagonals, halvings, turn: turns[index] });
+                nodes.push(Node { corners, middle: ab, diagonals, bisections, turn: turns[index] });
                 for (corners, middle) in bisect(corners, ab).into_iter().zip([ca, bc]) {
-                    let (diagonals, halvings) = (0b110 * diagonals, halvings - 1);
-                    halves.push(Node { corners, middle, diagonals, halvings, turn: 0 });
+                    let (diagonals, bisections) = (0b110 * diagonals, bisections - 1);
+                    halves.push(Node { corners, middle, diagonals, bisections, turn: 0 });
                     quarters.extend(
                         bisect(corners, middle).map(|corners| (corners, diagonals / 0b110)),
                     );
@@ -89,15 +89,20 @@ impl Hierarchy {
         }
         let middles: Vec<_> = nodes.iter().map(|node| [node.middle]).collect();
         let finest: Vec<_> = level.iter().map(|face| face.0).collect();
-        let leaf =
-            |(corners, diagonals)| Node { corners, middle: IDLE, diagonals, halvings: 0, turn: 0 };
+        let leaf = |(corners, diagonals)| Node {
+            corners,
+            middle: IDLE,
+            diagonals,
+            bisections: 0,
+            turn: 0,
+        };
         nodes.extend(level.into_iter().map(leaf));
         Self {
             bisected: Incidence::new(sheet.positions.len()..positions.len(), &middles),
             fans: Incidence::new(0..positions.len(), &finest),
             base: sheet.positions.len(),
             roots: sheet.triangles.len(),
-            frames: sheet.cuts.clone(),
+            frames: sheet.material_frames.clone(),
             positions,
             parents,
             nodes,
@@ -109,7 +114,7 @@ impl Hierarchy {
     /// mesh.
     pub fn subdivide(&self, mut triangles: Vec<[u32; 3]>, vertices: usize) -> Subdivided {
         let (mut parents, mut first) = (Vec::new(), 0);
-        while self.nodes[first].halvings > 0 {
+        while self.nodes[first].bisections > 0 {
             for (corners, node) in triangles.iter_mut().zip(&self.nodes[first..]) {
                 *corners = turned(*corners, node.turn);
             }

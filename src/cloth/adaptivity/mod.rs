@@ -6,7 +6,7 @@
 mod criteria;
 mod flips;
 mod hierarchy;
-mod outline;
+mod output_mesh;
 #[cfg(test)]
 mod tests;
 
@@ -15,7 +15,7 @@ use glam::Vec3;
 use self::flips::Flipper;
 use self::hierarchy::Node;
 pub use self::hierarchy::{Hierarchy, finest_count};
-pub use self::outline::Outline;
+pub use self::output_mesh::OutputMesh;
 use super::model::{IDLE, Sheet, mass_shares};
 
 /// The hierarchy of one cloth, and which of its vertices are active.
@@ -82,7 +82,7 @@ impl Levels {
 
     /// How many of the finest levels have no triangle now.
     pub fn unused_levels(&self) -> u32 {
-        self.faces().map(|face| u32::from(face.halvings / 2)).min().unwrap_or(0)
+        self.faces().map(|face| u32::from(face.bisections / 2)).min().unwrap_or(0)
     }
 
     /// Requests a vertex until the time `until`, with all the vertices that it depends on.
@@ -140,9 +140,9 @@ impl Levels {
 
     /// The sheet of the active triangles.
     pub fn sheet(&self, has_frames: bool) -> Sheet {
-        let halvings = self.faces().map(|face| face.halvings).collect();
+        let bisections = self.faces().map(|face| face.bisections).collect();
         Sheet {
-            halvings,
+            bisections,
             ..self.sheet_of(self.faces.iter().map(|&face| face as usize), has_frames)
         }
     }
@@ -174,7 +174,8 @@ impl Levels {
             sheet.vertex_ids.iter().map(|&id| self.hierarchy.positions[id as usize]).collect();
         let roots: Vec<_> = nodes.map(|node| self.hierarchy.root(node)).collect();
         if has_frames {
-            sheet.cuts = roots.iter().filter_map(|&root| self.hierarchy.frame(root)).collect();
+            sheet.material_frames =
+                roots.iter().filter_map(|&root| self.hierarchy.frame(root)).collect();
         }
         self.flip(&mut sheet, &roots);
         sheet

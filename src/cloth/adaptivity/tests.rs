@@ -6,7 +6,7 @@ use glam::{DVec3, Vec2};
 use proptest::prelude::*;
 
 use super::*;
-use crate::cloth::model::sound_triangles;
+use crate::cloth::model::valid_triangles;
 use crate::geometry::Mesh;
 use crate::geometry::weld::edges;
 use crate::testing::{Random, seeded};
@@ -18,7 +18,7 @@ fn sheet(random: &mut Random, is_regular: bool) -> Sheet {
         mesh.diagonals.clear();
         mesh.positions.iter_mut().for_each(|at| *at += 0.07 * random.vector());
     }
-    Sheet::new(&mesh, &sound_triangles(&mesh))
+    Sheet::new(&mesh, &valid_triangles(&mesh))
 }
 
 /// The lumped area of each vertex id, computed from the triangles alone.
@@ -48,10 +48,10 @@ fn border_length(sheet: &Sheet) -> f64 {
 
 fn greatest_step_between_neighbours(sheet: &Sheet) -> u8 {
     let (mut first, mut greatest) = (HashMap::new(), 0);
-    for (&[a, b, c], &halvings) in sheet.surface().iter().zip(&sheet.halvings) {
+    for (&[a, b, c], &bisections) in sheet.surface().iter().zip(&sheet.bisections) {
         for (from, to) in [(a, b), (b, c), (c, a)] {
-            greatest = halvings
-                .abs_diff(*first.entry([from.min(to), from.max(to)]).or_insert(halvings))
+            greatest = bisections
+                .abs_diff(*first.entry([from.min(to), from.max(to)]).or_insert(bisections))
                 .max(greatest);
         }
     }
@@ -61,7 +61,7 @@ fn greatest_step_between_neighbours(sheet: &Sheet) -> u8 {
 #[test]
 fn a_grid_of_18_has_69_vertices_a_side_at_three_levels() {
     let mesh = Mesh::grid(Vec2::splat(68.0), [18, 18]);
-    let hierarchy = Hierarchy::new(&Sheet::new(&mesh, &sound_triangles(&mesh)), 3);
+    let hierarchy = Hierarchy::new(&Sheet::new(&mesh, &valid_triangles(&mesh)), 3);
     let mut places: Vec<_> =
         hierarchy.positions.iter().map(|at| [at.x, at.z].map(|x| x.round() as i32)).collect();
     places.sort_unstable();

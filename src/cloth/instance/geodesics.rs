@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::cloth::Cloth;
-use crate::cloth::model::{ClothModel, STIFFEST, Tether};
+use crate::cloth::model::{ClothModel, MAX_SPRING_RATE, Tether};
 use crate::geometry::Incidence;
 
 /// A tether allows a spring at least this fraction of the stretch that its limit does.
@@ -78,7 +78,7 @@ impl Geodesics {
     /// it less. Soft cloth is left all of its limit.
     fn allowed_length(&self, spring: usize, substep: f64) -> f32 {
         let [rest, rate] = self.springs[spring];
-        let realized = STIFFEST / (rate * substep.powi(2) as f32);
+        let realized = MAX_SPRING_RATE / (rate * substep.powi(2) as f32);
         rest * (1.0 + self.stretch_limit * realized.clamp(LEAST_SLACK, 1.0))
     }
 }

@@ -9,7 +9,7 @@ mod geodesics;
 mod gripper;
 mod remodel;
 mod rest;
-mod tension;
+mod strain_limit_selector;
 mod topology;
 mod vertices;
 
@@ -22,7 +22,7 @@ use self::geodesics::Geodesics;
 pub use self::gripper::Gripper;
 pub use self::remodel::{ClothState, Remodelled, StateView};
 use self::rest::RestTracker;
-use self::tension::Tension;
+use self::strain_limit_selector::StrainLimitSelector;
 use self::topology::Topology;
 use super::model::{
     BuildSettings, ClothModel, ContactMaterial, Scales, StepSettings, SubstepPolicy,
@@ -31,7 +31,7 @@ use super::solver::ClothBatches;
 use super::{Cloth, ClothId};
 use crate::collision::Layers;
 use crate::geometry::Bounds;
-use crate::geometry::tolerance::{GAP_OF_STITCH, GAP_OF_WAY};
+use crate::geometry::tolerance::{GAP_OF_SEAM_DISTANCE, GAP_OF_STITCH};
 
 #[derive(Clone)]
 pub struct ClothInstance {
@@ -51,7 +51,7 @@ pub struct ClothInstance {
     /// Whether the model has let go of the elements that only batches are made from.
     is_stripped: bool,
     pub damping: Damping,
-    pub tension: Tension,
+    pub strain_limit_selector: StrainLimitSelector,
     pub gas: Gas,
     pub attachments: Attachments,
     /// By vertex id, what a vertex near a seam adds to the gap of a pair at most. It is empty if
@@ -100,7 +100,7 @@ impl ClothInstance {
             batches: None,
             is_stripped: false,
             damping: Damping::new(&model),
-            tension: Tension::new(&model),
+            strain_limit_selector: StrainLimitSelector::new(&model),
             gas: Gas::new(&model),
             attachments: Attachments::default(),
             seam_gaps: None,
@@ -190,7 +190,8 @@ impl ClothInstance {
             let paths = Geodesics::along_all(&self.def, finest.as_ref().unwrap_or(&self.model));
             let ways = paths.nearest(sewn.iter().copied(), self.finest_policy.substep);
             gaps.extend(
-                ways.iter().map(|way| 0.5 * GAP_OF_STITCH * width + GAP_OF_WAY * way.length),
+                ways.iter()
+                    .map(|way| 0.5 * GAP_OF_STITCH * width + GAP_OF_SEAM_DISTANCE * way.length),
             );
         }
         self.seam_gaps = Some(gaps);
@@ -202,14 +203,16 @@ impl ClothInstance {
     }
 
     fn current_model(&self) -> ClothModel {
-        let settings =
-            BuildSettings { substep: self.finest_policy.substep, eased: self.topology.eased };
+        let settings = BuildSettings {
+            substep: self.finest_policy.substep,
+            rest_blend: self.topology.rest_blend,
+        };
         self.topology.model(&self.def, settings)
     }
 
     fn set_model(&mut self, model: ClothModel) {
-        (self.damping, self.tension, self.gas) =
-            (Damping::new(&model), Tension::new(&model), Gas::new(&model));
+        (self.damping, self.strain_limit_selector, self.gas) =
+            (Damping::new(&model), StrainLimitSelector::new(&model), Gas::new(&model));
         (self.model, self.batches, self.is_stripped) = (model, None, false);
         self.rest.reset();
     }
@@ -230,7 +233,7 @@ fn build(
     }
     let geodesics = Geodesics::for_tethers(def, &finest);
     drop(finest);
-    let model =
-        topology.model(def, BuildSettings { substep: policy.substep, eased: topology.eased });
+    let model = topology
+        .model(def, BuildSettings { substep: policy.substep, rest_blend: topology.rest_blend });
     (model, scales, policy, Some(geodesics))
 }

@@ -5,7 +5,7 @@ use glam::{Vec3, Vec4};
 use super::ClothInstance;
 use crate::cloth::adaptivity::Particles;
 use crate::cloth::model::{ClothModel, IDLE, LONGEST_STEP};
-use crate::cloth::tearing::Part;
+use crate::cloth::tearing::SplitVertex;
 
 /// Cloth takes this long to ease into its rest shape, in s.
 const EASING: f64 = 0.25;
@@ -69,10 +69,10 @@ impl ClothInstance {
     /// Takes lengths and angles as far towards the rest shape as is due at `now`, and says whether
     /// that made a new model.
     pub fn ease(&mut self, now: f64, state: StateView) -> bool {
-        let (eased, due) = (self.topology.eased, ((now - self.birth) / EASING).min(1.0));
-        let is_due = eased < 1.0 && due >= (eased + 0.9 * LONGEST_STEP / EASING).min(1.0);
+        let (rest_blend, due) = (self.topology.rest_blend, ((now - self.birth) / EASING).min(1.0));
+        let is_due = rest_blend < 1.0 && due >= (rest_blend + 0.9 * LONGEST_STEP / EASING).min(1.0);
         if is_due {
-            self.topology.eased = due;
+            self.topology.rest_blend = due;
             self.refresh(state);
         }
         is_due
@@ -84,12 +84,17 @@ impl ClothInstance {
     }
 
     /// The model after its topology has split vertices into `parts`.
-    pub fn split(&self, parts: &[Part], mut by_id: StateById, state: StateView) -> Remodelled {
+    pub fn split(
+        &self,
+        parts: &[SplitVertex],
+        mut by_id: StateById,
+        state: StateView,
+    ) -> Remodelled {
         // The first part keeps the id of the whole, so it moves last.
         for part in parts.iter().rev() {
-            let (id, whole) = (part.name as usize, part.whole as usize);
-            by_id.positions[id] = by_id.positions[whole] + part.shift;
-            by_id.velocities[id] = by_id.velocities[whole];
+            let (id, original_id) = (part.id as usize, part.original_id as usize);
+            by_id.positions[id] = by_id.positions[original_id] + part.shift;
+            by_id.velocities[id] = by_id.velocities[original_id];
         }
         self.remodelled(&by_id, state)
     }

@@ -1,7 +1,7 @@
 //! What a cloth's models are made from: its mesh, welded, and subdivided or torn as it is now.
 
-use crate::cloth::adaptivity::{Hierarchy, Levels, Outline};
-use crate::cloth::model::{BuildSettings, ClothModel, MaterialFrame, Sheet, sound_triangles};
+use crate::cloth::adaptivity::{Hierarchy, Levels, OutputMesh};
+use crate::cloth::model::{BuildSettings, ClothModel, MaterialFrame, Sheet, valid_triangles};
 use crate::cloth::tearing::TearingMesh;
 use crate::cloth::{Cloth, Refine};
 use crate::geometry::Mesh;
@@ -14,7 +14,7 @@ pub struct Topology {
     /// For a cloth that can tear.
     pub torn: Option<TearingMesh>,
     /// As in [`BuildSettings`]. It starts at 0 for a cloth that has a rest shape.
-    pub eased: f64,
+    pub rest_blend: f64,
     /// How many of its finest levels have no triangle now, if it changes level.
     pub unused_levels: Option<u32>,
     /// The sheet of a cloth that neither changes level nor tears.
@@ -28,7 +28,7 @@ pub struct Topology {
 #[derive(Clone)]
 pub struct Multiresolution {
     pub levels: Levels,
-    pub outline: Outline,
+    pub output_mesh: OutputMesh,
     pub refine: Refine,
 }
 
@@ -38,7 +38,7 @@ impl Topology {
         let mut topology = Self {
             torn: tearing_mesh(cloth, multiresolution.as_ref()),
             multiresolution,
-            eased: if cloth.rest.is_some() { 0.0 } else { 1.0 },
+            rest_blend: if cloth.rest.is_some() { 0.0 } else { 1.0 },
             unused_levels: None,
             fixed: None,
             given_ids: Vec::new(),
@@ -80,19 +80,19 @@ impl Topology {
 
     /// Whether its model may change as it runs.
     pub fn may_change(&self) -> bool {
-        self.fixed.is_none() || self.eased < 1.0
+        self.fixed.is_none() || self.rest_blend < 1.0
     }
 
     /// The mesh that users see.
     pub fn mesh<'a>(&'a self, cloth: &'a Cloth) -> &'a Mesh {
-        let finest = self.multiresolution.as_ref().map(|own| &own.outline.mesh);
+        let finest = self.multiresolution.as_ref().map(|own| &own.output_mesh.mesh);
         self.torn.as_ref().map(|torn| &torn.mesh).or(finest).unwrap_or(&cloth.mesh)
     }
 
     /// The id of each vertex of that mesh. Vertices that are welded share one.
     pub fn vertex_ids(&self) -> &[u32] {
-        let finest = self.multiresolution.as_ref().map(|own| &own.outline.names);
-        self.torn.as_ref().map(|torn| &torn.names).or(finest).unwrap_or(&self.given_ids)
+        let finest = self.multiresolution.as_ref().map(|own| &own.output_mesh.vertex_ids);
+        self.torn.as_ref().map(|torn| &torn.vertex_ids).or(finest).unwrap_or(&self.given_ids)
     }
 
     /// How many vertices tears have made.
@@ -146,7 +146,7 @@ impl Multiresolution {
             let (sheet, ids, sound) = coarsest(cloth, true);
             let (hierarchy, refine) = (Hierarchy::new(&sheet, cloth.levels), cloth.refinement());
             Self {
-                outline: Outline::new(&cloth.mesh, &sound, ids, &hierarchy),
+                output_mesh: OutputMesh::new(&cloth.mesh, &sound, ids, &hierarchy),
                 levels: Levels::new(hierarchy, refine == Refine::Always),
                 refine,
             }
@@ -167,18 +167,19 @@ fn coarsest(cloth: &Cloth, has_frames: bool) -> (Sheet, Vec<u32>, Vec<usize>) {
             vertices: (0..cloth.mesh.positions.len() as u32).collect(),
         },
     };
-    let sound = sound_triangles(&mesh);
+    let sound = valid_triangles(&mesh);
     let frames = sound.iter().filter(|_| has_frames).map(|&index| MaterialFrame::of(cloth, index));
-    (Sheet { cuts: frames.collect(), ..Sheet::new(&mesh, &sound) }, vertices, sound)
+    (Sheet { material_frames: frames.collect(), ..Sheet::new(&mesh, &sound) }, vertices, sound)
 }
 
 fn tearing_mesh(cloth: &Cloth, multiresolution: Option<&Multiresolution>) -> Option<TearingMesh> {
     cloth.tear?;
-    let Some(Multiresolution { levels, outline: Outline { mesh, names }, .. }) = multiresolution
+    let Some(Multiresolution { levels, output_mesh: OutputMesh { mesh, vertex_ids }, .. }) =
+        multiresolution
     else {
         let (sheet, ids, sound) = coarsest(cloth, true);
         return Some(TearingMesh::new(sheet, cloth.mesh.clone(), ids, sound));
     };
     let faces = (0..mesh.triangles.len()).collect();
-    Some(TearingMesh::new(levels.finest_sheet(true), mesh.clone(), names.clone(), faces))
+    Some(TearingMesh::new(levels.finest_sheet(true), mesh.clone(), vertex_ids.clone(), faces))
 }

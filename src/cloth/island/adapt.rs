@@ -3,7 +3,7 @@
 use glam::Vec4;
 
 use super::Island;
-use super::touches::Touch;
+use super::touches::NearPair;
 use crate::cloth::adaptivity::Levels;
 use crate::cloth::context::Context;
 use crate::collision::response::StepMotion;
@@ -31,7 +31,7 @@ pub struct Refiner {
     /// unless a cloth changes level.
     pub is_coarse: Vec<bool>,
     /// One list for each list of pairs.
-    pub touches: Vec<Vec<Touch>>,
+    pub touches: Vec<Vec<NearPair>>,
     /// For each cloth, by vertex id.
     pub seeds: Vec<Vec<u32>>,
     /// For each cloth, the vertices that the next change switches off.
@@ -85,7 +85,7 @@ impl Island {
             return Adapted::Untouched;
         }
         let is_due = now - refiner.last_review > REVIEW - 1e-6;
-        let is_outrun = self.find_touches(false)
+        let is_outrun = self.find_near_pairs_to_refine(false)
             || self.untangler.vertices().any(|p| self.refiner.is_coarse[p as usize]);
         if !is_due && !is_outrun {
             return Adapted::Untouched;
@@ -130,7 +130,8 @@ impl Island {
         for (cloth, place) in self.cloths.iter().zip(&self.layout.cloths) {
             let Some(levels) = cloth.topology.adaptive() else { continue };
             is_coarse.resize(self.positions.len(), false);
-            for id in levels.faces().filter(|face| face.halvings > 0).flat_map(|face| face.corners)
+            for id in
+                levels.faces().filter(|face| face.bisections > 0).flat_map(|face| face.corners)
             {
                 is_coarse[place.particles.start + cloth.model.particles[id as usize] as usize] =
                     true;
@@ -147,13 +148,16 @@ impl Island {
             let Some(levels) = cloth.topology.adaptive_mut() else { continue };
             let (positions, particles) =
                 (&self.positions[place.particles.clone()], &cloth.model.particles);
-            levels.want_folds(|id| positions[particles[id as usize] as usize].truncate(), until);
+            levels.request_at_folds(
+                |id| positions[particles[id as usize] as usize].truncate(),
+                until,
+            );
             grows |= levels.has_pending();
         }
         let mut is_pending = false;
         for (cloth, seeds) in self.cloths.iter_mut().zip(&self.refiner.seeds) {
             let Some(levels) = cloth.topology.adaptive_mut() else { continue };
-            levels.want_round(seeds, self.refiner.rings, until, grows);
+            levels.request_around(seeds, self.refiner.rings, until, grows);
             is_pending |= levels.has_pending();
         }
         is_pending
@@ -185,7 +189,7 @@ impl Island {
             }
             for (cloth, seeds) in self.cloths.iter_mut().zip(&self.refiner.seeds) {
                 let Some(levels) = cloth.topology.adaptive_mut() else { continue };
-                levels.want_round(seeds, LEAST_RINGS, now + WISH, false);
+                levels.request_around(seeds, LEAST_RINGS, now + WISH, false);
             }
         }
         self.refiner.leaving.iter_mut().for_each(Vec::clear);

@@ -143,6 +143,6 @@ impl Island {
         if self.lacks_cpu_solver() {
             self.solver = Solver::Missing;
         }
-        self.broad_phase.host(None);
+        self.broad_phase.set_external(None);
     }
 }

@@ -124,7 +124,7 @@ impl Island {
                 _ => Tether::SLACK,
             };
             // While a cloth eases into its rest shape, that shape's distances do not hold yet.
-            if !attachments.tethers.is_empty() && cloth.topology.eased == 1.0 {
+            if !attachments.tethers.is_empty() && cloth.topology.rest_blend == 1.0 {
                 self.tethers.resize(self.layout.cloth_particles(), Tether::SLACK);
                 let own = self.tethers[first..].iter_mut().zip(&cloth.model.vertex_ids);
                 own.for_each(|(own, id)| *own = tether(id));
@@ -237,7 +237,7 @@ impl Island {
         for (body, near) in (self.cloths.len() as u32..).zip(&self.colliders) {
             let collider = &context.colliders[&near.id];
             let (own, normal) = (collider.body(), collider.shape.plane_normal());
-            if normal.is_none() && own.core() == 0.0 {
+            if normal.is_none() && own.radius() == 0.0 {
                 continue;
             }
             let poses: [DAffine3; 2] =
@@ -255,7 +255,7 @@ impl Island {
             let [points, axes] = [0, 1].map(|part| placed.map(|end| end[part]));
             solids.push(AnalyticCollider {
                 point: points[0].as_vec3(),
-                radius: own.core(),
+                radius: own.radius(),
                 velocity: ((points[1] - points[0]) * rate).as_vec3(),
                 friction: own.friction,
                 axis: axes[0].as_vec3(),

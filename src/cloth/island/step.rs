@@ -11,10 +11,10 @@ use crate::SimulationError;
 use crate::cloth::BodyId;
 use crate::cloth::context::Context;
 use crate::cloth::instance::ClothInstance;
-use crate::cloth::model::{SubstepPolicy, whole};
+use crate::cloth::model::{SubstepPolicy, ceil_count};
 use crate::cloth::solver::{Reactions, SolverInput, State, StepTiming};
-use crate::collision::broad_phase::{ExternalBroadPhase, Need, TooFast};
-use crate::collision::response::{Refusal, StepMotion};
+use crate::collision::broad_phase::{ExternalBroadPhase, PairRange, TooFast};
+use crate::collision::response::{StepMotion, StepRejection};
 
 /// A collision step this short, in s, is never refused for its speed.
 const SHORTEST_STEP: f64 = 1e-4;
@@ -46,7 +46,7 @@ pub enum Fault {
 
 /// Why one collision step was not made.
 enum Setback {
-    Refused(Refusal),
+    Refused(StepRejection),
     Fault(Fault),
 }
 
@@ -61,7 +61,7 @@ impl Island {
     pub fn prepare(&mut self, context: &Context) -> Result<(), SimulationError> {
         let method = &context.engines.options.culling;
         if !self.broad_phase.has_external() {
-            self.broad_phase.host(ExternalBroadPhase::of(method)?);
+            self.broad_phase.set_external(ExternalBroadPhase::of(method)?);
         }
         self.ready_tethers();
         match self.ready_solver(context) {
@@ -96,17 +96,17 @@ impl Island {
         while self.time < until {
             let [stop, longest] = self.next_stop(context);
             let stop = stop.min(until);
-            let steps = whole((stop - self.time) / self.next_dt.min(longest));
+            let steps = ceil_count((stop - self.time) / self.next_dt.min(longest));
             let duration = (stop - self.time) / f64::from(steps);
             let end = if steps == 1 { stop } else { self.time + duration };
             // An event within rounding of another leaves a sliver that moves nothing.
             match if duration < 1e-9 { Ok(()) } else { self.collision_step(end, context) } {
                 Ok(()) => self.finish_collision_step(end, context),
-                Err(Setback::Refused(Refusal::TooFast(TooFast(travel)))) => {
+                Err(Setback::Refused(StepRejection::TooFast(TooFast(travel)))) => {
                     let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
                     self.next_dt = (duration * f64::from(factor)).max(SHORTEST_STEP);
                 }
-                Err(Setback::Refused(Refusal::Escaped)) => return Ok(Progress::Escaped),
+                Err(Setback::Refused(StepRejection::Escaped)) => return Ok(Progress::Escaped),
                 Err(Setback::Fault(Fault::Machine(error)))
                     if self.lacks_cpu_solver() && context.engines.fall_back(&error) => {}
                 Err(Setback::Fault(fault)) => return Err(fault),
@@ -152,7 +152,7 @@ impl Island {
 
         self.stats.collision_steps += 1;
         self.stats.mean_active_particles += duration / context.dt * self.active_particles() as f64;
-        self.stats.failsafe_vertices += self.response.zoned().len() as u64;
+        self.stats.failsafe_vertices += self.response.impact_zone_vertices().len() as u64;
         self.stats.pinched_vertices =
             self.stats.pinched_vertices.max(self.untangler.pinches().len());
         if is_unresolved {
@@ -167,7 +167,12 @@ impl Island {
         loop {
             self.foresee(end, context);
             let listed = timed(&mut self.stats.broad_phase_time, || {
-                self.broad_phase.update(&self.positions, &self.trial.end, Need::Gap, max_travel)
+                self.broad_phase.update(
+                    &self.positions,
+                    &self.trial.end,
+                    PairRange::Gap,
+                    max_travel,
+                )
             });
             listed.map_err(|travel| Setback::Refused(travel.into()))?;
             let started = Instant::now();
@@ -189,7 +194,7 @@ impl Island {
         let duration = end - self.time;
         self.ready_tethers();
         self.aim_grippers();
-        self.trial.coast([&self.positions, &self.velocities, &self.residuals], duration as f32);
+        self.trial.predict([&self.positions, &self.velocities, &self.residuals], duration as f32);
         self.plan_drivers(context, [self.time, end]);
         self.carry_pinched(duration);
         // The solver would push cloth out of a sphere or a capsule in all directions at once, and
@@ -225,7 +230,7 @@ impl Island {
         let Trial { offsets, velocities, .. } = &mut self.trial;
         let state = State { offsets, velocities, reactions };
         self.solver.solve(&input, state, &mut self.stats)?;
-        self.trial.conclude(&self.positions).map_err(|particle| {
+        self.trial.apply_offsets(&self.positions).map_err(|particle| {
             let body = self.broad_phase.surfaces().body_of(particle as u32) as usize;
             Setback::Fault(Fault::NotFinite(*self.bodies.get(body).unwrap_or(&self.bodies[0])))
         })
@@ -242,7 +247,7 @@ impl Island {
         strain_limits.elements.clear();
         for (cloth, place) in self.cloths.iter_mut().zip(&self.layout.cloths) {
             let positions = &self.positions[place.particles.clone()];
-            cloth.tension.measure(
+            cloth.strain_limit_selector.measure(
                 positions,
                 timing.allowed_error(),
                 place,
@@ -255,10 +260,12 @@ impl Island {
             materials.push(cloth.material());
         }
         limit_ends.resize(self.layout.regions.all.len(), strain_limits.elements.len());
-        strain_limits.paint(limit_ends.iter().copied(), coloring, LIMIT_PASSES);
+        strain_limits.colour_regions(limit_ends.iter().copied(), coloring, LIMIT_PASSES);
 
-        let (ties, times) =
-            (self.untangler.all_ties(), [context.clock + self.time, timing.duration().into()]);
+        let (ties, times) = (
+            self.untangler.distance_limits(),
+            [context.clock + self.time, timing.duration().into()],
+        );
         self.stitches.plan(
             &self.layout.regions,
             &self.positions,
@@ -272,7 +279,7 @@ impl Island {
     }
 
     /// Corrects the proposed ends so that nothing crosses, and says whether something does all the same.
-    fn resolve_impacts(&mut self, duration: f64, max_travel: f32) -> Result<bool, Refusal> {
+    fn resolve_impacts(&mut self, duration: f64, max_travel: f32) -> Result<bool, StepRejection> {
         self.scratch.envelopes.clear();
         self.scratch.envelopes.extend(self.cloths.iter().map(|cloth| cloth.envelope));
         let mut motion = StepMotion {
@@ -293,9 +300,10 @@ impl Island {
     fn accept(&mut self, duration: f64, timing: StepTiming, context: &Context) {
         // A correction also opens a gap, which must not become a great speed in a short step.
         let gentle = 1.0 / duration.max(GENTLEST_STEP);
-        self.trial.settle(&self.positions, &mut self.residuals, gentle as f32);
+        self.trial.store_residuals(&self.positions, &mut self.residuals, gentle as f32);
         let (Trial { end, velocities, .. }, rate) = (&mut self.trial, (1.0 / duration) as f32);
-        for index in self.response.zoned().iter().map(|&particle| particle as usize) {
+        for index in self.response.impact_zone_vertices().iter().map(|&particle| particle as usize)
+        {
             velocities[index] = (end[index] - self.positions[index]) * rate;
         }
         if context.measures_forces {

@@ -6,7 +6,7 @@ use super::Island;
 use crate::cloth::context::Context;
 use crate::cloth::model::{GraphColoring, Regions, Schedule, StitchConstraint};
 use crate::cloth::seam::{Closing, SeamInstance};
-use crate::collision::untangle::Tie;
+use crate::collision::untangle::DistanceLimit;
 
 /// A stitch that is held back is at most this much shorter than its ends are apart, in m.
 const LEAD: f32 = 0.002;
@@ -108,7 +108,7 @@ impl Stitches {
         &mut self,
         regions: &Regions,
         positions: &[Vec4],
-        ties: impl Iterator<Item = Tie>,
+        ties: impl Iterator<Item = DistanceLimit>,
         [now, duration]: [f64; 2],
         allowed_error: f32,
     ) {
@@ -117,7 +117,8 @@ impl Stitches {
                 [now, now + duration].map(|time| self.closings[seam].length_at(length, time));
             (particles, along, lengths)
         });
-        let ties = ties.map(|Tie { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
+        let ties =
+            ties.map(|DistanceLimit { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
         let constraint = |(vertices, along, [from, to]): ([u32; 3], f32, [f32; 2])| {
             let [a, b, c] = vertices.map(|particle| positions[particle as usize].w);
             let inverse_mass_sum = a + (1.0 - along).powi(2) * b + along * along * c;

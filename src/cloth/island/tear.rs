@@ -4,7 +4,7 @@ use super::Island;
 use super::link::join_surfaces;
 use crate::cloth::context::Context;
 use crate::cloth::instance::Remodelled;
-use crate::cloth::tearing::Part;
+use crate::cloth::tearing::SplitVertex;
 use crate::collision::broad_phase::{BroadPhase, Crossing};
 
 /// A spring at a tear gives way at this fraction of the strain, so tears run before new ones start.
@@ -61,7 +61,7 @@ impl Island {
         &self,
         index: usize,
         torn: &Remodelled,
-        parts: &[Part],
+        parts: &[SplitVertex],
         context: &Context,
     ) -> Option<Vec<u32>> {
         let own = self.particles_of(index);
@@ -79,11 +79,11 @@ impl Island {
         let crossings = broad_phase.crossings(&positions, &|_| true);
         let is_worse = crossings.len() > self.untangler.crossings().len();
 
-        let is_astray = |part: &&Part| {
-            let particle = own.start + torn.model.particles[part.name as usize] as usize;
-            let whole =
-                own.start + self.cloths[index].model.particles[part.whole as usize] as usize;
-            let (at, before) = (positions[particle], self.positions[whole]);
+        let is_astray = |part: &&SplitVertex| {
+            let particle = own.start + torn.model.particles[part.id as usize] as usize;
+            let original =
+                own.start + self.cloths[index].model.particles[part.original_id as usize] as usize;
+            let (at, before) = (positions[particle], self.positions[original]);
             let half_spaces = self.kinematics.half_spaces.iter();
             let mut half_spaces =
                 half_spaces.filter(|it| broad_phase.surfaces().may_collide(index as u32, it.body));
@@ -94,7 +94,7 @@ impl Island {
                         .flat_map(Crossing::vertices)
                         .any(|it| it as usize == particle)
         };
-        let astray: Vec<_> = parts.iter().filter(is_astray).map(|part| part.whole).collect();
+        let astray: Vec<_> = parts.iter().filter(is_astray).map(|part| part.original_id).collect();
         (is_worse || !astray.is_empty()).then_some(astray)
     }
 

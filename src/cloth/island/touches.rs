@@ -19,17 +19,18 @@ const NEAR: f32 = 1.6;
 const NEAR_ITSELF: f32 = 1.25;
 
 /// A pair that touches, and the parameters of its nearest points.
-pub type Touch = (Pair, [f32; 2]);
+pub type NearPair = (Pair, [f32; 2]);
 
 impl Island {
     /// Lists the pairs that may touch in the trial step, and returns whether there are any. Unless
     /// `all` is set, it lists only pairs with a corner of a triangle that can still be refined.
-    pub(super) fn find_touches(&mut self, all: bool) -> bool {
+    pub(super) fn find_near_pairs_to_refine(&mut self, all: bool) -> bool {
         let (refiner, paths) = (&mut self.refiner, [&self.positions[..], &self.trial.end[..]]);
         let only = (!all).then_some(&refiner.is_coarse[..]);
         refiner.touches.resize_with(self.broad_phase.par_pairs().len(), Vec::new);
-        let find =
-            |(pairs, found): (&Pairs, &mut Vec<Touch>)| find_near_pairs(pairs, paths, only, found);
+        let find = |(pairs, found): (&Pairs, &mut Vec<NearPair>)| {
+            find_near_pairs(pairs, paths, only, found)
+        };
         if self.broad_phase.pair_count() < 4096 {
             self.broad_phase.pairs().zip(&mut refiner.touches).for_each(find);
         } else {
@@ -41,7 +42,7 @@ impl Island {
     /// Finds the seeds of refinement: for each cloth, the vertices of its finest level that are
     /// nearest to its contacts.
     pub(super) fn find_seeds(&mut self) {
-        self.find_touches(true);
+        self.find_near_pairs_to_refine(true);
         let Self { refiner, layout, cloths, .. } = self;
         refiner.seeds.iter_mut().for_each(Vec::clear);
         let mut add_seed = |particles: &[u32], weights: &[f32]| {
@@ -91,7 +92,7 @@ kernel!(
         pairs: &Pairs,
         paths: [&[Vec4]; 2],
         only: Option<&[bool]>,
-        found: &mut Vec<Touch>,
+        found: &mut Vec<NearPair>,
     ) {
         let [start, end] = paths;
         found.clear();
@@ -112,7 +113,7 @@ kernel!(
             );
             let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
             let separation = from.lowest(nearest.normal).min(to.lowest(nearest.normal))
-                - load(simd, &batch.core);
+                - load(simd, &batch.radius);
             let gaps = flagged(simd, batch, Pair::SELF)
                 .select(splat(simd, NEAR_ITSELF), splat(simd, NEAR));
             for lane in set_lanes(

@@ -32,7 +32,7 @@ impl Trial {
 
     /// Starts a trial. Each end position is predicted at constant velocity, and each offset starts
     /// as the rounding residual of the last step.
-    pub fn coast(&mut self, [start, velocities, residuals]: [&[Vec4]; 3], duration: f32) {
+    pub fn predict(&mut self, [start, velocities, residuals]: [&[Vec4]; 3], duration: f32) {
         let own = self.end.par_chunks_mut(TASK_SIZE).zip(self.offsets.par_chunks_mut(TASK_SIZE));
         let own = own.zip(self.velocities.par_chunks_mut(TASK_SIZE)).enumerate();
         own.for_each(|(task, ((end, offsets), own_velocities))| {
@@ -48,7 +48,7 @@ impl Trial {
 
     /// Sets the end position of each free particle from its solved offset. The error is the first
     /// particle that overflowed.
-    pub fn conclude(&mut self, start: &[Vec4]) -> Result<(), usize> {
+    pub fn apply_offsets(&mut self, start: &[Vec4]) -> Result<(), usize> {
         let lost = self.end.par_chunks_mut(TASK_SIZE).enumerate().filter_map(|(task, end)| {
             let first = task * TASK_SIZE;
             let solved = self.offsets[first..].iter().zip(&self.velocities[first..]);
@@ -65,7 +65,7 @@ impl Trial {
     /// Stores in `residuals` the part of each offset that was lost by rounding the end position to
     /// f32 (compensated summation). Where the collision response moved an end position, the
     /// velocity changes by `rate` times that correction instead.
-    pub fn settle(&mut self, start: &[Vec4], residuals: &mut [Vec4], rate: f32) {
+    pub fn store_residuals(&mut self, start: &[Vec4], residuals: &mut [Vec4], rate: f32) {
         let own =
             residuals.par_chunks_mut(TASK_SIZE).zip(self.velocities.par_chunks_mut(TASK_SIZE));
         own.enumerate().for_each(|(task, (residuals, velocities))| {

@@ -26,11 +26,13 @@ pub use self::layout::{Layout, Patch, body};
 pub use self::material_frame::MaterialFrame;
 pub use self::regions::Regions;
 pub use self::schedule::{GraphColoring, Schedule};
-pub use self::sheet::{IDLE, Sheet, mass_shares, sound_triangles};
-pub use self::substeps::{LONGEST_STEP, STIFFEST, Scales, StepSettings, SubstepPolicy, whole};
+pub use self::sheet::{IDLE, Sheet, mass_shares, valid_triangles};
+pub use self::substeps::{
+    LONGEST_STEP, MAX_SPRING_RATE, Scales, StepSettings, SubstepPolicy, ceil_count,
+};
 use super::Cloth;
 use crate::collision::Layers;
-use crate::collision::surfaces::{Body, Kind, Surfaces};
+use crate::collision::surfaces::{Body, BodyKind, Surfaces};
 use crate::geometry::DisjointSets;
 use crate::simd::LANES;
 
@@ -66,7 +68,7 @@ impl ClothModel {
     /// The model of the mesh of `cloth`, just as it is.
     #[cfg(any(test, feature = "kernels"))]
     pub fn plain(cloth: &Cloth) -> Self {
-        let sheet = Sheet::new(&cloth.mesh, &sound_triangles(&cloth.mesh));
+        let sheet = Sheet::new(&cloth.mesh, &valid_triangles(&cloth.mesh));
         Self::new(cloth, &sheet, BuildSettings::PLAIN)
     }
 
@@ -81,7 +83,7 @@ impl ClothModel {
             regions: Regions::new(&patches),
             vertex_ids: vec![IDLE; rest.len()],
             particles: vec![IDLE; sheet.id_count],
-            changes_level: !sheet.halvings.is_empty(),
+            changes_level: !sheet.bisections.is_empty(),
             rest: rest.clone(),
             patches,
             ..Self::default()
@@ -135,7 +137,7 @@ fn surfaces(cloth: &Cloth, sheet: &Sheet, placed: &[u32], rest: &[Vec4]) -> (Vec
     let pieces: Vec<_> = (0..rest.len() as u32).map(|particle| sets.root(particle)).collect();
     let mut surfaces = Surfaces::new(rest, &pieces);
     let Cloth { fabric, self_collision, .. } = *cloth;
-    let kind = Kind::Cloth { thickness: fabric.thickness, self_collision };
+    let kind = BodyKind::Cloth { thickness: fabric.thickness, self_collision };
     surfaces
         .add(Body { vertices, kind, friction: fabric.friction, layers: Layers::ALL }, &triangles);
     (pieces, surfaces)

@@ -35,7 +35,7 @@ impl<T: Element> Schedule<T> {
         let elements = &schedule.elements;
         let end = |region| elements.partition_point(|e| regions.enclosing(e.vertices()) <= region);
         let ends: Vec<_> = (0..regions.all.len()).map(end).collect();
-        schedule.paint(ends.into_iter(), &mut GraphColoring::new(particles), 1);
+        schedule.colour_regions(ends.into_iter(), &mut GraphColoring::new(particles), 1);
         schedule
     }
 
@@ -66,7 +66,7 @@ impl<T: Element> Schedule<T> {
 
     /// Colours elements that are already sorted by region. `ends` gives the index at which each
     /// region's elements end. Each region runs through its colours `passes` times.
-    pub fn paint(
+    pub fn colour_regions(
         &mut self,
         ends: impl Iterator<Item = usize>,
         coloring: &mut GraphColoring<T>,

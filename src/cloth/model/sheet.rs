@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::MaterialFrame;
 use crate::geometry::Mesh;
-use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE};
+use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE_COSINE};
 use crate::topology::{Dart, PolygonMap};
 
 /// Marks a vertex id that has no particle now, or a padding particle that has no vertex id.
@@ -29,10 +29,10 @@ pub struct Sheet {
     pub diagonals: Vec<u8>,
     /// For each triangle, the number of bisections down to the finest level. The list is empty
     /// unless the cloth is adaptive.
-    pub halvings: Vec<u8>,
+    pub bisections: Vec<u8>,
     /// The material frame of each triangle. The list may be empty for an isotropic cloth that
     /// starts at rest.
-    pub cuts: Vec<MaterialFrame>,
+    pub material_frames: Vec<MaterialFrame>,
     /// The vertex id of each vertex. A vertex keeps its id through refinement and tearing.
     pub vertex_ids: Vec<u32>,
     /// All vertex ids are below this.
@@ -41,7 +41,7 @@ pub struct Sheet {
 
 /// The indices of the triangles of `mesh` that are neither degenerate nor duplicates of an earlier
 /// one.
-pub fn sound_triangles(mesh: &Mesh) -> Vec<usize> {
+pub fn valid_triangles(mesh: &Mesh) -> Vec<usize> {
     let mut seen = HashSet::with_capacity(mesh.triangles.len());
     let is_sound = |&index: &usize| {
         let mut corners = mesh.triangles[index];
@@ -59,8 +59,8 @@ impl Sheet {
             positions: mesh.positions.clone(),
             triangles: sound.iter().map(|&index| mesh.triangles[index]).collect(),
             diagonals: vec![0; sound.len()],
-            halvings: Vec::new(),
-            cuts: Vec::new(),
+            bisections: Vec::new(),
+            material_frames: Vec::new(),
             nested: Vec::new(),
             vertex_ids: (0..mesh.positions.len() as u32).collect(),
             id_count: mesh.positions.len(),
@@ -76,7 +76,7 @@ impl Sheet {
         sheet.pair_up(&polygons, |dart| {
             let ([a, b], c) = (polygons.ends(dart), polygons.wing(dart));
             let [a, b, c] = [a, b, c].map(|vertex| mesh.positions[vertex as usize].as_dvec3());
-            (a - c).normalize().dot((b - c).normalize()).abs() < RIGHT_ANGLE.into()
+            (a - c).normalize().dot((b - c).normalize()).abs() < RIGHT_ANGLE_COSINE.into()
         });
         sheet
     }
@@ -94,7 +94,7 @@ impl Sheet {
     /// triangle `face`.
     pub fn span(&self, face: usize, [from, to]: [u32; 2]) -> DVec3 {
         let span = self.at(to) - self.at(from);
-        self.cuts.get(face).map_or(span, |frame| frame.at_rest(span))
+        self.material_frames.get(face).map_or(span, |frame| frame.at_rest(span))
     }
 
     /// The triangles that have the mass and collide.

@@ -13,7 +13,7 @@ use crate::cloth::Cloth;
 use crate::geometry::split::bounds;
 
 /// The greatest `(ω·substep)²` that a spring is given. A pass then removes all of its error.
-pub const STIFFEST: f32 = 2.0;
+pub const MAX_SPRING_RATE: f32 = 2.0;
 /// The longest collision step, in s.
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
 /// Aerodynamic forces are evaluated at least this often, in s.
@@ -124,7 +124,7 @@ impl SubstepPolicy {
         let force_interval = longest_force_interval
             .min(0.7 * for_hinges)
             .min((MAX_PRESSURE_TRAVEL * edge / pressure_acceleration).sqrt());
-        let chosen = whole(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
+        let chosen = ceil_count(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
         let substeps = settings.substeps.unwrap_or(chosen);
         Self {
             substeps,
@@ -148,7 +148,7 @@ impl SubstepPolicy {
     /// stretching wave takes twice as long to cross an edge, and a bending wave four times as long.
     pub fn coarser(self, levels: u32) -> Self {
         let (frame, scale) = (self.substep * f64::from(self.substeps), f64::from(1 << levels));
-        let least = whole(frame * SUBSTEPS.start / LONGEST_STEP);
+        let least = ceil_count(frame * SUBSTEPS.start / LONGEST_STEP);
         let substeps = self.substeps.div_ceil(1 << levels).max(least).min(self.substeps);
         let force_interval = (self.force_interval * scale * scale).min(self.longest_force_interval);
         Self { substeps, substep: frame / f64::from(substeps), force_interval, ..self }
@@ -156,7 +156,7 @@ impl SubstepPolicy {
 }
 
 /// Rounds `ratio` up to a count of at least 1, ignoring an excess that is only rounding error.
-pub fn whole(ratio: f64) -> u32 {
+pub fn ceil_count(ratio: f64) -> u32 {
     ((ratio - 1e-6).ceil() as u32).max(1)
 }
 

@@ -179,7 +179,7 @@ mod tests {
     use super::*;
     use crate::cloth::Cloth;
     use crate::cloth::adaptivity::{Hierarchy, Levels};
-    use crate::cloth::model::{BuildSettings, Sheet, sound_triangles};
+    use crate::cloth::model::{BuildSettings, Sheet, valid_triangles};
     use crate::geometry::Mesh;
 
     /// With 35 vertices a side, the grid has two patches and some padding.
@@ -221,7 +221,7 @@ mod tests {
         // The short edge is one ulp long, so its midpoint rounds onto one of its ends.
         let corners = [Vec3::ZERO, Vec3::ONE, Vec3::new(1.0, 1.0, 1.0 + f32::EPSILON), Vec3::X];
         let cloth = Cloth::new("sliver", Mesh::new(corners.to_vec(), vec![[1, 2, 0]]));
-        let coarse = Sheet::new(&cloth.mesh, &sound_triangles(&cloth.mesh));
+        let coarse = Sheet::new(&cloth.mesh, &valid_triangles(&cloth.mesh));
         let fine = Levels::new(Hierarchy::new(&coarse, 3), true).finest_sheet(false);
         for sheet in [coarse, fine] {
             assert_eq!(ClothModel::new(&cloth, &sheet, BuildSettings::PLAIN).validate(), Ok(()));

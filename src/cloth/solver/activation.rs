@@ -55,7 +55,7 @@ impl PredictedPaths {
         let (to, _) = MinkowskiDifferences::gather(simd, batch, &self.0[1]);
         let nearest = from.plus(&to, splat(simd, 1.0)).nearest(simd);
         let separation = from.lowest(nearest.normal).min(to.lowest(nearest.normal));
-        let (separation, gap) = (separation - load(simd, &batch.core), load(simd, &batch.gap));
+        let (separation, gap) = (separation - load(simd, &batch.radius), load(simd, &batch.gap));
         let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
         let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
         let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);

@@ -33,7 +33,7 @@ pub use self::gpu::{GpuSolver, Pipelines};
 pub use self::layout::{ClothPlacement, IslandLayout};
 pub use self::reactions::{Reactions, Wrench};
 use super::model::{
-    ContactMaterial, Schedule, StitchConstraint, StrainLimit, SubstepPolicy, whole,
+    ContactMaterial, Schedule, StitchConstraint, StrainLimit, SubstepPolicy, ceil_count,
 };
 use crate::collision::Layers;
 use crate::collision::broad_phase::BroadPhase;
@@ -148,10 +148,10 @@ pub struct Substep {
 
 impl StepTiming {
     pub fn new(policy: &SubstepPolicy, duration: f64) -> Self {
-        let substeps = whole(duration / policy.substep).max(policy.substeps.min(4));
+        let substeps = ceil_count(duration / policy.substep).max(policy.substeps.min(4));
         Self {
             substeps,
-            force_intervals: whole(duration / policy.force_interval).min(substeps),
+            force_intervals: ceil_count(duration / policy.force_interval).min(substeps),
             substep: (duration / f64::from(substeps)) as f32,
             usual_substep: policy.substep as f32,
         }
@@ -171,9 +171,8 @@ impl StepTiming {
     pub fn force_intervals(&self) -> impl Iterator<Item = Range<u32>> + use<> {
         let (substeps, force_intervals) =
             (u64::from(self.substeps), u64::from(self.force_intervals));
-        let start = move |force_interval: u64| (force_interval * substeps / force_intervals) as u32;
-        (0..force_intervals)
-            .map(move |force_interval| start(force_interval)..start(force_interval + 1))
+        let start = move |index: u64| (index * substeps / force_intervals) as u32;
+        (0..force_intervals).map(move |index| start(index)..start(index + 1))
     }
 
     /// The times of substep `index` of `force_interval`. The index `force_interval.end` gives the

@@ -103,12 +103,12 @@ impl World {
     /// [`mesh`](Self::mesh), each with its level from 1. One half way to a level counts as a half.
     pub fn active_triangles(&self, cloth: ClothId) -> Result<Vec<([u32; 3], f32)>, WorldError> {
         let own = self.cloth(cloth)?;
-        let level = |halvings: u8| own.def.levels as f32 - 0.5 * f32::from(halvings);
+        let level = |bisections: u8| own.def.levels as f32 - 0.5 * f32::from(bisections);
         Ok(match own.topology.partial_levels() {
             None => own.mesh().triangles.iter().map(|&corners| (corners, level(0))).collect(),
             Some(levels) => {
                 let corners = |ids: [u32; 3]| ids.map(|id| own.first_vertex(id));
-                levels.faces().map(|face| (corners(face.corners), level(face.halvings))).collect()
+                levels.faces().map(|face| (corners(face.corners), level(face.bisections))).collect()
             }
         })
     }

@@ -7,7 +7,7 @@ use super::{BodyId, ClothId, ColliderId, Crossing, GripperId, Key, PinId, World,
 use crate::cloth::Layers;
 use crate::cloth::collider::ColliderInstance;
 use crate::cloth::island::Island;
-use crate::collision::narrow_phase::proximity::{Touching, touching};
+use crate::collision::narrow_phase::proximity::{ProximityContact, touching};
 use crate::collision::shapes::Ray;
 use crate::geometry::Bounds;
 
@@ -209,19 +209,22 @@ impl World {
 fn add_pair_contacts(island: &Island, contacts: &mut Vec<Contact>) {
     let mut found = Vec::new();
     island.broad_phase.pairs().for_each(|pairs| touching(pairs, &island.positions, &mut found));
-    contacts.extend(found.into_iter().filter_map(|Touching { vertices, points, normal }| {
-        // The particles of cloth come before those of colliders.
-        let (own, other) = if vertices[0] < vertices[1] { (0, 1) } else { (1, 0) };
-        let (index, particle) = island.layout.cloth_of(vertices[own])?;
-        Some(Contact {
-            cloth: island.cloths[index].id,
-            other: island.bodies[island.broad_phase.surfaces().body_of(vertices[other]) as usize],
-            vertex: island.cloths[index].vertex_of_particle(particle),
-            position: points[own],
-            other_position: points[other],
-            normal: if own == 0 { normal } else { -normal },
-        })
-    }));
+    contacts.extend(found.into_iter().filter_map(
+        |ProximityContact { vertices, points, normal }| {
+            // The particles of cloth come before those of colliders.
+            let (own, other) = if vertices[0] < vertices[1] { (0, 1) } else { (1, 0) };
+            let (index, particle) = island.layout.cloth_of(vertices[own])?;
+            Some(Contact {
+                cloth: island.cloths[index].id,
+                other: island.bodies
+                    [island.broad_phase.surfaces().body_of(vertices[other]) as usize],
+                vertex: island.cloths[index].vertex_of_particle(particle),
+                position: points[own],
+                other_position: points[other],
+                normal: if own == 0 { normal } else { -normal },
+            })
+        },
+    ));
 }
 
 fn add_solid_contacts(island: &Island, contacts: &mut Vec<Contact>) {
@@ -260,8 +263,8 @@ fn hit_collider(ray: &Ray, id: ColliderId, collider: &ColliderInstance) -> Optio
     let found = if let Some(normal) = collider.shape.plane_normal() {
         let normal = pose.transform_vector3(normal.into()).normalize_or_zero();
         (ray.enter_half_space(pose.translation, normal)?, normal)
-    } else if collider.body().core() > 0.0 {
-        ray.enter_capsule(collider.segment(pose), collider.body().core().into())?
+    } else if collider.body().radius() > 0.0 {
+        ray.enter_capsule(collider.segment(pose), collider.body().radius().into())?
     } else {
         let place = |particle: u32| pose.transform_point3(points[particle as usize]);
         let bounds = Bounds::around((0..points.len() as u32).map(|it| place(it).as_vec3()));

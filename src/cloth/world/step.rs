@@ -12,7 +12,7 @@ use super::{BodyId, StepStats, World, WorldError};
 use crate::SimulationError;
 use crate::cloth::Backend;
 use crate::cloth::island::{Fault, Island, Progress};
-use crate::cloth::model::whole;
+use crate::cloth::model::ceil_count;
 
 /// The longest round, in s. It is a little over 1/60, so that a late frame does not take two.
 const LONGEST_ROUND: f64 = 1.0 / 50.0;
@@ -74,7 +74,7 @@ impl World {
     fn run_rounds(&mut self, dt: f64, stats: &mut StepStats) -> Result<(), SimulationError> {
         self.begin_step(dt);
         self.loads.clear();
-        let (rounds, mut culling_failure) = (whole(dt / LONGEST_ROUND), None);
+        let (rounds, mut culling_failure) = (ceil_count(dt / LONGEST_ROUND), None);
         for round in 0..rounds {
             let [from, until] = [round, round + 1]
                 .map(|it| if it == rounds { dt } else { dt * f64::from(it) / f64::from(rounds) });
@@ -161,7 +161,7 @@ impl World {
         let failure =
             self.islands.iter_mut().filter_map(|it| it.broad_phase.take_failure()).last()?;
         self.context.engines.options.culling = Default::default();
-        self.islands.iter_mut().for_each(|island| island.broad_phase.host(None));
+        self.islands.iter_mut().for_each(|island| island.broad_phase.set_external(None));
         Some(failure)
     }
 

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 
 use super::BroadPhase;
 use crate::collision::broad_phase::leaf::Leaf;
-use crate::collision::surfaces::Kind;
+use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
 use crate::geometry::crossing::edge_meets_triangle;
 use crate::simd::*;
@@ -39,7 +39,7 @@ impl BroadPhase {
         let kind = |leaf: &Leaf| surfaces.bodies[leaf.body as usize].kind;
         let search = |neighbours: &mut Vec<u32>, index: usize| {
             let (leaf, mut found) = (&surfaces.leaves[index], Vec::new());
-            let is_cloth = matches!(kind(leaf), Kind::Cloth { .. });
+            let is_cloth = matches!(kind(leaf), BodyKind::Cloth { .. });
             let Some(own) = is_cloth.then(|| PosedLeaf::new(leaf, positions, is_suspect)).flatten()
             else {
                 return found;
@@ -49,21 +49,21 @@ impl BroadPhase {
             for other in neighbours.iter().map(|&other| &surfaces.leaves[other as usize]) {
                 match kind(other) {
                     _ if !surfaces.may_collide(leaf.body, other.body) => {}
-                    Kind::HalfSpace => {}
-                    Kind::Cloth { .. } => {
+                    BodyKind::HalfSpace => {}
+                    BodyKind::Cloth { .. } => {
                         let Some(other) = PosedLeaf::new(other, positions, is_suspect) else {
                             continue;
                         };
                         own.find_edge_crossings(&other, &mut found);
                     }
-                    Kind::Shell => {
+                    BodyKind::Mesh => {
                         let Some(other) = PosedLeaf::new(other, positions, &|_| true) else {
                             continue;
                         };
                         own.find_edge_crossings(&other, &mut found);
                         other.find_edge_crossings(&own, &mut found);
                     }
-                    Kind::Rod { radius } => {
+                    BodyKind::Capsule { radius } => {
                         own.find_capsule_crossings(other, positions, radius, &mut found)
                     }
                 }

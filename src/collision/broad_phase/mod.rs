@@ -91,7 +91,7 @@ pub(crate) struct TooFast(pub f32);
 
 /// The distance out to which the pair cache must be complete.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Need {
+pub(crate) enum PairRange {
     /// The cache holds each pair that may come within its gap, exactly once.
     Gap,
     /// The cache holds the far fewer pairs that may come within their guard. They are added to the
@@ -99,7 +99,7 @@ pub(crate) enum Need {
     Guard,
 }
 
-impl Need {
+impl PairRange {
     /// The distance within which a pair with `gap` must be listed.
     #[inline(always)]
     pub fn distance<T: Mul<f32, Output: Add<f32, Output = T>>>(self, gap: T) -> T {
@@ -138,7 +138,7 @@ impl BroadPhase {
     }
 
     /// Lets `external` find the overlapping leaves. With `None`, the sphere tree finds them.
-    pub fn host(&mut self, external: Option<ExternalBroadPhase>) {
+    pub fn set_external(&mut self, external: Option<ExternalBroadPhase>) {
         self.external = external;
     }
 
@@ -249,10 +249,10 @@ impl BroadPhase {
         &mut self,
         start: &[Vec4],
         end: &[Vec4],
-        need: Need,
+        range: PairRange,
         max_travel: f32,
     ) -> Result<(), TooFast> {
-        if need == Need::Gap {
+        if range == PairRange::Gap {
             for (stale, guard_only) in self.stale.iter_mut().zip(&mut self.guard_only) {
                 *stale |= std::mem::take(guard_only);
             }
@@ -276,7 +276,7 @@ impl BroadPhase {
             paths: &self.paths,
             stale: &self.stale,
             filter: &self.filter,
-            need,
+            range,
             max_travel,
         };
         self.caches.par_iter_mut().enumerate().with_max_len(1).for_each(|(index, cache)| {
@@ -288,7 +288,7 @@ impl BroadPhase {
             return Err(TooFast(excess_travel));
         }
         for (stale, guard_only) in self.stale.iter_mut().zip(&mut self.guard_only) {
-            *guard_only |= std::mem::take(stale) & (need == Need::Guard);
+            *guard_only |= std::mem::take(stale) & (range == PairRange::Guard);
         }
         if cfg!(debug_assertions) {
             self.assert_valid();

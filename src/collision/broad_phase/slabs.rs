@@ -333,7 +333,7 @@ impl Hits<'_> {
             let mut batch = Batch {
                 vertices: [[0; LANES]; 4],
                 gap: [template.gap; LANES],
-                core: [template.core; LANES],
+                radius: [template.radius; LANES],
                 friction: [template.friction; LANES],
                 flags: (codes & IS_FACE).simd_eq(0).select(flags, flags | Pair::FACE).to_array(),
             };

@@ -3,7 +3,7 @@ use std::collections::BTreeSet;
 use glam::{Vec2, Vec3};
 
 use super::*;
-use crate::collision::surfaces::{Body, Kind};
+use crate::collision::surfaces::{Body, BodyKind};
 use crate::geometry::Mesh;
 use crate::geometry::closest::Features;
 use crate::testing::Random;
@@ -32,7 +32,7 @@ pub(super) fn sheets() -> (BroadPhase, Vec<Vec4>, Vec<[u32; 3]>) {
     let (mut surfaces, mut all) = (Surfaces::new(&positions, &pieces), Vec::new());
     for first in [0, 81] {
         let triangles: Vec<_> = mesh.triangles.iter().map(|t| t.map(|v| v + first)).collect();
-        let kind = Kind::Cloth { thickness: THICKNESS, self_collision: true };
+        let kind = BodyKind::Cloth { thickness: THICKNESS, self_collision: true };
         let vertices = first as usize..first as usize + 81;
         surfaces
             .add(Body { vertices, kind, friction: 0.5, layers: Default::default() }, &triangles);
@@ -69,18 +69,18 @@ fn the_pair_cache_holds_every_near_pair_once_through_whole_and_partial_updates()
             *at += (flight + size * random.vector()).extend(0.0);
         }
         if step == 5 {
-            assert!(broad_phase.update(&start, &end, Need::Gap, 1e-6).is_err());
+            assert!(broad_phase.update(&start, &end, PairRange::Gap, 1e-6).is_err());
         }
-        let need = if step % 4 == 2 { Need::Guard } else { Need::Gap };
-        broad_phase.update(&start, &end, need, f32::INFINITY).unwrap();
+        let range = if step % 4 == 2 { PairRange::Guard } else { PairRange::Gap };
+        broad_phase.update(&start, &end, range, f32::INFINITY).unwrap();
         let pairs = broad_phase.pairs().flat_map(Pairs::iter);
         let listed: BTreeSet<Key> = pairs.map(|pair| key(pair.features(), pair.vertices)).collect();
-        assert!(listed.len() == broad_phase.pair_count() || need == Need::Guard);
+        assert!(listed.len() == broad_phase.pair_count() || range == PairRange::Guard);
         for time in [0.0, 0.4, 1.0] {
             let at = |v: u32| start[v as usize].as_dvec4().lerp(end[v as usize].as_dvec4(), time);
             for &(features, vertices) in &every_pair {
                 if features.closest(vertices.map(|v| at(v).truncate())).distance
-                    < need.distance(THICKNESS).into()
+                    < range.distance(THICKNESS).into()
                 {
                     assert!(listed.contains(&key(features, vertices)), "step {step}: {vertices:?}");
                     near += 1;
@@ -97,6 +97,6 @@ fn flat_sheets_that_fly_together_list_nothing() {
     let (mut broad_phase, start, _) = sheets();
     let end: Vec<Vec4> = start.iter().map(|at| at + Vec4::new(3.0, -50.0, 1.0, 0.0)).collect();
     assert_eq!(broad_phase.crossings(&start, &|_| true), []);
-    broad_phase.update(&start, &end, Need::Gap, 0.1).unwrap();
+    broad_phase.update(&start, &end, PairRange::Gap, 0.1).unwrap();
     assert_eq!(broad_phase.pair_count(), 0);
 }

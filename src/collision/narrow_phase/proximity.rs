@@ -33,7 +33,7 @@ pub struct Nearest<S: Simd> {
 }
 
 /// Two features that touch.
-pub struct Touching {
+pub struct ProximityContact {
     /// For each feature, its vertex that is nearest to the contact point.
     pub vertices: [u32; 2],
     pub points: [Vec3; 2],
@@ -139,11 +139,11 @@ kernel!(
         simd: S,
         pairs: &Pairs,
         positions: &[Vec4],
-        found: &mut Vec<Touching>,
+        found: &mut Vec<ProximityContact>,
     ) {
         for (batch, lanes) in pairs.batches() {
             let nearest = MinkowskiDifferences::gather(simd, batch, positions).0.nearest(simd);
-            let distance = nearest.distance - load(simd, &batch.core);
+            let distance = nearest.distance - load(simd, &batch.radius);
             let touches = distance.simd_lt(load(simd, &batch.gap) * 1.05);
             for lane in set_lanes(lanes & touches.to_bitmask() as u32) {
                 let pair = batch.get(lane);
@@ -153,7 +153,7 @@ kernel!(
                 let Vec3x16 { x, y, z } = nearest.normal;
                 let normal = Vec3::new(x[lane], y[lane], z[lane]);
                 // Only a collider has a radius, and its vertices come after those of cloth.
-                let radius = if pair.vertices[0] > pair.vertices[3] { pair.core } else { 0.0 };
+                let radius = if pair.vertices[0] > pair.vertices[3] { pair.radius } else { 0.0 };
                 let first = first - radius * normal;
                 let [u, v] = [nearest.s[lane], nearest.t[lane]];
                 let [a, b, c, d] = pair.vertices;
@@ -162,7 +162,7 @@ kernel!(
                     _ if 1.0 - u - v > u.max(v) => [a, c],
                     _ => [a, if u > v { b } else { d }],
                 };
-                found.push(Touching {
+                found.push(ProximityContact {
                     vertices,
                     points: [first, first - distance[lane] * normal],
                     normal,
@@ -221,7 +221,7 @@ mod tests {
         let mut pairs = Pairs::default();
         for index in 0..500 {
             let vertices = [0, 1, 2, 3].map(|k| 4 * index + k);
-            pairs.push(Pair { vertices, gap: 0.0, core: 0.0, friction: 0.0, flags: index % 2 });
+            pairs.push(Pair { vertices, gap: 0.0, radius: 0.0, friction: 0.0, flags: index % 2 });
         }
         check(&pairs, &[start, end]);
     }

@@ -4,7 +4,7 @@
 use rayon::prelude::*;
 
 use super::{Response, StepMotion};
-use crate::collision::broad_phase::{BroadPhase, Need, TooFast};
+use crate::collision::broad_phase::{BroadPhase, PairRange, TooFast};
 use crate::collision::narrow_phase::ccd::first_approach;
 use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::{Pair, Pairs};
@@ -33,13 +33,13 @@ pub fn guard(gap: f32, distance: f64) -> f64 {
 impl Impact {
     pub fn find(pair: Pair, motion: &StepMotion) -> Option<Self> {
         let ([start, end], features) = (motion.paths(&pair), pair.features());
-        let distance = features.closest(start).distance - f64::from(pair.core);
+        let distance = features.closest(start).distance - f64::from(pair.radius);
         if distance <= TOUCH || features.corners(start) == features.corners(end) {
             return None;
         }
         let guard = guard(pair.gap, distance);
         let (time, closest) =
-            first_approach(features, start, end, f64::from(pair.core) + guard, 0.1 * guard)?;
+            first_approach(features, start, end, f64::from(pair.radius) + guard, 0.1 * guard)?;
         Some(Self { pair, time, closest, distance })
     }
 
@@ -47,7 +47,7 @@ impl Impact {
     pub fn final_separation(&self, motion: &StepMotion) -> f64 {
         let [_, end] = motion.paths(&self.pair);
         let heights = (0..4).map(|k| self.closest.weights[k] * self.closest.normal.dot(end[k]));
-        heights.sum::<f64>() - f64::from(self.pair.core)
+        heights.sum::<f64>() - f64::from(self.pair.radius)
     }
 
     /// Whether the pair ends with a penetration of more than both its gap and `deepest` skins,
@@ -68,7 +68,7 @@ impl Response {
         motion: &StepMotion,
         max_travel: f32,
     ) -> Result<bool, TooFast> {
-        broad_phase.update(motion.start, motion.end, Need::Guard, max_travel)?;
+        broad_phase.update(motion.start, motion.end, PairRange::Guard, max_travel)?;
         self.impacts.resize_with(broad_phase.par_pairs().len(), Vec::new);
         let suspects = Some(&self.suspects[..]).filter(|suspects| suspects.contains(&false));
         if broad_phase.pair_count() == 0 {
@@ -96,10 +96,10 @@ impl Response {
     pub(super) fn any_crossing(&self, motion: &StepMotion) -> bool {
         let crosses = |Impact { pair, .. }: &Impact| {
             let [start, end] = motion.paths(pair);
-            first_approach(pair.features(), start, end, pair.core.into(), 0.0).is_some()
+            first_approach(pair.features(), start, end, pair.radius.into(), 0.0).is_some()
         };
-        let is_behind = |&(vertex, half_space): &(u32, usize)| {
-            motion.half_spaces[half_space].height(1, motion.end[vertex as usize]) < 0.0
+        let is_behind = |&(vertex, index): &(u32, usize)| {
+            motion.half_spaces[index].height(1, motion.end[vertex as usize]) < 0.0
         };
         self.impacts().any(crosses) || self.half_space_impacts.iter().any(is_behind)
     }
@@ -125,8 +125,8 @@ kernel!(
             }
             let (start, _) = MinkowskiDifferences::gather(simd, batch, motion.start);
             let (end, _) = MinkowskiDifferences::gather(simd, batch, motion.end);
-            let guard = Need::Guard.distance(load(simd, &batch.gap));
-            let clear = start.clearance(simd, &end).simd_gt(load(simd, &batch.core) + guard);
+            let guard = PairRange::Guard.distance(load(simd, &batch.gap));
+            let clear = start.clearance(simd, &end).simd_gt(load(simd, &batch.radius) + guard);
             for lane in set_lanes(lanes & !clear.to_bitmask() as u32) {
                 impacts.extend(Impact::find(batch.get(lane), motion));
             }

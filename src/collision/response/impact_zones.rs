@@ -182,8 +182,8 @@ impl Response {
         for impact in self.impacts.iter().flatten() {
             zones.join(&impact.pair.vertices, None, motion);
         }
-        for &(vertex, half_space) in &self.half_space_impacts {
-            zones.join(&[vertex], Some(motion.half_spaces[half_space].body), motion);
+        for &(vertex, index) in &self.half_space_impacts {
+            zones.join(&[vertex], Some(motion.half_spaces[index].body), motion);
         }
         zones.move_changed(motion, skins, &mut self.suspects, &mut self.reactions)
     }

@@ -14,7 +14,7 @@ use super::detect::Impact;
 use super::{Reaction, Response, StepMotion};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
-use crate::geometry::tolerance::{CRUSHED_OF_GAP, GAP_AFTER_IMPACT, LEAST_LEVER};
+use crate::geometry::tolerance::{CRUSHED_OF_GAP, GAP_AFTER_IMPACT, MIN_LEVER};
 
 /// The fraction of its relative motion that [`damp_relative_motion`] takes from a pair.
 const GRAZING_DAMPING: f64 = 0.6;
@@ -106,7 +106,7 @@ fn apply(impact: &Impact, motion: &mut StepMotion) {
         closest.weights[k] * f64::from(motion.start[pair.vertices[k] as usize].w)
     });
     let inverse_mass_sum: f64 = (0..4).map(|k| shares[k] * closest.weights[k]).sum();
-    let min_divisor = f64::from(LEAST_LEVER) * shares.iter().map(|share| share.abs()).sum::<f64>();
+    let min_divisor = f64::from(MIN_LEVER) * shares.iter().map(|share| share.abs()).sum::<f64>();
     if inverse_mass_sum == 0.0 {
         return;
     }

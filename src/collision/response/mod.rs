@@ -35,7 +35,7 @@ const TANGLED_DEPTH_FACTOR: f32 = 5.0;
 
 /// Why a collision step must be done again.
 #[derive(Debug, Clone, Copy)]
-pub enum Refusal {
+pub enum StepRejection {
     /// A shorter step would serve better.
     TooFast(TooFast),
     /// A cloth ended outside its envelope, where there may be bodies that it was not tested
@@ -43,7 +43,7 @@ pub enum Refusal {
     Escaped,
 }
 
-impl From<TooFast> for Refusal {
+impl From<TooFast> for StepRejection {
     fn from(travel: TooFast) -> Self {
         Self::TooFast(travel)
     }
@@ -86,7 +86,7 @@ impl Response {
         motion: &mut StepMotion,
         pinches: &mut Vec<PinchAttachment>,
         max_travel: f32,
-    ) -> Result<bool, Refusal> {
+    ) -> Result<bool, StepRejection> {
         self.zones.clear();
         self.presses.clear();
         self.crevice_seeds.clear();
@@ -104,9 +104,13 @@ impl Response {
         pinches: &mut Vec<PinchAttachment>,
         max_travel: f32,
         depth: f32,
-    ) -> Result<bool, Refusal> {
+    ) -> Result<bool, StepRejection> {
         let is_forced = self.run_rounds(broad_phase, motion, pinches, max_travel, depth)?;
-        if motion.escapes(broad_phase.surfaces()) { Err(Refusal::Escaped) } else { Ok(is_forced) }
+        if motion.escapes(broad_phase.surfaces()) {
+            Err(StepRejection::Escaped)
+        } else {
+            Ok(is_forced)
+        }
     }
 
     fn run_rounds(
@@ -127,7 +131,7 @@ impl Response {
         let deepest = DEEP_OF_SKIN * depth;
         let may_pinch = motion.any_collider_moves(broad_phase.surfaces());
         // An impulse would break up an existing impact zone, so a resumed step goes on with zones.
-        for round in if self.zoned().is_empty() { 0.. } else { IMPULSE_ROUNDS.. } {
+        for round in if self.impact_zone_vertices().is_empty() { 0.. } else { IMPULSE_ROUNDS.. } {
             while may_pinch
                 && round < IMPULSE_ROUNDS
                 && self.attach_pinched(broad_phase, motion, pinches)
@@ -166,7 +170,7 @@ impl Response {
     }
 
     /// The vertices that the last step moved in impact zones.
-    pub fn zoned(&self) -> &[u32] {
+    pub fn impact_zone_vertices(&self) -> &[u32] {
         self.zones.members()
     }
 

@@ -90,7 +90,7 @@ impl ColliderPress {
         let thickness = pair.vertices.iter().map(|&vertex| surfaces.thickness_at(vertex));
         Self {
             obstacle: Obstacle::Body(surfaces.body_of(first)),
-            anchor: (pair.core == 0.0).then_some(anchor),
+            anchor: (pair.radius == 0.0).then_some(anchor),
             normal: if places[0] == 0 { -closest.normal } else { closest.normal },
             distance,
             gap: thickness.fold(0.0, f32::max).into(),

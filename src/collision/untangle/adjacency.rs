@@ -2,7 +2,7 @@
 
 use glam::{DVec3, Vec4};
 
-use crate::collision::surfaces::{Kind, Surfaces};
+use crate::collision::surfaces::{BodyKind, Surfaces};
 use crate::geometry::Incidence;
 use crate::geometry::tolerance::{MIN_GAP_OF_HEIGHT, OPENING_OF_AREA, SKIN_OF_EDGE};
 
@@ -39,9 +39,9 @@ impl Adjacency {
                 }
             }
             is_solid[body] = match surfaces.bodies[body].kind {
-                Kind::Cloth { .. } | Kind::HalfSpace => false,
-                Kind::Shell => encloses(&triangles[first..], &surfaces.rest),
-                Kind::Rod { .. } => true,
+                BodyKind::Cloth { .. } | BodyKind::HalfSpace => false,
+                BodyKind::Mesh => encloses(&triangles[first..], &surfaces.rest),
+                BodyKind::Capsule { .. } => true,
             };
         }
         let fans = Incidence::new(0..surfaces.rest.len(), &triangles);

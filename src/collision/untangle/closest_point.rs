@@ -5,7 +5,7 @@ use glam::DVec3;
 use super::UntangleContext;
 use super::adjacency::area;
 use crate::collision::response::Anchor;
-use crate::collision::surfaces::Kind;
+use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::{Closest, Features};
 use crate::geometry::tolerance::{TINY, TOUCH};
 
@@ -46,7 +46,7 @@ impl UntangleContext<'_> {
         patch: Option<SurfacePatch>,
     ) -> Option<ClosestPoint> {
         let (own, place) = (&self.surfaces().bodies[body as usize], self.point(vertex));
-        if let Kind::Rod { radius } = own.kind {
+        if let BodyKind::Capsule { radius } = own.kind {
             let ends = [own.vertices.start, own.vertices.end - 1].map(|end| end as u32);
             return Some(self.closest_point_on_capsule(ends, radius.into(), place));
         }

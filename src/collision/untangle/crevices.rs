@@ -9,7 +9,7 @@ use glam::{DVec3, Vec4};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH};
 use crate::collision::response::HalfSpace;
-use crate::collision::surfaces::Kind;
+use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
 use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_CREVICE, MIN_CREVICE_GAP, PINCHED_GAP};
 
@@ -134,7 +134,7 @@ impl Crevices {
             if !surfaces.may_collide(cloth, body) {
                 continue;
             }
-            if let Kind::Rod { radius } = own.kind {
+            if let BodyKind::Capsule { radius } = own.kind {
                 let [a, b] =
                     [own.vertices.start, own.vertices.end - 1].map(|end| point(end as u32));
                 let closest = Features::EdgeEdge.closest([place, place, a, b]);

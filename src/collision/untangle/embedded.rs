@@ -102,7 +102,7 @@ fn expel_vertex(
 /// crosses.
 fn expel_feature(context: &UntangleContext, body: u32, crossing: &Crossing) -> Option<Separation> {
     let max_distance = context.skin(cloth_of(crossing, body)[0]);
-    if context.surfaces().bodies[body as usize].core() > 0.0 {
+    if context.surfaces().bodies[body as usize].radius() > 0.0 {
         let closest_points =
             crossing.triangle.map(|vertex| context.closest_point(body, vertex, None));
         let direction = closest_points

@@ -19,13 +19,13 @@ use glam::{DVec3, Vec4};
 
 use self::adjacency::Adjacency;
 use self::crevices::{CreviceQuery, Crevices};
-pub use self::seams::Tie;
+pub use self::seams::DistanceLimit;
 use self::separation::{Separation, Separations};
 use self::stabilizer::Stabilizer;
 use super::broad_phase::{BroadPhase, Crossing};
 use super::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
-use super::response::{Obstacle, PinchAttachment, Refusal, Response, StepMotion};
-use super::surfaces::{Kind, Surfaces};
+use super::response::{Obstacle, PinchAttachment, Response, StepMotion, StepRejection};
+use super::surfaces::{BodyKind, Surfaces};
 
 /// When a step adds crossings, it is resolved again with the exclusions withdrawn at the new
 /// crossings. After this many attempts they are withdrawn everywhere.
@@ -39,7 +39,7 @@ const MAX_CREVICE_WIDTHS: [f32; 2] = [2.0, 3.3];
 #[derive(Clone, Default)]
 pub struct Untangler {
     /// The seams that [`tie_seams`](Self::tie_seams) found.
-    pub ties: Vec<Tie>,
+    pub ties: Vec<DistanceLimit>,
     /// Whether cloth has torn, so that features with no distance between them at rest can meet.
     pub is_torn: bool,
     pinches: Vec<PinchAttachment>,
@@ -158,7 +158,7 @@ impl Untangler {
         self.find_all(broad_phase, positions);
         let Surfaces { bodies, skins, .. } = broad_phase.surfaces();
         let mut cloth = std::mem::take(&mut self.crevices.vertices);
-        if bodies.iter().any(|body| body.kind == Kind::Shell) {
+        if bodies.iter().any(|body| body.kind == BodyKind::Mesh) {
             cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
         }
         let query = CreviceQuery {
@@ -218,7 +218,7 @@ impl Untangler {
     }
 
     /// The distance limits of the seams, and those with which the stabilizer holds crossings still.
-    pub fn all_ties(&self) -> impl Iterator<Item = Tie> {
+    pub fn distance_limits(&self) -> impl Iterator<Item = DistanceLimit> {
         self.ties.iter().copied().chain(self.stabilizer.ties())
     }
 
@@ -249,7 +249,7 @@ impl Untangler {
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
         (duration, max_travel): (f64, f32),
-    ) -> Result<bool, Refusal> {
+    ) -> Result<bool, StepRejection> {
         self.separations.apply(motion, duration);
         let known = self.pinches.len();
         let resolved = response.resolve(broad_phase, motion, &mut self.pinches, max_travel);
@@ -260,7 +260,7 @@ impl Untangler {
             }
         })?;
         if !broad_phase.filter().is_idle() {
-            self.crevices.reduce_jammed_gaps(broad_phase, response.zoned());
+            self.crevices.reduce_jammed_gaps(broad_phase, response.impact_zone_vertices());
         }
         let query = CreviceQuery {
             positions: motion.end,

@@ -16,14 +16,14 @@ const FACING: f64 = 0.7;
 
 /// A distance limit: two vertices that stay within `length` of each other, in m.
 #[derive(Debug, Clone, Copy)]
-pub struct Tie {
+pub struct DistanceLimit {
     pub vertices: [u32; 2],
     pub length: f32,
 }
 
 impl UntangleContext<'_> {
     /// Ties each vertex on a border of the cloth `body` to the other borders that it lies on.
-    pub fn find_seams(&self, body: u32) -> Vec<Tie> {
+    pub fn find_seams(&self, body: u32) -> Vec<DistanceLimit> {
         let own = &self.surfaces().bodies[body as usize].vertices;
         let is_border = |edge: &&[u32; 2]| {
             own.contains(&(edge[0] as usize)) && self.adjacency.triangles_with(*edge).count() == 1
@@ -57,7 +57,10 @@ impl UntangleContext<'_> {
         pairs.dedup();
         let tie = |vertices @ [a, b]: [u32; 2]| {
             let slack = SEAM_OF_SKIN * self.skin(a).min(self.thickness(a));
-            Tie { vertices, length: self.point(a).distance(self.point(b)).hypot(slack) as f32 }
+            DistanceLimit {
+                vertices,
+                length: self.point(a).distance(self.point(b)).hypot(slack) as f32,
+            }
         };
         pairs.into_iter().map(tie).collect()
     }
@@ -80,8 +83,8 @@ impl UntangleContext<'_> {
 
 impl UntanglePlan {
     /// Pulls crossed seams slightly open, so that their borders can keep a gap.
-    pub fn open_seams(&mut self, context: &UntangleContext, ties: &[Tie]) {
-        for &Tie { vertices: [a, b], .. } in ties {
+    pub fn open_seams(&mut self, context: &UntangleContext, ties: &[DistanceLimit]) {
+        for &DistanceLimit { vertices: [a, b], .. } in ties {
             if (self.marks[a as usize] | self.marks[b as usize]) & CROSSES_CLOTH == 0 {
                 continue;
             }

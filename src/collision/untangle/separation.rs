@@ -9,7 +9,7 @@ use glam::{DVec3, Vec4};
 
 use super::UntangleContext;
 use crate::collision::response::{Anchor, StepMotion};
-use crate::geometry::tolerance::LEAST_LEVER;
+use crate::geometry::tolerance::MIN_LEVER;
 
 /// How fast crossed surfaces are parted, in m/s.
 const SPEED: f64 = 0.2;
@@ -59,7 +59,7 @@ impl Separation {
             let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
             penetration -= weight * (end - start).truncate().as_dvec3().dot(direction);
             inverse_mass_sum += weight * weight * f64::from(start.w);
-            min_divisor += weight.abs() * f64::from(LEAST_LEVER * start.w);
+            min_divisor += weight.abs() * f64::from(MIN_LEVER * start.w);
         }
         if penetration > 0.0 && inverse_mass_sum > 0.0 {
             let impulse = direction * penetration / f64::max(inverse_mass_sum, min_divisor);

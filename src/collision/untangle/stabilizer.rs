@@ -7,7 +7,7 @@
 use glam::Vec4;
 
 use super::adjacency::Adjacency;
-use super::seams::Tie;
+use super::seams::DistanceLimit;
 use super::separation::Separation;
 use crate::collision::broad_phase::Crossing;
 
@@ -21,13 +21,13 @@ const PASSES: usize = 2;
 #[derive(Clone, Default)]
 pub struct Stabilizer {
     /// Distance limits across crossings, sorted by vertices, each with its remaining time in s.
-    holds: Vec<(Tie, f64)>,
+    holds: Vec<(DistanceLimit, f64)>,
     /// The damped vertices, each with its remaining number of steps.
     damped: Vec<(u32, u32)>,
 }
 
 impl Stabilizer {
-    pub fn ties(&self) -> impl Iterator<Item = Tie> {
+    pub fn ties(&self) -> impl Iterator<Item = DistanceLimit> {
         self.holds.iter().map(|hold| hold.0)
     }
 
@@ -50,7 +50,7 @@ impl Stabilizer {
         for Crossing { edge, triangle, .. } in crossings {
             for vertices in edge.iter().flat_map(|&a| triangle.map(|b| [a.min(b), a.max(b)])) {
                 let [a, b] = vertices.map(|vertex| positions[vertex as usize].truncate());
-                self.holds.push((Tie { vertices, length: a.distance(b) }, HOLD_TIME));
+                self.holds.push((DistanceLimit { vertices, length: a.distance(b) }, HOLD_TIME));
             }
         }
         // An existing tie keeps its length and only has its time renewed, or the crossing would

@@ -77,7 +77,7 @@ impl ConstraintBuilder<'_> {
         let (mut shape, mut angle) =
             hinge_geometry([b, c, d].map(|end| self.sheet.at(end) - self.sheet.at(a)))
                 .filter(|_| c != d)?;
-        if !self.sheet.cuts.is_empty() {
+        if !self.sheet.material_frames.is_empty() {
             let [edge, other, to_c, to_d] =
                 [0, 1, 2, 3].map(|k| self.sheet.span(faces[k], [a, [b, b, c, d][k]]));
             let (own_shape, own_angle) =
@@ -88,7 +88,7 @@ impl ConstraintBuilder<'_> {
                 || own_angle.x < SEAM_TOLERANCE - 1.0;
             shape = if is_seam { shape } else { own_shape };
             let rest = if is_seam { DVec2::X } else { own_angle };
-            angle = angle.lerp(rest, self.settings.eased).normalize_or(rest);
+            angle = angle.lerp(rest, self.settings.rest_blend).normalize_or(rest);
         }
         Some(DihedralHinge {
             vertices,

@@ -33,11 +33,11 @@ pub struct BuildSettings {
     pub substep: f64,
     /// How far rest lengths and angles have been blended from the initial shape (0) to the rest
     /// shape (1).
-    pub eased: f64,
+    pub rest_blend: f64,
 }
 
 impl BuildSettings {
-    pub const PLAIN: Self = Self { substep: 1.0, eased: 1.0 };
+    pub const PLAIN: Self = Self { substep: 1.0, rest_blend: 1.0 };
 }
 
 impl ClothConstraints {

@@ -10,7 +10,7 @@ use glam::DVec3;
 
 use super::ConstraintBuilder;
 use crate::cloth::Fabric;
-use crate::cloth::model::{STIFFEST, Spring, TriangleSprings};
+use crate::cloth::model::{MAX_SPRING_RATE, Spring, TriangleSprings};
 use crate::geometry::buckets::sort_by_small_key;
 use crate::topology::Dart;
 
@@ -101,7 +101,7 @@ impl ConstraintBuilder<'_> {
             (lengths, count, is_taken[side]) = (lengths + span.length(), count + 1.0, true);
         }
         let start = self.sheet.at(a).distance(self.sheet.at(b));
-        let rest = (start + self.settings.eased * (lengths / count - start)) as f32;
+        let rest = (start + self.settings.rest_blend * (lengths / count - start)) as f32;
         let slack = if self.is_diagonal(edge) { SHEAR_LIMIT } else { 1.0 };
         Spring {
             rest,
@@ -113,7 +113,7 @@ impl ConstraintBuilder<'_> {
     /// The modulus of the triangle `face` for a spring along `span`, in N/m.
     fn modulus(&self, face: usize, span: DVec3, fabric: &Fabric) -> f64 {
         let [stretch, warp, weft] = [fabric.stretch, fabric.warp, fabric.weft].map(f64::from);
-        let Some(frame) = self.sheet.cuts.get(face).filter(|_| warp != weft) else {
+        let Some(frame) = self.sheet.material_frames.get(face).filter(|_| warp != weft) else {
             return stretch * warp;
         };
         let contrast = if self.sheet.diagonals[face] == 0 { ANISOTROPY_GAIN } else { 1.0 };
@@ -125,12 +125,12 @@ impl ConstraintBuilder<'_> {
 
     fn shares(&self, fabric: &Fabric) -> Vec<Side> {
         let max_stiffness_per_area =
-            f64::from(STIFFEST * fabric.density) / (2.0 * self.settings.substep.powi(2));
+            f64::from(MAX_SPRING_RATE * fabric.density) / (2.0 * self.settings.substep.powi(2));
         let side = |dart: Dart| {
             let (face, is_diagonal) = (dart.index() / 6, self.is_diagonal(dart));
             let finest = self
                 .sheet
-                .halvings
+                .bisections
                 .get(face)
                 .map(|&count| self.surface_area(face) / f64::from(1 << count));
             let (scale, weights) = match (self.is_quarter(dart), is_diagonal) {
@@ -143,7 +143,7 @@ impl ConstraintBuilder<'_> {
             Side { area: scale * self.areas[face], weights, max_stiffness }
         };
         let mut shares: Vec<_> = self.polygons.sides().map(side).collect();
-        if !self.sheet.halvings.is_empty() {
+        if !self.sheet.bisections.is_empty() {
             self.reweight_quarters(&mut shares);
         }
         shares

@@ -12,7 +12,7 @@ use crate::cloth::model::Regions;
 use crate::cloth::solver::SolverInput;
 use crate::cloth::solver::activation::PredictedPaths;
 use crate::collision::broad_phase::BroadPhase;
-use crate::collision::pair::{Batch, Pairs, make_room};
+use crate::collision::pair::{Batch, Pairs, reserve_gradually};
 use crate::simd::*;
 
 /// The active lanes of one batch of pairs that belong to one region.
@@ -99,7 +99,7 @@ kernel!(
                 let place = active_lanes[first..].iter().position(|entry| entry.region == region);
                 let place = place.map_or(active_lanes.len(), |place| first + place);
                 if place == active_lanes.len() {
-                    make_room(active_lanes, LANES);
+                    reserve_gradually(active_lanes, LANES);
                     active_lanes.push(ActiveLanes { region, batch: index as u32, lanes: [0; 2] });
                 }
                 active_lanes[place].lanes[(fast >> lane & 1) as usize] |= 1 << lane;

@@ -5,7 +5,7 @@
 //! their normal, it linearizes each pair to the constraint
 //!
 //! ```text
-//! C = n · Σ βᵢ xᵢ − (gap + core) ≥ 0
+//! C = n · Σ βᵢ xᵢ − (gap + radius) ≥ 0
 //! ```
 //!
 //! Closest points are found sixteen pairs at a time: once in a contact interval for *slow* pairs,
@@ -20,8 +20,8 @@ use super::reactions::ContactReactions;
 use crate::cloth::solver::activation::ActivationRule;
 use crate::cloth::solver::{RECOVERY_RATE, RECOVERY_SPEED};
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, Nearest};
-use crate::collision::pair::{Batch, Pairs, make_room};
-use crate::geometry::tolerance::LEAST_LEVER;
+use crate::collision::pair::{Batch, Pairs, reserve_gradually};
+use crate::geometry::tolerance::MIN_LEVER;
 use crate::simd::*;
 
 /// A pair within this many contact gaps is solved, since its neighbours may push it closer.
@@ -133,7 +133,7 @@ kernel!(
         for (batch, _) in contacts.fast_pairs.batches() {
             let base = MinkowskiDifferences::gather(simd, batch, base).0;
             let now = base.plus(&MinkowskiDifferences::gather(simd, batch, offsets).0, one);
-            make_room(&mut contacts.tracked, 1);
+            reserve_gradually(&mut contacts.tracked, 1);
             contacts.tracked.push(TrackedBatch {
                 base: [base.origin.to_arrays(), base.along.to_arrays(), base.across.to_arrays()],
                 normal: now.nearest(simd).normal.to_arrays(),
@@ -187,15 +187,15 @@ impl ContactLists {
         let (a, b) = (is_face.select(one, one - s), is_face.select(-s, s));
         let (c, d) = (is_face.select(t - (one - s), t - one), -t);
         let inverse_mass_sum = (a * a * wa + b * b * wb) + (c * c * wc + d * d * wd);
-        let lever = ((a * wa + b.abs() * wb) + (c.abs() * wc + t * wd)) * LEAST_LEVER;
+        let lever = ((a * wa + b.abs() * wb) + (c.abs() * wc + t * wd)) * MIN_LEVER;
         let mass = (one / inverse_mass_sum.max(lever).max(1e-20)).to_array();
-        let penetration = load(simd, &batch.gap) + load(simd, &batch.core) - distance;
+        let penetration = load(simd, &batch.gap) + load(simd, &batch.radius) - distance;
         let (mut planes, mut weights) = ([Vec4::ZERO; LANES], [Vec4::ZERO; LANES]);
         store_block(simd, &mut planes, (normal, normal.dot(moved.at(s, t)) + penetration));
         store_block(simd, &mut weights, (Vec3x16 { x: a, y: b, z: c }, d));
         let direct = (is_face & (wb + wc + wd).simd_eq(0.0)).to_bitmask() as u32;
         for (list, lanes) in self.0.iter_mut().zip([lanes & direct, lanes & !direct]) {
-            make_room(list, lanes.count_ones() as usize);
+            reserve_gradually(list, lanes.count_ones() as usize);
             for lane in set_lanes(lanes).map(|lane| lane % LANES) {
                 let [va, vb, vc, vd] = &batch.vertices;
                 list.push(Contact {
@@ -239,7 +239,7 @@ kernel!(
             let side = (has_turned & nearest.inside).select(-one, one);
             (nearest.normal, nearest.distance) = (nearest.normal * side, nearest.distance * side);
             cached.normal = nearest.normal.to_arrays();
-            let reach = load(simd, &batch.gap) * REACH + load(simd, &batch.core);
+            let reach = load(simd, &batch.gap) * REACH + load(simd, &batch.radius);
             let near = lanes & nearest.distance.simd_lt(reach).to_bitmask() as u32;
             if near != 0 {
                 touching.add(simd, batch, near, &nearest, &moved, inverse_masses);

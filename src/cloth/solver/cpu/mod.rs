@@ -30,7 +30,7 @@ pub use self::reactions::ContactReactions;
 pub use self::region::{Group, RegionElements};
 use self::region::{Pass, Work, traverse};
 use super::{ClothPlacement, IslandLayout, SolverInput, State, Substep, Wrench};
-use crate::cloth::model::{ClothModel, Regions, Tether, whole};
+use crate::cloth::model::{ClothModel, Regions, Tether, ceil_count};
 use crate::simd::Aligned;
 
 /// The longest *contact interval*, in s. The set of active pairs is chosen once in each interval.
@@ -109,7 +109,7 @@ impl CpuSolver {
         let has_pairs = input.broad_phase.pair_count() > 0;
         let contact_interval = timing
             .substeps
-            .div_ceil(whole((timing.duration() / LONGEST_CONTACT_INTERVAL - 1e-3).into()));
+            .div_ceil(ceil_count((timing.duration() / LONGEST_CONTACT_INTERVAL - 1e-3).into()));
         let (mut closing, mut has_contacts, mut has_activated) = (Substep::default(), false, false);
         let mut run = |work: Work, index: u32| {
             let activated = has_activated.then_some(&*active_pairs);

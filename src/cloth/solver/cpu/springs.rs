@@ -19,7 +19,7 @@ use glam::{Vec3, Vec4};
 
 use super::batches::{Batches, MAX_INTERLEAVED};
 use super::reactions::record;
-use crate::cloth::model::{STIFFEST, TriangleSprings};
+use crate::cloth::model::{MAX_SPRING_RATE, TriangleSprings};
 use crate::cloth::solver::StepTiming;
 use crate::geometry::tolerance::TINY;
 use crate::simd::*;
@@ -78,7 +78,7 @@ kernel!(
                 let excess = (span.length_squared().sqrt() - limit).max(0.0);
                 batch.sides[k].limit = (limit + excess * timing.allowed_error()).to_array();
                 let rate = (load(simd, &batch.stiffness[k]) * inverse_mass_sum * usual)
-                    .min(STIFFEST)
+                    .min(MAX_SPRING_RATE)
                     * shortening;
                 let mass = inverse_mass_sum
                     .simd_gt(0.0)

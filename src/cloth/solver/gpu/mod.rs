@@ -31,7 +31,7 @@ use crate::SimulationError;
 use crate::cloth::GpuStats;
 use crate::cloth::model::{ClothModel, ContactMaterial, Element, GraphColoring, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
-use crate::geometry::tolerance::LEAST_LEVER;
+use crate::geometry::tolerance::MIN_LEVER;
 use crate::gpu::Device;
 use crate::simd::{LANES, Simd, kernel};
 
@@ -256,7 +256,7 @@ impl GpuSolver {
             solids: input.solids.len() as u32,
             recovery_speed: RECOVERY_SPEED,
             skin_drag: SKIN_DRAG,
-            least_lever: LEAST_LEVER,
+            min_lever: MIN_LEVER,
             list: self.plans[stage as usize].table.len() as u32,
             pressures: self.first_pressure as u32,
             recovery_rate: RECOVERY_RATE,

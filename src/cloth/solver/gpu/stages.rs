@@ -39,7 +39,7 @@ pub struct Params {
     pub solids: u32,
     pub recovery_speed: f32,
     pub skin_drag: f32,
-    pub least_lever: f32,
+    pub min_lever: f32,
     /// The entry of the plan at which the list of elements starts.
     pub list: u32,
     /// The entry of the plan at which the pressures of the chambers start.

@@ -38,7 +38,7 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             solids,
             recovery_speed,
             skin_drag,
-            least_lever,
+            min_lever,
             list,
             pressures,
             recovery_rate,
@@ -64,7 +64,7 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             spin,
             layers
         },
-        Pair { vertices, gap, core, friction, flags },
+        Pair { vertices, gap, radius, friction, flags },
     ];
     let modules = Stage::ALL.map(|stage| {
         let module = naga::front::wgsl::parse_str(stage.shader().0).unwrap();
@@ -145,7 +145,7 @@ impl Bench {
         let pair = |index: u32| Pair {
             vertices: [0, 25, 1, 24].map(|k| index / 12 * 48 + index % 12 * 2 + k),
             gap: 0.03,
-            core: 0.002 * (index % 3) as f32,
+            radius: 0.002 * (index % 3) as f32,
             friction: 0.3,
             flags: index % 2,
         };

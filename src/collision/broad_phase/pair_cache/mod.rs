@@ -8,7 +8,7 @@ use glam::Vec4;
 
 use super::slabs::{MAX_HITS, Probe, TargetLeaf};
 use super::sphere_tree::{Leaves, SphereTree};
-use super::{ExternalBroadPhase, Need};
+use super::{ExternalBroadPhase, PairRange};
 use crate::collision::broad_phase::leaf::Leaf;
 use crate::collision::filter::CollisionFilter;
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
@@ -32,7 +32,7 @@ pub struct PairSearch<'a> {
     pub paths: &'a [Vec<Vec4>; 2],
     pub stale: &'a [bool],
     pub filter: &'a CollisionFilter,
-    pub need: Need,
+    pub range: PairRange,
     /// The most that two leaves which meet may travel past each other, in edge lengths. Faster
     /// leaves are reported in [`PairCache::excess_travel`], and their pairs are not listed.
     pub max_travel: f32,
@@ -63,7 +63,7 @@ kernel!(
     ) {
         let Leaves { surfaces, sweeps } = search.leaves;
         cache.excess_travel = 0.0;
-        if search.need == Need::Gap {
+        if search.range == PairRange::Gap {
             cache.pairs.remove_marked(simd, search.stale);
         }
         let mut hits = [0; MAX_HITS];
@@ -103,13 +103,13 @@ kernel!(
                 let travel = sweep.sphere.travel().distance(other.sweep.sphere.travel());
                 let rounding =
                     ROUNDING_F32 * (sweep.sphere.radius + other.sweep.sphere.radius + travel);
-                let reach = search.need.distance(template.gap)
-                    + template.core
+                let reach = search.range.distance(template.gap)
+                    + template.radius
                     + leaf.skin
                     + other.leaf.skin
                     + 4.0 * rounding;
                 let edge = leaf.skin.max(other.leaf.skin) / SKIN_OF_EDGE;
-                let edges = travel / edge.max(template.gap).max(EDGE_OF_RADIUS * template.core);
+                let edges = travel / edge.max(template.gap).max(EDGE_OF_RADIUS * template.radius);
                 if edges > search.max_travel {
                     if probe.may_meet(other, reach) {
                         cache.excess_travel = cache.excess_travel.max(edges);
@@ -140,7 +140,7 @@ fn pair_template(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
     Pair {
         vertices: [0; 4],
         gap,
-        core: ours.core() + theirs.core(),
+        radius: ours.radius() + theirs.radius(),
         friction: (ours.friction * theirs.friction).sqrt(),
         flags: if first.body == second.body { Pair::SELF } else { 0 },
     }
@@ -161,17 +161,17 @@ fn cull_candidates<S: Simd>(simd: S, cache: &mut PairCache, search: &PairSearch)
         let (start, [a, b, c, d]) = MinkowskiDifferences::gather(simd, batch, &search.paths[0]);
         let (end, _) = MinkowskiDifferences::gather(simd, batch, &search.paths[1]);
         let skins = start.is_face.select(a + b.max(c).max(d), a.max(b) + c.max(d));
-        let clearance = start.clearance(simd, &end) - load(simd, &batch.core) - skins;
+        let clearance = start.clearance(simd, &end) - load(simd, &batch.radius) - skins;
         let mut gap = load(simd, &batch.gap);
         let is_self = flagged(simd, batch, Pair::SELF);
-        if (clearance.simd_le(search.need.distance(gap)) & is_self).any_true() {
+        if (clearance.simd_le(search.range.distance(gap)) & is_self).any_true() {
             let (rest, pieces) =
                 MinkowskiDifferences::gather(simd, batch, &search.leaves.surfaces.rest);
             let (within, across) = (splat(simd, GAP_OF_REST), splat(simd, SEAM_GAP_OF_REST));
             let fraction = pieces[0].simd_eq(pieces[3]).select(within, across);
             gap = is_self.select(gap.min(fraction * rest.nearest(simd).distance), gap);
         }
-        let mut near = lanes & !clearance.simd_gt(search.need.distance(gap)).to_bitmask() as u32;
+        let mut near = lanes & !clearance.simd_gt(search.range.distance(gap)).to_bitmask() as u32;
         let mut kept = Batch { gap: gap.to_array(), ..*batch };
         if !search.filter.is_idle() {
             near = search.filter.apply(&mut kept, &batch.gap, near);

@@ -113,11 +113,16 @@ mod tests {
     use super::*;
     use crate::collision::Layers;
     use crate::collision::broad_phase::tests::sheets;
-    use crate::collision::surfaces::Kind;
+    use crate::collision::surfaces::BodyKind;
 
     /// A vertex of the first sheet, which has the vertices below 81, and a face of the second.
-    const BETWEEN: Pair =
-        Pair { vertices: [0, 81, 82, 90], gap: 0.004, core: 0.0, friction: 0.5, flags: Pair::FACE };
+    const BETWEEN: Pair = Pair {
+        vertices: [0, 81, 82, 90],
+        gap: 0.004,
+        radius: 0.0,
+        friction: 0.5,
+        flags: Pair::FACE,
+    };
     /// Two edges of the first sheet.
     const WITHIN: Pair = Pair { vertices: [0, 1, 9, 10], flags: Pair::SELF, ..BETWEEN };
 
@@ -159,7 +164,7 @@ mod tests {
     fn only_cloth_against_cloth_may_have_no_gap() {
         assert_eq!(defect(Pair { gap: 0.0, ..WITHIN }), None);
         let to_collider =
-            defect_with(&[Pair { gap: 0.0, ..BETWEEN }], |it| it.bodies[1].kind = Kind::Shell);
+            defect_with(&[Pair { gap: 0.0, ..BETWEEN }], |it| it.bodies[1].kind = BodyKind::Mesh);
         assert_eq!(to_collider, Some(PairDefect::Gap));
     }
 
@@ -174,10 +179,12 @@ mod tests {
 
     #[test]
     fn a_pair_that_layers_or_groups_forbid_is_refused() {
-        let kind = Kind::Cloth { thickness: 0.01, self_collision: false };
+        let kind = BodyKind::Cloth { thickness: 0.01, self_collision: false };
         let defects = [
             defect_with(&[BETWEEN], |it| it.bodies[1].layers = Layers::new(1, 0)),
-            defect_with(&[BETWEEN], |it| it.bodies.iter_mut().for_each(|b| b.kind = Kind::Shell)),
+            defect_with(&[BETWEEN], |it| {
+                it.bodies.iter_mut().for_each(|b| b.kind = BodyKind::Mesh)
+            }),
             defect_with(&[WITHIN], |it| it.bodies[0].kind = kind),
         ];
         assert_eq!(defects, [Some(PairDefect::CannotCollide); 3]);

@@ -138,7 +138,7 @@ fn checksum(children: impl Iterator<Item = u32>) -> u64 {
 mod tests {
     use super::*;
     use crate::collision::broad_phase::tests::sheets;
-    use crate::collision::broad_phase::{BroadPhase, Need};
+    use crate::collision::broad_phase::{BroadPhase, PairRange};
 
     /// The defect of the tree over two sheets after `corrupt`. Its node 0 has only leaves.
     fn defect_after(corrupt: impl FnOnce(&mut BroadPhase)) -> Option<TreeDefect> {
@@ -154,7 +154,7 @@ mod tests {
             let [start, end] = [1.0, 2.0].map(|scale| {
                 Vec::from_iter(rest.iter().map(|&at| scale * at + Vec4::ONE.with_w(0.0) * distance))
             });
-            broad_phase.update(&start, &end, Need::Gap, f32::INFINITY).unwrap();
+            broad_phase.update(&start, &end, PairRange::Gap, f32::INFINITY).unwrap();
             assert_eq!(broad_phase.tree.validate(broad_phase.leaves(), &broad_phase.paths), Ok(()));
             assert_eq!(broad_phase.tree.validate_reachability(broad_phase.leaves()), Ok(()));
         }

@@ -35,7 +35,7 @@ struct Candidate {
 }
 
 #[derive(Clone)]
-pub struct Tension {
+pub struct StrainLimitSelector {
     springs: Vec<SpringBatch>,
     /// The springs that each parallel task found.
     tasks: Vec<Vec<Candidate>>,
@@ -52,7 +52,7 @@ struct SpringBatch {
     regions: Lanes<u32>,
 }
 
-impl Tension {
+impl StrainLimitSelector {
     pub fn new(model: &ClothModel) -> Self {
         let springs: Vec<_> = model.structural_springs().collect();
         let regions = regions_of(model, &springs);

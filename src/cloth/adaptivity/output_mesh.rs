@@ -7,14 +7,14 @@ use super::Hierarchy;
 use crate::geometry::{Mesh, Uvs};
 
 #[derive(Clone)]
-pub struct Outline {
+pub struct OutputMesh {
     /// The vertices of the given mesh come first, in their order.
     pub mesh: Mesh,
     /// The vertex id of each vertex. The vertices on both sides of a welded seam share one id.
-    pub names: Vec<u32>,
+    pub vertex_ids: Vec<u32>,
 }
 
-impl Outline {
+impl OutputMesh {
     /// The roots of `hierarchy` are the `sound` triangles of `given`, whose vertices have the
     /// vertex `ids`.
     pub fn new(given: &Mesh, sound: &[usize], mut ids: Vec<u32>, hierarchy: &Hierarchy) -> Self {
@@ -33,7 +33,7 @@ impl Outline {
             let (points, triangles) = subdivide(&uvs.points, &uvs.triangles, sound, hierarchy);
             Uvs::new(points, triangles)
         });
-        Self { mesh, names: ids }
+        Self { mesh, vertex_ids: ids }
     }
 }
 
