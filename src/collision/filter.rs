@@ -7,6 +7,7 @@
 
 use super::pair::{Batch, Pair};
 use super::surfaces::Surfaces;
+use crate::geometry::index::BodyIndex;
 use crate::simd::set_lanes;
 
 /// The edges and faces at this vertex pass through cloth that has this bit too.
@@ -26,8 +27,8 @@ const FIRST_BODY: u32 = 6;
 
 /// The bit that lets the edges and faces at a vertex pass through the collider `body`. There are 26
 /// such bits, so bodies whose indices differ by 26 share one.
-pub fn body_bit(body: u32) -> u32 {
-    1 << (FIRST_BODY + body % (u32::BITS - FIRST_BODY))
+pub fn body_bit(body: BodyIndex) -> u32 {
+    1 << (FIRST_BODY + body.raw() % (u32::BITS - FIRST_BODY))
 }
 
 #[derive(Clone)]
@@ -51,8 +52,8 @@ pub struct CollisionFilter {
 impl CollisionFilter {
     pub fn new(surfaces: &Surfaces) -> Self {
         let mut marks = vec![0; surfaces.rest.len()];
-        for (number, body) in surfaces.bodies.iter().enumerate().filter(|x| !x.1.is_cloth()) {
-            marks[body.vertices.clone()].fill(COLLIDER | body_bit(number as u32));
+        for (number, body) in BodyIndex::enumerate(&surfaces.bodies).filter(|x| !x.1.is_cloth()) {
+            marks[body.vertices.clone()].fill(COLLIDER | body_bit(number));
         }
         Self {
             marks,

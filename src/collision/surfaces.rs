@@ -6,6 +6,7 @@ use glam::Vec4;
 
 use super::Layers;
 use super::broad_phase::leaf::{Leaf, build_leaves};
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{GAP_OF_CAPSULE, SKIN_OF_EDGE};
 
 /// One cloth or one collider.
@@ -89,7 +90,7 @@ impl Surfaces {
 
     /// Adds a body. A sphere, a capsule or a half-space has no `triangles`.
     pub fn add(&mut self, body: Body, triangles: &[[u32; 3]]) {
-        let number = self.bodies.len() as u32;
+        let number = BodyIndex::new(self.bodies.len());
         if let BodyKind::Cloth { .. } = body.kind {
             self.measure_skins(&body, triangles);
         }
@@ -108,12 +109,12 @@ impl Surfaces {
 
     /// Appends the vertices and the bodies of `other`. Its leaves are renumbered, not rebuilt.
     pub fn append(&mut self, other: &Self) {
-        let (first, shift) = (self.bodies.len() as u32, self.rest.len() as u32);
+        let (first, shift) = (self.bodies.len(), self.rest.len() as u32);
         self.rest.extend(other.rest.iter().map(|at| at.with_w(at.w + shift as f32)));
         self.skins.extend(&other.skins);
         self.leaves.extend(other.leaves.iter().map(|leaf| Leaf {
             vertices: leaf.vertices.map(|vertex| vertex + shift),
-            body: leaf.body + first,
+            body: BodyIndex::new(first + leaf.body.index()),
             piece: leaf.piece + shift,
             ..leaf.clone()
         }));
@@ -138,19 +139,18 @@ impl Surfaces {
 
     /// Whether the layers of two bodies let them collide. Layers have no say within one body.
     #[inline]
-    pub fn may_collide(&self, first: u32, second: u32) -> bool {
-        first == second
-            || self.bodies[first as usize].layers.collides_with(self.bodies[second as usize].layers)
+    pub fn may_collide(&self, first: BodyIndex, second: BodyIndex) -> bool {
+        first == second || self.bodies[first].layers.collides_with(self.bodies[second].layers)
     }
 
     /// The number of the body that has `vertex`.
-    pub fn body_of(&self, vertex: u32) -> u32 {
-        self.bodies.partition_point(|body| body.vertices.end <= vertex as usize) as u32
+    pub fn body_of(&self, vertex: u32) -> BodyIndex {
+        BodyIndex::new(self.bodies.partition_point(|body| body.vertices.end <= vertex as usize))
     }
 
     /// The thickness of the body that has `vertex`.
     pub fn thickness_at(&self, vertex: u32) -> f32 {
-        self.bodies[self.body_of(vertex) as usize].thickness()
+        self.bodies[self.body_of(vertex)].thickness()
     }
 
     /// The greatest thickness of any cloth.
@@ -162,22 +162,23 @@ impl Surfaces {
     /// add up to at least their gap, their radii and their skins.
     #[inline(always)]
     pub(super) fn margin(&self, leaf: &Leaf, thickest: f32) -> f32 {
-        let body = &self.bodies[leaf.body as usize];
+        let body = &self.bodies[leaf.body];
         0.5 * if body.is_cloth() { body.thickness() } else { thickest } + body.radius() + leaf.skin
     }
 
     /// Two leaves of the same group never collide, unless it is [`NO_GROUP`](Self::NO_GROUP).
-    pub(super) fn group(&self, body: u32) -> u32 {
-        match self.bodies[body as usize].kind {
+    pub(super) fn group(&self, body: BodyIndex) -> u32 {
+        match self.bodies[body].kind {
             BodyKind::Cloth { self_collision: true, .. } => Self::NO_GROUP,
-            BodyKind::Cloth { .. } => body,
+            BodyKind::Cloth { .. } => body.raw(),
             _ => Self::COLLIDERS,
         }
     }
 
     /// Whether any two features can collide at all.
     pub(super) fn can_collide(&self) -> bool {
-        self.leaves.last().is_some_and(|leaf| leaf.body > 0) || self.group(0) == Self::NO_GROUP
+        self.leaves.last().is_some_and(|leaf| leaf.body > BodyIndex(0))
+            || self.group(BodyIndex(0)) == Self::NO_GROUP
     }
 
     /// Sets the skin of each vertex of `body` in proportion to the mean edge of its triangles.

@@ -8,6 +8,7 @@ pub(crate) mod crossing;
 #[cfg(any(feature = "geology", feature = "viewer"))]
 pub(crate) mod fill;
 mod incidence;
+pub(crate) mod index;
 mod mesh;
 pub(crate) mod noise;
 mod normals;

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::Island;
 use crate::cloth::{BodyId, Crossing};
 use crate::collision::response::StepMotion;
+use crate::geometry::index::BodyIndex;
 
 impl Island {
     /// All that is crossed now. A vertex behind a plane counts as one crossing.
@@ -17,10 +18,10 @@ impl Island {
             let [(_, particle), (other, _)] = [sides[0].min(sides[1]), sides[0].max(sides[1])];
             places.push((particle, other));
         }
-        for (body, cloth) in (0..).zip(&surfaces.bodies[..self.cloths.len()]) {
+        for (body, cloth) in BodyIndex::enumerate(&surfaces.bodies[..self.cloths.len()]) {
             let half_spaces = self.kinematics.half_spaces.iter();
             for half_space in half_spaces.filter(|it| surfaces.may_collide(body, it.body)) {
-                let particles = cloth.vertices.clone().zip(&self.cloths[body as usize].model.rest);
+                let particles = cloth.vertices.clone().zip(&self.cloths[body].model.rest);
                 let behind = particles.filter(|&(particle, rest)| {
                     rest.w > 0.0 && half_space.height(1, self.positions[particle]) < 0.0
                 });
@@ -47,11 +48,11 @@ impl Island {
     }
 
     /// One entry for each two bodies. Each of `places` is a particle of cloth and the other body.
-    fn grouped(&self, places: impl IntoIterator<Item = (u32, u32)>) -> Vec<Crossing> {
+    fn grouped(&self, places: impl IntoIterator<Item = (u32, BodyIndex)>) -> Vec<Crossing> {
         let mut found = BTreeMap::<(usize, BodyId), Crossing>::new();
         for (particle, other) in places {
             let Some((index, own)) = self.layout.cloth_of(particle) else { continue };
-            let (cloth, other) = (&self.cloths[index], self.bodies[other as usize]);
+            let (cloth, other) = (&self.cloths[index], self.bodies[other]);
             let (vertex, position) =
                 (cloth.vertex_of_particle(own), self.positions[particle as usize].truncate());
             found
@@ -80,7 +81,7 @@ impl Island {
             motion.end[index] = end;
             self.trial.velocities[index] = (end - motion.start[index]) / duration as f32;
             self.trial.offsets[index] = Default::default();
-            self.scratch.carried.push((index, pinch.host.obstacle.body()));
+            self.scratch.carried.push((index, pinch.host.obstacle.body().driver()));
         }
     }
 
@@ -89,7 +90,7 @@ impl Island {
         for &(index, host) in &self.scratch.carried {
             self.positions[index].w = if is_driven { 0.0 } else { self.trial.end[index].w };
             let cloth = self.broad_phase.surfaces().body_of(index as u32);
-            self.kinematics.driver_of[index] = if is_driven { host } else { cloth };
+            self.kinematics.driver_of[index] = if is_driven { host } else { cloth.driver() };
         }
     }
 }

@@ -9,6 +9,7 @@ use crate::cloth::solver::AnalyticCollider;
 use crate::cloth::trajectory::{Trajectory, turn_between};
 use crate::cloth::world::Key;
 use crate::collision::response::{Driver, HalfSpace};
+use crate::geometry::index::{BodyIndex, DriverIndex};
 
 #[derive(Clone, Default)]
 pub struct Kinematics {
@@ -17,7 +18,7 @@ pub struct Kinematics {
     /// The handle of each of those.
     pub keys: Vec<Key>,
     /// For each particle, the index of its driver. That of a free one is its cloth, which is still.
-    pub driver_of: Vec<u32>,
+    pub driver_of: Vec<DriverIndex>,
     /// For each pin, in the order of their drivers.
     pub(super) pins: Vec<PinnedParticles>,
     /// The rest describe the collision step being tried, which is this long, in s.
@@ -49,34 +50,38 @@ impl Island {
         let Self { kinematics: Kinematics { keys, driver_of, pins, drivers, .. }, layout, .. } =
             self;
         *keys = self.bodies.iter().map(|body| body.key()).collect();
-        driver_of.resize(layout.particle_count(), 0);
+        driver_of.resize(layout.particle_count(), DriverIndex(0));
         let cloths = layout.cloths.iter().map(|place| &place.particles);
-        (0..)
-            .zip(cloths.chain(&layout.colliders))
-            .for_each(|(body, own)| driver_of[own.clone()].fill(body));
+        BodyIndex::enumerate(cloths.chain(&layout.colliders))
+            .for_each(|(body, own)| driver_of[own.clone()].fill(body.driver()));
         pins.clear();
-        for (body, (cloth, place)) in (0..).zip(self.cloths.iter().zip(&layout.cloths)) {
+        for (body, (cloth, place)) in BodyIndex::enumerate(self.cloths.iter().zip(&layout.cloths)) {
+            let unpinned = body.driver();
             let (first, first_pin) = (place.particles.start as u32, pins.len());
             for pin in &cloth.attachments.pins {
                 let held = pin.vertex_ids.iter().zip(0..).filter(|it| !pin.is_overruled[it.1]);
                 let points =
                     held.map(|(&id, point)| (first + cloth.model.particles[id as usize], point));
                 pins.push(PinnedParticles { points: points.collect(), middles: Vec::new() });
-                pins[pins.len() - 1].particles().for_each(|it| driver_of[it] = keys.len() as u32);
+                pins[pins.len() - 1]
+                    .particles()
+                    .for_each(|it| driver_of[it] = DriverIndex::new(keys.len()));
                 keys.push(pin.id.0);
             }
             // A pin that holds both ends of an edge holds the finer vertices on it too.
             for own in cloth.lineage().filter(|_| pins.len() > first_pin).collect::<Vec<_>>() {
                 let [middle, a, b] = own.map(|particle| (first + particle) as usize);
-                if driver_of[a] == driver_of[b] && driver_of[a] != body && driver_of[middle] == body
+                if driver_of[a] == driver_of[b]
+                    && driver_of[a] != unpinned
+                    && driver_of[middle] == unpinned
                 {
                     driver_of[middle] = driver_of[a];
-                    let pin = driver_of[a] as usize - self.bodies.len();
+                    let pin = driver_of[a].index() - self.bodies.len();
                     pins[pin].middles.push(own.map(|particle| first + particle));
                 }
             }
             for (particle, rest) in place.particles.clone().zip(&cloth.model.rest) {
-                let is_free = driver_of[particle] == body;
+                let is_free = driver_of[particle] == unpinned;
                 self.positions[particle].w = if is_free { rest.w } else { 0.0 };
                 if !is_free {
                     self.residuals[particle] = Vec4::ZERO;
@@ -87,7 +92,7 @@ impl Island {
         }
         let grippers = self.cloths.iter().flat_map(|cloth| &cloth.attachments.grippers);
         for (particle, gripper) in layout.grippers.clone().zip(grippers) {
-            driver_of[particle] = keys.len() as u32;
+            driver_of[particle] = DriverIndex::new(keys.len());
             keys.push(gripper.id.0);
         }
         drivers.clear();
@@ -184,7 +189,7 @@ impl Island {
     pub(super) fn plan_drivers(&mut self, context: &Context, times: [f64; 2]) {
         let Self { kinematics, trial, positions, .. } = self;
         let (duration, fraction) = ((times[1] - times[0]) as f32, times[1] / context.dt);
-        let mut drive = |driver: usize,
+        let mut drive = |driver: DriverIndex,
                          trajectory: &Trajectory,
                          points: &mut dyn Iterator<Item = (u32, usize)>| {
             let [from, to] = times.map(|time| trajectory.pose_at(time, context.dt));
@@ -206,12 +211,13 @@ impl Island {
         for (index, (near, own)) in self.colliders.iter().zip(&self.layout.colliders).enumerate() {
             let trajectory = &context.colliders[&near.id].trajectory;
             let mut points = (own.start as u32..).zip(0..trajectory.points.len());
-            any_collider_moves |= drive(self.cloths.len() + index, trajectory, &mut points);
+            any_collider_moves |=
+                drive(BodyIndex::new(self.cloths.len() + index).driver(), trajectory, &mut points);
         }
         let pins =
             self.cloths.iter().flat_map(|cloth| &cloth.attachments.pins).zip(&kinematics.pins);
 
-        for (driver, (pin, own)) in (self.bodies.len()..).zip(pins) {
+        for (driver, (pin, own)) in (self.bodies.len()..).map(DriverIndex::new).zip(pins) {
             drive(driver, &pin.trajectory, &mut own.points.iter().copied());
         }
         for own in &kinematics.pins {
@@ -234,7 +240,7 @@ impl Island {
         let rate = if times[1] > times[0] { (times[1] - times[0]).recip() } else { 0.0 };
         half_spaces.clear();
         solids.clear();
-        for (body, near) in (self.cloths.len() as u32..).zip(&self.colliders) {
+        for (body, near) in (self.cloths.len()..).map(BodyIndex::new).zip(&self.colliders) {
             let collider = &context.colliders[&near.id];
             let (own, normal) = (collider.body(), collider.shape.plane_normal());
             if normal.is_none() && own.radius() == 0.0 {

@@ -20,6 +20,7 @@ use crate::cloth::{BodyId, StepStats};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::surfaces::Surfaces;
 use crate::collision::untangle::Untangler;
+use crate::geometry::index::BodyIndex;
 use crate::simd::Aligned;
 
 impl Island {
@@ -147,21 +148,23 @@ impl Island {
         let mut untangler = Untangler::default();
         untangler.is_torn = self.cloths.iter().any(|cloth| cloth.topology.splits() > 0);
         for source in sources {
-            let body = |old: u32| self.body_index(source.bodies[old as usize]);
+            let body = |old: BodyIndex| self.body_index(source.bodies[old]);
             let particle = |old: u32| {
                 let [from, to] = [source, &*self].map(|island| island.broad_phase.surfaces());
                 let old_body = from.body_of(old);
                 let (own, new_body) =
-                    (old - from.bodies[old_body as usize].vertices.start as u32, body(old_body)?);
-                let remodelled = self.cloths.get(new_body).and_then(|cloth| cloth.pending.as_ref());
+                    (old - from.bodies[old_body].vertices.start as u32, body(old_body)?);
+                let remodelled =
+                    self.cloths.get(new_body.index()).and_then(|cloth| cloth.pending.as_ref());
                 let own = remodelled.map_or(own, |state| state.new_of_old[own as usize]);
                 (own != IDLE).then(|| to.bodies[new_body].vertices.start as u32 + own)
             };
-            untangler.absorb(&source.untangler, particle, |old| body(old).map(|new| new as u32));
+            untangler.absorb(&source.untangler, particle, body);
         }
         if surveys {
             untangler.survey(&mut self.broad_phase, &self.positions);
-            let is_new = |body: u32| self.cloths.get(body as usize).is_some_and(|it| it.is_new);
+            let is_new =
+                |body: BodyIndex| self.cloths.get(body.index()).is_some_and(|it| it.is_new);
             untangler.tie_seams(&mut self.broad_phase, &self.positions, is_new);
         } else {
             untangler.resume(&mut self.broad_phase, &self.positions);
@@ -171,7 +174,9 @@ impl Island {
 }
 
 fn state_of<'a>(cloth: &'a ClothInstance, sources: &'a [Island]) -> StateView<'a> {
-    let held = |source: &'a Island| Some(source.state(source.body_index(BodyId::Cloth(cloth.id))?));
+    let held = |source: &'a Island| {
+        Some(source.state(source.body_index(BodyId::Cloth(cloth.id))?.index()))
+    };
     let pending = cloth.pending.as_ref().map(|state| state.view());
     pending.or_else(|| sources.iter().find_map(held)).expect("a cloth is new or has a source")
 }

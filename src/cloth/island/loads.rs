@@ -19,7 +19,7 @@ impl Island {
         // The solver was shown pinched particles as driven. What it did to them goes to their hosts.
         for &(particle, host) in &self.scratch.carried {
             let reaction = std::mem::take(&mut of_particles[particle]).truncate();
-            of_drivers[host as usize] += Wrench::at(place(particle), reaction.into());
+            of_drivers[host] += Wrench::at(place(particle), reaction.into());
         }
         let reactions = of_particles[..self.layout.cloth_particles()].iter().enumerate();
         for (particle, reaction) in reactions.filter(|(_, reaction)| **reaction != Vec4::ZERO) {
@@ -30,14 +30,14 @@ impl Island {
                 }
                 _ => (particle, reaction),
             };
-            of_drivers[driver_of[driven] as usize] += Wrench::at(place(particle), amount);
+            of_drivers[driver_of[driven]] += Wrench::at(place(particle), amount);
         }
         of_drivers.iter_mut().for_each(|sum| *sum = *sum * rate);
 
         for reaction in self.response.reactions() {
             let particle = reaction.vertex as usize;
             let impulse = -mass(particle) * response_rate * reaction.shift;
-            of_drivers[reaction.driver as usize] += Wrench::at(place(particle), impulse);
+            of_drivers[reaction.driver] += Wrench::at(place(particle), impulse);
         }
         // A pin also bears the weight and the inertia of the particles that it holds.
         for particle in self.kinematics.pins.iter().flat_map(|pin| pin.particles()) {
@@ -46,8 +46,7 @@ impl Island {
             let gained = (self.trial.velocities[particle] - self.velocities[particle]).truncate();
             if inverse_mass > 0.0 {
                 let impulse = (gravity * timing.duration() - gained) / inverse_mass;
-                of_drivers[driver_of[particle] as usize] +=
-                    Wrench::at(place(particle), impulse.into());
+                of_drivers[driver_of[particle]] += Wrench::at(place(particle), impulse.into());
             }
         }
     }

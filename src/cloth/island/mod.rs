@@ -35,6 +35,7 @@ use crate::collision::broad_phase::BroadPhase;
 use crate::collision::response::Response;
 use crate::collision::untangle::Untangler;
 use crate::geometry::Bounds;
+use crate::geometry::index::{BodyIndex, DriverIndex};
 use crate::simd::Aligned;
 
 #[derive(Clone)]
@@ -102,7 +103,7 @@ struct Scratch {
     coloring: GraphColoring<StrainLimit>,
     reactions: Reactions,
     /// Each pinched particle that rides with a collider in this step, and the body of that collider.
-    carried: Vec<(usize, u32)>,
+    carried: Vec<(usize, DriverIndex)>,
 }
 
 impl Island {
@@ -111,8 +112,8 @@ impl Island {
     }
 
     /// The index of `body` in the broad phase.
-    pub fn body_index(&self, body: BodyId) -> Option<usize> {
-        self.bodies.binary_search(&body).ok()
+    pub fn body_index(&self, body: BodyId) -> Option<BodyIndex> {
+        self.bodies.binary_search(&body).ok().map(BodyIndex::new)
     }
 
     /// The particles of the cloth at `index`, with their padding.

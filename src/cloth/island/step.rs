@@ -231,7 +231,7 @@ impl Island {
         let state = State { offsets, velocities, reactions };
         self.solver.solve(&input, state, &mut self.stats)?;
         self.trial.apply_offsets(&self.positions).map_err(|particle| {
-            let body = self.broad_phase.surfaces().body_of(particle as u32) as usize;
+            let body = self.broad_phase.surfaces().body_of(particle as u32).index();
             Setback::Fault(Fault::NotFinite(*self.bodies.get(body).unwrap_or(&self.bodies[0])))
         })
     }

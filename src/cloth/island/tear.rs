@@ -6,6 +6,7 @@ use crate::cloth::context::Context;
 use crate::cloth::instance::Remodelled;
 use crate::cloth::tearing::SplitVertex;
 use crate::collision::broad_phase::{BroadPhase, Crossing};
+use crate::geometry::index::BodyIndex;
 
 /// A spring at a tear gives way at this fraction of the strain, so tears run before new ones start.
 const FRAYED: f32 = 0.7;
@@ -85,8 +86,8 @@ impl Island {
                 own.start + self.cloths[index].model.particles[part.original_id as usize] as usize;
             let (at, before) = (positions[particle], self.positions[original]);
             let half_spaces = self.kinematics.half_spaces.iter();
-            let mut half_spaces =
-                half_spaces.filter(|it| broad_phase.surfaces().may_collide(index as u32, it.body));
+            let mut half_spaces = half_spaces
+                .filter(|it| broad_phase.surfaces().may_collide(BodyIndex::new(index), it.body));
             half_spaces.any(|it| it.height(1, at) <= 0.0 && it.height(1, before) > 0.0)
                 || is_worse
                     && crossings

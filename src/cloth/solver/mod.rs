@@ -37,6 +37,7 @@ use super::model::{
 };
 use crate::collision::Layers;
 use crate::collision::broad_phase::BroadPhase;
+use crate::geometry::index::{BodyIndex, DriverIndex};
 use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
@@ -63,7 +64,7 @@ pub struct SolverInput<'a> {
     /// One for each cloth.
     pub materials: &'a [ContactMaterial],
     /// For each driven particle, the index of its driver.
-    pub driver_of: &'a [u32],
+    pub driver_of: &'a [DriverIndex],
     pub strain_limits: &'a Schedule<StrainLimit>,
     pub stitches: &'a Schedule<StitchConstraint>,
     /// In Pa, laid out as [`ClothPlacement::pressures`] says.
@@ -100,7 +101,7 @@ pub struct AnalyticCollider {
     /// The change of `axis` in a second.
     pub axis_rate: Vec3,
     /// The index of its collider among the bodies.
-    pub body: u32,
+    pub body: BodyIndex,
     /// The angular velocity, in rad/s.
     pub spin: Vec3,
     pub padding: u32,

@@ -9,6 +9,7 @@ use crate::cloth::island::Island;
 use crate::cloth::seam::{SeamInstance, loose_edges};
 use crate::cloth::setup::validate::{check_friction, check_join};
 use crate::cloth::{Cloth, Fabric, Layers, Pose, Seam, Sewing};
+use crate::geometry::index::BodyIndex;
 use crate::geometry::{Mesh, Stitch};
 
 impl World {
@@ -83,7 +84,7 @@ impl World {
             let (island, index) = self.locate(cloth)?;
             let island = &mut self.islands[island];
             island.cloths[index].def.fabric = fabric;
-            island.broad_phase.set_friction(index as u32, fabric.friction);
+            island.broad_phase.set_friction(BodyIndex::new(index), fabric.friction);
             island.disturb();
         }
         Ok(())

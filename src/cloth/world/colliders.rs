@@ -8,6 +8,7 @@ use crate::cloth::collider::ColliderInstance;
 use crate::cloth::island::Island;
 use crate::cloth::setup::validate::{check_friction, check_shape};
 use crate::cloth::{Layers, Pose};
+use crate::geometry::index::BodyIndex;
 
 impl World {
     /// Adds a collider. No cloth is rebuilt. Cloth that it starts inside of is pushed out.
@@ -108,7 +109,7 @@ impl World {
             != friction
         {
             for (island, body) in self.islands_with(collider) {
-                island.broad_phase.set_friction(body as u32, friction);
+                island.broad_phase.set_friction(body, friction);
                 island.disturb();
             }
         }
@@ -157,7 +158,10 @@ impl World {
     }
 
     /// Each island that has `collider`, with the index of its body there.
-    fn islands_with(&mut self, collider: ColliderId) -> impl Iterator<Item = (&mut Island, usize)> {
+    fn islands_with(
+        &mut self,
+        collider: ColliderId,
+    ) -> impl Iterator<Item = (&mut Island, BodyIndex)> {
         let body = BodyId::Collider(collider);
         self.islands.iter_mut().filter_map(move |it| it.body_index(body).map(|index| (it, index)))
     }

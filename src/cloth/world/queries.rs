@@ -216,8 +216,7 @@ fn add_pair_contacts(island: &Island, contacts: &mut Vec<Contact>) {
             let (index, particle) = island.layout.cloth_of(vertices[own])?;
             Some(Contact {
                 cloth: island.cloths[index].id,
-                other: island.bodies
-                    [island.broad_phase.surfaces().body_of(vertices[other]) as usize],
+                other: island.bodies[island.broad_phase.surfaces().body_of(vertices[other])],
                 vertex: island.cloths[index].vertex_of_particle(particle),
                 position: points[own],
                 other_position: points[other],
@@ -238,7 +237,7 @@ fn add_solid_contacts(island: &Island, contacts: &mut Vec<Contact>) {
                 if position.distance(other_position) < TOUCHING * cloth.def.fabric.thickness {
                     contacts.push(Contact {
                         cloth: cloth.id,
-                        other: island.bodies[solid.body as usize],
+                        other: island.bodies[solid.body],
                         vertex: cloth.vertex_of_particle(particle),
                         position,
                         other_position,

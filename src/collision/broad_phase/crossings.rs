@@ -8,6 +8,7 @@ use crate::collision::broad_phase::leaf::Leaf;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
 use crate::geometry::crossing::edge_meets_triangle;
+use crate::geometry::index::BodyIndex;
 use crate::simd::*;
 
 /// An edge that intersects a triangle, or the axis of a sphere or capsule that a triangle
@@ -17,7 +18,7 @@ pub struct Crossing {
     pub edge: [u32; 2],
     pub triangle: [u32; 3],
     /// The body of the edge, and the body of the triangle.
-    pub bodies: [u32; 2],
+    pub bodies: [BodyIndex; 2],
 }
 
 impl Crossing {
@@ -36,7 +37,7 @@ impl BroadPhase {
         is_suspect: &(dyn Fn(u32) -> bool + Sync),
     ) -> Vec<Crossing> {
         let (surfaces, tree) = (&self.surfaces, &self.tree);
-        let kind = |leaf: &Leaf| surfaces.bodies[leaf.body as usize].kind;
+        let kind = |leaf: &Leaf| surfaces.bodies[leaf.body].kind;
         let search = |neighbours: &mut Vec<u32>, index: usize| {
             let (leaf, mut found) = (&surfaces.leaves[index], Vec::new());
             let is_cloth = matches!(kind(leaf), BodyKind::Cloth { .. });
@@ -80,7 +81,7 @@ impl BroadPhase {
     /// leaves first. Each visit returns the reach for the rest of the search.
     pub fn visit_near(
         &self,
-        body: u32,
+        body: BodyIndex,
         point: DVec3,
         mut reach: f32,
         visit: &mut dyn FnMut([u32; 3]) -> f32,

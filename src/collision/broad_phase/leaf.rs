@@ -9,6 +9,7 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use crate::geometry::Incidence;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::sphere::{Support, minimal_sphere};
 use crate::geometry::split::sort_into_runs;
 use crate::simd::{LANES, Lanes, first_lanes};
@@ -32,7 +33,7 @@ pub struct Leaf {
     pub owned_vertices: u32,
     /// The support points of the minimal bounding sphere of the rest shape.
     pub support: Support,
-    pub body: u32,
+    pub body: BodyIndex,
     /// The greatest skin of its vertices.
     pub skin: f32,
     /// The connected component that the leaf belongs to.

@@ -37,6 +37,7 @@ use super::filter::CollisionFilter;
 use super::pair::Pairs;
 use super::surfaces::Surfaces;
 use crate::SimulationError;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
@@ -154,8 +155,8 @@ impl BroadPhase {
 
     /// Sets the friction of a body. Pairs hold a copy of the friction, so the next update finds the
     /// body's pairs again.
-    pub fn set_friction(&mut self, body: u32, friction: f32) {
-        let body = &mut self.surfaces.bodies[body as usize];
+    pub fn set_friction(&mut self, body: BodyIndex, friction: f32) {
+        let body = &mut self.surfaces.bodies[body];
         body.friction = friction;
         self.stale[body.vertices.clone()].fill(true);
     }

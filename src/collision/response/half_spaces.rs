@@ -12,6 +12,7 @@ use super::{Reaction, Response, StepMotion};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::THROUGH_HALF_SPACES;
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::TOUCH;
 
 /// The fewest vertices of one task.
@@ -24,7 +25,7 @@ pub struct HalfSpace {
     pub normals: [DVec3; 2],
     pub friction: f32,
     /// The index of its collider among the bodies.
-    pub body: u32,
+    pub body: BodyIndex,
 }
 
 impl HalfSpace {
@@ -56,7 +57,7 @@ impl Response {
         let surfaces = broad_phase.surfaces();
         self.half_space_impacts.clear();
         for (index, half_space) in motion.half_spaces.iter().enumerate() {
-            let layers = surfaces.bodies[half_space.body as usize].layers;
+            let layers = surfaces.bodies[half_space.body].layers;
             let cloths = surfaces.bodies.iter().filter(|body| body.is_cloth());
             for body in cloths.filter(|body| body.layers.collides_with(layers)) {
                 let is_impact = |&vertex: &usize| {
@@ -76,18 +77,18 @@ impl Response {
     pub(super) fn push_out_of_half_spaces(&mut self, surfaces: &Surfaces, motion: &mut StepMotion) {
         for &(vertex, half_space) in &self.half_space_impacts {
             let (half_space, index) = (motion.half_spaces[half_space], vertex as usize);
-            let body = &surfaces.bodies[surfaces.body_of(vertex) as usize];
+            let body = &surfaces.bodies[surfaces.body_of(vertex)];
             let start_height = half_space.start_height_of_impact(motion, index, body.thickness());
             let Some(distance) = start_height.filter(|_| motion.is_free(vertex)) else { continue };
             let [start, end] = [motion.start[index], motion.end[index]];
-            let carried = motion.drivers[half_space.body as usize].motion;
+            let carried = motion.drivers[half_space.body.driver()].motion;
             let slip =
                 end.truncate().as_dvec3() - carried.transform_point3(start.truncate().into());
             let depth = target_separation(body.thickness(), distance) - half_space.height(1, end);
             let friction = (body.friction * half_space.friction).sqrt();
             let shift = correction(half_space.normals[1], depth, slip, friction);
             motion.shift(vertex, shift);
-            self.reactions.push(Reaction { driver: half_space.body, vertex, shift });
+            self.reactions.push(Reaction { driver: half_space.body.driver(), vertex, shift });
         }
     }
 }

@@ -12,6 +12,7 @@ use glam::{DAffine3, DVec4};
 
 use super::{Reaction, Response, StepMotion};
 use crate::geometry::DisjointSets;
+use crate::geometry::index::DriverIndex;
 
 /// How a zone moves. When two zones merge, the later variant wins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -33,7 +34,7 @@ enum ZoneMode {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Carrier {
     /// The frame of this driver.
-    Frame(u32),
+    Frame(DriverIndex),
     /// This vertex of a driver that deforms.
     Vertex(u32),
 }
@@ -41,16 +42,12 @@ enum Carrier {
 impl Carrier {
     fn of(vertex: u32, motion: &StepMotion) -> Self {
         let driver = motion.driver_of[vertex as usize];
-        if motion.drivers[driver as usize].is_deforming {
-            Self::Vertex(vertex)
-        } else {
-            Self::Frame(driver)
-        }
+        if motion.drivers[driver].is_deforming { Self::Vertex(vertex) } else { Self::Frame(driver) }
     }
 
     fn motion(self, motion: &StepMotion) -> DAffine3 {
         match self {
-            Self::Frame(driver) => motion.drivers[driver as usize].motion,
+            Self::Frame(driver) => motion.drivers[driver].motion,
             Self::Vertex(vertex) => DAffine3::from_translation(motion.travel(vertex)),
         }
     }
@@ -60,7 +57,7 @@ impl Carrier {
 struct Zone {
     mode: ZoneMode,
     /// The driver that the zone met last, which receives the reaction.
-    driver: Option<u32>,
+    driver: Option<DriverIndex>,
     /// Whether this round has changed the zone.
     has_changed: bool,
     /// The mass-weighted sum of its vertices' displacements, with their total mass in w.
@@ -89,7 +86,12 @@ impl ImpactZones {
 
     /// Merges the free `vertices` into one zone, which follows the driven `vertices` and
     /// `half_space_driver`, if there are any.
-    fn join(&mut self, vertices: &[u32], half_space_driver: Option<u32>, motion: &StepMotion) {
+    fn join(
+        &mut self,
+        vertices: &[u32],
+        half_space_driver: Option<DriverIndex>,
+        motion: &StepMotion,
+    ) {
         let driven = vertices.iter().filter(|&&vertex| !motion.is_free(vertex));
         let carriers = driven
             .map(|&vertex| Carrier::of(vertex, motion))
@@ -183,7 +185,7 @@ impl Response {
             zones.join(&impact.pair.vertices, None, motion);
         }
         for &(vertex, index) in &self.half_space_impacts {
-            zones.join(&[vertex], Some(motion.half_spaces[index].body), motion);
+            zones.join(&[vertex], Some(motion.half_spaces[index].body.driver()), motion);
         }
         zones.move_changed(motion, skins, &mut self.suspects, &mut self.reactions)
     }

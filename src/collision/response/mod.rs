@@ -23,6 +23,7 @@ pub use self::pinch::{Anchor, ColliderPress, Obstacle, PinchAttachment};
 use super::broad_phase::{BroadPhase, TooFast};
 
 use crate::events::EventQueue;
+use crate::geometry::index::DriverIndex;
 use crate::geometry::tolerance::DEEP_OF_SKIN;
 
 /// The number of rounds of impulses before impact zones take over.
@@ -52,7 +53,7 @@ impl From<TooFast> for StepRejection {
 /// A correction that a collider or a pin made to the end of a free vertex's path.
 #[derive(Debug, Clone, Copy)]
 pub struct Reaction {
-    pub driver: u32,
+    pub driver: DriverIndex,
     pub vertex: u32,
     pub shift: DVec3,
 }

@@ -7,6 +7,7 @@ use super::HalfSpace;
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Bounds;
+use crate::geometry::index::{BodyIndex, DriverIndex};
 
 /// The vertices of one task.
 const VERTICES_PER_TASK: usize = 1024;
@@ -20,7 +21,7 @@ pub struct StepMotion<'a> {
     /// of its body. The drivers of pins and grippers follow.
     pub drivers: &'a [Driver],
     /// For each driven vertex, its index in `drivers`.
-    pub driver_of: &'a [u32],
+    pub driver_of: &'a [DriverIndex],
     /// For each cloth, the box that it must end in. With none, cloth may go anywhere.
     pub envelopes: &'a [Bounds],
 }
@@ -51,14 +52,14 @@ impl StepMotion<'_> {
     /// The driver of the collider that has one of `vertices`, or else of a pin that holds one. The
     /// particles of colliders come after those of cloth, so it is the driver of the highest driven
     /// vertex.
-    pub(super) fn driver_among(&self, vertices: &[u32]) -> Option<u32> {
+    pub(super) fn driver_among(&self, vertices: &[u32]) -> Option<DriverIndex> {
         let driven = vertices.iter().filter(|&&vertex| !self.is_free(vertex)).max()?;
         Some(self.driver_of[*driven as usize])
     }
 
     pub(super) fn any_collider_moves(&self, surfaces: &Surfaces) -> bool {
         let mut colliders = surfaces.bodies.iter().filter(|body| !body.is_cloth());
-        let moves = |body: u32| self.drivers[body as usize].motion != DAffine3::IDENTITY;
+        let moves = |body: BodyIndex| self.drivers[body.driver()].motion != DAffine3::IDENTITY;
         colliders.any(|body| self.start[body.vertices.clone()] != self.end[body.vertices.clone()])
             || self.half_spaces.iter().any(|half_space| moves(half_space.body))
     }

@@ -18,6 +18,7 @@ use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::{PINCHED, THROUGH_COLLIDER, THROUGH_HALF_SPACES, body_bit};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{PINCH_OF_GAP, ROUNDING_F32};
 
 /// Two normals count as parallel or opposed if their dot product exceeds this in magnitude.
@@ -32,18 +33,18 @@ const MIN_WEIGHT: f64 = 0.1;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum Obstacle {
-    HalfSpace(u32),
-    Body(u32),
+    HalfSpace(BodyIndex),
+    Body(BodyIndex),
 }
 
 impl Obstacle {
     /// The collider's index among the bodies, which is also the index of its driver.
-    pub fn body(self) -> u32 {
+    pub fn body(self) -> BodyIndex {
         let (Self::HalfSpace(body) | Self::Body(body)) = self;
         body
     }
 
-    pub fn body_mut(&mut self) -> &mut u32 {
+    pub fn body_mut(&mut self) -> &mut BodyIndex {
         let (Self::HalfSpace(body) | Self::Body(body)) = self;
         body
     }
@@ -106,7 +107,7 @@ impl ColliderPress {
     }
 
     fn rigid_travel(&self, from: DVec3, motion: &StepMotion) -> DVec3 {
-        motion.drivers[self.obstacle.body() as usize].motion.transform_point3(from) - from
+        motion.drivers[self.obstacle.body().driver()].motion.transform_point3(from) - from
     }
 
     fn is_rigid(&self, vertex: u32, motion: &StepMotion) -> bool {
@@ -142,7 +143,7 @@ impl PinchAttachment {
     /// index. Neighbouring vertices must choose the same host, or they would be torn apart.
     fn new(vertex: u32, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
         presses.sort_by_key(|press| {
-            let moves = motion.drivers[press.obstacle.body() as usize].motion != DAffine3::IDENTITY
+            let moves = motion.drivers[press.obstacle.body().driver()].motion != DAffine3::IDENTITY
                 || press.travel(vertex, motion) != DVec3::ZERO;
             (matches!(press.obstacle, Obstacle::Body(_)), moves, press.obstacle.body())
         });
@@ -265,7 +266,8 @@ impl Response {
         for pinch in &pinches[known..] {
             let (vertex, before) = (pinch.vertex, motion.travel(pinch.vertex));
             motion.end[vertex as usize] = pinch.end(motion);
-            let (driver, shift) = (pinch.host.obstacle.body(), motion.travel(vertex) - before);
+            let (driver, shift) =
+                (pinch.host.obstacle.body().driver(), motion.travel(vertex) - before);
             self.reactions.push(Reaction { driver, vertex, shift });
         }
         pinches.len() > known

@@ -31,7 +31,7 @@ impl Adjacency {
         let (mut triangles, mut edges) = (Vec::new(), Vec::new());
         let mut is_solid = vec![false; surfaces.bodies.len()];
         for leaves in surfaces.leaves.chunk_by(|a, b| a.body == b.body) {
-            let (body, first) = (leaves[0].body as usize, triangles.len());
+            let (body, first) = (leaves[0].body, triangles.len());
             for leaf in leaves {
                 triangles.extend((0..leaf.triangle_count).map(|index| leaf.triangle(index)));
                 if surfaces.bodies[body].is_cloth() {

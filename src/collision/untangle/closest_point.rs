@@ -7,6 +7,7 @@ use super::adjacency::area;
 use crate::collision::response::Anchor;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::{Closest, Features};
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{TINY, TOUCH};
 
 /// Triangles whose distances differ by less than this fraction share the nearest point.
@@ -41,11 +42,11 @@ impl UntangleContext<'_> {
     /// The closest point to `vertex` on the collider `body`, or on one `patch` of that collider.
     pub fn closest_point(
         &self,
-        body: u32,
+        body: BodyIndex,
         vertex: u32,
         patch: Option<SurfacePatch>,
     ) -> Option<ClosestPoint> {
-        let (own, place) = (&self.surfaces().bodies[body as usize], self.point(vertex));
+        let (own, place) = (&self.surfaces().bodies[body], self.point(vertex));
         if let BodyKind::Capsule { radius } = own.kind {
             let ends = [own.vertices.start, own.vertices.end - 1].map(|end| end as u32);
             return Some(self.closest_point_on_capsule(ends, radius.into(), place));

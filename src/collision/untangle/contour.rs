@@ -21,6 +21,7 @@ use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH, THROUGH_CO
 use crate::collision::response::Anchor;
 use crate::geometry::DisjointSets;
 use crate::geometry::closest::Features;
+use crate::geometry::index::BodyIndex;
 
 /// A crossing that follows a flap takes its direction from the nearest of about this many samples
 /// along the contour.
@@ -102,7 +103,7 @@ impl UntanglePlan {
     pub fn minimize_contours(&mut self, context: &UntangleContext, crossings: &[Crossing]) {
         let filter = context.broad_phase.filter();
         for crossing in crossings {
-            let is_collider = |&body: &u32| !context.surfaces().bodies[body as usize].is_cloth();
+            let is_collider = |&body: &BodyIndex| !context.surfaces().bodies[body].is_cloth();
             let collider = crossing.bodies.into_iter().find(is_collider);
             for vertex in crossing.vertices().into_iter().filter(|&v| !filter.is_collider(v)) {
                 self.marks[vertex as usize] |= collider.map_or(CROSSES_CLOTH, body_bit);

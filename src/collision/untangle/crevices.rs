@@ -11,6 +11,7 @@ use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH};
 use crate::collision::response::HalfSpace;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_CREVICE, MIN_CREVICE_GAP, PINCHED_GAP};
 
 /// Collider surfaces are searched for within this fraction of the widest crevice.
@@ -43,7 +44,7 @@ pub struct Crevices {
     /// The vertices whose gaps are reduced.
     pub vertices: Vec<u32>,
     /// The spheres and capsules that are near any of those vertices.
-    pub capsules: Vec<u32>,
+    pub capsules: Vec<BodyIndex>,
     is_seen: Vec<bool>,
     /// For each vertex, the limit on its gap that remains from jamming. It is empty until a vertex
     /// jams.
@@ -130,7 +131,8 @@ impl Crevices {
         });
         self.nearby_surfaces.extend(planes.filter(|surface| surface.1.abs() < reach.into()));
         let known_capsules = self.capsules.len();
-        for (body, own) in (0..).zip(&surfaces.bodies).filter(|both| !both.1.is_cloth()) {
+        for (body, own) in BodyIndex::enumerate(&surfaces.bodies).filter(|both| !both.1.is_cloth())
+        {
             if !surfaces.may_collide(cloth, body) {
                 continue;
             }

@@ -12,6 +12,7 @@ use super::{UntangleContext, UntanglePlan};
 use crate::collision::broad_phase::Crossing;
 use crate::collision::filter::{PINCHED, THROUGH_COLLIDER, body_bit};
 use crate::collision::response::Anchor;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{GAP_AFTER_IMPACT, TOUCH};
 
 impl UntanglePlan {
@@ -20,7 +21,7 @@ impl UntanglePlan {
     pub fn expel(
         &mut self,
         context: &UntangleContext,
-        body: u32,
+        body: BodyIndex,
         crossings: &[Crossing],
         seeds: &[u32],
     ) {
@@ -46,7 +47,7 @@ impl UntanglePlan {
     fn expel_region(
         &mut self,
         context: &UntangleContext,
-        body: u32,
+        body: BodyIndex,
         seed: u32,
         is_seen: &mut [bool],
     ) {
@@ -76,7 +77,7 @@ impl UntanglePlan {
 }
 
 /// The vertices of the crossing's cloth feature, which is the one that does not belong to `body`.
-fn cloth_of(crossing: &Crossing, body: u32) -> &[u32] {
+fn cloth_of(crossing: &Crossing, body: BodyIndex) -> &[u32] {
     if crossing.bodies[0] == body { &crossing.triangle } else { &crossing.edge }
 }
 
@@ -100,9 +101,13 @@ fn expel_vertex(
 
 /// The separation that lifts a cloth feature with no embedded vertex off the surface that it
 /// crosses.
-fn expel_feature(context: &UntangleContext, body: u32, crossing: &Crossing) -> Option<Separation> {
+fn expel_feature(
+    context: &UntangleContext,
+    body: BodyIndex,
+    crossing: &Crossing,
+) -> Option<Separation> {
     let max_distance = context.skin(cloth_of(crossing, body)[0]);
-    if context.surfaces().bodies[body as usize].radius() > 0.0 {
+    if context.surfaces().bodies[body].radius() > 0.0 {
         let closest_points =
             crossing.triangle.map(|vertex| context.closest_point(body, vertex, None));
         let direction = closest_points

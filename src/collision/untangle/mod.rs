@@ -26,6 +26,7 @@ use super::broad_phase::{BroadPhase, Crossing};
 use super::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
 use super::response::{Obstacle, PinchAttachment, Response, StepMotion, StepRejection};
 use super::surfaces::{BodyKind, Surfaces};
+use crate::geometry::index::BodyIndex;
 
 /// When a step adds crossings, it is resolved again with the exclusions withdrawn at the new
 /// crossings. After this many attempts they are withdrawn everywhere.
@@ -65,7 +66,7 @@ struct UntanglePlan {
     marks: Vec<u32>,
     separations: Vec<Separation>,
     /// Each embedded vertex, as the solid body and the vertex inside it.
-    embedded: Vec<(u32, u32)>,
+    embedded: Vec<(BodyIndex, u32)>,
 }
 
 /// The geometry that a plan is made from.
@@ -104,10 +105,10 @@ impl Untangler {
         &mut self,
         old: &Self,
         vertex: impl Fn(u32) -> Option<u32>,
-        body: impl Fn(u32) -> Option<u32>,
+        body: impl Fn(BodyIndex) -> Option<BodyIndex>,
     ) {
         let renew = |own: &mut u32| vertex(*own).map(|number| *own = number).is_some();
-        let renew_body = |own: &mut u32| body(*own).map(|number| *own = number).is_some();
+        let renew_body = |own: &mut BodyIndex| body(*own).map(|number| *own = number).is_some();
         let (mut ties, mut pinches, mut embedded) =
             (old.ties.clone(), old.pinches.clone(), old.plan.embedded.clone());
         ties.retain_mut(|tie| tie.vertices.iter_mut().all(renew));
@@ -190,12 +191,14 @@ impl Untangler {
         &mut self,
         broad_phase: &mut BroadPhase,
         positions: &[Vec4],
-        is_new: impl Fn(u32) -> bool,
+        is_new: impl Fn(BodyIndex) -> bool,
     ) {
         let Some(adjacency) = &self.adjacency else { return };
         let context = UntangleContext { broad_phase, adjacency, positions };
         let known = self.ties.len();
-        for body in (0..broad_phase.surfaces().bodies.len() as u32).filter(|&body| is_new(body)) {
+        for body in
+            BodyIndex::range(0..broad_phase.surfaces().bodies.len()).filter(|&body| is_new(body))
+        {
             if self.crossings.iter().any(|crossing| crossing.bodies == [body; 2]) {
                 self.ties.extend(context.find_seams(body));
             }
@@ -234,7 +237,7 @@ impl Untangler {
     }
 
     /// Whether any cloth is in the collider `body`, or squeezed or pinched by it.
-    pub fn involves(&self, body: u32) -> bool {
+    pub fn involves(&self, body: BodyIndex) -> bool {
         self.crossings.iter().any(|crossing| crossing.bodies.contains(&body))
             || self.crevices.capsules.contains(&body)
             || self.pinches.iter().any(|pinch| pinch.intruder.obstacle == Obstacle::Body(body))
@@ -337,7 +340,7 @@ impl Untangler {
         &'a self,
         broad_phase: &'a BroadPhase,
     ) -> impl Iterator<Item = &'a Crossing> {
-        let is_cloth = |&body: &u32| broad_phase.surfaces().bodies[body as usize].is_cloth();
+        let is_cloth = |&body: &BodyIndex| broad_phase.surfaces().bodies[body].is_cloth();
         self.crossings.iter().filter(move |crossing| crossing.bodies.iter().all(is_cloth))
     }
 
@@ -359,7 +362,7 @@ impl Untangler {
 
     /// Releases the pinches that no longer hold, and spreads the others. It returns each released
     /// vertex with the body that the vertex may be inside.
-    fn release(&mut self, broad_phase: &BroadPhase, motion: &StepMotion) -> Vec<(u32, u32)> {
+    fn release(&mut self, broad_phase: &BroadPhase, motion: &StepMotion) -> Vec<(BodyIndex, u32)> {
         let adjacency =
             self.adjacency.get_or_insert_with(|| Adjacency::new(broad_phase.surfaces()));
         let (context, mut released) =
@@ -381,7 +384,7 @@ impl Untangler {
         &mut self,
         broad_phase: &mut BroadPhase,
         positions: &[Vec4],
-        mut seeds: Vec<(u32, u32)>,
+        mut seeds: Vec<(BodyIndex, u32)>,
     ) {
         self.separations = Separations::default();
         seeds.append(&mut std::mem::take(&mut self.plan).embedded);
@@ -400,7 +403,7 @@ impl Untangler {
         self.pinches.iter().for_each(|pinch| plan.marks[pinch.vertex as usize] |= pinch.mark());
         let mut open = self.crossings.clone();
         for body in
-            (0..adjacency.is_solid.len() as u32).filter(|&body| adjacency.is_solid[body as usize])
+            BodyIndex::range(0..adjacency.is_solid.len()).filter(|&body| adjacency.is_solid[body])
         {
             let own: Vec<_> = open.extract_if(.., |one| one.bodies.contains(&body)).collect();
             let seeds: Vec<_> = seeds.iter().filter(|s| s.0 == body).map(|s| s.1).collect();

@@ -6,6 +6,7 @@
 use super::UntangleContext;
 use super::closest_point::{ClosestPoint, SurfacePatch};
 use crate::collision::response::{ColliderPress, HalfSpace, Obstacle, PinchAttachment};
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{PINCH_OF_GAP, RELEASE_OF_GAP};
 
 /// An open surface that has passed this far through cloth, in m, no longer pinches it.
@@ -60,7 +61,7 @@ impl UntangleContext<'_> {
                 let is_opposed = pinch.host.normal.dot(pinch.intruder.normal) < OPPOSED;
                 heights.into_iter().sum::<Option<f64>>().filter(|_| is_opposed)
             }
-            Obstacle::Body(body) if self.adjacency.is_solid[body as usize] => {
+            Obstacle::Body(body) if self.adjacency.is_solid[body] => {
                 self.closest_point(body, vertex, None).map(|closest_point| closest_point.height)
             }
             _ => self.height(vertex, &mut pinch.intruder, half_spaces),
@@ -90,10 +91,14 @@ impl UntangleContext<'_> {
 
     /// The height of `vertex` above the patch of `body` that made `press`. The contact point of
     /// `press` slides to the new closest point.
-    fn height_above_patch(&self, body: u32, vertex: u32, press: &mut ColliderPress) -> Option<f64> {
+    fn height_above_patch(
+        &self,
+        body: BodyIndex,
+        vertex: u32,
+        press: &mut ColliderPress,
+    ) -> Option<f64> {
         let front = self.adjacency.normal(&press.anchor?.vertices, self.positions);
-        let side =
-            if self.adjacency.is_solid[body as usize] { 1.0 } else { front.dot(press.normal) };
+        let side = if self.adjacency.is_solid[body] { 1.0 } else { front.dot(press.normal) };
         let patch = SurfacePatch { facing: press.normal, side: side.signum(), reach: MAX_DEPTH };
         let ClosestPoint { anchor, height, outward, normal } =
             self.closest_point(body, vertex, Some(patch))?;

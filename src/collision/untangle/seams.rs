@@ -9,6 +9,7 @@ use glam::DVec3;
 use super::separation::{Separation, vertex_anchor};
 use super::{UntangleContext, UntanglePlan};
 use crate::collision::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
+use crate::geometry::index::BodyIndex;
 use crate::geometry::tolerance::{SEAM_OF_SKIN, SEAM_WIDTH};
 
 /// Two borders face each other if the unit directions into their panels differ by more than this.
@@ -23,8 +24,8 @@ pub struct DistanceLimit {
 
 impl UntangleContext<'_> {
     /// Ties each vertex on a border of the cloth `body` to the other borders that it lies on.
-    pub fn find_seams(&self, body: u32) -> Vec<DistanceLimit> {
-        let own = &self.surfaces().bodies[body as usize].vertices;
+    pub fn find_seams(&self, body: BodyIndex) -> Vec<DistanceLimit> {
+        let own = &self.surfaces().bodies[body].vertices;
         let is_border = |edge: &&[u32; 2]| {
             own.contains(&(edge[0] as usize)) && self.adjacency.triangles_with(*edge).count() == 1
         };

@@ -3,6 +3,7 @@
 use glam::{DVec3, Vec4};
 
 use crate::cloth::solver::Wrench;
+use crate::geometry::index::DriverIndex;
 use crate::simd::*;
 
 /// Adds `direction·amount` to the reaction of each driven particle among `vertices`, unless
@@ -34,7 +35,7 @@ fn add_lanes(reactions: &mut [Vec4], vertices: &Slots, lanes: u32, [x, y, z]: &[
 pub struct ContactReactions<'a> {
     /// This slice and `driver_of` start at the region's first particle.
     pub base: &'a [Vec4],
-    pub driver_of: &'a [u32],
+    pub driver_of: &'a [DriverIndex],
     pub of_drivers: &'a mut [Wrench],
 }
 
@@ -55,7 +56,7 @@ impl ContactReactions<'_> {
             }
         }
         let impulse = impulse.truncate().as_dvec3();
-        self.of_drivers[self.driver_of[driven] as usize] +=
+        self.of_drivers[self.driver_of[driven]] +=
             Wrench { linear: share * impulse, angular: lever.cross(impulse) };
     }
 }

@@ -86,7 +86,7 @@ kernel!(
                 }
             }
             for ((solid, pose), [linear, angular]) in solids.iter().zip(&poses).zip(sums) {
-                if let Some(reaction) = reactions.get_mut(solid.body as usize) {
+                if let Some(reaction) = reactions.get_mut(solid.body.driver().index()) {
                     *reaction +=
                         Wrench::at((solid.point + pose.moved).into(), -linear.sum().as_dvec3());
                     reaction.angular -= angular.sum().as_dvec3();

@@ -215,8 +215,8 @@ impl GpuSolver {
                 .into_iter()
                 .filter(|&vertex| input.base[vertex as usize].w == 0.0)
                 .max();
-            pair.flags |=
-                driven.map_or(0, |vertex| input.driver_of[vertex as usize] + 1) << DRIVER_SHIFT;
+            pair.flags |= driven.map_or(0, |vertex| input.driver_of[vertex as usize].raw() + 1)
+                << DRIVER_SHIFT;
         }
     }
 

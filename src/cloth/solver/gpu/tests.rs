@@ -16,6 +16,7 @@ use crate::cloth::solver::cpu::{self, Group, RegionElements};
 use crate::cloth::solver::{AnalyticCollider, Reactions, StepTiming};
 use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::Mesh;
+use crate::geometry::index::DriverIndex;
 use crate::testing::Random;
 
 /// Twins may differ by this fraction of the greatest change that their stage makes.
@@ -89,7 +90,7 @@ struct Bench {
     model: ClothModel,
     layout: IslandLayout,
     materials: [ContactMaterial; 1],
-    driver_of: Vec<u32>,
+    driver_of: Vec<DriverIndex>,
     broad_phase: BroadPhase,
     timing: StepTiming,
     base: Vec<Vec4>,
@@ -164,7 +165,7 @@ impl Bench {
             broad_phase: BroadPhase::new(model.surfaces.clone(), &base),
             layout: IslandLayout::new(&[&model], &[], 0),
             materials: [ContactMaterial { thickness: 0.005, friction: 0.5, ..Default::default() }],
-            driver_of: vec![0; base.len()],
+            driver_of: vec![DriverIndex(0); base.len()],
             state: [offsets, previous, velocities, ahead],
             tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
             strain_limits: Schedule::new(

@@ -129,7 +129,7 @@ kernel!(
 /// The gap, radius, friction and flags that all pairs between two leaves start from.
 #[inline(always)]
 fn pair_template(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
-    let [ours, theirs] = [first, second].map(|leaf| &surfaces.bodies[leaf.body as usize]);
+    let [ours, theirs] = [first, second].map(|leaf| &surfaces.bodies[leaf.body]);
     let mut gap = ours.gap(theirs);
     let near = first.at_rest.w + second.at_rest.w + gap / GAP_OF_REST;
     if first.piece == second.piece

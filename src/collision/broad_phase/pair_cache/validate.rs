@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::PairCache;
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::BodyIndex;
 use crate::simd::set_lanes;
 
 /// A rest distance of zero may round to slightly less. The gap that follows from it may be
@@ -82,7 +83,8 @@ impl BodyPair {
     /// The bodies of two `vertices`, if they exist and may collide.
     fn of(vertices: [u32; 2], surfaces: &Surfaces) -> Result<Self, PairDefect> {
         let [first, second] = vertices.map(|vertex| surfaces.body_of(vertex));
-        let body = |index: u32| surfaces.bodies.get(index as usize).ok_or(PairDefect::VertexRange);
+        let body =
+            |body: BodyIndex| surfaces.bodies.get(body.index()).ok_or(PairDefect::VertexRange);
         let (ours, theirs) = (body(first)?, body(second)?);
         let group = surfaces.group(first);
         if !surfaces.may_collide(first, second)

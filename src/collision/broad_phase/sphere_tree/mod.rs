@@ -14,6 +14,7 @@ use glam::Vec3;
 
 use super::swept::{Paths, Sphere, SweptLeaf, point};
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::BodyIndex;
 use crate::geometry::sphere::{Support, minimal_sphere};
 use crate::geometry::split::{runs, sort_into_runs};
 use crate::geometry::tolerance::TINY;
@@ -66,7 +67,7 @@ impl SphereTree {
         let (mut roots, mut first) = (vec![None; leaves.surfaces.bodies.len()], 0);
         for body in leaves.surfaces.leaves.chunk_by(|a, b| a.body == b.body) {
             let root = tree.build_child(first..first + body.len(), &mut tree.nodes.len(), leaves);
-            roots[body[0].body as usize] = Some(root);
+            roots[body[0].body] = Some(root);
             first += body.len();
         }
         tree.items.extend(roots.iter().flatten());
@@ -123,8 +124,8 @@ impl SphereTree {
 
     /// Visits the leaves of `body` that may end the step within `reach` of `place`, the nearer ones
     /// first. A visit may shorten the reach.
-    pub fn visit_near(&self, body: u32, place: Vec3, reach: &mut f32, visit: &mut Visit) {
-        if let Some(root) = self.roots[body as usize] {
+    pub fn visit_near(&self, body: BodyIndex, place: Vec3, reach: &mut f32, visit: &mut Visit) {
+        if let Some(root) = self.roots[body] {
             self.descend(root, place, reach, visit);
         }
     }
