@@ -17,6 +17,7 @@ use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Pairs;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
+use crate::geometry::index::VertexId;
 use crate::simd::*;
 
 /// A kernel's name, its time for one item in ns, and that of a plain loop if there is one.
@@ -224,7 +225,7 @@ fn collisions() -> Vec<Row> {
     let following = time(count, || contacts.update_fast_contacts(&still, true));
     let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0));
     let middle = |cloth: usize| {
-        offsets[cloth * base.len() / 2 + models[cloth].particles[24 * 48 + 24] as usize].y
+        offsets[cloth * base.len() / 2 + models[cloth].particles[VertexId(24 * 48 + 24)] as usize].y
     };
     assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
     vec![

@@ -8,6 +8,7 @@ use glam::Vec3;
 
 use super::instance::ClothInstance;
 use super::{ClothId, Sewing};
+use crate::geometry::index::VertexId;
 use crate::geometry::weld::edges;
 use crate::geometry::{Mesh, Stitch};
 
@@ -28,7 +29,7 @@ pub(super) struct SeamInstance {
 #[derive(Clone, Copy)]
 pub(super) struct SewnStitch {
     /// The vertex that it starts from, and the ends of the edge that it ends on.
-    pub vertex_ids: [u32; 3],
+    pub vertex_ids: [VertexId; 3],
     pub along: f32,
     /// When it was sewn, in m.
     pub length: f32,
@@ -74,9 +75,9 @@ impl SeamInstance {
     ) -> Self {
         const SIDES: [usize; 3] = [0, 1, 1];
         let is_one_cloth = cloths[0].id == cloths[1].id;
-        let has_mass = |side: usize, id: u32| {
+        let has_mass = |side: usize, id: VertexId| {
             let model = &cloths[side].model;
-            model.rest[model.particles[id as usize] as usize].w > 0.0
+            model.rest[model.particles[id] as usize].w > 0.0
         };
         let mut ends = Vec::new();
         for stitch in stitches {
@@ -88,7 +89,7 @@ impl SeamInstance {
             }
         }
         add_middles(&mut ends, cloths);
-        let sewn = |(vertex_ids, along): ([u32; 3], f32)| {
+        let sewn = |(vertex_ids, along): ([VertexId; 3], f32)| {
             let place = |k: usize| {
                 positions[SIDES[k]][cloths[SIDES[k]].first_vertex(vertex_ids[k]) as usize]
             };
@@ -102,7 +103,7 @@ impl SeamInstance {
     }
 
     /// The ids of the vertices of `cloth` that it holds.
-    pub fn vertices_of(&self, cloth: ClothId) -> impl Iterator<Item = u32> {
+    pub fn vertices_of(&self, cloth: ClothId) -> impl Iterator<Item = VertexId> {
         let is_own = [0, 1, 1].map(|side| self.cloths[side] == cloth);
         let ids = self.stitches.iter().flat_map(move |it| it.vertex_ids.into_iter().zip(is_own));
         ids.filter_map(|(id, is_own)| is_own.then_some(id))
@@ -124,12 +125,12 @@ fn smoothstep(fraction: f64) -> f32 {
 }
 
 /// Where two edges are stitched end to end, so are the vertices that finer levels put on them.
-fn add_middles(stitches: &mut Vec<([u32; 3], f32)>, cloths: [&ClothInstance; 2]) {
+fn add_middles(stitches: &mut Vec<([VertexId; 3], f32)>, cloths: [&ClothInstance; 2]) {
     // For each side and each vertex, the other end and the middle of every edge that is halved.
     let halved = cloths.map(|cloth| {
-        let mut halved: HashMap<u32, Vec<(u32, u32)>> = HashMap::new();
+        let mut halved: HashMap<VertexId, Vec<(VertexId, VertexId)>> = HashMap::new();
         for hierarchy in cloth.topology.multiresolution.iter().map(|own| &own.levels.hierarchy) {
-            for middle in hierarchy.base as u32..hierarchy.positions.len() as u32 {
+            for middle in VertexId::range(hierarchy.base..hierarchy.positions.len()) {
                 let [a, b] = hierarchy.parents(middle);
                 halved.entry(a).or_default().push((b, middle));
                 halved.entry(b).or_default().push((a, middle));
@@ -138,7 +139,7 @@ fn add_middles(stitches: &mut Vec<([u32; 3], f32)>, cloths: [&ClothInstance; 2])
         halved
     });
     let is_one_cloth = cloths[0].id == cloths[1].id;
-    let pair = |&([a, b, c], along): &([u32; 3], f32)| {
+    let pair = |&([a, b, c], along): &([VertexId; 3], f32)| {
         (along.fract() == 0.0).then_some([a, if along == 0.0 { b } else { c }])
     };
     let (mut visited, mut done) = (HashSet::new(), 0);

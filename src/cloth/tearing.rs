@@ -9,6 +9,7 @@ use std::collections::HashMap;
 use glam::Vec3;
 
 use super::model::Sheet;
+use crate::geometry::index::VertexId;
 use crate::geometry::{Incidence, Mesh};
 use crate::topology::{Dart, PolygonMap};
 
@@ -23,7 +24,7 @@ pub struct TearingMesh {
     /// The mesh that users see. The vertices that tears have made come last.
     pub mesh: Mesh,
     /// The vertex id of each vertex of `mesh`.
-    pub vertex_ids: Vec<u32>,
+    pub vertex_ids: Vec<VertexId>,
     /// For each triangle of `sheet`, its index in `mesh`.
     faces: Vec<usize>,
     /// For each vertex id, whether a tear has reached it.
@@ -36,9 +37,9 @@ pub struct TearingMesh {
 #[derive(Debug, Clone, Copy)]
 pub struct SplitVertex {
     /// The vertex id of this part.
-    pub id: u32,
+    pub id: VertexId,
     /// The vertex id of the original vertex.
-    pub original_id: u32,
+    pub original_id: VertexId,
     /// The displacement of this part from the original vertex, in m.
     pub shift: Vec3,
 }
@@ -99,20 +100,17 @@ impl CutMap<'_> {
 impl TearingMesh {
     /// The triangles of `sheet` are the `faces` of `mesh`, whose vertices have the vertex ids
     /// `ids`.
-    pub fn new(mut sheet: Sheet, mesh: Mesh, ids: Vec<u32>, faces: Vec<usize>) -> Self {
+    pub fn new(mut sheet: Sheet, mesh: Mesh, ids: Vec<VertexId>, faces: Vec<usize>) -> Self {
         (sheet.triangles, sheet.nested) = (sheet.surface().to_vec(), Vec::new());
         let mut positions = vec![Vec3::ZERO; sheet.id_count];
-        sheet
-            .vertex_ids
-            .iter()
-            .zip(&sheet.positions)
-            .for_each(|(&id, &at)| positions[id as usize] = at);
+        sheet.vertex_ids.iter().zip(&sheet.positions).for_each(|(&id, &at)| positions[id] = at);
         sheet
             .triangles
             .as_flattened_mut()
             .iter_mut()
-            .for_each(|vertex| *vertex = sheet.vertex_ids[*vertex as usize]);
-        (sheet.positions, sheet.vertex_ids) = (positions, (0..sheet.id_count as u32).collect());
+            .for_each(|vertex| *vertex = sheet.vertex_ids[*vertex as usize].raw());
+        (sheet.positions, sheet.vertex_ids) =
+            (positions, VertexId::range(0..sheet.id_count).collect());
         // Ids are reserved for the worst case, in which each corner of each triangle becomes a
         // vertex.
         sheet.id_count += 3 * sheet.triangles.len();
@@ -126,17 +124,17 @@ impl TearingMesh {
         }
     }
 
-    pub fn is_frayed(&self, id: u32) -> bool {
-        self.is_frayed[id as usize]
+    pub fn is_frayed(&self, id: VertexId) -> bool {
+        self.is_frayed[id]
     }
 
     /// Tears across each of `springs` that is not next to an earlier one, at an end that
     /// `may_split`. Returns the parts of the vertices that were split.
     pub fn tear(
         &mut self,
-        springs: &[[u32; 2]],
+        springs: &[[VertexId; 2]],
         positions: &[Vec3],
-        may_split: impl Fn(u32) -> bool,
+        may_split: impl Fn(VertexId) -> bool,
     ) -> Vec<SplitVertex> {
         let count = self.sheet.positions.len();
         let mut cut_map = CutMap {
@@ -145,21 +143,21 @@ impl TearingMesh {
             positions,
         };
         let (mut is_busy, mut reached) = (vec![false; count], Vec::new());
-        for &[a, b] in springs {
+        for [a, b] in springs.iter().map(|ends| ends.map(VertexId::raw)) {
             if is_busy[a as usize] || is_busy[b as usize] {
                 continue;
             }
             // The end that continues a tear is preferred, and then an end on the boundary.
             let rank = |id: u32| {
                 (
-                    self.is_frayed(id),
+                    self.is_frayed(VertexId(id)),
                     cut_map.darts(id).any(|dart| cut_map.polygons.across(dart).is_none()),
                 )
             };
             let ends = if rank(a) >= rank(b) { [(a, b), (b, a)] } else { [(b, a), (a, b)] };
             let cuts = ends
                 .into_iter()
-                .filter(|end| may_split(end.0))
+                .filter(|end| may_split(VertexId(end.0)))
                 .map(|(id, other)| cut_map.edges_across(id, other));
             for dart in { cuts }.find(|edges| !edges.is_empty()).unwrap_or_default() {
                 for end in cut_map.polygons.ends(dart) {
@@ -174,7 +172,7 @@ impl TearingMesh {
         reached.sort_unstable();
         reached.dedup();
         let mut parts = Vec::new();
-        for id in reached.into_iter().filter(|&id| may_split(id)) {
+        for id in reached.into_iter().filter(|&id| may_split(VertexId(id))) {
             self.is_frayed[id as usize] = true;
             self.split(id, &cut_map, &mut parts);
         }
@@ -195,7 +193,7 @@ impl TearingMesh {
         for (index, cell) in cells.iter().enumerate().filter(|_| cells.len() > 1) {
             let id = if index == 0 { original_id } else { self.sheet.vertex_ids.len() as u32 };
             if index > 0 {
-                self.sheet.vertex_ids.push(id);
+                self.sheet.vertex_ids.push(VertexId(id));
                 self.sheet.positions.push(self.sheet.positions[original_id as usize]);
                 (self.is_frayed[id as usize], self.splits) = (true, self.splits + 1);
             }
@@ -206,7 +204,11 @@ impl TearingMesh {
                     .filter(|corner| **corner == original_id)
                     .for_each(|corner| *corner = id);
             }
-            parts.push(SplitVertex { id, original_id, shift: cut_map.retreat(cell) });
+            parts.push(SplitVertex {
+                id: VertexId(id),
+                original_id: VertexId(original_id),
+                shift: cut_map.retreat(cell),
+            });
         }
     }
 
@@ -216,8 +218,10 @@ impl TearingMesh {
         let Self { sheet, mesh, vertex_ids: ids, faces, .. } = self;
         let mut is_kept = vec![false; ids.len()];
         for (&face, own) in faces.iter().zip(&sheet.triangles) {
-            for (vertex, &id) in
-                mesh.triangles[face].into_iter().map(|vertex| vertex as usize).zip(own)
+            for (vertex, id) in mesh.triangles[face]
+                .into_iter()
+                .map(|vertex| vertex as usize)
+                .zip(own.map(VertexId))
             {
                 is_kept[vertex] |= ids[vertex] == id;
             }
@@ -225,7 +229,7 @@ impl TearingMesh {
         let mut copies = HashMap::new();
         mesh.diagonals.clear();
         for ((&face, own), diagonals) in faces.iter().zip(&sheet.triangles).zip(&sheet.diagonals) {
-            for (vertex, &id) in mesh.triangles[face].iter_mut().zip(own) {
+            for (vertex, id) in mesh.triangles[face].iter_mut().zip(own.map(VertexId)) {
                 let old = *vertex as usize;
                 if !std::mem::replace(&mut is_kept[old], true) {
                     ids[old] = id;

@@ -83,10 +83,21 @@ index_type! {
     DriverIndex
 }
 
+index_type! {
+    /// The id of a cloth's vertex. Welded vertices share one, and it outlasts tears and changes of
+    /// level.
+    VertexId
+}
+
 impl BodyIndex {
     /// The driver that moves this collider, or that stands for the free particles of this cloth.
     #[inline(always)]
     pub const fn driver(self) -> DriverIndex {
         DriverIndex(self.0)
     }
+}
+
+impl VertexId {
+    /// Stands where there is no vertex, as for a padding particle. It is beyond every array.
+    pub const NONE: Self = Self(u32::MAX);
 }

@@ -3,6 +3,7 @@
 use glam::Vec3;
 
 use super::Levels;
+use crate::geometry::index::VertexId;
 
 /// A vertex requests the next level when the normals of its triangles have turned this far against
 /// each other. The value is the distance between two unit normals at 60°.
@@ -13,11 +14,11 @@ const KEEP_DEFLECTION: f32 = 0.08;
 
 #[derive(Clone, Default)]
 pub struct Scratch {
-    pub needed: Vec<u32>,
+    pub needed: Vec<VertexId>,
     /// For each vertex id, the number of the last search that visited it.
     visited: Vec<u32>,
     search: u32,
-    found: Vec<u32>,
+    found: Vec<VertexId>,
     /// For each vertex id, the current normal and the rest normal of the first triangle visited.
     normals: Vec<[Vec3; 2]>,
 }
@@ -30,17 +31,17 @@ impl Scratch {
     }
 
     /// Marks `id` as visited, and returns whether this search visits it for the first time.
-    fn visit(&mut self, id: u32) -> bool {
-        std::mem::replace(&mut self.visited[id as usize], self.search) != self.search
+    fn visit(&mut self, id: VertexId) -> bool {
+        std::mem::replace(&mut self.visited[id], self.search) != self.search
     }
 }
 
 impl Levels {
     /// The vertex of the finest level that is nearest to `place` in the initial shape, found by a
     /// greedy walk from `id`.
-    pub fn nearest(&self, mut id: u32, place: Vec3) -> u32 {
+    pub fn nearest(&self, mut id: VertexId, place: Vec3) -> VertexId {
         let distance =
-            |&id: &u32| self.hierarchy.positions[id as usize].distance_squared(place).to_bits();
+            |&id: &VertexId| self.hierarchy.positions[id].distance_squared(place).to_bits();
         while let Some(next) = self.hierarchy.neighbours(id).min_by_key(distance)
             && distance(&next) < distance(&id)
         {
@@ -51,7 +52,7 @@ impl Levels {
 
     /// Requests the vertices within `rings` edges of `seeds` on the finest level. Unless the cloth
     /// `grows`, it only renews the requests of vertices that are already active.
-    pub fn request_around(&mut self, seeds: &[u32], rings: u32, until: f64, grows: bool) {
+    pub fn request_around(&mut self, seeds: &[VertexId], rings: u32, until: f64, grows: bool) {
         let scratch = &mut self.scratch;
         scratch.start(self.is_active.len());
         let mut found = std::mem::take(&mut scratch.found);
@@ -65,7 +66,7 @@ impl Levels {
             }
         }
         for &id in &found {
-            if grows || self.is_active[id as usize] {
+            if grows || self.is_active[id] {
                 self.request(id, until);
             }
         }
@@ -74,7 +75,7 @@ impl Levels {
 
     /// Requests one more level where the cloth folds sharply, and renews the vertices that are
     /// still bent. `at` gives the position of an active vertex.
-    pub fn request_at_folds(&mut self, at: impl Fn(u32) -> Vec3, until: f64) {
+    pub fn request_at_folds(&mut self, at: impl Fn(VertexId) -> Vec3, until: f64) {
         for index in 0..self.active.len() {
             let id = self.active[index];
             let [a, b] = self.hierarchy.parents(id).map(&at);
@@ -89,7 +90,7 @@ impl Levels {
             let (face, scratch) = (self.faces[index] as usize, &self.scratch);
             let node = self.hierarchy.nodes[face];
             if node.bisections > 0
-                && node.corners.iter().any(|&id| scratch.visited[id as usize] == scratch.search)
+                && node.corners.iter().any(|&id| scratch.visited[id] == scratch.search)
             {
                 // A triangle that is half way between two levels is only bisected once, to complete
                 // its level.
@@ -108,20 +109,20 @@ impl Levels {
 
     /// Marks the vertices where the cloth folds sharply, and no others, as visited by the current
     /// search.
-    fn find_sharp(&mut self, at: impl Fn(u32) -> Vec3) {
+    fn find_sharp(&mut self, at: impl Fn(VertexId) -> Vec3) {
         let (scratch, count) = (&mut self.scratch, self.is_active.len());
         scratch.start(count);
         scratch.normals.resize(count, [Vec3::ZERO; 2]);
         let normal = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).normalize_or_zero();
         for corners in self.faces.iter().map(|&face| self.hierarchy.nodes[face as usize].corners) {
             let now = normal(corners.map(&at));
-            let rest = normal(corners.map(|id| self.hierarchy.positions[id as usize]));
+            let rest = normal(corners.map(|id| self.hierarchy.positions[id]));
             for id in corners {
                 if scratch.visit(id) {
-                    scratch.normals[id as usize] = [now, rest];
+                    scratch.normals[id] = [now, rest];
                 }
                 // A neighbour may be wound the other way.
-                let [first_now, first_rest] = scratch.normals[id as usize];
+                let [first_now, first_rest] = scratch.normals[id];
                 let side = 1f32.copysign(rest.dot(first_rest));
                 if (first_now.distance(side * now) - first_rest.distance(side * rest)).abs()
                     > REFINE_NORMAL_DISTANCE
@@ -131,6 +132,6 @@ impl Levels {
             }
         }
         scratch.search = scratch.search.wrapping_add(1);
-        scratch.found.iter().for_each(|&id| scratch.visited[id as usize] = scratch.search);
+        scratch.found.iter().for_each(|&id| scratch.visited[id] = scratch.search);
     }
 }

@@ -8,21 +8,34 @@
 
 use glam::Vec3;
 
-use crate::cloth::model::{IDLE, MaterialFrame, Sheet};
+use crate::cloth::model::{MaterialFrame, Sheet};
 use crate::geometry::Incidence;
 use crate::geometry::buckets::sort_by_vertex;
+use crate::geometry::index::VertexId;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Node {
-    pub corners: [u32; 3],
-    /// The vertex id of the midpoint of the first side, or [`IDLE`] at the finest level.
-    pub middle: u32,
+    pub corners: [VertexId; 3],
+    /// The vertex id of the midpoint of the first side, or [`VertexId::NONE`] at the finest level.
+    pub middle: VertexId,
     /// As in [`Sheet::diagonals`].
     pub diagonals: u8,
     /// The number of bisections from this triangle down to the finest level.
     pub bisections: u8,
     /// How far the corners were rotated to put the side to bisect first.
     turn: u8,
+}
+
+impl Node {
+    fn new(corners: [u32; 3], middle: u32, diagonals: u8, bisections: u8, turn: u8) -> Self {
+        Self {
+            corners: corners.map(VertexId),
+            middle: VertexId(middle),
+            diagonals,
+            bisections,
+            turn,
+        }
+    }
 }
 
 /// Vertices are indexed by vertex id: first those of the mesh, then the new ones of each level in
@@ -75,10 +88,10 @@ impl Hierarchy {
             let (mut halves, mut quarters) = (Vec::new(), Vec::new());
             for (index, (&corners, &[ab, bc, ca])) in turned.iter().zip(&middles).enumerate() {
                 let diagonals = u8::from(level[index].1 != 0);
-                nodes.push(Node { corners, middle: ab, diagonals, bisections, turn: turns[index] });
+                nodes.push(Node::new(corners, ab, diagonals, bisections, turns[index]));
                 for (corners, middle) in bisect(corners, ab).into_iter().zip([ca, bc]) {
                     let (diagonals, bisections) = (0b110 * diagonals, bisections - 1);
-                    halves.push(Node { corners, middle, diagonals, bisections, turn: 0 });
+                    halves.push(Node::new(corners, middle, diagonals, bisections, 0));
                     quarters.extend(
                         bisect(corners, middle).map(|corners| (corners, diagonals / 0b110)),
                     );
@@ -87,15 +100,9 @@ impl Hierarchy {
             nodes.append(&mut halves);
             level = quarters;
         }
-        let middles: Vec<_> = nodes.iter().map(|node| [node.middle]).collect();
+        let middles: Vec<_> = nodes.iter().map(|node| [node.middle.raw()]).collect();
         let finest: Vec<_> = level.iter().map(|face| face.0).collect();
-        let leaf = |(corners, diagonals)| Node {
-            corners,
-            middle: IDLE,
-            diagonals,
-            bisections: 0,
-            turn: 0,
-        };
+        let leaf = |(corners, diagonals)| Node::new(corners, VertexId::NONE.raw(), diagonals, 0, 0);
         nodes.extend(level.into_iter().map(leaf));
         Self {
             bisected: Incidence::new(sheet.positions.len()..positions.len(), &middles),
@@ -153,18 +160,18 @@ impl Hierarchy {
     }
 
     /// The ends of the edge that a new vertex bisects.
-    pub fn parents(&self, id: u32) -> [u32; 2] {
-        self.parents[id as usize - self.base]
+    pub fn parents(&self, id: VertexId) -> [VertexId; 2] {
+        self.parents[id.index() - self.base].map(VertexId)
     }
 
     /// The nodes that a new vertex bisects.
-    pub fn bisected_by(&self, id: u32) -> &[u32] {
-        self.bisected.at(id as usize)
+    pub fn bisected_by(&self, id: VertexId) -> &[u32] {
+        self.bisected.at(id.index())
     }
 
     /// The new vertices that must be active with this one for the mesh to stay conforming (free of
     /// T-junctions).
-    pub fn dependencies(&self, id: u32) -> impl Iterator<Item = u32> {
+    pub fn dependencies(&self, id: VertexId) -> impl Iterator<Item = VertexId> {
         let nodes = self.bisected_by(id).iter();
         nodes.filter_map(|&node| {
             Some(self.nodes[(node as usize).checked_sub(self.roots)? / 2].middle)
@@ -172,9 +179,9 @@ impl Hierarchy {
     }
 
     /// The corners of the finest triangles at a vertex.
-    pub fn neighbours(&self, id: u32) -> impl Iterator<Item = u32> {
+    pub fn neighbours(&self, id: VertexId) -> impl Iterator<Item = VertexId> {
         let finest = self.finest();
-        self.fans.at(id as usize).iter().flat_map(|&face| finest[face as usize].corners)
+        self.fans.at(id.index()).iter().flat_map(|&face| finest[face as usize].corners)
     }
 }
 

@@ -17,6 +17,7 @@ use self::hierarchy::Node;
 pub use self::hierarchy::{Hierarchy, finest_count};
 pub use self::output_mesh::OutputMesh;
 use super::model::{IDLE, Sheet, mass_shares};
+use crate::geometry::index::VertexId;
 
 /// The hierarchy of one cloth, and which of its vertices are active.
 #[derive(Clone)]
@@ -25,14 +26,14 @@ pub struct Levels {
     /// Indexed by vertex id.
     is_active: Vec<bool>,
     /// The ids of the active vertices that are not in the coarsest mesh, in increasing order.
-    active: Vec<u32>,
+    active: Vec<VertexId>,
     /// The nodes that are triangles of the cloth now.
     faces: Vec<u32>,
     /// For each vertex id, the time until which it is requested. The vertices that it depends on
     /// are requested for at least as long.
     requested_until: Vec<f64>,
     /// The vertices that are requested but not active yet.
-    pending: Vec<u32>,
+    pending: Vec<VertexId>,
     scratch: criteria::Scratch,
 }
 
@@ -50,7 +51,7 @@ impl Levels {
         let count = hierarchy.positions.len();
         let mut levels = Self {
             is_active: (0..count).map(|id| is_fine || id < hierarchy.base).collect(),
-            active: (hierarchy.base as u32..count as u32).filter(|_| is_fine).collect(),
+            active: VertexId::range(hierarchy.base..count).filter(|_| is_fine).collect(),
             faces: Vec::new(),
             requested_until: vec![f64::NEG_INFINITY; count],
             pending: Vec::new(),
@@ -71,8 +72,8 @@ impl Levels {
     }
 
     /// The active new vertices whose requests have expired at `now`, in increasing order.
-    pub fn expired(&self, now: f64) -> impl Iterator<Item = u32> {
-        self.active.iter().copied().filter(move |&id| self.requested_until[id as usize] < now)
+    pub fn expired(&self, now: f64) -> impl Iterator<Item = VertexId> {
+        self.active.iter().copied().filter(move |&id| self.requested_until[id] < now)
     }
 
     /// The triangles of the cloth now.
@@ -86,12 +87,12 @@ impl Levels {
     }
 
     /// Requests a vertex until the time `until`, with all the vertices that it depends on.
-    pub fn request(&mut self, id: u32, until: f64) {
+    pub fn request(&mut self, id: VertexId, until: f64) {
         self.scratch.needed.push(id);
         while let Some(id) = self.scratch.needed.pop() {
-            let requested_until = &mut self.requested_until[id as usize];
-            if id as usize >= self.hierarchy.base && *requested_until < until {
-                if !self.is_active[id as usize] && *requested_until == f64::NEG_INFINITY {
+            let requested_until = &mut self.requested_until[id];
+            if id.index() >= self.hierarchy.base && *requested_until < until {
+                if !self.is_active[id] && *requested_until == f64::NEG_INFINITY {
                     self.pending.push(id);
                 }
                 *requested_until = until;
@@ -103,17 +104,16 @@ impl Levels {
     /// Deactivates `leaving` and activates the pending vertices. `leaving` must be empty, or hold
     /// all vertices that had expired at some time. Mass is transferred with its momentum, so both
     /// are conserved and kinetic energy never grows.
-    pub fn change(&mut self, leaving: &[u32], particles: Particles) {
+    pub fn change(&mut self, leaving: &[VertexId], particles: Particles) {
         let mut coming = std::mem::take(&mut self.pending);
         coming.sort_unstable();
         for &id in &coming {
-            let [a, b] = self.hierarchy.parents(id).map(|end| particles.positions[end as usize]);
-            particles.positions[id as usize] = a.midpoint(b);
-            (particles.velocities[id as usize], particles.areas[id as usize]) = (Vec3::ZERO, 0.0);
-            self.is_active[id as usize] = true;
+            let [a, b] = self.hierarchy.parents(id).map(|end| particles.positions[end]);
+            particles.positions[id] = a.midpoint(b);
+            (particles.velocities[id], particles.areas[id]) = (Vec3::ZERO, 0.0);
+            self.is_active[id] = true;
         }
-        let mut transfer = |from: u32, to: u32, area: f64| {
-            let (from, to) = (from as usize, to as usize);
+        let mut transfer = |from: VertexId, to: VertexId, area: f64| {
             particles.areas[from] -= area;
             particles.areas[to] += area;
             let share = (area / particles.areas[to]) as f32;
@@ -129,10 +129,9 @@ impl Levels {
                 .for_each(|(corner, middle, area)| transfer(corner, middle, area));
         }
         for &id in leaving {
-            (self.is_active[id as usize], self.requested_until[id as usize]) =
-                (false, f64::NEG_INFINITY);
+            (self.is_active[id], self.requested_until[id]) = (false, f64::NEG_INFINITY);
         }
-        self.active.retain(|&id| self.is_active[id as usize]);
+        self.active.retain(|&id| self.is_active[id]);
         self.active.extend(coming);
         self.active.sort();
         self.find_faces();
@@ -160,18 +159,17 @@ impl Levels {
         let id_count = self.is_active.len();
         let (mut sheet, mut vertex_of) =
             (Sheet { id_count, ..Sheet::default() }, vec![IDLE; id_count]);
-        let mut vertex = |id: u32| {
-            if vertex_of[id as usize] == IDLE {
-                vertex_of[id as usize] = sheet.vertex_ids.len() as u32;
+        let mut vertex = |id: VertexId| {
+            if vertex_of[id] == IDLE {
+                vertex_of[id] = sheet.vertex_ids.len() as u32;
                 sheet.vertex_ids.push(id);
             }
-            vertex_of[id as usize]
+            vertex_of[id]
         };
         (sheet.triangles, sheet.diagonals) =
             faces.map(|face| (face.corners.map(&mut vertex), face.diagonals)).unzip();
-        (0..self.hierarchy.base as u32).for_each(|id| _ = vertex(id));
-        sheet.positions =
-            sheet.vertex_ids.iter().map(|&id| self.hierarchy.positions[id as usize]).collect();
+        VertexId::range(0..self.hierarchy.base).for_each(|id| _ = vertex(id));
+        sheet.positions = sheet.vertex_ids.iter().map(|&id| self.hierarchy.positions[id]).collect();
         let roots: Vec<_> = nodes.map(|node| self.hierarchy.root(node)).collect();
         if has_frames {
             sheet.material_frames =
@@ -192,19 +190,19 @@ impl Levels {
                 if sheet.nested.is_empty() {
                     sheet.nested.clone_from(&sheet.triangles);
                 }
-                let corners = root.corners.map(|id| self.hierarchy.positions[id as usize]);
+                let corners = root.corners.map(|id| self.hierarchy.positions[id]);
                 flipper.flip(&mut sheet.triangles[faces], corners, &sheet.positions);
             }
         }
     }
 
     /// Each active new vertex with its two parents. Parents come before their children.
-    pub fn lineage(&self) -> impl Iterator<Item = (u32, [u32; 2])> {
+    pub fn lineage(&self) -> impl Iterator<Item = (VertexId, [VertexId; 2])> {
         self.active.iter().map(|&id| (id, self.hierarchy.parents(id)))
     }
 
     /// The nodes that the vertices `ids` bisect, from the roots down.
-    fn nodes_of(&self, ids: &[u32]) -> Vec<u32> {
+    fn nodes_of(&self, ids: &[VertexId]) -> Vec<u32> {
         let mut nodes: Vec<u32> =
             ids.iter().flat_map(|&id| self.hierarchy.bisected_by(id)).copied().collect();
         nodes.sort_unstable();
@@ -213,10 +211,10 @@ impl Levels {
 
     /// For each corner of `node`: the corner, the midpoint, and the area whose mass moves from the
     /// corner to the midpoint when the node is bisected.
-    fn mass_transfers(&self, node: u32) -> impl Iterator<Item = (u32, u32, f64)> {
+    fn mass_transfers(&self, node: u32) -> impl Iterator<Item = (VertexId, VertexId, f64)> {
         let Hierarchy { nodes, positions, .. } = &self.hierarchy;
         let (whole, half) = (nodes[node as usize], nodes[self.hierarchy.halves(node as usize)[0]]);
-        let [a, b, c] = whole.corners.map(|id| positions[id as usize].as_dvec3());
+        let [a, b, c] = whole.corners.map(|id| positions[id].as_dvec3());
         let frame = self.hierarchy.frame(node as usize);
         let [first, second] =
             [b - a, c - a].map(|side| frame.map_or(side, |frame| frame.at_rest(side)));
@@ -233,7 +231,7 @@ impl Levels {
         self.faces.clear();
         let mut waiting: Vec<usize> = (0..self.hierarchy.roots).rev().collect();
         while let Some(node) = waiting.pop() {
-            match self.is_active.get(self.hierarchy.nodes[node].middle as usize) {
+            match self.is_active.get(self.hierarchy.nodes[node].middle.index()) {
                 Some(true) => waiting.extend(self.hierarchy.halves(node).into_iter().rev()),
                 _ => self.faces.push(node as u32),
             }

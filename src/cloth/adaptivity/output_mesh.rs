@@ -4,6 +4,7 @@
 use std::ops::{Add, Mul};
 
 use super::Hierarchy;
+use crate::geometry::index::VertexId;
 use crate::geometry::{Mesh, Uvs};
 
 #[derive(Clone)]
@@ -11,17 +12,22 @@ pub struct OutputMesh {
     /// The vertices of the given mesh come first, in their order.
     pub mesh: Mesh,
     /// The vertex id of each vertex. The vertices on both sides of a welded seam share one id.
-    pub vertex_ids: Vec<u32>,
+    pub vertex_ids: Vec<VertexId>,
 }
 
 impl OutputMesh {
     /// The roots of `hierarchy` are the `sound` triangles of `given`, whose vertices have the
     /// vertex `ids`.
-    pub fn new(given: &Mesh, sound: &[usize], mut ids: Vec<u32>, hierarchy: &Hierarchy) -> Self {
+    pub fn new(
+        given: &Mesh,
+        sound: &[usize],
+        mut ids: Vec<VertexId>,
+        hierarchy: &Hierarchy,
+    ) -> Self {
         let (positions, triangles) =
             subdivide(&given.positions, &given.triangles, sound, hierarchy);
         let mut mesh = Mesh::new(positions, triangles);
-        ids.resize(mesh.positions.len(), 0);
+        ids.resize(mesh.positions.len(), VertexId(0));
         for (corners, node) in mesh.triangles.iter().zip(hierarchy.finest()) {
             corners.iter().zip(node.corners).for_each(|(&vertex, id)| ids[vertex as usize] = id);
             let [a, b, _] = *corners;

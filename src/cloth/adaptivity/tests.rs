@@ -8,6 +8,7 @@ use proptest::prelude::*;
 use super::*;
 use crate::cloth::model::valid_triangles;
 use crate::geometry::Mesh;
+use crate::geometry::index::VertexId;
 use crate::geometry::weld::edges;
 use crate::testing::{Random, seeded};
 
@@ -26,7 +27,7 @@ fn areas(sheet: &Sheet) -> Vec<f64> {
     let mut areas = vec![0.0; sheet.id_count];
     for (face, corners) in sheet.surface().iter().enumerate() {
         for (&corner, share) in corners.iter().zip(mass_shares(sheet.diagonals[face])) {
-            areas[sheet.vertex_ids[corner as usize] as usize] += share * sheet.area(face, *corners);
+            areas[sheet.vertex_ids[corner as usize]] += share * sheet.area(face, *corners);
         }
     }
     areas
@@ -84,7 +85,7 @@ proptest! {
         for round in 0..12 {
             let now = f64::from(round);
             for _ in (0..6).filter(|_| round < 9) {
-                let id = (0.5 * (random.signed() + 1.0) * positions.len() as f32) as u32;
+                let id = VertexId((0.5 * (random.signed() + 1.0) * positions.len() as f32) as u32);
                 levels.request(id, now + 1.0 + f64::from(random.signed()));
             }
             let leaving: Vec<_> = levels.expired(now).collect();

@@ -2,11 +2,11 @@
 
 use glam::Vec4;
 
-use super::geodesics::Geodesics;
+use super::geodesics::{Geodesics, VertexTether};
 use super::{ClothInstance, Gripper};
 use crate::cloth::PinId;
-use crate::cloth::model::Tether;
 use crate::cloth::trajectory::Trajectory;
+use crate::geometry::index::VertexId;
 
 #[derive(Clone, Default)]
 pub struct Attachments {
@@ -14,7 +14,7 @@ pub struct Attachments {
     pub pins: Vec<PinInstance>,
     pub grippers: Vec<Gripper>,
     /// For each vertex id, the id of the nearest vertex that is held. It is empty if none is.
-    pub tethers: Vec<Tether>,
+    pub tethers: Vec<VertexTether>,
     pub are_tethers_stale: bool,
     /// Cloth that hangs from pins gets more substeps, and keeps them when they let go.
     pub has_been_pinned: bool,
@@ -24,7 +24,7 @@ pub struct Attachments {
 pub struct PinInstance {
     pub id: PinId,
     /// The ids of its vertices, one for each point of `trajectory`.
-    pub vertex_ids: Vec<u32>,
+    pub vertex_ids: Vec<VertexId>,
     /// For each of them, whether a later pin has it.
     pub is_overruled: Vec<bool>,
     pub trajectory: Trajectory,
@@ -38,9 +38,9 @@ impl ClothInstance {
         let mut is_held = vec![false; self.model.particles.len()];
         for pin in self.attachments.pins.iter_mut().rev() {
             for (point, &id) in pin.vertex_ids.iter().enumerate() {
-                let is_overruled = std::mem::replace(&mut is_held[id as usize], true);
+                let is_overruled = std::mem::replace(&mut is_held[id], true);
                 if std::mem::replace(&mut pin.is_overruled[point], is_overruled) && !is_overruled {
-                    let place = positions[self.model.particles[id as usize] as usize];
+                    let place = positions[self.model.particles[id] as usize];
                     pin.trajectory.anchor(point, place.truncate());
                 }
             }
@@ -55,7 +55,7 @@ impl ClothInstance {
             return false;
         }
         let (model, substep) = (&self.model, self.finest_policy.substep);
-        let mut pinned: Vec<u32> =
+        let mut pinned: Vec<VertexId> =
             self.attachments.pins.iter().flat_map(|pin| &pin.vertex_ids).copied().collect();
         // An anchor must be simulated whatever the levels are, so not every cloth's middles can be.
         if self.topology.adaptive().is_none() {
@@ -63,9 +63,9 @@ impl ClothInstance {
             pinned.extend(middles.filter(|&p| positions[p].w == 0.0).map(|p| model.vertex_ids[p]));
         }
         let Attachments { grippers, tethers, .. } = &mut self.attachments;
-        let is_free = |&id: &u32| positions[model.particles[id as usize] as usize].w > 0.0;
+        let is_free = |&id: &VertexId| positions[model.particles[id] as usize].w > 0.0;
         let gripped = grippers.iter().map(|gripper| gripper.vertex_id).filter(is_free);
-        let held: Vec<u32> = pinned.into_iter().chain(gripped).collect();
+        let held: Vec<VertexId> = pinned.into_iter().chain(gripped).collect();
         tethers.clear();
         if !held.is_empty() {
             let mut made = None;
@@ -76,7 +76,7 @@ impl ClothInstance {
             for gripper in grippers {
                 let ways = paths.nearest(std::iter::once(gripper.vertex_id), substep);
                 let others = held.iter().filter(|&&id| id != gripper.vertex_id);
-                let leashes = others.map(|&anchor| Tether { anchor, ..ways[anchor as usize] });
+                let leashes = others.map(|&anchor| VertexTether { anchor, ..ways[anchor] });
                 gripper.leashes = leashes.filter(|leash| !leash.is_slack()).collect();
             }
         }

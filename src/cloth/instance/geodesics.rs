@@ -7,14 +7,32 @@ use std::collections::BinaryHeap;
 use crate::cloth::Cloth;
 use crate::cloth::model::{ClothModel, MAX_SPRING_RATE, Tether};
 use crate::geometry::Incidence;
+use crate::geometry::index::VertexId;
 
 /// A tether allows a spring at least this fraction of the stretch that its limit does.
 const LEAST_SLACK: f32 = 0.1;
 
+/// A tether whose anchor is a vertex id, so that it outlasts a change of model. The island turns it
+/// into the solver's [`Tether`].
+#[derive(Debug, Clone, Copy)]
+pub struct VertexTether {
+    pub anchor: VertexId,
+    /// The greatest distance from the anchor, in m.
+    pub length: f32,
+}
+
+impl VertexTether {
+    const SLACK: Self = Self { anchor: VertexId(0), length: Tether::SLACK.length };
+
+    pub fn is_slack(&self) -> bool {
+        self.length >= Self::SLACK.length
+    }
+}
+
 /// The springs of one cloth, between vertices that go by their ids.
 #[derive(Clone)]
 pub struct Geodesics {
-    ends: Vec<[u32; 2]>,
+    ends: Vec<[VertexId; 2]>,
     /// For each spring, its rest length and the square of its angular frequency.
     springs: Vec<[f32; 2]>,
     stretch_limit: f32,
@@ -44,7 +62,7 @@ impl Geodesics {
             .unzip();
         let (id_count, stretch_limit) = (model.particles.len(), cloth.fabric.stretch_limit);
         Self {
-            incidence: Incidence::new(0..id_count, &ends),
+            incidence: Incidence::new::<2>(0..id_count, bytemuck::cast_slice(&ends)),
             ends,
             springs,
             stretch_limit,
@@ -53,20 +71,25 @@ impl Geodesics {
     }
 
     /// For each vertex id, the nearest of `sources` along the springs, and how far it may be.
-    pub fn nearest(&self, sources: impl Iterator<Item = u32>, substep: f64) -> Vec<Tether> {
-        let mut found = vec![Tether::SLACK; self.id_count];
+    pub fn nearest(
+        &self,
+        sources: impl Iterator<Item = VertexId>,
+        substep: f64,
+    ) -> Vec<VertexTether> {
+        let mut found = vec![VertexTether::SLACK; self.id_count];
         // The bits of floats that are not negative sort as the floats do.
         let mut heap: BinaryHeap<_> = sources.map(|source| Reverse((0, source, source))).collect();
         while let Some(Reverse((bits, id, anchor))) = heap.pop() {
             let length = f32::from_bits(bits);
-            if length >= found[id as usize].length {
+            if length >= found[id].length {
                 continue;
             }
-            found[id as usize] = Tether { anchor, length };
-            for spring in self.incidence.at(id as usize).iter().map(|&spring| spring as usize) {
+            found[id] = VertexTether { anchor, length };
+            for spring in self.incidence.at(id.index()).iter().map(|&spring| spring as usize) {
                 let [a, b] = self.ends[spring];
-                let (other, length) = (a ^ b ^ id, length + self.allowed_length(spring, substep));
-                if length < found[other as usize].length {
+                let (other, length) =
+                    (if a == id { b } else { a }, length + self.allowed_length(spring, substep));
+                if length < found[other].length {
                     heap.push(Reverse((length.to_bits(), other, anchor)));
                 }
             }

@@ -6,8 +6,10 @@
 use glam::{Vec3, Vec4};
 
 use super::StateView;
+use super::geodesics::VertexTether;
 use crate::cloth::GripperId;
-use crate::cloth::model::{ClothModel, Tether};
+use crate::cloth::model::ClothModel;
+use crate::geometry::index::VertexId;
 
 /// A gripper would close its distance to the target in this time, in s.
 const LAG: f32 = 1.0 / 25.0;
@@ -23,16 +25,16 @@ const TOP_SPEED: f32 = 8.0;
 pub struct Gripper {
     pub id: GripperId,
     /// The id of the vertex that it holds.
-    pub vertex_id: u32,
+    pub vertex_id: VertexId,
     pub target: Vec3,
     /// The other vertices of the same piece that are held, by id, and how far they are along the cloth.
-    pub leashes: Vec<Tether>,
+    pub leashes: Vec<VertexTether>,
 }
 
 impl Gripper {
     /// Its velocity through the next collision step, which it starts at its vertex.
     pub fn velocity(&self, model: &ClothModel, state: StateView) -> Vec3 {
-        let at = |all: &[Vec4], id: u32| all[model.particles[id as usize] as usize].truncate();
+        let at = |all: &[Vec4], id: VertexId| all[model.particles[id] as usize].truncate();
         let mut goal = self.target;
         for leash in self.leashes.iter().cycle().take(4 * self.leashes.len()) {
             goal = at(state.positions, leash.anchor).move_towards(goal, LEASH * leash.length);

@@ -31,6 +31,7 @@ use super::solver::ClothBatches;
 use super::{Cloth, ClothId};
 use crate::collision::Layers;
 use crate::geometry::Bounds;
+use crate::geometry::index::VertexId;
 use crate::geometry::tolerance::{GAP_OF_SEAM_DISTANCE, GAP_OF_STITCH};
 
 #[derive(Clone)]
@@ -58,7 +59,7 @@ pub struct ClothInstance {
     /// the cloth has no seam, and `None` until it has been worked out.
     pub seam_gaps: Option<Vec<f32>>,
     /// The ids of the vertices that may not tear, each until when.
-    pub spared: Vec<(u32, f64)>,
+    pub spared: Vec<(VertexId, f64)>,
     /// The world's time when it was added, in s.
     pub birth: f64,
     /// Its state, from when it is added or remodelled until its island is next linked.
@@ -183,7 +184,7 @@ impl ClothInstance {
 
     /// Works out [`seam_gaps`](Self::seam_gaps), given the ids of its sewn vertices and the least
     /// width of their seams.
-    pub fn measure_seam_gaps(&mut self, sewn: &[u32], width: f32) {
+    pub fn measure_seam_gaps(&mut self, sewn: &[VertexId], width: f32) {
         let mut gaps = Vec::new();
         if !sewn.is_empty() {
             let finest = self.topology.may_change().then(|| self.topology.finest_model(&self.def));

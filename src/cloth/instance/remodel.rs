@@ -6,6 +6,7 @@ use super::ClothInstance;
 use crate::cloth::adaptivity::Particles;
 use crate::cloth::model::{ClothModel, IDLE, LONGEST_STEP};
 use crate::cloth::tearing::SplitVertex;
+use crate::geometry::index::VertexId;
 
 /// Cloth takes this long to ease into its rest shape, in s.
 const EASING: f64 = 0.25;
@@ -56,7 +57,7 @@ impl ClothState {
 
 impl ClothInstance {
     /// Switches off the vertices that are `leaving`, and switches on those that are pending.
-    pub fn change_levels(&mut self, leaving: &[u32], state: StateView) {
+    pub fn change_levels(&mut self, leaving: &[VertexId], state: StateView) {
         let mut by_id = self.state_by_id(state);
         let StateById { positions, velocities, areas } = &mut by_id;
         if let Some(levels) = self.topology.adaptive_mut() {
@@ -92,7 +93,7 @@ impl ClothInstance {
     ) -> Remodelled {
         // The first part keeps the id of the whole, so it moves last.
         for part in parts.iter().rev() {
-            let (id, original_id) = (part.id as usize, part.original_id as usize);
+            let (id, original_id) = (part.id, part.original_id);
             by_id.positions[id] = by_id.positions[original_id] + part.shift;
             by_id.velocities[id] = by_id.velocities[original_id];
         }
@@ -114,9 +115,9 @@ impl ClothInstance {
         };
         let density = f64::from(self.def.fabric.density);
         for (particle, &id) in model.vertex_ids[..model.particle_count].iter().enumerate() {
-            by_id.positions[id as usize] = state.positions[particle].truncate();
-            by_id.velocities[id as usize] = state.velocities[particle].truncate();
-            by_id.areas[id as usize] = (f64::from(model.rest[particle].w) * density).recip();
+            by_id.positions[id] = state.positions[particle].truncate();
+            by_id.velocities[id] = state.velocities[particle].truncate();
+            by_id.areas[id] = (f64::from(model.rest[particle].w) * density).recip();
         }
         by_id
     }
@@ -125,10 +126,10 @@ impl ClothInstance {
         let model = self.current_model();
         let mut state = ClothState::new(model.rest.clone(), vec![Vec4::ZERO; model.rest.len()]);
         for (particle, &id) in model.vertex_ids[..model.particle_count].iter().enumerate() {
-            state.positions[particle] = by_id.positions[id as usize].extend(model.rest[particle].w);
-            state.velocities[particle] = by_id.velocities[id as usize].extend(0.0);
+            state.positions[particle] = by_id.positions[id].extend(model.rest[particle].w);
+            state.velocities[particle] = by_id.velocities[id].extend(0.0);
         }
-        let new = |&id: &u32| model.particles.get(id as usize).copied().unwrap_or(IDLE);
+        let new = |&id: &VertexId| model.particles.get(id.index()).copied().unwrap_or(IDLE);
         state.new_of_old = self.model.vertex_ids.iter().map(new).collect();
         for (&new, &residual) in state.new_of_old.iter().zip(old.residuals) {
             if let Some(own) = state.residuals.get_mut(new as usize) {

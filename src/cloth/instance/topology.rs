@@ -5,6 +5,7 @@ use crate::cloth::model::{BuildSettings, ClothModel, MaterialFrame, Sheet, valid
 use crate::cloth::tearing::TearingMesh;
 use crate::cloth::{Cloth, Refine};
 use crate::geometry::Mesh;
+use crate::geometry::index::VertexId;
 use crate::geometry::weld::{Welded, weld};
 
 #[derive(Clone)]
@@ -20,7 +21,7 @@ pub struct Topology {
     /// The sheet of a cloth that neither changes level nor tears.
     fixed: Option<Sheet>,
     /// The id of each vertex of the given mesh, unless users see another.
-    given_ids: Vec<u32>,
+    given_ids: Vec<VertexId>,
     /// For each vertex id, the first of the vertices that users see which has it.
     pub first_vertices: Vec<u32>,
 }
@@ -69,8 +70,8 @@ impl Topology {
     /// Brings [`first_vertices`](Self::first_vertices) up to date.
     pub fn number_vertices(&mut self) {
         let ids = self.vertex_ids();
-        let mut firsts = vec![0; ids.iter().max().map_or(0, |&last| last as usize + 1)];
-        ids.iter().enumerate().rev().for_each(|(vertex, &id)| firsts[id as usize] = vertex as u32);
+        let mut firsts = vec![0; ids.iter().max().map_or(0, |&last| last.index() + 1)];
+        ids.iter().enumerate().rev().for_each(|(vertex, &id)| firsts[id] = vertex as u32);
         self.first_vertices = firsts;
     }
 
@@ -90,7 +91,7 @@ impl Topology {
     }
 
     /// The id of each vertex of that mesh. Vertices that are welded share one.
-    pub fn vertex_ids(&self) -> &[u32] {
+    pub fn vertex_ids(&self) -> &[VertexId] {
         let finest = self.multiresolution.as_ref().map(|own| &own.output_mesh.vertex_ids);
         self.torn.as_ref().map(|torn| &torn.vertex_ids).or(finest).unwrap_or(&self.given_ids)
     }
@@ -159,7 +160,7 @@ fn needs_material_frames(cloth: &Cloth) -> bool {
 }
 
 /// The sheet of the mesh as it was given, the id of each vertex, and the triangles that it has.
-fn coarsest(cloth: &Cloth, has_frames: bool) -> (Sheet, Vec<u32>, Vec<usize>) {
+fn coarsest(cloth: &Cloth, has_frames: bool) -> (Sheet, Vec<VertexId>, Vec<usize>) {
     let Welded { mesh, vertices } = match cloth.weld {
         Some(distance) => weld(&cloth.mesh, distance, |_, _| true),
         None => Welded {
@@ -169,7 +170,8 @@ fn coarsest(cloth: &Cloth, has_frames: bool) -> (Sheet, Vec<u32>, Vec<usize>) {
     };
     let sound = valid_triangles(&mesh);
     let frames = sound.iter().filter(|_| has_frames).map(|&index| MaterialFrame::of(cloth, index));
-    (Sheet { material_frames: frames.collect(), ..Sheet::new(&mesh, &sound) }, vertices, sound)
+    let sheet = Sheet { material_frames: frames.collect(), ..Sheet::new(&mesh, &sound) };
+    (sheet, vertices.into_iter().map(VertexId).collect(), sound)
 }
 
 fn tearing_mesh(cloth: &Cloth, multiresolution: Option<&Multiresolution>) -> Option<TearingMesh> {

@@ -9,19 +9,20 @@ use glam::Vec3;
 use super::ClothInstance;
 use crate::cloth::model::IDLE;
 use crate::geometry::Mesh;
+use crate::geometry::index::VertexId;
 
 impl ClothInstance {
     pub fn mesh(&self) -> &Mesh {
         self.topology.mesh(&self.def)
     }
 
-    pub fn vertex_id(&self, vertex: u32) -> u32 {
+    pub fn vertex_id(&self, vertex: u32) -> VertexId {
         self.topology.vertex_ids()[vertex as usize]
     }
 
     /// The first of the vertices that have `id`.
-    pub fn first_vertex(&self, id: u32) -> u32 {
-        self.topology.first_vertices[id as usize]
+    pub fn first_vertex(&self, id: VertexId) -> u32 {
+        self.topology.first_vertices[id]
     }
 
     pub fn vertex_of_particle(&self, particle: u32) -> u32 {
@@ -29,8 +30,8 @@ impl ClothInstance {
     }
 
     /// The particle that has `id`, if it is simulated now.
-    pub fn particle_of_id(&self, id: u32) -> Option<u32> {
-        self.model.particles.get(id as usize).copied().filter(|&particle| particle != IDLE)
+    pub fn particle_of_id(&self, id: VertexId) -> Option<u32> {
+        self.model.particles.get(id.index()).copied().filter(|&particle| particle != IDLE)
     }
 
     /// How many of its vertices, from the first on, are simulated whatever the levels are.
@@ -42,14 +43,14 @@ impl ClothInstance {
 
     /// The particle of one of the [lasting vertices](Self::lasting_vertices).
     pub fn particle_of_vertex(&self, vertex: u32) -> u32 {
-        self.model.particles[self.vertex_id(vertex) as usize]
+        self.model.particles[self.vertex_id(vertex)]
     }
 
     /// Each particle that halves an edge of a coarser level, and then the ends of that edge. Parents
     /// come before their children.
     pub fn lineage(&self) -> impl Iterator<Item = [u32; 3]> {
         let lineage = self.topology.multiresolution.iter().flat_map(|own| own.levels.lineage());
-        lineage.map(|(id, [a, b])| [id, a, b].map(|id| self.model.particles[id as usize]))
+        lineage.map(|(id, [a, b])| [id, a, b].map(|id| self.model.particles[id]))
     }
 
     /// Fills `values`, which has an entry for each vertex, with the `value` of each particle. A
@@ -57,23 +58,23 @@ impl ClothInstance {
     pub fn read<T: Copy>(&self, value: impl Fn(usize) -> T, mean: fn(T, T) -> T, values: &mut [T]) {
         let (ids, firsts) = (self.topology.vertex_ids(), &self.topology.first_vertices);
         let Some(levels) = self.topology.partial_levels() else {
-            let particles = ids.iter().map(|&id| self.model.particles[id as usize] as usize);
+            let particles = ids.iter().map(|&id| self.model.particles[id] as usize);
             return values
                 .iter_mut()
                 .zip(particles)
                 .for_each(|(own, particle)| *own = value(particle));
         };
-        for (id, &vertex) in (0..).zip(firsts) {
+        for (id, &vertex) in VertexId::enumerate(firsts) {
             values[vertex as usize] = match self.particle_of_id(id) {
                 Some(particle) => value(particle as usize),
                 None => {
-                    let [a, b] = levels.hierarchy.parents(id).map(|end| firsts[end as usize]);
+                    let [a, b] = levels.hierarchy.parents(id).map(|end| firsts[end]);
                     mean(values[a as usize], values[b as usize])
                 }
             };
         }
         for (vertex, &id) in ids.iter().enumerate() {
-            values[vertex] = values[firsts[id as usize] as usize];
+            values[vertex] = values[firsts[id] as usize];
         }
     }
 

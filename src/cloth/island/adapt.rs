@@ -7,6 +7,7 @@ use super::touches::NearPair;
 use crate::cloth::adaptivity::Levels;
 use crate::cloth::context::Context;
 use crate::collision::response::StepMotion;
+use crate::geometry::index::VertexId;
 
 /// The time from one look at all of the cloth to the next, in s.
 const REVIEW: f64 = 0.25;
@@ -33,9 +34,9 @@ pub struct Refiner {
     /// One list for each list of pairs.
     pub touches: Vec<Vec<NearPair>>,
     /// For each cloth, by vertex id.
-    pub seeds: Vec<Vec<u32>>,
+    pub seeds: Vec<Vec<VertexId>>,
     /// For each cloth, the vertices that the next change switches off.
-    pub leaving: Vec<Vec<u32>>,
+    pub leaving: Vec<Vec<VertexId>>,
     rings: u32,
     last_review: f64,
     last_change: f64,
@@ -133,8 +134,7 @@ impl Island {
             for id in
                 levels.faces().filter(|face| face.bisections > 0).flat_map(|face| face.corners)
             {
-                is_coarse[place.particles.start + cloth.model.particles[id as usize] as usize] =
-                    true;
+                is_coarse[place.particles.start + cloth.model.particles[id] as usize] = true;
             }
         }
     }
@@ -148,10 +148,7 @@ impl Island {
             let Some(levels) = cloth.topology.adaptive_mut() else { continue };
             let (positions, particles) =
                 (&self.positions[place.particles.clone()], &cloth.model.particles);
-            levels.request_at_folds(
-                |id| positions[particles[id as usize] as usize].truncate(),
-                until,
-            );
+            levels.request_at_folds(|id| positions[particles[id] as usize].truncate(), until);
             grows |= levels.has_pending();
         }
         let mut is_pending = false;
@@ -205,7 +202,7 @@ impl Island {
         {
             let Some(levels) = cloth.topology.adaptive() else { continue };
             let particle =
-                |id: u32| place.particles.start + cloth.model.particles[id as usize] as usize;
+                |id: VertexId| place.particles.start + cloth.model.particles[id] as usize;
             for &id in leaving {
                 let [a, b] =
                     levels.hierarchy.parents(id).map(|end| trial.end[particle(end)].truncate());

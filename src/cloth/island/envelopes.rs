@@ -47,8 +47,8 @@ impl Island {
                 .chain(cloth.attachments.pins.iter().map(|pin| &pin.trajectory));
             let driven = drivers.map(|trajectory| share * trajectory.travel(cloth.bounds));
             let pulled = cloth.attachments.grippers.iter().map(|gripper| {
-                let particle = place.particles.start
-                    + cloth.model.particles[gripper.vertex_id as usize] as usize;
+                let particle =
+                    place.particles.start + cloth.model.particles[gripper.vertex_id] as usize;
                 gripper.travel(self.positions[particle].truncate(), time)
             });
             cloth.envelope =

@@ -9,7 +9,7 @@ use crate::cloth::solver::AnalyticCollider;
 use crate::cloth::trajectory::{Trajectory, turn_between};
 use crate::cloth::world::Key;
 use crate::collision::response::{Driver, HalfSpace};
-use crate::geometry::index::{BodyIndex, DriverIndex};
+use crate::geometry::index::{BodyIndex, DriverIndex, VertexId};
 
 #[derive(Clone, Default)]
 pub struct Kinematics {
@@ -60,8 +60,7 @@ impl Island {
             let (first, first_pin) = (place.particles.start as u32, pins.len());
             for pin in &cloth.attachments.pins {
                 let held = pin.vertex_ids.iter().zip(0..).filter(|it| !pin.is_overruled[it.1]);
-                let points =
-                    held.map(|(&id, point)| (first + cloth.model.particles[id as usize], point));
+                let points = held.map(|(&id, point)| (first + cloth.model.particles[id], point));
                 pins.push(PinnedParticles { points: points.collect(), middles: Vec::new() });
                 pins[pins.len() - 1]
                     .particles()
@@ -116,15 +115,15 @@ impl Island {
         let mut first_gripper = self.layout.grippers.start;
         for (cloth, place) in self.cloths.iter().zip(&self.layout.cloths) {
             let (attachments, first) = (&cloth.attachments, place.particles.start);
-            let anchor = |id: u32| {
-                let particle = first + cloth.model.particles[id as usize] as usize;
+            let anchor = |id: VertexId| {
+                let particle = first + cloth.model.particles[id] as usize;
                 let gripper = attachments.grippers.iter().rposition(|it| it.vertex_id == id);
                 let gripper = gripper.filter(|_| self.positions[particle].w > 0.0);
                 gripper.map_or(particle, |index| first_gripper + index) as u32
             };
-            let tether = |&id: &u32| match attachments.tethers.get(id as usize) {
+            let tether = |&id: &VertexId| match attachments.tethers.get(id.index()) {
                 Some(&tether) if !tether.is_slack() => {
-                    Tether { anchor: anchor(tether.anchor), ..tether }
+                    Tether { anchor: anchor(tether.anchor), length: tether.length }
                 }
                 _ => Tether::SLACK,
             };
@@ -174,8 +173,7 @@ impl Island {
         for (index, cloth) in self.cloths.iter().enumerate() {
             for gripper in &cloth.attachments.grippers {
                 let state = self.state(index);
-                let place =
-                    state.positions[cloth.model.particles[gripper.vertex_id as usize] as usize];
+                let place = state.positions[cloth.model.particles[gripper.vertex_id] as usize];
                 let velocity = gripper.velocity(&cloth.model, state).extend(0.0);
                 (self.positions[particle], self.velocities[particle]) =
                     (place.with_w(0.0), velocity);

@@ -7,6 +7,7 @@ use crate::cloth::context::Context;
 use crate::cloth::model::{GraphColoring, Regions, Schedule, StitchConstraint};
 use crate::cloth::seam::{Closing, SeamInstance};
 use crate::collision::untangle::DistanceLimit;
+use crate::geometry::index::VertexId;
 
 /// A stitch that is held back is at most this much shorter than its ends are apart, in m.
 const LEAD: f32 = 0.002;
@@ -44,7 +45,7 @@ impl Island {
         for (index, &(seam, [from, to])) in seams.iter().enumerate() {
             self.stitches.closings.push(seam.closing);
             for stitch in &seam.stitches {
-                let particle = |(cloth, id): (usize, u32)| {
+                let particle = |(cloth, id): (usize, VertexId)| {
                     Some(
                         self.particles_of(cloth).start as u32
                             + self.cloths[cloth].particle_of_id(id)?,
@@ -76,7 +77,7 @@ impl Island {
             let by_id = cloth.seam_gaps.as_deref().unwrap_or_default();
             for (gap, &id) in gaps[place.particles.clone()].iter_mut().zip(&cloth.model.vertex_ids)
             {
-                *gap = by_id.get(id as usize).copied().unwrap_or(f32::INFINITY);
+                *gap = by_id.get(id.index()).copied().unwrap_or(f32::INFINITY);
             }
         }
         self.broad_phase.set_seam_gaps(gaps);

@@ -6,7 +6,7 @@ use crate::cloth::context::Context;
 use crate::cloth::instance::Remodelled;
 use crate::cloth::tearing::SplitVertex;
 use crate::collision::broad_phase::{BroadPhase, Crossing};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, VertexId};
 
 /// A spring at a tear gives way at this fraction of the strain, so tears run before new ones start.
 const FRAYED: f32 = 0.7;
@@ -30,9 +30,8 @@ impl Island {
         let (cloth, state) = self.cloth_and_state(index);
         let (by_id, whole) = (cloth.state_by_id(state), cloth.topology.torn.clone());
         let (particles, spared) = (&cloth.model.particles, &cloth.spared);
-        let may_split = |id: u32| {
-            state.positions[particles[id as usize] as usize].w > 0.0
-                && spared.iter().all(|it| it.0 != id)
+        let may_split = |id: VertexId| {
+            state.positions[particles[id] as usize].w > 0.0 && spared.iter().all(|it| it.0 != id)
         };
         let torn = cloth.topology.torn.as_mut();
         let parts =
@@ -64,7 +63,7 @@ impl Island {
         torn: &Remodelled,
         parts: &[SplitVertex],
         context: &Context,
-    ) -> Option<Vec<u32>> {
+    ) -> Option<Vec<VertexId>> {
         let own = self.particles_of(index);
         let positions =
             [&self.positions[..own.start], &torn.state.positions, &self.positions[own.end..]]
@@ -81,9 +80,9 @@ impl Island {
         let is_worse = crossings.len() > self.untangler.crossings().len();
 
         let is_astray = |part: &&SplitVertex| {
-            let particle = own.start + torn.model.particles[part.id as usize] as usize;
+            let particle = own.start + torn.model.particles[part.id] as usize;
             let original =
-                own.start + self.cloths[index].model.particles[part.original_id as usize] as usize;
+                own.start + self.cloths[index].model.particles[part.original_id] as usize;
             let (at, before) = (positions[particle], self.positions[original]);
             let half_spaces = self.kinematics.half_spaces.iter();
             let mut half_spaces = half_spaces
@@ -100,7 +99,7 @@ impl Island {
     }
 
     /// The springs that are to tear, by the ids of their ends, the most strained first.
-    fn overstretched(&self, index: usize) -> Vec<[u32; 2]> {
+    fn overstretched(&self, index: usize) -> Vec<[VertexId; 2]> {
         let (cloth, positions) = (&self.cloths[index], self.state(index).positions);
         let Some((torn, tear)) = cloth.topology.torn.as_ref().zip(cloth.def.tear) else {
             return Vec::new();

@@ -123,10 +123,6 @@ pub struct Tether {
 impl Tether {
     /// A tether so long that it never pulls.
     pub const SLACK: Self = Self { anchor: 0, length: 1e18 };
-
-    pub fn is_slack(&self) -> bool {
-        self.length >= Self::SLACK.length
-    }
 }
 
 /// The properties of a cloth that its contacts with analytic colliders depend on.

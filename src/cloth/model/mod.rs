@@ -34,6 +34,7 @@ use super::Cloth;
 use crate::collision::Layers;
 use crate::collision::surfaces::{Body, BodyKind, Surfaces};
 use crate::geometry::DisjointSets;
+use crate::geometry::index::VertexId;
 use crate::simd::LANES;
 
 #[derive(Clone, Default)]
@@ -47,8 +48,8 @@ pub struct ClothModel {
     pub pieces: Vec<u32>,
     pub patches: Vec<Patch>,
     pub regions: Regions,
-    /// The id of each particle's vertex, or [`IDLE`] for padding.
-    pub vertex_ids: Vec<u32>,
+    /// The id of each particle's vertex, or [`VertexId::NONE`] for padding.
+    pub vertex_ids: Vec<VertexId>,
     /// The particle of each vertex id, or [`IDLE`] for a vertex that is not simulated now.
     pub particles: Vec<u32>,
     /// Whether the cloth is refined and coarsened as it runs.
@@ -81,7 +82,7 @@ impl ClothModel {
         let mut model = Self {
             particle_count: placed.len(),
             regions: Regions::new(&patches),
-            vertex_ids: vec![IDLE; rest.len()],
+            vertex_ids: vec![VertexId::NONE; rest.len()],
             particles: vec![IDLE; sheet.id_count],
             changes_level: !sheet.bisections.is_empty(),
             rest: rest.clone(),
@@ -105,7 +106,7 @@ impl ClothModel {
         {
             self.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
             self.vertex_ids[particle as usize] = id;
-            self.particles[id as usize] = particle;
+            self.particles[id] = particle;
         }
         self.springs = scheduled(constraints.springs, placed, &self.regions);
         self.hinges = scheduled(constraints.hinges, placed, &self.regions);

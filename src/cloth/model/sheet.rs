@@ -6,6 +6,7 @@ use glam::{DVec3, Vec3};
 
 use super::MaterialFrame;
 use crate::geometry::Mesh;
+use crate::geometry::index::VertexId;
 use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE_COSINE};
 use crate::topology::{Dart, PolygonMap};
 
@@ -34,7 +35,7 @@ pub struct Sheet {
     /// starts at rest.
     pub material_frames: Vec<MaterialFrame>,
     /// The vertex id of each vertex. A vertex keeps its id through refinement and tearing.
-    pub vertex_ids: Vec<u32>,
+    pub vertex_ids: Vec<VertexId>,
     /// All vertex ids are below this.
     pub id_count: usize,
 }
@@ -62,7 +63,7 @@ impl Sheet {
             bisections: Vec::new(),
             material_frames: Vec::new(),
             nested: Vec::new(),
-            vertex_ids: (0..mesh.positions.len() as u32).collect(),
+            vertex_ids: VertexId::range(0..mesh.positions.len()).collect(),
             id_count: mesh.positions.len(),
         };
         let polygons = sheet.polygons();

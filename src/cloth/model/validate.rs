@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::{ClothModel, Element, IDLE, Schedule};
+use crate::geometry::index::VertexId;
 use crate::geometry::tolerance::NO_AREA;
 use crate::simd::LANES;
 
@@ -42,20 +43,20 @@ impl ClothModel {
         for (particle, &id) in self.vertex_ids.iter().enumerate() {
             if particle < count {
                 ensure!(
-                    self.particles.get(id as usize) == Some(&(particle as u32)),
-                    "particle {particle} has vertex id {id}, which does not map back to it"
+                    self.particles.get(id.index()) == Some(&(particle as u32)),
+                    "particle {particle} has vertex id {id:?}, which does not map back to it"
                 );
             } else {
                 ensure!(
-                    id == IDLE && self.rest[particle].w == 0.0,
+                    id == VertexId::NONE && self.rest[particle].w == 0.0,
                     "padding particle {particle} has a vertex id or a mass"
                 );
             }
         }
-        for (id, &particle) in self.particles.iter().enumerate() {
+        for (id, &particle) in VertexId::enumerate(&self.particles) {
             ensure!(
-                particle == IDLE || self.vertex_ids.get(particle as usize) == Some(&(id as u32)),
-                "vertex id {id} has particle {particle}, which does not map back to it"
+                particle == IDLE || self.vertex_ids.get(particle as usize) == Some(&id),
+                "vertex id {id:?} has particle {particle}, which does not map back to it"
             );
         }
         Ok(())

@@ -147,8 +147,7 @@ impl World {
         let own = &mut self.islands[island].cloths[index];
         for pin in &mut own.attachments.pins {
             for (point, &id) in pin.vertex_ids.iter().enumerate() {
-                pin.trajectory
-                    .anchor(point, positions[own.topology.first_vertices[id as usize] as usize]);
+                pin.trajectory.anchor(point, positions[own.topology.first_vertices[id] as usize]);
             }
         }
         own.needs_survey = true;

@@ -6,6 +6,7 @@ use super::error::check_length;
 use super::{ClothId, World, WorldError};
 use crate::cloth::Backend;
 use crate::cloth::island::Island;
+use crate::geometry::index::VertexId;
 use crate::geometry::percentile;
 
 /// `max(length / rest − 1, 0)` over the structural springs.
@@ -107,7 +108,7 @@ impl World {
         Ok(match own.topology.partial_levels() {
             None => own.mesh().triangles.iter().map(|&corners| (corners, level(0))).collect(),
             Some(levels) => {
-                let corners = |ids: [u32; 3]| ids.map(|id| own.first_vertex(id));
+                let corners = |ids: [VertexId; 3]| ids.map(|id| own.first_vertex(id));
                 levels.faces().map(|face| (corners(face.corners), level(face.bisections))).collect()
             }
         })

@@ -4,6 +4,7 @@ use crate::cloth::model::{
     AeroTriangle, ClothModel, DihedralHinge, Element, IDLE, Schedule, TriangleSprings,
 };
 use crate::cloth::solver::IslandLayout;
+use crate::geometry::index::VertexId;
 
 /// Particles are numbered as in the island.
 #[derive(Default)]
@@ -26,7 +27,9 @@ impl FlatModel {
         let mut flat = Self { capacity, ..Self::default() };
         for (model, place) in cloths.iter().zip(&layout.cloths) {
             let (first, region) = (place.particles.start as u32, place.regions.start);
-            let id = |&id: &u32| if id == IDLE { IDLE } else { id + flat.id_count as u32 };
+            let id = |&id: &VertexId| {
+                if id == VertexId::NONE { IDLE } else { id.raw() + flat.id_count as u32 }
+            };
             flat.vertex_ids.extend(model.vertex_ids.iter().map(id));
             flat.id_count += model.particles.len();
             flat.capacity += model.capacity();
