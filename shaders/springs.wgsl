@@ -26,7 +26,8 @@ fn spring_impulse(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) 
     let span = start + (b - a).xyz;
     let inverse_mass_sum = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
-    let rate = min(spring.stiffness * inverse_mass_sum * usual, MAX_SPRING_RATE) * params.substep * params.substep / usual;
+    let rate = min(spring.stiffness * inverse_mass_sum * usual, MAX_SPRING_RATE)
+        * params.substep * params.substep / usual;
     let extent = sqrt(square(span) + TINY);
     let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);
     let excess = max(elastic, extent - relaxed_limit(spring.limit, start));

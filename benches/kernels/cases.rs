@@ -17,7 +17,7 @@ use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::Pairs;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Mesh;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 use crate::simd::*;
 
 /// A kernel's name, its time for one item in ns, and that of a plain loop if there is one.
@@ -94,7 +94,7 @@ impl Sheet {
         let relax = |places: &mut [DVec3]| {
             for (ends, spring) in &springs {
                 let ([a, b], [wa, wb]) =
-                    (ends.map(|v| v as usize), ends.map(|v| f64::from(rest[v as usize].w)));
+                    (ends.map(ParticleIndex::index), ends.map(|v| f64::from(rest[v].w)));
                 let rate = (f64::from(spring.stiffness) * (wa + wb) * substep * substep)
                     .min(MAX_SPRING_RATE.into());
                 let (span, length) = (places[b] - places[a], places[a].distance(places[b]));
@@ -160,7 +160,7 @@ impl Sheet {
 
     fn tethers(&mut self) -> Row {
         let (_, all) = self.moved(|_| Vec3::ZERO);
-        let tethers = [Tether { anchor: 0, length: 0.5 }; LANES];
+        let tethers = [Tether { anchor: ParticleIndex(0), length: 0.5 }; LANES];
         let mut batches: Vec<_> =
             (0..all.base.len() / LANES).map(|_| cpu::tethers::Tethers::new(&tethers)).collect();
         cpu::tethers::prepare(&mut batches, all.base, all.base, all.velocities, 0.0);
@@ -211,7 +211,7 @@ fn collisions() -> Vec<Row> {
     let closest =
         time(count, || wide_sum = broad_phase.pairs().map(|pairs| distances(pairs, base)).sum());
     let plain = time(count, || {
-        let place = |vertex: u32| black_box(base)[vertex as usize].truncate().as_dvec3();
+        let place = |vertex: ParticleIndex| black_box(base)[vertex].truncate().as_dvec3();
         let pairs = broad_phase.pairs().flat_map(Pairs::iter);
         plain_sum =
             pairs.map(|pair| pair.features().closest(pair.vertices.map(place)).distance).sum();
@@ -225,7 +225,7 @@ fn collisions() -> Vec<Row> {
     let following = time(count, || contacts.update_fast_contacts(&still, true));
     let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0));
     let middle = |cloth: usize| {
-        offsets[cloth * base.len() / 2 + models[cloth].particles[VertexId(24 * 48 + 24)] as usize].y
+        offsets[cloth * base.len() / 2 + models[cloth].particles[VertexId(24 * 48 + 24)].index()].y
     };
     assert!(middle(1) - middle(0) > 0.0009, "the sheets did not part to their thickness");
     vec![

@@ -7,6 +7,7 @@ use super::trajectory::Trajectory;
 use super::{ColliderDef, Shape};
 use crate::collision::shapes::Primitive;
 use crate::collision::surfaces::{Body, BodyKind, Surfaces};
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::weld::{Welded, weld};
 use crate::geometry::{Bounds, Mesh};
 
@@ -20,7 +21,7 @@ pub(super) struct ColliderInstance {
     /// Its points are its particles, in its own frame.
     pub trajectory: Trajectory,
     /// The particle of each vertex of the shape. A sphere has one, a capsule two and a plane none.
-    pub particles: Vec<u32>,
+    pub particles: Vec<ParticleIndex>,
     pub patches: Vec<Patch>,
     /// Its one body, cut into the leaves of the sphere tree.
     pub surfaces: Surfaces,
@@ -92,7 +93,7 @@ impl ColliderInstance {
     /// Sets where the vertices of a mesh end the next step. It says whether that keeps the vertices
     /// together that were welded.
     pub fn set_target_vertices(&mut self, vertices: &[Vec3]) -> bool {
-        let targets = || self.particles.iter().map(|&particle| particle as usize).zip(vertices);
+        let targets = || self.particles.iter().copied().zip(vertices);
         // In reverse, so that the first of several copies decides.
         self.trajectory.set_target_points(|points| {
             targets().rev().for_each(|(particle, target)| points[particle] = target.as_dvec3());
@@ -106,7 +107,7 @@ impl ColliderInstance {
         let (Some(mesh), Body { friction, layers, .. }) = (self.shape.mesh(), self.body()) else {
             return;
         };
-        let place = |&particle: &u32| self.trajectory.points[particle as usize].as_vec3();
+        let place = |&particle: &ParticleIndex| self.trajectory.points[particle].as_vec3();
         let mesh = Mesh::new(self.particles.iter().map(place).collect(), mesh.triangles.clone());
         let def = ColliderDef::mesh(mesh).with_friction(*friction).with_layers(*layers);
         let next = Self::new(def.with_name(&self.name).with_weld(false));

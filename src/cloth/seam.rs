@@ -77,7 +77,7 @@ impl SeamInstance {
         let is_one_cloth = cloths[0].id == cloths[1].id;
         let has_mass = |side: usize, id: VertexId| {
             let model = &cloths[side].model;
-            model.rest[model.particles[id] as usize].w > 0.0
+            model.rest[model.particles[id]].w > 0.0
         };
         let mut ends = Vec::new();
         for stitch in stitches {

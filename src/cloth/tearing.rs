@@ -182,7 +182,7 @@ impl TearingMesh {
         parts
     }
 
-    /// Makes a separate vertex of each fan of triangles that the vertex `original_id` has been cut into.
+    /// Makes a separate vertex of each fan of triangles that `original_id` has been cut into.
     fn split(&mut self, original_id: u32, cut_map: &CutMap, parts: &mut Vec<SplitVertex>) {
         let mut cells: Vec<Vec<Dart>> = Vec::new();
         for dart in cut_map.darts(original_id) {

@@ -7,7 +7,7 @@
 
 use super::pair::{Batch, Pair};
 use super::surfaces::Surfaces;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::simd::set_lanes;
 
 /// The edges and faces at this vertex pass through cloth that has this bit too.
@@ -65,28 +65,28 @@ impl CollisionFilter {
         }
     }
 
-    pub fn mark(&self, vertex: u32) -> u32 {
-        self.marks[vertex as usize]
+    pub fn mark(&self, vertex: ParticleIndex) -> u32 {
+        self.marks[vertex]
     }
 
-    pub fn is_collider(&self, vertex: u32) -> bool {
+    pub fn is_collider(&self, vertex: ParticleIndex) -> bool {
         self.mark(vertex) & COLLIDER != 0
     }
 
     /// Sets the mark of a cloth vertex, and returns whether the mark changed.
-    pub(super) fn set(&mut self, vertex: u32, mark: u32) -> bool {
-        let old = std::mem::replace(&mut self.marks[vertex as usize], mark);
+    pub(super) fn set(&mut self, vertex: ParticleIndex, mark: u32) -> bool {
+        let old = std::mem::replace(&mut self.marks[vertex], mark);
         self.marked = self.marked + usize::from(mark != 0) - usize::from(old != 0);
         old != mark
     }
 
-    pub fn max_gap(&self, vertex: u32) -> f32 {
-        self.max_gaps.get(vertex as usize).map_or(f32::INFINITY, |&gap| gap)
+    pub fn max_gap(&self, vertex: ParticleIndex) -> f32 {
+        self.max_gaps.get(vertex.index()).map_or(f32::INFINITY, |&gap| gap)
     }
 
-    pub(super) fn set_max_gap(&mut self, vertex: u32, gap: f32) {
+    pub(super) fn set_max_gap(&mut self, vertex: ParticleIndex, gap: f32) {
         self.max_gaps.resize(self.marks.len(), f32::INFINITY);
-        let old = std::mem::replace(&mut self.max_gaps[vertex as usize], gap);
+        let old = std::mem::replace(&mut self.max_gaps[vertex], gap);
         self.capped = self.capped + usize::from(gap.is_finite()) - usize::from(old.is_finite());
     }
 
@@ -114,11 +114,11 @@ impl CollisionFilter {
             if self.marked > 0 && self.excludes(&pair) {
                 lanes ^= 1 << lane;
             } else if pair.gap < full[lane] && !self.min_gaps.is_empty() {
-                let min_gap = pair.vertices.map(|vertex| self.min_gaps[vertex as usize]);
+                let min_gap = pair.vertices.map(|vertex| self.min_gaps[vertex]);
                 batch.gap[lane] = pair.gap.max(min_gap.into_iter().fold(full[lane], f32::min));
             }
             if !self.seam_gaps.is_empty() {
-                let [a, b, c, d] = pair.vertices.map(|vertex| self.seam_gaps[vertex as usize]);
+                let [a, b, c, d] = pair.vertices.map(|vertex| self.seam_gaps[vertex]);
                 let max_gap = if pair.flags & Pair::FACE == 0 {
                     a.min(b) + c.min(d)
                 } else {
@@ -127,7 +127,7 @@ impl CollisionFilter {
                 batch.gap[lane] = batch.gap[lane].min(max_gap);
             }
             if self.capped > 0 {
-                let max_gap = pair.vertices.map(|vertex| self.max_gaps[vertex as usize]);
+                let max_gap = pair.vertices.map(|vertex| self.max_gaps[vertex]);
                 batch.gap[lane] = max_gap.into_iter().fold(batch.gap[lane], f32::min);
             }
         }

@@ -1,13 +1,14 @@
 //! Lists of candidate pairs, stored as structures of arrays with sixteen pairs to a batch.
 
 use crate::geometry::closest::Features;
+use crate::geometry::index::ParticleIndex;
 use crate::simd::*;
 
 /// A vertex and a triangle, or two edges, that may come close.
 #[derive(Debug, Clone, Copy, PartialEq, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(C)]
 pub struct Pair {
-    pub vertices: [u32; 4],
+    pub vertices: [ParticleIndex; 4],
     /// The distance at which contacts hold the two surfaces, in m.
     pub gap: f32,
     /// The radius in m of the sphere or capsule whose centre or axis is one of the features, or 0.
@@ -52,7 +53,7 @@ impl Batch {
     #[inline(always)]
     pub fn get(&self, lane: usize) -> Pair {
         Pair {
-            vertices: std::array::from_fn(|k| self.vertices[k][lane]),
+            vertices: std::array::from_fn(|k| ParticleIndex(self.vertices[k][lane])),
             gap: self.gap[lane],
             radius: self.radius[lane],
             friction: self.friction[lane],

@@ -6,7 +6,7 @@ use glam::Vec4;
 
 use super::Layers;
 use super::broad_phase::leaf::{Leaf, build_leaves};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{GAP_OF_CAPSULE, SKIN_OF_EDGE};
 
 /// One cloth or one collider.
@@ -135,6 +135,7 @@ impl Surfaces {
         self.leaves
             .iter()
             .flat_map(|leaf| (0..leaf.triangle_count).map(|index| leaf.triangle(index)))
+            .map(|corners| corners.map(ParticleIndex::raw))
     }
 
     /// Whether the layers of two bodies let them collide. Layers have no say within one body.
@@ -144,12 +145,12 @@ impl Surfaces {
     }
 
     /// The number of the body that has `vertex`.
-    pub fn body_of(&self, vertex: u32) -> BodyIndex {
-        BodyIndex::new(self.bodies.partition_point(|body| body.vertices.end <= vertex as usize))
+    pub fn body_of(&self, vertex: ParticleIndex) -> BodyIndex {
+        BodyIndex::new(self.bodies.partition_point(|body| body.vertices.end <= vertex.index()))
     }
 
     /// The thickness of the body that has `vertex`.
-    pub fn thickness_at(&self, vertex: u32) -> f32 {
+    pub fn thickness_at(&self, vertex: ParticleIndex) -> f32 {
         self.bodies[self.body_of(vertex)].thickness()
     }
 

@@ -89,6 +89,12 @@ index_type! {
     VertexId
 }
 
+index_type! {
+    /// A particle's place in the arrays of a model or of an island. It changes when either is
+    /// rebuilt.
+    ParticleIndex
+}
+
 impl BodyIndex {
     /// The driver that moves this collider, or that stands for the free particles of this cloth.
     #[inline(always)]
@@ -100,4 +106,22 @@ impl BodyIndex {
 impl VertexId {
     /// Stands where there is no vertex, as for a padding particle. It is beyond every array.
     pub const NONE: Self = Self(u32::MAX);
+}
+
+impl ParticleIndex {
+    /// Stands for the particle of a vertex that is not simulated now. It is beyond every array.
+    pub const NONE: Self = Self(u32::MAX);
+
+    /// From a body's numbering to that of an island in which the body starts at `first`.
+    #[inline(always)]
+    pub const fn in_island(self, first: usize) -> Self {
+        debug_assert!(self.0 != Self::NONE.0, "the vertex is not simulated");
+        Self::new(first + self.index())
+    }
+
+    /// From an island's numbering to that of the body that starts at `first`.
+    #[inline(always)]
+    pub const fn in_body(self, first: usize) -> Self {
+        Self::new(self.index() - first)
+    }
 }

@@ -40,7 +40,7 @@ impl ClothInstance {
             for (point, &id) in pin.vertex_ids.iter().enumerate() {
                 let is_overruled = std::mem::replace(&mut is_held[id], true);
                 if std::mem::replace(&mut pin.is_overruled[point], is_overruled) && !is_overruled {
-                    let place = positions[self.model.particles[id] as usize];
+                    let place = positions[self.model.particles[id]];
                     pin.trajectory.anchor(point, place.truncate());
                 }
             }
@@ -59,11 +59,11 @@ impl ClothInstance {
             self.attachments.pins.iter().flat_map(|pin| &pin.vertex_ids).copied().collect();
         // An anchor must be simulated whatever the levels are, so not every cloth's middles can be.
         if self.topology.adaptive().is_none() {
-            let middles = self.lineage().map(|[middle, ..]| middle as usize);
+            let middles = self.lineage().map(|[middle, ..]| middle);
             pinned.extend(middles.filter(|&p| positions[p].w == 0.0).map(|p| model.vertex_ids[p]));
         }
         let Attachments { grippers, tethers, .. } = &mut self.attachments;
-        let is_free = |&id: &VertexId| positions[model.particles[id] as usize].w > 0.0;
+        let is_free = |&id: &VertexId| positions[model.particles[id]].w > 0.0;
         let gripped = grippers.iter().map(|gripper| gripper.vertex_id).filter(is_free);
         let held: Vec<VertexId> = pinned.into_iter().chain(gripped).collect();
         tethers.clear();

@@ -3,6 +3,7 @@
 use glam::Vec4;
 
 use crate::cloth::model::ClothModel;
+use crate::geometry::index::ParticleIndex;
 
 /// However flat a chamber is squeezed, its pressure rises by no more than this factor.
 const MOST_RISE: f64 = 4.0;
@@ -11,7 +12,7 @@ const MOST_RISE: f64 = 4.0;
 pub struct Gas {
     /// For each chamber, the volume that it started with and, if that is not 0, its triangles,
     /// facing out.
-    chambers: Vec<(f64, Vec<[u32; 3]>)>,
+    chambers: Vec<(f64, Vec<[ParticleIndex; 3]>)>,
 }
 
 impl Gas {
@@ -20,7 +21,7 @@ impl Gas {
             model.chamber_volumes.iter().map(|&it| (it, Vec::new())).collect();
         for triangle in model.aero_triangles.elements.iter().filter(|it| it.chamber > 0) {
             let (volume, walls) = &mut chambers[triangle.chamber as usize - 1];
-            walls.extend((*volume > 0.0).then_some(triangle.vertices));
+            walls.extend((*volume > 0.0).then_some(triangle.vertices.map(ParticleIndex)));
         }
         Self { chambers }
     }
@@ -29,7 +30,7 @@ impl Gas {
     /// `pressure` as it swells. Squeezed below the volume that it started with, it follows Boyle's law.
     pub fn measure(&self, pressure: f32, positions: &[Vec4], pressures: &mut Vec<f32>) {
         pressures.extend((!self.chambers.is_empty()).then_some(0.0));
-        let at = |particle: u32| positions[particle as usize].truncate().as_dvec3();
+        let at = |particle: ParticleIndex| positions[particle].truncate().as_dvec3();
         for (start, walls) in &self.chambers {
             let origin = walls.first().map_or(Default::default(), |wall| at(wall[0]));
             let corners = walls.iter().map(|wall| wall.map(|corner| at(corner) - origin));

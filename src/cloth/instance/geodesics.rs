@@ -54,9 +54,8 @@ impl Geodesics {
         let sides = model.springs.elements.iter().filter(|_| has_paths).flat_map(|it| it.sides(0));
         let (ends, springs): (Vec<_>, _) = sides
             .map(|(pair, spring)| {
-                let inverse_mass_sum: f32 =
-                    pair.iter().map(|&end| model.rest[end as usize].w).sum();
-                let ids = pair.map(|end| model.vertex_ids[end as usize]);
+                let inverse_mass_sum: f32 = pair.iter().map(|&end| model.rest[end].w).sum();
+                let ids = pair.map(|end| model.vertex_ids[end]);
                 (ids, [spring.rest, spring.stiffness * inverse_mass_sum])
             })
             .unzip();

@@ -34,7 +34,7 @@ pub struct Gripper {
 impl Gripper {
     /// Its velocity through the next collision step, which it starts at its vertex.
     pub fn velocity(&self, model: &ClothModel, state: StateView) -> Vec3 {
-        let at = |all: &[Vec4], id: VertexId| all[model.particles[id] as usize].truncate();
+        let at = |all: &[Vec4], id: VertexId| all[model.particles[id]].truncate();
         let mut goal = self.target;
         for leash in self.leashes.iter().cycle().take(4 * self.leashes.len()) {
             goal = at(state.positions, leash.anchor).move_towards(goal, LEASH * leash.length);

@@ -4,9 +4,9 @@ use glam::{Vec3, Vec4};
 
 use super::ClothInstance;
 use crate::cloth::adaptivity::Particles;
-use crate::cloth::model::{ClothModel, IDLE, LONGEST_STEP};
+use crate::cloth::model::{ClothModel, LONGEST_STEP};
 use crate::cloth::tearing::SplitVertex;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 
 /// Cloth takes this long to ease into its rest shape, in s.
 const EASING: f64 = 0.25;
@@ -17,8 +17,8 @@ pub struct ClothState {
     pub positions: Vec<Vec4>,
     pub velocities: Vec<Vec4>,
     pub residuals: Vec<Vec4>,
-    /// For each particle of the model before, its number now, or [`IDLE`].
-    pub new_of_old: Vec<u32>,
+    /// For each particle of the model before, its number now, or [`ParticleIndex::NONE`].
+    pub new_of_old: Vec<ParticleIndex>,
 }
 
 /// The state of a cloth's particles, in the arrays of its island.
@@ -129,10 +129,12 @@ impl ClothInstance {
             state.positions[particle] = by_id.positions[id].extend(model.rest[particle].w);
             state.velocities[particle] = by_id.velocities[id].extend(0.0);
         }
-        let new = |&id: &VertexId| model.particles.get(id.index()).copied().unwrap_or(IDLE);
+        let new = |&id: &VertexId| {
+            model.particles.get(id.index()).copied().unwrap_or(ParticleIndex::NONE)
+        };
         state.new_of_old = self.model.vertex_ids.iter().map(new).collect();
         for (&new, &residual) in state.new_of_old.iter().zip(old.residuals) {
-            if let Some(own) = state.residuals.get_mut(new as usize) {
+            if let Some(own) = state.residuals.get_mut(new.index()) {
                 *own = residual;
             }
         }

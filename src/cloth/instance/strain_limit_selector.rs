@@ -13,6 +13,7 @@ use rayon::prelude::*;
 
 use crate::cloth::model::{ClothModel, Schedule, Spring, StrainLimit};
 use crate::cloth::solver::ClothPlacement;
+use crate::geometry::index::ParticleIndex;
 use crate::simd::*;
 
 /// A spring is selected once it has used this fraction of the stretch that its strain limit allows.
@@ -61,7 +62,8 @@ impl StrainLimitSelector {
             for (bound, &(_, Spring { rest, limit, .. })) in bound.iter_mut().zip(springs) {
                 *bound = (rest + ACTIVE_FRACTION * (limit - rest)).powi(2);
             }
-            let vertices = [0, 1].map(|k| padded(springs, |(ends, _): &([u32; 2], _)| ends[k]));
+            let vertices = [0, 1]
+                .map(|k| padded(springs, |(ends, _): &([ParticleIndex; 2], _)| ends[k].raw()));
             let limit = padded(springs, |(_, spring)| spring.limit);
             SpringBatch { vertices, bound, limit, regions: padded(regions, |&region| region) }
         };
@@ -92,10 +94,10 @@ impl StrainLimitSelector {
             self.found.truncate(self.max_limits);
         }
         self.found.sort_unstable_by_key(|found| (found.region, found.spring.vertices));
-        let (known, first) = (limits.elements.len(), place.particles.start as u32);
+        let (known, first) = (limits.elements.len(), place.particles.start);
         limits.elements.extend(self.found.iter().map(|&Candidate { spring, ratio, .. }| {
             StrainLimit {
-                vertices: spring.vertices.map(|vertex| first + vertex),
+                vertices: spring.vertices.map(|vertex| vertex.in_island(first)),
                 limit: spring.limit * (1.0 + allowed_error * (ratio - 1.0).max(0.0)),
                 ..spring
             }
@@ -108,16 +110,18 @@ impl StrainLimitSelector {
 
 /// The region that solves the strain limit of each of `springs`. If two springs share a particle,
 /// the later of their regions contains the earlier.
-fn regions_of(model: &ClothModel, springs: &[([u32; 2], Spring)]) -> Vec<u32> {
-    let mut regions: Vec<_> =
-        springs.iter().map(|(ends, _)| model.regions.enclosing(ends) as u32).collect();
+fn regions_of(model: &ClothModel, springs: &[([ParticleIndex; 2], Spring)]) -> Vec<u32> {
+    let mut regions: Vec<_> = springs
+        .iter()
+        .map(|(ends, _)| model.regions.enclosing(&ends.map(ParticleIndex::raw)) as u32)
+        .collect();
     let mut highest = vec![0; model.rest.len()];
     for _ in 0..BORDER_WIDTH {
         for ((ends, _), &region) in springs.iter().zip(&regions) {
-            ends.iter().for_each(|&end| highest[end as usize] = region.max(highest[end as usize]));
+            ends.iter().for_each(|&end| highest[end] = region.max(highest[end]));
         }
         for (([a, b], _), region) in springs.iter().zip(&mut regions) {
-            *region = highest[*a as usize].max(highest[*b as usize]);
+            *region = highest[*a].max(highest[*b]);
         }
     }
     regions
@@ -138,8 +142,10 @@ kernel!(
             let is_near_limit =
                 square.simd_gt(load(simd, &batch.bound)) & inverse_mass_sum.simd_gt(0.0);
             for lane in set_lanes(is_near_limit.to_bitmask() as u32) {
-                let (vertices, limit) =
-                    ([batch.vertices[0][lane], batch.vertices[1][lane]], batch.limit[lane]);
+                let (vertices, limit) = (
+                    [batch.vertices[0][lane], batch.vertices[1][lane]].map(ParticleIndex),
+                    batch.limit[lane],
+                );
                 found.push(Candidate {
                     spring: StrainLimit { vertices, limit, mass: inverse_mass_sum[lane].recip() },
                     ratio: square[lane].sqrt() / limit,

@@ -7,9 +7,9 @@
 use glam::Vec3;
 
 use super::ClothInstance;
-use crate::cloth::model::IDLE;
+
 use crate::geometry::Mesh;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 
 impl ClothInstance {
     pub fn mesh(&self) -> &Mesh {
@@ -25,13 +25,17 @@ impl ClothInstance {
         self.topology.first_vertices[id]
     }
 
-    pub fn vertex_of_particle(&self, particle: u32) -> u32 {
-        self.first_vertex(self.model.vertex_ids[particle as usize])
+    pub fn vertex_of_particle(&self, particle: ParticleIndex) -> u32 {
+        self.first_vertex(self.model.vertex_ids[particle])
     }
 
     /// The particle that has `id`, if it is simulated now.
-    pub fn particle_of_id(&self, id: VertexId) -> Option<u32> {
-        self.model.particles.get(id.index()).copied().filter(|&particle| particle != IDLE)
+    pub fn particle_of_id(&self, id: VertexId) -> Option<ParticleIndex> {
+        self.model
+            .particles
+            .get(id.index())
+            .copied()
+            .filter(|&particle| particle != ParticleIndex::NONE)
     }
 
     /// How many of its vertices, from the first on, are simulated whatever the levels are.
@@ -42,23 +46,28 @@ impl ClothInstance {
     }
 
     /// The particle of one of the [lasting vertices](Self::lasting_vertices).
-    pub fn particle_of_vertex(&self, vertex: u32) -> u32 {
+    pub fn particle_of_vertex(&self, vertex: u32) -> ParticleIndex {
         self.model.particles[self.vertex_id(vertex)]
     }
 
     /// Each particle that halves an edge of a coarser level, and then the ends of that edge. Parents
     /// come before their children.
-    pub fn lineage(&self) -> impl Iterator<Item = [u32; 3]> {
+    pub fn lineage(&self) -> impl Iterator<Item = [ParticleIndex; 3]> {
         let lineage = self.topology.multiresolution.iter().flat_map(|own| own.levels.lineage());
         lineage.map(|(id, [a, b])| [id, a, b].map(|id| self.model.particles[id]))
     }
 
     /// Fills `values`, which has an entry for each vertex, with the `value` of each particle. A
     /// vertex that is not simulated now takes the mean of the ends of the edge that it halves.
-    pub fn read<T: Copy>(&self, value: impl Fn(usize) -> T, mean: fn(T, T) -> T, values: &mut [T]) {
+    pub fn read<T: Copy>(
+        &self,
+        value: impl Fn(ParticleIndex) -> T,
+        mean: fn(T, T) -> T,
+        values: &mut [T],
+    ) {
         let (ids, firsts) = (self.topology.vertex_ids(), &self.topology.first_vertices);
         let Some(levels) = self.topology.partial_levels() else {
-            let particles = ids.iter().map(|&id| self.model.particles[id] as usize);
+            let particles = ids.iter().map(|&id| self.model.particles[id]);
             return values
                 .iter_mut()
                 .zip(particles)
@@ -66,7 +75,7 @@ impl ClothInstance {
         };
         for (id, &vertex) in VertexId::enumerate(firsts) {
             values[vertex as usize] = match self.particle_of_id(id) {
-                Some(particle) => value(particle as usize),
+                Some(particle) => value(particle),
                 None => {
                     let [a, b] = levels.hierarchy.parents(id).map(|end| firsts[end]);
                     mean(values[a as usize], values[b as usize])

@@ -7,7 +7,7 @@ use super::touches::NearPair;
 use crate::cloth::adaptivity::Levels;
 use crate::cloth::context::Context;
 use crate::collision::response::StepMotion;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 
 /// The time from one look at all of the cloth to the next, in s.
 const REVIEW: f64 = 0.25;
@@ -87,7 +87,7 @@ impl Island {
         }
         let is_due = now - refiner.last_review > REVIEW - 1e-6;
         let is_outrun = self.find_near_pairs_to_refine(false)
-            || self.untangler.vertices().any(|p| self.refiner.is_coarse[p as usize]);
+            || self.untangler.vertices().any(|p| self.refiner.is_coarse[p]);
         if !is_due && !is_outrun {
             return Adapted::Untouched;
         }
@@ -134,7 +134,7 @@ impl Island {
             for id in
                 levels.faces().filter(|face| face.bisections > 0).flat_map(|face| face.corners)
             {
-                is_coarse[place.particles.start + cloth.model.particles[id] as usize] = true;
+                is_coarse[cloth.model.particles[id].in_island(place.particles.start)] = true;
             }
         }
     }
@@ -148,7 +148,7 @@ impl Island {
             let Some(levels) = cloth.topology.adaptive_mut() else { continue };
             let (positions, particles) =
                 (&self.positions[place.particles.clone()], &cloth.model.particles);
-            levels.request_at_folds(|id| positions[particles[id] as usize].truncate(), until);
+            levels.request_at_folds(|id| positions[particles[id]].truncate(), until);
             grows |= levels.has_pending();
         }
         let mut is_pending = false;
@@ -182,7 +182,7 @@ impl Island {
             let Some(struck) = self.try_coarsening() else { return true };
             self.refiner.seeds.iter_mut().for_each(Vec::clear);
             for (cloth, own) in struck.into_iter().filter_map(|it| self.layout.cloth_of(it)) {
-                self.refiner.seeds[cloth].push(self.cloths[cloth].model.vertex_ids[own as usize]);
+                self.refiner.seeds[cloth].push(self.cloths[cloth].model.vertex_ids[own]);
             }
             for (cloth, seeds) in self.cloths.iter_mut().zip(&self.refiner.seeds) {
                 let Some(levels) = cloth.topology.adaptive_mut() else { continue };
@@ -194,7 +194,7 @@ impl Island {
     }
 
     /// The particles that met something, unless all went well.
-    fn try_coarsening(&mut self) -> Option<Vec<u32>> {
+    fn try_coarsening(&mut self) -> Option<Vec<ParticleIndex>> {
         let Self { positions, trial, kinematics, .. } = self;
         trial.end.copy_from_slice(positions);
         for ((cloth, place), leaving) in
@@ -202,7 +202,7 @@ impl Island {
         {
             let Some(levels) = cloth.topology.adaptive() else { continue };
             let particle =
-                |id: VertexId| place.particles.start + cloth.model.particles[id] as usize;
+                |id: VertexId| cloth.model.particles[id].in_island(place.particles.start);
             for &id in leaving {
                 let [a, b] =
                     levels.hierarchy.parents(id).map(|end| trial.end[particle(end)].truncate());
@@ -226,7 +226,7 @@ impl Island {
             &mut Vec::new(),
             f32::INFINITY,
         );
-        let ends = (0..).zip(proposed.iter().zip(&trial.end[..]));
+        let ends = ParticleIndex::enumerate(proposed.iter().zip(&trial.end[..]));
         let struck: Vec<_> =
             ends.filter(|(_, (proposed, end))| proposed != end).map(|it| it.0).collect();
         (resolved.unwrap_or(true) || !struck.is_empty()).then_some(struck)

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::Island;
 use crate::cloth::{BodyId, Crossing};
 use crate::collision::response::StepMotion;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 
 impl Island {
     /// All that is crossed now. A vertex behind a plane counts as one crossing.
@@ -25,7 +25,9 @@ impl Island {
                 let behind = particles.filter(|&(particle, rest)| {
                     rest.w > 0.0 && half_space.height(1, self.positions[particle]) < 0.0
                 });
-                places.extend(behind.map(|(particle, _)| (particle as u32, half_space.body)));
+                places.extend(
+                    behind.map(|(particle, _)| (ParticleIndex::new(particle), half_space.body)),
+                );
             }
         }
         self.grouped(places)
@@ -48,13 +50,16 @@ impl Island {
     }
 
     /// One entry for each two bodies. Each of `places` is a particle of cloth and the other body.
-    fn grouped(&self, places: impl IntoIterator<Item = (u32, BodyIndex)>) -> Vec<Crossing> {
+    fn grouped(
+        &self,
+        places: impl IntoIterator<Item = (ParticleIndex, BodyIndex)>,
+    ) -> Vec<Crossing> {
         let mut found = BTreeMap::<(usize, BodyId), Crossing>::new();
         for (particle, other) in places {
             let Some((index, own)) = self.layout.cloth_of(particle) else { continue };
             let (cloth, other) = (&self.cloths[index], self.bodies[other]);
             let (vertex, position) =
-                (cloth.vertex_of_particle(own), self.positions[particle as usize].truncate());
+                (cloth.vertex_of_particle(own), self.positions[particle].truncate());
             found
                 .entry((index, other))
                 .or_insert(Crossing { cloth: cloth.id, other, count: 0, vertex, position })
@@ -74,10 +79,9 @@ impl Island {
             envelopes: &[],
         };
         self.scratch.carried.clear();
-        for pinch in
-            self.untangler.pinches().iter().filter(|it| self.positions[it.vertex as usize].w > 0.0)
+        for pinch in self.untangler.pinches().iter().filter(|it| self.positions[it.vertex].w > 0.0)
         {
-            let (index, end) = (pinch.vertex as usize, pinch.end(&motion));
+            let (index, end) = (pinch.vertex, pinch.end(&motion));
             motion.end[index] = end;
             self.trial.velocities[index] = (end - motion.start[index]) / duration as f32;
             self.trial.offsets[index] = Default::default();
@@ -89,7 +93,7 @@ impl Island {
     pub(super) fn show_pinched_as_driven(&mut self, is_driven: bool) {
         for &(index, host) in &self.scratch.carried {
             self.positions[index].w = if is_driven { 0.0 } else { self.trial.end[index].w };
-            let cloth = self.broad_phase.surfaces().body_of(index as u32);
+            let cloth = self.broad_phase.surfaces().body_of(index);
             self.kinematics.driver_of[index] = if is_driven { host } else { cloth.driver() };
         }
     }

@@ -48,7 +48,7 @@ impl Island {
             let driven = drivers.map(|trajectory| share * trajectory.travel(cloth.bounds));
             let pulled = cloth.attachments.grippers.iter().map(|gripper| {
                 let particle =
-                    place.particles.start + cloth.model.particles[gripper.vertex_id] as usize;
+                    cloth.model.particles[gripper.vertex_id].in_island(place.particles.start);
                 gripper.travel(self.positions[particle].truncate(), time)
             });
             cloth.envelope =

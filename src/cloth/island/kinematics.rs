@@ -9,7 +9,7 @@ use crate::cloth::solver::AnalyticCollider;
 use crate::cloth::trajectory::{Trajectory, turn_between};
 use crate::cloth::world::Key;
 use crate::collision::response::{Driver, HalfSpace};
-use crate::geometry::index::{BodyIndex, DriverIndex, VertexId};
+use crate::geometry::index::{BodyIndex, DriverIndex, ParticleIndex, VertexId};
 
 #[derive(Clone, Default)]
 pub struct Kinematics {
@@ -32,15 +32,15 @@ pub struct Kinematics {
 #[derive(Clone, Default)]
 pub(super) struct PinnedParticles {
     /// Each particle that the pin has, and the index of its point in the pin's trajectory.
-    points: Vec<(u32, usize)>,
+    points: Vec<(ParticleIndex, usize)>,
     /// Each finer particle that lies between two that the pin has, and then those two.
-    middles: Vec<[u32; 3]>,
+    middles: Vec<[ParticleIndex; 3]>,
 }
 
 impl PinnedParticles {
-    pub fn particles(&self) -> impl Iterator<Item = usize> {
+    pub fn particles(&self) -> impl Iterator<Item = ParticleIndex> {
         let middles = self.middles.iter().map(|middle| middle[0]);
-        self.points.iter().map(|point| point.0).chain(middles).map(|particle| particle as usize)
+        self.points.iter().map(|point| point.0).chain(middles)
     }
 }
 
@@ -57,10 +57,11 @@ impl Island {
         pins.clear();
         for (body, (cloth, place)) in BodyIndex::enumerate(self.cloths.iter().zip(&layout.cloths)) {
             let unpinned = body.driver();
-            let (first, first_pin) = (place.particles.start as u32, pins.len());
+            let (first, first_pin) = (place.particles.start, pins.len());
             for pin in &cloth.attachments.pins {
                 let held = pin.vertex_ids.iter().zip(0..).filter(|it| !pin.is_overruled[it.1]);
-                let points = held.map(|(&id, point)| (first + cloth.model.particles[id], point));
+                let points =
+                    held.map(|(&id, point)| (cloth.model.particles[id].in_island(first), point));
                 pins.push(PinnedParticles { points: points.collect(), middles: Vec::new() });
                 pins[pins.len() - 1]
                     .particles()
@@ -69,14 +70,14 @@ impl Island {
             }
             // A pin that holds both ends of an edge holds the finer vertices on it too.
             for own in cloth.lineage().filter(|_| pins.len() > first_pin).collect::<Vec<_>>() {
-                let [middle, a, b] = own.map(|particle| (first + particle) as usize);
+                let [middle, a, b] = own.map(|particle| particle.in_island(first));
                 if driver_of[a] == driver_of[b]
                     && driver_of[a] != unpinned
                     && driver_of[middle] == unpinned
                 {
                     driver_of[middle] = driver_of[a];
                     let pin = driver_of[a].index() - self.bodies.len();
-                    pins[pin].middles.push(own.map(|particle| first + particle));
+                    pins[pin].middles.push([middle, a, b]);
                 }
             }
             for (particle, rest) in place.particles.clone().zip(&cloth.model.rest) {
@@ -116,10 +117,10 @@ impl Island {
         for (cloth, place) in self.cloths.iter().zip(&self.layout.cloths) {
             let (attachments, first) = (&cloth.attachments, place.particles.start);
             let anchor = |id: VertexId| {
-                let particle = first + cloth.model.particles[id] as usize;
+                let particle = cloth.model.particles[id].in_island(first);
                 let gripper = attachments.grippers.iter().rposition(|it| it.vertex_id == id);
                 let gripper = gripper.filter(|_| self.positions[particle].w > 0.0);
-                gripper.map_or(particle, |index| first_gripper + index) as u32
+                gripper.map_or(particle, |index| ParticleIndex::new(first_gripper + index))
             };
             let tether = |&id: &VertexId| match attachments.tethers.get(id.index()) {
                 Some(&tether) if !tether.is_slack() => {
@@ -173,7 +174,7 @@ impl Island {
         for (index, cloth) in self.cloths.iter().enumerate() {
             for gripper in &cloth.attachments.grippers {
                 let state = self.state(index);
-                let place = state.positions[cloth.model.particles[gripper.vertex_id] as usize];
+                let place = state.positions[cloth.model.particles[gripper.vertex_id]];
                 let velocity = gripper.velocity(&cloth.model, state).extend(0.0);
                 (self.positions[particle], self.velocities[particle]) =
                     (place.with_w(0.0), velocity);
@@ -187,28 +188,32 @@ impl Island {
     pub(super) fn plan_drivers(&mut self, context: &Context, times: [f64; 2]) {
         let Self { kinematics, trial, positions, .. } = self;
         let (duration, fraction) = ((times[1] - times[0]) as f32, times[1] / context.dt);
-        let mut drive = |driver: DriverIndex,
-                         trajectory: &Trajectory,
-                         points: &mut dyn Iterator<Item = (u32, usize)>| {
-            let [from, to] = times.map(|time| trajectory.pose_at(time, context.dt));
-            let is_deforming = trajectory.is_deforming();
-            let motion = Some(to * from.inverse()).filter(|it| from != to && it.is_finite());
-            kinematics.drivers[driver] =
-                Driver { motion: motion.unwrap_or_default(), is_deforming };
-            for (particle, point) in points.map(|(particle, point)| (particle as usize, point)) {
-                let posed = || {
-                    to.transform_point3(trajectory.point_at(point, fraction)).as_vec3().extend(0.0)
-                };
-                trial.end[particle] =
-                    if from != to || is_deforming { posed() } else { positions[particle] };
-                trial.velocities[particle] = (trial.end[particle] - positions[particle]) / duration;
-            }
-            from != to || is_deforming
-        };
+        let mut drive =
+            |driver: DriverIndex,
+             trajectory: &Trajectory,
+             points: &mut dyn Iterator<Item = (ParticleIndex, usize)>| {
+                let [from, to] = times.map(|time| trajectory.pose_at(time, context.dt));
+                let is_deforming = trajectory.is_deforming();
+                let motion = Some(to * from.inverse()).filter(|it| from != to && it.is_finite());
+                kinematics.drivers[driver] =
+                    Driver { motion: motion.unwrap_or_default(), is_deforming };
+                for (particle, point) in points {
+                    let posed = || {
+                        to.transform_point3(trajectory.point_at(point, fraction))
+                            .as_vec3()
+                            .extend(0.0)
+                    };
+                    trial.end[particle] =
+                        if from != to || is_deforming { posed() } else { positions[particle] };
+                    trial.velocities[particle] =
+                        (trial.end[particle] - positions[particle]) / duration;
+                }
+                from != to || is_deforming
+            };
         let mut any_collider_moves = false;
         for (index, (near, own)) in self.colliders.iter().zip(&self.layout.colliders).enumerate() {
             let trajectory = &context.colliders[&near.id].trajectory;
-            let mut points = (own.start as u32..).zip(0..trajectory.points.len());
+            let mut points = (own.start..).map(ParticleIndex::new).zip(0..trajectory.points.len());
             any_collider_moves |=
                 drive(BodyIndex::new(self.cloths.len() + index).driver(), trajectory, &mut points);
         }
@@ -219,7 +224,7 @@ impl Island {
             drive(driver, &pin.trajectory, &mut own.points.iter().copied());
         }
         for own in &kinematics.pins {
-            for [middle, a, b] in own.middles.iter().map(|all| all.map(|it| it as usize)) {
+            for &[middle, a, b] in &own.middles {
                 let moves = [a, b].iter().any(|&end| trial.end[end] != positions[end]);
                 trial.end[middle] =
                     if moves { trial.end[a].midpoint(trial.end[b]) } else { positions[middle] };

@@ -14,13 +14,13 @@ use super::{Island, NearCollider, Scratch};
 use crate::cloth::collider::ColliderInstance;
 use crate::cloth::context::Context;
 use crate::cloth::instance::{ClothInstance, StateView};
-use crate::cloth::model::{GraphColoring, IDLE, SubstepPolicy};
+use crate::cloth::model::{GraphColoring, SubstepPolicy};
 use crate::cloth::solver::IslandLayout;
 use crate::cloth::{BodyId, StepStats};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::surfaces::Surfaces;
 use crate::collision::untangle::Untangler;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::simd::Aligned;
 
 impl Island {
@@ -149,15 +149,16 @@ impl Island {
         untangler.is_torn = self.cloths.iter().any(|cloth| cloth.topology.splits() > 0);
         for source in sources {
             let body = |old: BodyIndex| self.body_index(source.bodies[old]);
-            let particle = |old: u32| {
+            let particle = |old: ParticleIndex| {
                 let [from, to] = [source, &*self].map(|island| island.broad_phase.surfaces());
                 let old_body = from.body_of(old);
                 let (own, new_body) =
-                    (old - from.bodies[old_body].vertices.start as u32, body(old_body)?);
+                    (old.in_body(from.bodies[old_body].vertices.start), body(old_body)?);
                 let remodelled =
                     self.cloths.get(new_body.index()).and_then(|cloth| cloth.pending.as_ref());
-                let own = remodelled.map_or(own, |state| state.new_of_old[own as usize]);
-                (own != IDLE).then(|| to.bodies[new_body].vertices.start as u32 + own)
+                let own = remodelled.map_or(own, |state| state.new_of_old[own]);
+                (own != ParticleIndex::NONE)
+                    .then(|| own.in_island(to.bodies[new_body].vertices.start))
             };
             untangler.absorb(&source.untangler, particle, body);
         }

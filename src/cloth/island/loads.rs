@@ -7,6 +7,7 @@ use glam::{DVec3, Vec3, Vec4};
 
 use super::Island;
 use crate::cloth::solver::{Reactions, StepTiming, Wrench};
+use crate::geometry::index::ParticleIndex;
 
 impl Island {
     /// Turns the reactions of the trial into impulses on its drivers, in N·s. The response changes
@@ -14,19 +15,19 @@ impl Island {
     pub(super) fn sum_reactions(&mut self, timing: StepTiming, response_rate: f64, gravity: Vec3) {
         let Reactions { of_particles, of_drivers } = &mut self.scratch.reactions;
         let (rate, driver_of) = (f64::from(timing.substep).recip(), &self.kinematics.driver_of);
-        let place = |particle: usize| self.positions[particle].truncate().as_dvec3();
-        let mass = |particle: usize| f64::from(self.positions[particle].w).recip();
+        let place = |particle: ParticleIndex| self.positions[particle].truncate().as_dvec3();
+        let mass = |particle: ParticleIndex| f64::from(self.positions[particle].w).recip();
         // The solver was shown pinched particles as driven. What it did to them goes to their hosts.
         for &(particle, host) in &self.scratch.carried {
             let reaction = std::mem::take(&mut of_particles[particle]).truncate();
             of_drivers[host] += Wrench::at(place(particle), reaction.into());
         }
-        let reactions = of_particles[..self.layout.cloth_particles()].iter().enumerate();
+        let reactions = ParticleIndex::enumerate(&of_particles[..self.layout.cloth_particles()]);
         for (particle, reaction) in reactions.filter(|(_, reaction)| **reaction != Vec4::ZERO) {
             let reaction = reaction.truncate().as_dvec3();
-            let (driven, amount) = match self.tethers.get(particle) {
+            let (driven, amount) = match self.tethers.get(particle.index()) {
                 Some(tether) if self.positions[particle].w > 0.0 => {
-                    (tether.anchor as usize, -mass(particle) * reaction)
+                    (tether.anchor, -mass(particle) * reaction)
                 }
                 _ => (particle, reaction),
             };
@@ -35,14 +36,14 @@ impl Island {
         of_drivers.iter_mut().for_each(|sum| *sum = *sum * rate);
 
         for reaction in self.response.reactions() {
-            let particle = reaction.vertex as usize;
+            let particle = reaction.vertex;
             let impulse = -mass(particle) * response_rate * reaction.shift;
             of_drivers[reaction.driver] += Wrench::at(place(particle), impulse);
         }
         // A pin also bears the weight and the inertia of the particles that it holds.
         for particle in self.kinematics.pins.iter().flat_map(|pin| pin.particles()) {
-            let Some((cloth, own)) = self.layout.cloth_of(particle as u32) else { continue };
-            let inverse_mass = self.cloths[cloth].model.rest[own as usize].w;
+            let Some((cloth, own)) = self.layout.cloth_of(particle) else { continue };
+            let inverse_mass = self.cloths[cloth].model.rest[own].w;
             let gained = (self.trial.velocities[particle] - self.velocities[particle]).truncate();
             if inverse_mass > 0.0 {
                 let impulse = (gravity * timing.duration() - gained) / inverse_mass;

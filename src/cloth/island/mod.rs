@@ -35,7 +35,7 @@ use crate::collision::broad_phase::BroadPhase;
 use crate::collision::response::Response;
 use crate::collision::untangle::Untangler;
 use crate::geometry::Bounds;
-use crate::geometry::index::{BodyIndex, DriverIndex};
+use crate::geometry::index::{BodyIndex, DriverIndex, ParticleIndex};
 use crate::simd::Aligned;
 
 #[derive(Clone)]
@@ -103,7 +103,7 @@ struct Scratch {
     coloring: GraphColoring<StrainLimit>,
     reactions: Reactions,
     /// Each pinched particle that rides with a collider in this step, and the body of that collider.
-    carried: Vec<(usize, DriverIndex)>,
+    carried: Vec<(ParticleIndex, DriverIndex)>,
 }
 
 impl Island {

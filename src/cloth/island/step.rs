@@ -231,7 +231,7 @@ impl Island {
         let state = State { offsets, velocities, reactions };
         self.solver.solve(&input, state, &mut self.stats)?;
         self.trial.apply_offsets(&self.positions).map_err(|particle| {
-            let body = self.broad_phase.surfaces().body_of(particle as u32).index();
+            let body = self.broad_phase.surfaces().body_of(particle).index();
             Setback::Fault(Fault::NotFinite(*self.bodies.get(body).unwrap_or(&self.bodies[0])))
         })
     }
@@ -302,8 +302,7 @@ impl Island {
         let gentle = 1.0 / duration.max(GENTLEST_STEP);
         self.trial.store_residuals(&self.positions, &mut self.residuals, gentle as f32);
         let (Trial { end, velocities, .. }, rate) = (&mut self.trial, (1.0 / duration) as f32);
-        for index in self.response.impact_zone_vertices().iter().map(|&particle| particle as usize)
-        {
+        for &index in self.response.impact_zone_vertices() {
             velocities[index] = (end[index] - self.positions[index]) * rate;
         }
         if context.measures_forces {

@@ -7,7 +7,7 @@ use crate::cloth::context::Context;
 use crate::cloth::model::{GraphColoring, Regions, Schedule, StitchConstraint};
 use crate::cloth::seam::{Closing, SeamInstance};
 use crate::collision::untangle::DistanceLimit;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 
 /// A stitch that is held back is at most this much shorter than its ends are apart, in m.
 const LEAD: f32 = 0.002;
@@ -29,7 +29,7 @@ pub struct Stitches {
 
 #[derive(Clone, Copy)]
 struct ActiveStitch {
-    particles: [u32; 3],
+    particles: [ParticleIndex; 3],
     along: f32,
     /// When it was sewn, in m.
     length: f32,
@@ -47,8 +47,9 @@ impl Island {
             for stitch in &seam.stitches {
                 let particle = |(cloth, id): (usize, VertexId)| {
                     Some(
-                        self.particles_of(cloth).start as u32
-                            + self.cloths[cloth].particle_of_id(id)?,
+                        self.cloths[cloth]
+                            .particle_of_id(id)?
+                            .in_island(self.particles_of(cloth).start),
                     )
                 };
                 let [a, b, c] = stitch.vertex_ids;
@@ -120,8 +121,8 @@ impl Stitches {
         });
         let ties =
             ties.map(|DistanceLimit { vertices: [a, b], length }| ([a, b, b], 0.0, [length; 2]));
-        let constraint = |(vertices, along, [from, to]): ([u32; 3], f32, [f32; 2])| {
-            let [a, b, c] = vertices.map(|particle| positions[particle as usize].w);
+        let constraint = |(vertices, along, [from, to]): ([ParticleIndex; 3], f32, [f32; 2])| {
+            let [a, b, c] = vertices.map(|particle| positions[particle].w);
             let inverse_mass_sum = a + (1.0 - along).powi(2) * b + along * along * c;
             let excess = (span(vertices, along, positions).length() - from).max(0.0);
             let behind = (allowed_error * excess).max(excess - LEAD);
@@ -147,7 +148,7 @@ impl Stitches {
     }
 }
 
-fn span(particles: [u32; 3], along: f32, positions: &[Vec4]) -> Vec3 {
-    let [a, b, c] = particles.map(|particle| positions[particle as usize].truncate());
+fn span(particles: [ParticleIndex; 3], along: f32, positions: &[Vec4]) -> Vec3 {
+    let [a, b, c] = particles.map(|particle| positions[particle].truncate());
     (b - a).lerp(c - a, along)
 }

@@ -31,7 +31,7 @@ impl Island {
         let (by_id, whole) = (cloth.state_by_id(state), cloth.topology.torn.clone());
         let (particles, spared) = (&cloth.model.particles, &cloth.spared);
         let may_split = |id: VertexId| {
-            state.positions[particles[id] as usize].w > 0.0 && spared.iter().all(|it| it.0 != id)
+            state.positions[particles[id]].w > 0.0 && spared.iter().all(|it| it.0 != id)
         };
         let torn = cloth.topology.torn.as_mut();
         let parts =
@@ -80,19 +80,16 @@ impl Island {
         let is_worse = crossings.len() > self.untangler.crossings().len();
 
         let is_astray = |part: &&SplitVertex| {
-            let particle = own.start + torn.model.particles[part.id] as usize;
+            let particle = torn.model.particles[part.id].in_island(own.start);
             let original =
-                own.start + self.cloths[index].model.particles[part.original_id] as usize;
+                self.cloths[index].model.particles[part.original_id].in_island(own.start);
             let (at, before) = (positions[particle], self.positions[original]);
             let half_spaces = self.kinematics.half_spaces.iter();
             let mut half_spaces = half_spaces
                 .filter(|it| broad_phase.surfaces().may_collide(BodyIndex::new(index), it.body));
             half_spaces.any(|it| it.height(1, at) <= 0.0 && it.height(1, before) > 0.0)
                 || is_worse
-                    && crossings
-                        .iter()
-                        .flat_map(Crossing::vertices)
-                        .any(|it| it as usize == particle)
+                    && crossings.iter().flat_map(Crossing::vertices).any(|it| it == particle)
         };
         let astray: Vec<_> = parts.iter().filter(is_astray).map(|part| part.original_id).collect();
         (is_worse || !astray.is_empty()).then_some(astray)
@@ -106,10 +103,10 @@ impl Island {
         };
         let mut found = Vec::new();
         for (ends, spring) in cloth.model.structural_springs() {
-            let [a, b] = ends.map(|particle| positions[particle as usize]);
+            let [a, b] = ends.map(|particle| positions[particle]);
             let strain = a.truncate().distance(b.truncate()) / spring.rest - 1.0;
             if strain > FRAYED * tear && a.w + b.w > 0.0 {
-                let ids = ends.map(|particle| cloth.model.vertex_ids[particle as usize]);
+                let ids = ends.map(|particle| cloth.model.vertex_ids[particle]);
                 let load = strain
                     / tear
                     / if ids.iter().any(|&id| torn.is_frayed(id)) { FRAYED } else { 1.0 };

@@ -10,6 +10,7 @@ use super::Island;
 use crate::cloth::solver::AnalyticCollider;
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
 use crate::collision::pair::{Pair, Pairs};
+use crate::geometry::index::ParticleIndex;
 use crate::simd::*;
 
 /// Surfaces count as touching within this many contact gaps.
@@ -45,15 +46,15 @@ impl Island {
         self.find_near_pairs_to_refine(true);
         let Self { refiner, layout, cloths, .. } = self;
         refiner.seeds.iter_mut().for_each(Vec::clear);
-        let mut add_seed = |particles: &[u32], weights: &[f32]| {
+        let mut add_seed = |particles: &[ParticleIndex], weights: &[f32]| {
             let Some((index, own)) = layout.cloth_of(particles[0]) else { return };
-            let (model, first) = (&cloths[index].model, particles[0] - own);
+            let (model, first) = (&cloths[index].model, particles[0].index() - own.index());
             if let Some(levels) = cloths[index].topology.adaptive() {
                 let corners = particles.iter().zip(weights);
                 let place: Vec3 = corners
-                    .map(|(&p, weight)| weight * model.rest[(p - first) as usize].truncate())
+                    .map(|(&p, weight)| weight * model.rest[p.in_body(first)].truncate())
                     .sum();
-                refiner.seeds[index].push(levels.nearest(model.vertex_ids[own as usize], place));
+                refiner.seeds[index].push(levels.nearest(model.vertex_ids[own], place));
             }
         };
         for &(Pair { vertices, flags, .. }, [s, t]) in refiner.touches.iter().flatten() {
@@ -78,7 +79,7 @@ impl Island {
                     if at.distance(solid.nearest(at, 0.0))
                         < NEAR_ITSELF * cloth.def.fabric.thickness
                     {
-                        add_seed(&[particle as u32], &[1.0]);
+                        add_seed(&[ParticleIndex::new(particle)], &[1.0]);
                     }
                 }
             }

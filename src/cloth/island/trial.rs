@@ -7,6 +7,7 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
+use crate::geometry::index::ParticleIndex;
 use crate::simd::Aligned;
 
 /// The number of particles in one parallel task.
@@ -48,7 +49,7 @@ impl Trial {
 
     /// Sets the end position of each free particle from its solved offset. The error is the first
     /// particle that overflowed.
-    pub fn apply_offsets(&mut self, start: &[Vec4]) -> Result<(), usize> {
+    pub fn apply_offsets(&mut self, start: &[Vec4]) -> Result<(), ParticleIndex> {
         let lost = self.end.par_chunks_mut(TASK_SIZE).enumerate().filter_map(|(task, end)| {
             let first = task * TASK_SIZE;
             let solved = self.offsets[first..].iter().zip(&self.velocities[first..]);
@@ -57,7 +58,7 @@ impl Trial {
                 *end = if start.w > 0.0 { start + offset.with_w(0.0) } else { *end };
                 !(end.with_w(0.0).abs() + velocity.abs()).cmplt(Vec4::splat(HUGE)).all()
             });
-            lost.map(|index| first + index)
+            lost.map(|index| ParticleIndex::new(first + index))
         });
         lost.min().map_or(Ok(()), Err)
     }

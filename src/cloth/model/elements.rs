@@ -5,6 +5,7 @@ use bytemuck::{Pod, Zeroable};
 
 use crate::collision::Layers;
 use crate::collision::pair::Pair;
+use crate::geometry::index::ParticleIndex;
 
 /// A constraint or a force element that couples a few particles.
 pub trait Element: Copy {
@@ -43,13 +44,15 @@ impl Spring {
 
 impl TriangleSprings {
     /// The springs that are not absent, each with its two particles, from side `first` on.
-    pub fn sides(&self, first: usize) -> impl Iterator<Item = ([u32; 2], Spring)> {
-        let side = |k: usize| ([self.vertices[k], self.vertices[(k + 1) % 3]], self.springs[k]);
+    pub fn sides(&self, first: usize) -> impl Iterator<Item = ([ParticleIndex; 2], Spring)> {
+        let side = |k: usize| {
+            ([k, (k + 1) % 3].map(|end| ParticleIndex(self.vertices[end])), self.springs[k])
+        };
         (first..3).map(side).filter(|(_, spring)| spring.rest > 0.0)
     }
 
     /// The structural springs, which are those that do not lie on the diagonal of a quad.
-    pub fn structural_springs(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
+    pub fn structural_springs(&self) -> impl Iterator<Item = ([ParticleIndex; 2], Spring)> {
         self.sides(self.shear_sides as usize)
     }
 }
@@ -58,7 +61,7 @@ impl TriangleSprings {
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StrainLimit {
-    pub vertices: [u32; 2],
+    pub vertices: [ParticleIndex; 2],
     /// The greatest length allowed, in m.
     pub limit: f32,
     /// The reduced mass of the two particles, in kg.
@@ -99,7 +102,7 @@ pub struct AeroTriangle {
 #[derive(Debug, Clone, Copy, Pod, Zeroable)]
 #[repr(C)]
 pub struct StitchConstraint {
-    pub vertices: [u32; 3],
+    pub vertices: [ParticleIndex; 3],
     /// Where that point lies, from the second vertex (0) to the third (1).
     pub along: f32,
     /// The length of the stitch at the start of the step, in m.
@@ -115,14 +118,14 @@ pub struct StitchConstraint {
 #[repr(C)]
 pub struct Tether {
     /// The pinned particle.
-    pub anchor: u32,
+    pub anchor: ParticleIndex,
     /// In m.
     pub length: f32,
 }
 
 impl Tether {
     /// A tether so long that it never pulls.
-    pub const SLACK: Self = Self { anchor: 0, length: 1e18 };
+    pub const SLACK: Self = Self { anchor: ParticleIndex(0), length: 1e18 };
 }
 
 /// The properties of a cloth that its contacts with analytic colliders depend on.
@@ -138,11 +141,11 @@ macro_rules! elements {
     ($($name:ty),*) => {$(
         impl Element for $name {
             fn vertices(&self) -> &[u32] {
-                &self.vertices
+                bytemuck::cast_slice(&self.vertices)
             }
 
             fn vertices_mut(&mut self) -> &mut [u32] {
-                &mut self.vertices
+                bytemuck::cast_slice_mut(&mut self.vertices)
             }
         }
     )*};

@@ -7,6 +7,7 @@ use glam::{Vec3, Vec4};
 
 use super::regions::enclosing_patch_count;
 use crate::geometry::buckets::sort_by_small_key;
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::split::{runs, sort_into_runs};
 use crate::simd::LANES;
 
@@ -34,7 +35,7 @@ impl Layout {
         positions: &[Vec3],
         triangles: &[[u32; 3]],
         cloth: Option<usize>,
-    ) -> Vec<u32> {
+    ) -> Vec<ParticleIndex> {
         let first = self.rest.len();
         // An even number of equal patches keeps two threads equally busy.
         let count = positions.len().div_ceil(MAX_PATCH_PARTICLES);
@@ -58,9 +59,9 @@ impl Layout {
         sort_by_small_key(&mut order, count + 1, |&vertex| border_of[vertex as usize]);
         sort_by_small_key(&mut order, count, |&vertex| patch_of[vertex as usize]);
 
-        let mut particles = vec![0; positions.len()];
+        let mut particles = vec![ParticleIndex::NONE; positions.len()];
         for vertex in order {
-            particles[vertex as usize] = self.rest.len() as u32;
+            particles[vertex as usize] = ParticleIndex::new(self.rest.len());
             self.rest.push(positions[vertex as usize].extend(0.0));
         }
         self.rest.resize(self.rest.len().next_multiple_of(LANES), positions[0].extend(0.0));
@@ -72,9 +73,9 @@ impl Layout {
 
 /// Returns the range of a body's `particles`, and its `triangles` renumbered from vertices to
 /// particles.
-pub fn body(particles: &[u32], triangles: &[[u32; 3]]) -> (Range<usize>, Vec<[u32; 3]>) {
-    let first = particles.iter().min().map_or(0, |&first| first as usize);
+pub fn body(particles: &[ParticleIndex], triangles: &[[u32; 3]]) -> (Range<usize>, Vec<[u32; 3]>) {
+    let first = particles.iter().min().map_or(0, |&first| first.index());
     let triangles =
-        triangles.iter().map(|corners| corners.map(|vertex| particles[vertex as usize]));
+        triangles.iter().map(|corners| corners.map(|vertex| particles[vertex as usize].raw()));
     (first..first + particles.len(), triangles.collect())
 }

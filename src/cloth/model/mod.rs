@@ -34,7 +34,7 @@ use super::Cloth;
 use crate::collision::Layers;
 use crate::collision::surfaces::{Body, BodyKind, Surfaces};
 use crate::geometry::DisjointSets;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 use crate::simd::LANES;
 
 #[derive(Clone, Default)]
@@ -50,8 +50,8 @@ pub struct ClothModel {
     pub regions: Regions,
     /// The id of each particle's vertex, or [`VertexId::NONE`] for padding.
     pub vertex_ids: Vec<VertexId>,
-    /// The particle of each vertex id, or [`IDLE`] for a vertex that is not simulated now.
-    pub particles: Vec<u32>,
+    /// The particle of each vertex id, or [`ParticleIndex::NONE`] if the vertex is not simulated now.
+    pub particles: Vec<ParticleIndex>,
     /// Whether the cloth is refined and coarsened as it runs.
     pub changes_level: bool,
     pub springs: Schedule<TriangleSprings>,
@@ -83,7 +83,7 @@ impl ClothModel {
             particle_count: placed.len(),
             regions: Regions::new(&patches),
             vertex_ids: vec![VertexId::NONE; rest.len()],
-            particles: vec![IDLE; sheet.id_count],
+            particles: vec![ParticleIndex::NONE; sheet.id_count],
             changes_level: !sheet.bisections.is_empty(),
             rest: rest.clone(),
             patches,
@@ -101,11 +101,16 @@ impl ClothModel {
     }
 
     /// `placed` has the particle of each vertex of `sheet`.
-    fn add_constraints(&mut self, constraints: ClothConstraints, sheet: &Sheet, placed: &[u32]) {
+    fn add_constraints(
+        &mut self,
+        constraints: ClothConstraints,
+        sheet: &Sheet,
+        placed: &[ParticleIndex],
+    ) {
         for ((&particle, mass), &id) in placed.iter().zip(constraints.masses).zip(&sheet.vertex_ids)
         {
-            self.rest[particle as usize].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
-            self.vertex_ids[particle as usize] = id;
+            self.rest[particle].w = if mass > 0.0 { (1.0 / mass) as f32 } else { 0.0 };
+            self.vertex_ids[particle] = id;
             self.particles[id] = particle;
         }
         self.springs = scheduled(constraints.springs, placed, &self.regions);
@@ -121,13 +126,18 @@ impl ClothModel {
     }
 
     /// The structural springs, each with its two particles.
-    pub fn structural_springs(&self) -> impl Iterator<Item = ([u32; 2], Spring)> {
+    pub fn structural_springs(&self) -> impl Iterator<Item = ([ParticleIndex; 2], Spring)> {
         self.springs.elements.iter().flat_map(TriangleSprings::structural_springs)
     }
 }
 
 /// Returns the connected piece of each particle, and the collision surface.
-fn surfaces(cloth: &Cloth, sheet: &Sheet, placed: &[u32], rest: &[Vec4]) -> (Vec<u32>, Surfaces) {
+fn surfaces(
+    cloth: &Cloth,
+    sheet: &Sheet,
+    placed: &[ParticleIndex],
+    rest: &[Vec4],
+) -> (Vec<u32>, Surfaces) {
     let ((vertices, triangles), mut sets) =
         (body(placed, sheet.surface()), DisjointSets::default());
     sets.reset(rest.len());
@@ -144,9 +154,13 @@ fn surfaces(cloth: &Cloth, sheet: &Sheet, placed: &[u32], rest: &[Vec4]) -> (Vec
     (pieces, surfaces)
 }
 
-fn scheduled<T: Element>(mut elements: Vec<T>, placed: &[u32], regions: &Regions) -> Schedule<T> {
+fn scheduled<T: Element>(
+    mut elements: Vec<T>,
+    placed: &[ParticleIndex],
+    regions: &Regions,
+) -> Schedule<T> {
     for vertex in elements.iter_mut().flat_map(T::vertices_mut) {
-        *vertex = placed[*vertex as usize];
+        *vertex = placed[*vertex as usize].raw();
     }
     Schedule::new(elements, regions)
 }

@@ -10,7 +10,7 @@ use crate::geometry::index::VertexId;
 use crate::geometry::tolerance::{NO_AREA, RIGHT_ANGLE_COSINE};
 use crate::topology::{Dart, PolygonMap};
 
-/// Marks a vertex id that has no particle now, or a padding particle that has no vertex id.
+/// Marks an empty entry in a table of plain numbers. Typed indices have their own `NONE`.
 pub const IDLE: u32 = u32::MAX;
 
 /// The mesh that constraints are built from. It leaves out the degenerate and duplicate triangles

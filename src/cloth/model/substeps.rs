@@ -10,6 +10,7 @@ use glam::Vec3;
 
 use super::{ClothModel, DihedralHinge, Schedule, Spring, TriangleSprings};
 use crate::cloth::Cloth;
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::split::bounds;
 
 /// The greatest `(ω·substep)²` that a spring is given. A pass then removes all of its error.
@@ -176,8 +177,8 @@ fn quantile(values: impl Iterator<Item = f32>, fraction: f64) -> Option<f64> {
 }
 
 /// The squared angular frequency at which the spring would oscillate alone, in 1/s².
-fn spring_rate(model: &ClothModel, (ends, spring): ([u32; 2], Spring)) -> f32 {
-    spring.stiffness * ends.iter().map(|&v| model.rest[v as usize].w).sum::<f32>()
+fn spring_rate(model: &ClothModel, (ends, spring): ([ParticleIndex; 2], Spring)) -> f32 {
+    spring.stiffness * ends.iter().map(|&v| model.rest[v].w).sum::<f32>()
 }
 
 /// The squared angular frequency at which the hinge would oscillate alone about a flat angle, in

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::{ClothModel, Element, IDLE, Schedule};
-use crate::geometry::index::VertexId;
+use super::{ClothModel, Element, Schedule};
+use crate::geometry::index::{ParticleIndex, VertexId};
 use crate::geometry::tolerance::NO_AREA;
 use crate::simd::LANES;
 
@@ -43,7 +43,7 @@ impl ClothModel {
         for (particle, &id) in self.vertex_ids.iter().enumerate() {
             if particle < count {
                 ensure!(
-                    self.particles.get(id.index()) == Some(&(particle as u32)),
+                    self.particles.get(id.index()) == Some(&ParticleIndex::new(particle)),
                     "particle {particle} has vertex id {id:?}, which does not map back to it"
                 );
             } else {
@@ -55,8 +55,9 @@ impl ClothModel {
         }
         for (id, &particle) in VertexId::enumerate(&self.particles) {
             ensure!(
-                particle == IDLE || self.vertex_ids.get(particle as usize) == Some(&id),
-                "vertex id {id:?} has particle {particle}, which does not map back to it"
+                particle == ParticleIndex::NONE
+                    || self.vertex_ids.get(particle.index()) == Some(&id),
+                "vertex id {id:?} has particle {particle:?}, which does not map back to it"
             );
         }
         Ok(())
@@ -193,7 +194,7 @@ mod tests {
         type Corruption = fn(&mut ClothModel);
         let cases: [(&str, Corruption); 12] = [
             ("does not map back", |model| model.vertex_ids.swap(0, 1)),
-            ("does not map back", |model| model.particles.push(0)),
+            ("does not map back", |model| model.particles.push(ParticleIndex(0))),
             ("padding", |model| model.rest[model.particle_count].w = 1.0),
             ("patches do not tile", |model| model.patches[0].particles.end -= LANES),
             ("do not tile the hinges", |model| _ = model.hinges.elements.pop()),

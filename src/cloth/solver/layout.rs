@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::cloth::model::{ClothModel, Patch, Regions};
+use crate::geometry::index::ParticleIndex;
 use crate::simd::LANES;
 
 /// The particles of the cloths come first, then those of the colliders, then one for each gripper.
@@ -65,8 +66,8 @@ impl IslandLayout {
     }
 
     /// The index of the cloth that has `particle`, and the cloth's own number for it.
-    pub fn cloth_of(&self, particle: u32) -> Option<(usize, u32)> {
-        let cloth = self.cloths.partition_point(|own| own.particles.end <= particle as usize);
-        Some((cloth, particle - self.cloths.get(cloth)?.particles.start as u32))
+    pub fn cloth_of(&self, particle: ParticleIndex) -> Option<(usize, ParticleIndex)> {
+        let cloth = self.cloths.partition_point(|own| own.particles.end <= particle.index());
+        Some((cloth, particle.in_body(self.cloths.get(cloth)?.particles.start)))
     }
 }

@@ -21,7 +21,7 @@ impl World {
         let positions = self.islands[island].state(index).positions;
         let mut trajectory = Trajectory::new(pose, DVec3::ZERO, vec![DVec3::ZERO; count]);
         for (point, &vertex) in def.vertices.iter().enumerate() {
-            trajectory.anchor(point, positions[own.particle_of_vertex(vertex) as usize].truncate());
+            trajectory.anchor(point, positions[own.particle_of_vertex(vertex)].truncate());
         }
         trajectory.pivot = trajectory.points.iter().sum::<DVec3>() / count.max(1) as f64;
         let (id, vertex_ids) =

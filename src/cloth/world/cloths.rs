@@ -9,7 +9,7 @@ use crate::cloth::island::Island;
 use crate::cloth::seam::{SeamInstance, loose_edges};
 use crate::cloth::setup::validate::{check_friction, check_join};
 use crate::cloth::{Cloth, Fabric, Layers, Pose, Seam, Sewing};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::{Mesh, Stitch};
 
 impl World {
@@ -274,7 +274,7 @@ impl World {
     fn edit_state(
         &mut self,
         cloth: ClothId,
-        edit: impl Fn(&ClothInstance, u32, &mut Vec4, &mut Vec4) + Send,
+        edit: impl Fn(&ClothInstance, ParticleIndex, &mut Vec4, &mut Vec4) + Send,
     ) -> Result<(), WorldError> {
         let (island, index) = self.locate(cloth)?;
         self.run(move |world| {
@@ -285,7 +285,7 @@ impl World {
                     &mut island.positions[first + particle],
                     &mut island.velocities[first + particle],
                 );
-                edit(own, particle as u32, position, velocity);
+                edit(own, ParticleIndex::new(particle), position, velocity);
                 island.residuals[first + particle] = Vec4::ZERO;
             }
             let (own, state) = island.cloth_and_state(index);

@@ -94,8 +94,7 @@ impl World {
         let ColliderInstance { trajectory, particles, .. } = self.mesh_collider(collider)?;
         check_length("positions", positions.len(), particles.len())?;
         for (position, &particle) in positions.iter_mut().zip(particles) {
-            *position =
-                trajectory.start.transform_point3(trajectory.points[particle as usize]).as_vec3();
+            *position = trajectory.start.transform_point3(trajectory.points[particle]).as_vec3();
         }
         Ok(())
     }

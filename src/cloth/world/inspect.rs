@@ -6,7 +6,7 @@ use super::error::check_length;
 use super::{ClothId, World, WorldError};
 use crate::cloth::Backend;
 use crate::cloth::island::Island;
-use crate::geometry::index::VertexId;
+use crate::geometry::index::{ParticleIndex, VertexId};
 use crate::geometry::percentile;
 
 /// `max(length / rest − 1, 0)` over the structural springs.
@@ -63,7 +63,7 @@ impl World {
             substeps: island.policy.substeps,
             active_particles: own.model.particle_count,
             torn_vertices: own.topology.splits(),
-            seam_ties: ties.filter(|tie| particles.contains(&(tie.vertices[0] as usize))).count(),
+            seam_ties: ties.filter(|tie| particles.contains(&tie.vertices[0].index())).count(),
         })
     }
 
@@ -93,8 +93,7 @@ impl World {
         let ((island, index), own) = (self.locate(cloth)?, self.cloth(cloth)?);
         let mut greatest = vec![0.0f32; own.model.particle_count];
         for (ends, strain) in strains(&self.islands[island], index) {
-            ends.into_iter()
-                .for_each(|end| greatest[end as usize] = greatest[end as usize].max(strain));
+            ends.into_iter().for_each(|end| greatest[end] = greatest[end].max(strain));
         }
         own.read(|particle| greatest[particle], f32::midpoint, values);
         Ok(())
@@ -128,10 +127,10 @@ impl World {
 }
 
 /// The particles and the stretch of each structural spring of the cloth at `index`.
-fn strains(island: &Island, index: usize) -> impl Iterator<Item = ([u32; 2], f32)> {
+fn strains(island: &Island, index: usize) -> impl Iterator<Item = ([ParticleIndex; 2], f32)> {
     let positions = island.state(index).positions;
     island.cloths[index].model.structural_springs().map(|(ends, spring)| {
-        let [a, b] = ends.map(|particle| positions[particle as usize].truncate());
+        let [a, b] = ends.map(|particle| positions[particle].truncate());
         (ends, (a.distance(b) / spring.rest - 1.0).max(0.0))
     })
 }

@@ -10,6 +10,7 @@ use crate::cloth::island::Island;
 use crate::collision::narrow_phase::proximity::{ProximityContact, touching};
 use crate::collision::shapes::Ray;
 use crate::geometry::Bounds;
+use crate::geometry::index::ParticleIndex;
 
 /// A vertex touches a plane, a sphere or a capsule within this many thicknesses.
 const TOUCHING: f32 = 1.05;
@@ -232,7 +233,9 @@ fn add_solid_contacts(island: &Island, contacts: &mut Vec<Contact>) {
         for solid in
             island.kinematics.solids.iter().filter(|it| it.layers.collides_with(cloth.layers))
         {
-            for (particle, position) in (0..).zip(positions.iter().map(|at| at.truncate())) {
+            for (particle, position) in
+                ParticleIndex::enumerate(positions.iter().map(|at| at.truncate()))
+            {
                 let other_position = solid.nearest(position, island.kinematics.duration);
                 if position.distance(other_position) < TOUCHING * cloth.def.fabric.thickness {
                     contacts.push(Contact {
@@ -254,7 +257,12 @@ fn hit_cloth(ray: &Ray, island: &Island, index: usize) -> Option<RayHit> {
     let triangles = ray.meets_box(cloth.bounds).then(|| cloth.model.surfaces.triangles())?;
     let (distance, normal, particle) =
         ray.meet_mesh(triangles, |it| positions[it as usize].truncate().into())?;
-    Some(hit(ray, cloth.id.into(), (distance, normal), Some(cloth.vertex_of_particle(particle))))
+    Some(hit(
+        ray,
+        cloth.id.into(),
+        (distance, normal),
+        Some(cloth.vertex_of_particle(ParticleIndex(particle))),
+    ))
 }
 
 fn hit_collider(ray: &Ray, id: ColliderId, collider: &ColliderInstance) -> Option<RayHit> {
@@ -265,7 +273,7 @@ fn hit_collider(ray: &Ray, id: ColliderId, collider: &ColliderInstance) -> Optio
     } else if collider.body().radius() > 0.0 {
         ray.enter_capsule(collider.segment(pose), collider.body().radius().into())?
     } else {
-        let place = |particle: u32| pose.transform_point3(points[particle as usize]);
+        let place = |corner: u32| pose.transform_point3(points[corner as usize]);
         let bounds = Bounds::around((0..points.len() as u32).map(|it| place(it).as_vec3()));
         let triangles = ray.meets_box(bounds).then(|| collider.surfaces.triangles())?;
         ray.meet_mesh(triangles, place).map(|(distance, normal, _)| (distance, normal))?

@@ -8,21 +8,21 @@ use crate::collision::broad_phase::leaf::Leaf;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
 use crate::geometry::crossing::edge_meets_triangle;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::simd::*;
 
 /// An edge that intersects a triangle, or the axis of a sphere or capsule that a triangle
 /// penetrates.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Crossing {
-    pub edge: [u32; 2],
-    pub triangle: [u32; 3],
+    pub edge: [ParticleIndex; 2],
+    pub triangle: [ParticleIndex; 3],
     /// The body of the edge, and the body of the triangle.
     pub bodies: [BodyIndex; 2],
 }
 
 impl Crossing {
-    pub fn vertices(&self) -> [u32; 5] {
+    pub fn vertices(&self) -> [ParticleIndex; 5] {
         let ([p, q], [a, b, c]) = (self.edge, self.triangle);
         [p, q, a, b, c]
     }
@@ -34,7 +34,7 @@ impl BroadPhase {
     pub fn crossings(
         &self,
         positions: &[Vec4],
-        is_suspect: &(dyn Fn(u32) -> bool + Sync),
+        is_suspect: &(dyn Fn(ParticleIndex) -> bool + Sync),
     ) -> Vec<Crossing> {
         let (surfaces, tree) = (&self.surfaces, &self.tree);
         let kind = |leaf: &Leaf| surfaces.bodies[leaf.body].kind;
@@ -84,7 +84,7 @@ impl BroadPhase {
         body: BodyIndex,
         point: DVec3,
         mut reach: f32,
-        visit: &mut dyn FnMut([u32; 3]) -> f32,
+        visit: &mut dyn FnMut([ParticleIndex; 3]) -> f32,
     ) {
         self.tree.visit_near(body, point.as_vec3(), &mut reach, &mut |leaf, reach| {
             let leaf = &self.surfaces.leaves[leaf as usize];
@@ -117,8 +117,13 @@ impl Aabb {
 
 impl<'a> PosedLeaf<'a> {
     /// Returns `None` if no vertex of the leaf is a suspect.
-    fn new(leaf: &'a Leaf, positions: &[Vec4], is_suspect: &dyn Fn(u32) -> bool) -> Option<Self> {
-        let lanes = (0..leaf.vertex_count).filter(|&lane| is_suspect(leaf.vertices[lane]));
+    fn new(
+        leaf: &'a Leaf,
+        positions: &[Vec4],
+        is_suspect: &dyn Fn(ParticleIndex) -> bool,
+    ) -> Option<Self> {
+        let lanes =
+            (0..leaf.vertex_count).filter(|&lane| is_suspect(ParticleIndex(leaf.vertices[lane])));
         let suspects = lanes.map(|lane| 1 << lane).reduce(|a, b| a | b)?;
         let points = leaf.vertices.map(|vertex| Vec3A::from_vec4(positions[vertex as usize]));
         Some(Self { leaf, points, suspects, bounds: Aabb::of(points) })
@@ -173,9 +178,11 @@ impl<'a> PosedLeaf<'a> {
         radius: f32,
         found: &mut Vec<Crossing>,
     ) {
-        let (edge, bodies) =
-            ([capsule.vertices[0], capsule.vertices[1]], [capsule.body, self.leaf.body]);
-        let axis = edge.map(|end| positions[end as usize].truncate().as_dvec3());
+        let (edge, bodies) = (
+            [capsule.vertices[0], capsule.vertices[1]].map(ParticleIndex),
+            [capsule.body, self.leaf.body],
+        );
+        let axis = edge.map(|end| positions[end].truncate().as_dvec3());
         for (index, corners) in self.triangles() {
             if distance(axis, corners.map(Vec3A::as_dvec3)) < radius.into() {
                 found.push(Crossing { edge, triangle: self.leaf.triangle(index), bodies });

@@ -9,7 +9,7 @@ use std::ops::Range;
 use glam::{Vec3, Vec4};
 
 use crate::geometry::Incidence;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::sphere::{Support, minimal_sphere};
 use crate::geometry::split::sort_into_runs;
 use crate::simd::{LANES, Lanes, first_lanes};
@@ -55,13 +55,17 @@ impl Leaf {
         leaf.finish(rest)
     }
 
-    pub fn triangle(&self, index: usize) -> [u32; 3] {
-        std::array::from_fn(|k| self.vertices[self.triangles[k][index] as usize % LANES])
+    pub fn triangle(&self, index: usize) -> [ParticleIndex; 3] {
+        std::array::from_fn(|k| {
+            ParticleIndex(self.vertices[self.triangles[k][index] as usize % LANES])
+        })
     }
 
-    pub fn edge(&self, index: usize) -> [u32; 2] {
+    pub fn edge(&self, index: usize) -> [ParticleIndex; 2] {
         let ends = &self.edges[index / LANES];
-        std::array::from_fn(|k| self.vertices[ends[k][index % LANES] as usize % LANES])
+        std::array::from_fn(|k| {
+            ParticleIndex(self.vertices[ends[k][index % LANES] as usize % LANES])
+        })
     }
 
     /// The lanes in use in one of the two batches of edges.

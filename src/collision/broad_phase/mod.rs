@@ -37,7 +37,7 @@ use super::filter::CollisionFilter;
 use super::pair::Pairs;
 use super::surfaces::Surfaces;
 use crate::SimulationError;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
@@ -177,8 +177,8 @@ impl BroadPhase {
 
     /// Sets the filter bits of a cloth vertex. If they change, the next update finds its pairs
     /// again.
-    pub fn set_mark(&mut self, vertex: u32, mark: u32) {
-        self.stale[vertex as usize] |= self.filter.set(vertex, mark);
+    pub fn set_mark(&mut self, vertex: ParticleIndex, mark: u32) {
+        self.stale[vertex] |= self.filter.set(vertex, mark);
     }
 
     /// Gives each vertex a gap that its pairs keep however near they were at rest.
@@ -195,9 +195,9 @@ impl BroadPhase {
     }
 
     /// Sets the upper limit on the gaps of the pairs of `vertex`.
-    pub fn set_max_gap(&mut self, vertex: u32, gap: f32) {
+    pub fn set_max_gap(&mut self, vertex: ParticleIndex, gap: f32) {
         self.filter.set_max_gap(vertex, gap);
-        self.stale[vertex as usize] = true;
+        self.stale[vertex] = true;
     }
 
     /// Refits the tree to `positions`, and makes every vertex stale.

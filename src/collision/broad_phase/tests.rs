@@ -6,6 +6,7 @@ use super::*;
 use crate::collision::surfaces::{Body, BodyKind};
 use crate::geometry::Mesh;
 use crate::geometry::closest::Features;
+use crate::geometry::index::ParticleIndex;
 use crate::testing::Random;
 
 const THICKNESS: f32 = 0.01;
@@ -74,7 +75,8 @@ fn the_pair_cache_holds_every_near_pair_once_through_whole_and_partial_updates()
         let range = if step % 4 == 2 { PairRange::Guard } else { PairRange::Gap };
         broad_phase.update(&start, &end, range, f32::INFINITY).unwrap();
         let pairs = broad_phase.pairs().flat_map(Pairs::iter);
-        let listed: BTreeSet<Key> = pairs.map(|pair| key(pair.features(), pair.vertices)).collect();
+        let listed: BTreeSet<Key> =
+            pairs.map(|pair| key(pair.features(), pair.vertices.map(ParticleIndex::raw))).collect();
         assert!(listed.len() == broad_phase.pair_count() || range == PairRange::Guard);
         for time in [0.0, 0.4, 1.0] {
             let at = |v: u32| start[v as usize].as_dvec4().lerp(end[v as usize].as_dvec4(), time);

@@ -7,6 +7,7 @@
 use glam::{Vec3, Vec4};
 
 use crate::collision::pair::{Batch, Pair, Pairs};
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{ROUNDING_F32, TINY};
 use crate::simd::*;
 
@@ -35,7 +36,7 @@ pub struct Nearest<S: Simd> {
 /// Two features that touch.
 pub struct ProximityContact {
     /// For each feature, its vertex that is nearest to the contact point.
-    pub vertices: [u32; 2],
+    pub vertices: [ParticleIndex; 2],
     pub points: [Vec3; 2],
     /// The unit normal from the second feature to the first.
     pub normal: Vec3,
@@ -147,7 +148,7 @@ kernel!(
             let touches = distance.simd_lt(load(simd, &batch.gap) * 1.05);
             for lane in set_lanes(lanes & touches.to_bitmask() as u32) {
                 let pair = batch.get(lane);
-                let [a, b] = [0, 1].map(|k| positions[pair.vertices[k] as usize].truncate());
+                let [a, b] = [0, 1].map(|k| positions[pair.vertices[k]].truncate());
                 let first =
                     if pair.flags & Pair::FACE == 0 { a.lerp(b, nearest.s[lane]) } else { a };
                 let Vec3x16 { x, y, z } = nearest.normal;
@@ -200,7 +201,7 @@ mod tests {
                 for lane in set_lanes(lanes) {
                     let pair = batch.get(lane);
                     let distance = |time: f32| {
-                        let at = |v: u32| start[v as usize].lerp(end[v as usize], time).truncate();
+                        let at = |v: ParticleIndex| start[v].lerp(end[v], time).truncate();
                         pair.features().closest(pair.vertices.map(|v| at(v).as_dvec3())).distance
                             as f32
                     };
@@ -220,7 +221,7 @@ mod tests {
         let end = start.iter().map(|&at| at + 0.2 * random.vector().extend(0.0)).collect();
         let mut pairs = Pairs::default();
         for index in 0..500 {
-            let vertices = [0, 1, 2, 3].map(|k| 4 * index + k);
+            let vertices = [0, 1, 2, 3].map(|k| ParticleIndex(4 * index + k));
             pairs.push(Pair { vertices, gap: 0.0, radius: 0.0, friction: 0.0, flags: index % 2 });
         }
         check(&pairs, &[start, end]);

@@ -9,6 +9,7 @@ use crate::collision::narrow_phase::ccd::first_approach;
 use crate::collision::narrow_phase::proximity::MinkowskiDifferences;
 use crate::collision::pair::{Pair, Pairs};
 use crate::geometry::closest::Closest;
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
@@ -53,7 +54,7 @@ impl Impact {
     /// Whether the pair ends with a penetration of more than both its gap and `deepest` skins,
     /// which would take a visible correction of a free vertex to undo.
     pub fn is_deep(&self, motion: &StepMotion, skins: &[f32], deepest: f32) -> bool {
-        let skin = self.pair.vertices.iter().map(|&v| skins[v as usize]).fold(0.0, f32::max);
+        let skin = self.pair.vertices.iter().map(|&v| skins[v]).fold(0.0, f32::max);
         self.pair.vertices.iter().any(|&vertex| motion.is_free(vertex))
             && self.final_separation(motion) < -f64::from(self.pair.gap.max(deepest * skin))
     }
@@ -86,7 +87,7 @@ impl Response {
         let struck = self.impacts.iter().flatten().flat_map(|impact| impact.pair.vertices);
         let mut any = false;
         for vertex in struck.chain(self.half_space_impacts.iter().map(|impact| impact.0)) {
-            self.suspects[vertex as usize] = true;
+            self.suspects[vertex] = true;
             any = true;
         }
         Ok(any)
@@ -98,8 +99,8 @@ impl Response {
             let [start, end] = motion.paths(pair);
             first_approach(pair.features(), start, end, pair.radius.into(), 0.0).is_some()
         };
-        let is_behind = |&(vertex, index): &(u32, usize)| {
-            motion.half_spaces[index].height(1, motion.end[vertex as usize]) < 0.0
+        let is_behind = |&(vertex, index): &(ParticleIndex, usize)| {
+            motion.half_spaces[index].height(1, motion.end[vertex]) < 0.0
         };
         self.impacts().any(crosses) || self.half_space_impacts.iter().any(is_behind)
     }

@@ -12,7 +12,7 @@ use super::{Reaction, Response, StepMotion};
 use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::THROUGH_HALF_SPACES;
 use crate::collision::surfaces::Surfaces;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::TOUCH;
 
 /// The fewest vertices of one task.
@@ -63,20 +63,23 @@ impl Response {
                 let is_impact = |&vertex: &usize| {
                     half_space.start_height_of_impact(motion, vertex, body.thickness()).is_some()
                         && surfaces.skins[vertex] > 0.0
-                        && broad_phase.filter().mark(vertex as u32) & THROUGH_HALF_SPACES == 0
+                        && broad_phase.filter().mark(ParticleIndex::new(vertex))
+                            & THROUGH_HALF_SPACES
+                            == 0
                 };
                 // There is hardly ever one, and each thread looks among the vertices that it has.
                 let all = body.vertices.clone().into_par_iter().with_min_len(VERTICES_PER_TASK);
                 let count = all.filter(is_impact).count();
                 let vertices = body.vertices.clone().filter(is_impact).take(count);
-                self.half_space_impacts.extend(vertices.map(|vertex| (vertex as u32, index)));
+                self.half_space_impacts
+                    .extend(vertices.map(|vertex| (ParticleIndex::new(vertex), index)));
             }
         }
     }
 
     pub(super) fn push_out_of_half_spaces(&mut self, surfaces: &Surfaces, motion: &mut StepMotion) {
         for &(vertex, half_space) in &self.half_space_impacts {
-            let (half_space, index) = (motion.half_spaces[half_space], vertex as usize);
+            let (half_space, index) = (motion.half_spaces[half_space], vertex.index());
             let body = &surfaces.bodies[surfaces.body_of(vertex)];
             let start_height = half_space.start_height_of_impact(motion, index, body.thickness());
             let Some(distance) = start_height.filter(|_| motion.is_free(vertex)) else { continue };

@@ -12,7 +12,7 @@ use glam::{DAffine3, DVec4};
 
 use super::{Reaction, Response, StepMotion};
 use crate::geometry::DisjointSets;
-use crate::geometry::index::DriverIndex;
+use crate::geometry::index::{DriverIndex, ParticleIndex};
 
 /// How a zone moves. When two zones merge, the later variant wins.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,12 +36,12 @@ enum Carrier {
     /// The frame of this driver.
     Frame(DriverIndex),
     /// This vertex of a driver that deforms.
-    Vertex(u32),
+    Vertex(ParticleIndex),
 }
 
 impl Carrier {
-    fn of(vertex: u32, motion: &StepMotion) -> Self {
-        let driver = motion.driver_of[vertex as usize];
+    fn of(vertex: ParticleIndex, motion: &StepMotion) -> Self {
+        let driver = motion.driver_of[vertex];
         if motion.drivers[driver].is_deforming { Self::Vertex(vertex) } else { Self::Frame(driver) }
     }
 
@@ -69,7 +69,7 @@ pub struct ImpactZones {
     sets: DisjointSets,
     /// Indexed by vertex. The entry at the root of a set describes that set's zone.
     zones: Vec<Zone>,
-    members: Vec<u32>,
+    members: Vec<ParticleIndex>,
     /// Whether colliders pinch any cloth in this step.
     is_pinched: bool,
 }
@@ -80,7 +80,7 @@ impl ImpactZones {
         self.members.clear();
     }
 
-    pub fn members(&self) -> &[u32] {
+    pub fn members(&self) -> &[ParticleIndex] {
         &self.members
     }
 
@@ -88,7 +88,7 @@ impl ImpactZones {
     /// `half_space_driver`, if there are any.
     fn join(
         &mut self,
-        vertices: &[u32],
+        vertices: &[ParticleIndex],
         half_space_driver: Option<DriverIndex>,
         motion: &StepMotion,
     ) {
@@ -104,7 +104,7 @@ impl ImpactZones {
         let mut mode = modes.max().unwrap_or(ZoneMode::Free);
         let (mut root, mut has_changed) = (None, false);
         for &vertex in vertices.iter().filter(|&&vertex| motion.is_free(vertex)) {
-            let other = self.sets.root(vertex);
+            let other = self.sets.root(vertex.raw());
             let zone = &mut self.zones[other as usize];
             if zone.mode == ZoneMode::Outside {
                 self.members.push(vertex);
@@ -139,29 +139,29 @@ impl ImpactZones {
         reactions: &mut Vec<Reaction>,
     ) -> Option<f32> {
         for &vertex in &self.members {
-            let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
+            let (start, end) = (motion.start[vertex], motion.end[vertex]);
             let travel = (end.as_dvec4() - start.as_dvec4()).with_w(1.0);
-            self.zones[self.sets.root(vertex) as usize].momentum += travel / f64::from(start.w);
+            self.zones[self.sets.root(vertex.raw()) as usize].momentum +=
+                travel / f64::from(start.w);
         }
         let mut max_correction: Option<f32> = None;
         for &vertex in &self.members {
-            let zone = self.zones[self.sets.root(vertex) as usize];
-            let start = motion.start[vertex as usize].truncate().as_dvec3();
+            let zone = self.zones[self.sets.root(vertex.raw()) as usize];
+            let start = motion.start[vertex].truncate().as_dvec3();
             let end = match zone.mode {
                 _ if !zone.has_changed => continue,
                 ZoneMode::Free => start + zone.momentum.truncate() / zone.momentum.w,
                 ZoneMode::Carried(carrier) => carrier.motion(motion).transform_point3(start),
                 ZoneMode::Still | ZoneMode::Braced | ZoneMode::Outside => start,
             };
-            let shift = (end.as_vec3() - motion.end[vertex as usize].truncate()).as_dvec3();
+            let shift = (end.as_vec3() - motion.end[vertex].truncate()).as_dvec3();
             reactions.extend(zone.driver.map(|driver| Reaction { driver, vertex, shift }));
-            max_correction = Some(
-                max_correction.unwrap_or(0.0).max(shift.length() as f32 / skins[vertex as usize]),
-            );
-            motion.end[vertex as usize] = end.as_vec3().extend(motion.start[vertex as usize].w);
-            moved[vertex as usize] = true;
+            max_correction =
+                Some(max_correction.unwrap_or(0.0).max(shift.length() as f32 / skins[vertex]));
+            motion.end[vertex] = end.as_vec3().extend(motion.start[vertex].w);
+            moved[vertex] = true;
         }
-        self.members.iter().for_each(|&vertex| self.zones[vertex as usize].has_changed = false);
+        self.members.iter().for_each(|&vertex| self.zones[vertex].has_changed = false);
         max_correction
     }
 }

@@ -14,6 +14,7 @@ use super::detect::Impact;
 use super::{Reaction, Response, StepMotion};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{CRUSHED_OF_GAP, GAP_AFTER_IMPACT, MIN_LEVER};
 
 /// The fraction of its relative motion that [`damp_relative_motion`] takes from a pair.
@@ -47,7 +48,7 @@ impl Response {
         may_damp: bool,
     ) {
         for &impact in self.impacts.iter().flatten() {
-            self.queue.push(impact.time, impact.pair.vertices, impact);
+            self.queue.push(impact.time, impact.pair.vertices.map(ParticleIndex::raw), impact);
         }
         while let Some((impact, is_stale)) = self.queue.pop_any() {
             let impact = if is_stale { Impact::find(impact.pair, motion) } else { Some(impact) };
@@ -62,7 +63,7 @@ impl Response {
             let driver = motion.driver_among(&vertices);
             for (vertex, before) in vertices.into_iter().zip(before) {
                 if motion.is_free(vertex) {
-                    self.queue.invalidate(vertex);
+                    self.queue.invalidate(vertex.raw());
                     let shift = motion.travel(vertex) - before;
                     self.reactions.extend(driver.map(|driver| Reaction { driver, vertex, shift }));
                 }
@@ -85,7 +86,7 @@ fn grazes_while_separating(impact: &Impact, motion: &StepMotion) -> bool {
 fn damp_relative_motion(pair: &Pair, motion: &mut StepMotion) {
     let [start, end] = motion.paths(pair);
     let is_driven = pair.vertices.iter().any(|&vertex| !motion.is_free(vertex));
-    let masses = pair.vertices.map(|vertex| match motion.start[vertex as usize].w {
+    let masses = pair.vertices.map(|vertex| match motion.start[vertex].w {
         0.0 => 1.0,
         _ if is_driven => 0.0,
         inverse => f64::from(inverse).recip(),
@@ -102,9 +103,8 @@ fn damp_relative_motion(pair: &Pair, motion: &mut StepMotion) {
 fn apply(impact: &Impact, motion: &mut StepMotion) {
     let Impact { pair, closest, distance, .. } = impact;
     let [start, end] = motion.paths(pair);
-    let shares: [f64; 4] = std::array::from_fn(|k| {
-        closest.weights[k] * f64::from(motion.start[pair.vertices[k] as usize].w)
-    });
+    let shares: [f64; 4] =
+        std::array::from_fn(|k| closest.weights[k] * f64::from(motion.start[pair.vertices[k]].w));
     let inverse_mass_sum: f64 = (0..4).map(|k| shares[k] * closest.weights[k]).sum();
     let min_divisor = f64::from(MIN_LEVER) * shares.iter().map(|share| share.abs()).sum::<f64>();
     if inverse_mass_sum == 0.0 {

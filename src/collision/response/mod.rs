@@ -23,7 +23,7 @@ pub use self::pinch::{Anchor, ColliderPress, Obstacle, PinchAttachment};
 use super::broad_phase::{BroadPhase, TooFast};
 
 use crate::events::EventQueue;
-use crate::geometry::index::DriverIndex;
+use crate::geometry::index::{DriverIndex, ParticleIndex};
 use crate::geometry::tolerance::DEEP_OF_SKIN;
 
 /// The number of rounds of impulses before impact zones take over.
@@ -54,7 +54,7 @@ impl From<TooFast> for StepRejection {
 #[derive(Debug, Clone, Copy)]
 pub struct Reaction {
     pub driver: DriverIndex,
-    pub vertex: u32,
+    pub vertex: ParticleIndex,
     pub shift: DVec3,
 }
 
@@ -64,7 +64,7 @@ pub struct Response {
     /// One list of impacts for each list of candidate pairs.
     impacts: Vec<Vec<Impact>>,
     /// Each vertex that ends too near a half-space, with the index of that half-space.
-    half_space_impacts: Vec<(u32, usize)>,
+    half_space_impacts: Vec<(ParticleIndex, usize)>,
     /// The vertices whose pairs are still to be tested.
     suspects: Vec<bool>,
     queue: EventQueue<Impact, 4>,
@@ -73,7 +73,7 @@ pub struct Response {
     reactions: Vec<Reaction>,
     /// The cloth vertices that struck a collider. Another collider may be behind them, so the
     /// search for crevices starts from them.
-    pub(super) crevice_seeds: Vec<u32>,
+    pub(super) crevice_seeds: Vec<ParticleIndex>,
 }
 
 impl Response {
@@ -171,7 +171,7 @@ impl Response {
     }
 
     /// The vertices that the last step moved in impact zones.
-    pub fn impact_zone_vertices(&self) -> &[u32] {
+    pub fn impact_zone_vertices(&self) -> &[ParticleIndex] {
         self.zones.members()
     }
 
@@ -181,17 +181,17 @@ impl Response {
     }
 
     /// The pairs that the last step left nearer than their guard.
-    pub fn unresolved_pairs(&self) -> impl Iterator<Item = [u32; 4]> {
+    pub fn unresolved_pairs(&self) -> impl Iterator<Item = [ParticleIndex; 4]> {
         self.impacts().map(|impact| impact.pair.vertices)
     }
 
     /// The vertices of the impacts that the last step could not undo.
-    pub fn unresolved(&self) -> impl Iterator<Item = u32> {
+    pub fn unresolved(&self) -> impl Iterator<Item = ParticleIndex> {
         self.unresolved_pairs().flatten()
     }
 
     fn note_crevice_seeds(&mut self, broad_phase: &BroadPhase) {
-        let is_cloth = |vertex: &u32| !broad_phase.filter().is_collider(*vertex);
+        let is_cloth = |vertex: &ParticleIndex| !broad_phase.filter().is_collider(*vertex);
         for Impact { pair, .. } in self.impacts.iter().flatten() {
             if !pair.vertices.iter().all(is_cloth) {
                 self.crevice_seeds.extend(pair.vertices.into_iter().filter(is_cloth));

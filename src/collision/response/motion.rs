@@ -7,7 +7,7 @@ use super::HalfSpace;
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::Bounds;
-use crate::geometry::index::{BodyIndex, DriverIndex};
+use crate::geometry::index::{BodyIndex, DriverIndex, ParticleIndex};
 
 /// The vertices of one task.
 const VERTICES_PER_TASK: usize = 1024;
@@ -37,24 +37,23 @@ pub struct Driver {
 
 impl StepMotion<'_> {
     pub(super) fn paths(&self, pair: &Pair) -> [[DVec3; 4]; 2] {
-        [self.start, self.end]
-            .map(|all| pair.vertices.map(|v| all[v as usize].truncate().as_dvec3()))
+        [self.start, self.end].map(|all| pair.vertices.map(|v| all[v].truncate().as_dvec3()))
     }
 
-    pub(super) fn is_free(&self, vertex: u32) -> bool {
-        self.start[vertex as usize].w > 0.0
+    pub(super) fn is_free(&self, vertex: ParticleIndex) -> bool {
+        self.start[vertex].w > 0.0
     }
 
-    pub(super) fn travel(&self, vertex: u32) -> DVec3 {
-        (self.end[vertex as usize].as_dvec4() - self.start[vertex as usize].as_dvec4()).truncate()
+    pub(super) fn travel(&self, vertex: ParticleIndex) -> DVec3 {
+        (self.end[vertex].as_dvec4() - self.start[vertex].as_dvec4()).truncate()
     }
 
     /// The driver of the collider that has one of `vertices`, or else of a pin that holds one. The
     /// particles of colliders come after those of cloth, so it is the driver of the highest driven
     /// vertex.
-    pub(super) fn driver_among(&self, vertices: &[u32]) -> Option<DriverIndex> {
+    pub(super) fn driver_among(&self, vertices: &[ParticleIndex]) -> Option<DriverIndex> {
         let driven = vertices.iter().filter(|&&vertex| !self.is_free(vertex)).max()?;
-        Some(self.driver_of[*driven as usize])
+        Some(self.driver_of[*driven])
     }
 
     pub(super) fn any_collider_moves(&self, surfaces: &Surfaces) -> bool {
@@ -72,8 +71,8 @@ impl StepMotion<'_> {
         })
     }
 
-    pub(in crate::collision) fn shift(&mut self, vertex: u32, by: DVec3) {
-        let end = &mut self.end[vertex as usize];
+    pub(in crate::collision) fn shift(&mut self, vertex: ParticleIndex, by: DVec3) {
+        let end = &mut self.end[vertex];
         *end = (end.truncate().as_dvec3() + by).as_vec3().extend(end.w);
     }
 }

@@ -18,7 +18,7 @@ use crate::collision::broad_phase::BroadPhase;
 use crate::collision::filter::{PINCHED, THROUGH_COLLIDER, THROUGH_HALF_SPACES, body_bit};
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{PINCH_OF_GAP, ROUNDING_F32};
 
 /// Two normals count as parallel or opposed if their dot product exceeds this in magnitude.
@@ -53,13 +53,13 @@ impl Obstacle {
 /// A material point of a surface, in barycentric coordinates.
 #[derive(Debug, Clone, Copy)]
 pub struct Anchor {
-    pub vertices: [u32; 3],
+    pub vertices: [ParticleIndex; 3],
     pub weights: [f64; 3],
 }
 
 impl Anchor {
     pub fn at(&self, positions: &[Vec4]) -> DVec3 {
-        let corner = |k: usize| positions[self.vertices[k] as usize].truncate().as_dvec3();
+        let corner = |k: usize| positions[self.vertices[k]].truncate().as_dvec3();
         (0..3).map(|k| self.weights[k] * corner(k)).sum()
     }
 }
@@ -99,10 +99,10 @@ impl ColliderPress {
     }
 
     /// How far the collider moves in the step, near `vertex`.
-    fn travel(&self, vertex: u32, motion: &StepMotion) -> DVec3 {
+    fn travel(&self, vertex: ParticleIndex, motion: &StepMotion) -> DVec3 {
         match self.anchor {
             Some(anchor) => anchor.at(motion.end) - anchor.at(motion.start),
-            None => self.rigid_travel(motion.start[vertex as usize].truncate().into(), motion),
+            None => self.rigid_travel(motion.start[vertex].truncate().into(), motion),
         }
     }
 
@@ -110,14 +110,14 @@ impl ColliderPress {
         motion.drivers[self.obstacle.body().driver()].motion.transform_point3(from) - from
     }
 
-    fn is_rigid(&self, vertex: u32, motion: &StepMotion) -> bool {
+    fn is_rigid(&self, vertex: ParticleIndex, motion: &StepMotion) -> bool {
         self.anchor.map(|anchor| anchor.at(motion.start)).is_none_or(|from| {
             let error = self.travel(vertex, motion).distance(self.rigid_travel(from, motion));
             error <= f64::from(ROUNDING_F32) * from.length()
         })
     }
 
-    fn pinches(&self, other: &Self, vertex: u32, motion: &StepMotion) -> bool {
+    fn pinches(&self, other: &Self, vertex: ParticleIndex, motion: &StepMotion) -> bool {
         let (clearance, gap) = (self.distance + other.distance, self.gap.max(other.gap));
         if self.normal.dot(other.normal) > -ALIGNED_COSINE || clearance > MAX_CLEARANCE * gap {
             return false;
@@ -133,7 +133,7 @@ impl ColliderPress {
 /// A pinched vertex, which moves with its `host` while the `intruder` passes through it.
 #[derive(Debug, Clone, Copy)]
 pub struct PinchAttachment {
-    pub vertex: u32,
+    pub vertex: ParticleIndex,
     pub host: ColliderPress,
     pub intruder: ColliderPress,
 }
@@ -141,7 +141,7 @@ pub struct PinchAttachment {
 impl PinchAttachment {
     /// Chooses the host: a half-space first, then a collider that stays still, then the lower
     /// index. Neighbouring vertices must choose the same host, or they would be torn apart.
-    fn new(vertex: u32, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
+    fn new(vertex: ParticleIndex, mut presses: [ColliderPress; 2], motion: &StepMotion) -> Self {
         presses.sort_by_key(|press| {
             let moves = motion.drivers[press.obstacle.body().driver()].motion != DAffine3::IDENTITY
                 || press.travel(vertex, motion) != DVec3::ZERO;
@@ -160,7 +160,7 @@ impl PinchAttachment {
     pub fn end(&self, motion: &StepMotion) -> Vec4 {
         let other = if self.is_in_a_fold() { &self.intruder } else { &self.host };
         let travel = self.host.travel(self.vertex, motion) + other.travel(self.vertex, motion);
-        motion.start[self.vertex as usize] + (0.5 * travel).as_vec3().extend(0.0)
+        motion.start[self.vertex] + (0.5 * travel).as_vec3().extend(0.0)
     }
 
     /// The filter bits that let the intruder pass through the vertex.
@@ -196,7 +196,7 @@ impl ColliderPresses {
     /// its previous one pinch it.
     fn apply_press(
         &mut self,
-        [vertex, index]: [u32; 2],
+        (vertex, index): (ParticleIndex, u32),
         broad_phase: &mut BroadPhase,
         motion: &StepMotion,
         pinches: &mut Vec<PinchAttachment>,
@@ -205,11 +205,11 @@ impl ColliderPresses {
         if mark & PINCHED != 0 || !motion.is_free(vertex) {
             return;
         }
-        let Some(earlier) = self.latest[vertex as usize].replace(index) else { return };
+        let Some(earlier) = self.latest[vertex].replace(index) else { return };
         let presses = [earlier, index].map(|index| self.all[index as usize]);
         if presses[0].pinches(&presses[1], vertex, motion) {
             let pinch = PinchAttachment::new(vertex, presses, motion);
-            self.latest[vertex as usize] = Some(self.add(pinch.host));
+            self.latest[vertex] = Some(self.add(pinch.host));
             broad_phase.set_mark(vertex, mark | pinch.mark());
             pinches.push(pinch);
         }
@@ -230,7 +230,7 @@ impl Response {
             presses.latest.resize(motion.start.len(), None);
             for pinch in pinches.iter() {
                 let host = ColliderPress { distance: 0.0, ..pinch.host };
-                presses.latest[pinch.vertex as usize] = Some(presses.add(host));
+                presses.latest[pinch.vertex] = Some(presses.add(host));
             }
         }
         for impact in self.impacts.iter().flatten() {
@@ -242,13 +242,13 @@ impl Response {
                     Some(presses.add(ColliderPress::of(impact, other, broad_phase.surfaces())))
                 } else {
                     let transmitted =
-                        other.iter().filter_map(|&k| presses.latest[pair.vertices[k] as usize]);
+                        other.iter().filter_map(|&k| presses.latest[pair.vertices[k]]);
                     let along = |index: u32| presses.all[index as usize].normal.dot(closest.normal);
                     transmitted.into_iter().find(|&index| sign * along(index) > ALIGNED_COSINE)
                 };
                 let Some(press) = press else { continue };
                 for &k in own.iter().filter(|&&k| closest.weights[k].abs() > MIN_WEIGHT) {
-                    presses.apply_press([pair.vertices[k], press], broad_phase, motion, pinches);
+                    presses.apply_press((pair.vertices[k], press), broad_phase, motion, pinches);
                 }
             }
         }
@@ -258,14 +258,14 @@ impl Response {
                 obstacle: Obstacle::HalfSpace(half_space.body),
                 anchor: None,
                 normal: half_space.normals[1],
-                distance: half_space.height(0, motion.start[vertex as usize]),
+                distance: half_space.height(0, motion.start[vertex]),
                 gap: surfaces.thickness_at(vertex).into(),
             });
-            presses.apply_press([vertex, press], broad_phase, motion, pinches);
+            presses.apply_press((vertex, press), broad_phase, motion, pinches);
         }
         for pinch in &pinches[known..] {
             let (vertex, before) = (pinch.vertex, motion.travel(pinch.vertex));
-            motion.end[vertex as usize] = pinch.end(motion);
+            motion.end[vertex] = pinch.end(motion);
             let (driver, shift) =
                 (pinch.host.obstacle.body().driver(), motion.travel(vertex) - before);
             self.reactions.push(Reaction { driver, vertex, shift });

@@ -7,7 +7,7 @@ use super::adjacency::area;
 use crate::collision::response::Anchor;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::{Closest, Features};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{TINY, TOUCH};
 
 /// Triangles whose distances differ by less than this fraction share the nearest point.
@@ -43,16 +43,16 @@ impl UntangleContext<'_> {
     pub fn closest_point(
         &self,
         body: BodyIndex,
-        vertex: u32,
+        vertex: ParticleIndex,
         patch: Option<SurfacePatch>,
     ) -> Option<ClosestPoint> {
         let (own, place) = (&self.surfaces().bodies[body], self.point(vertex));
         if let BodyKind::Capsule { radius } = own.kind {
-            let ends = [own.vertices.start, own.vertices.end - 1].map(|end| end as u32);
+            let ends = [own.vertices.start, own.vertices.end - 1].map(ParticleIndex::new);
             return Some(self.closest_point_on_capsule(ends, radius.into(), place));
         }
         let mut reach = patch.map_or(f64::INFINITY, |patch| patch.reach.into());
-        let mut best: Option<([u32; 3], Closest, DVec3)> = None;
+        let mut best: Option<([ParticleIndex; 3], Closest, DVec3)> = None;
         self.broad_phase.visit_near(body, place, reach as f32, &mut |triangle| {
             let [a, b, c] = triangle.map(|corner| self.point(corner));
             if place.clamp(a.min(b).min(c), a.max(b).max(c)).distance_squared(place) > reach * reach
@@ -87,7 +87,7 @@ impl UntangleContext<'_> {
 
     fn closest_point_on_capsule(
         &self,
-        [first, last]: [u32; 2],
+        [first, last]: [ParticleIndex; 2],
         radius: f64,
         place: DVec3,
     ) -> ClosestPoint {

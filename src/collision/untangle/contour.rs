@@ -21,7 +21,7 @@ use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH, THROUGH_CO
 use crate::collision::response::Anchor;
 use crate::geometry::DisjointSets;
 use crate::geometry::closest::Features;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 
 /// A crossing that follows a flap takes its direction from the nearest of about this many samples
 /// along the contour.
@@ -60,12 +60,13 @@ impl Intersection {
     }
 
     /// The negative gradient of the contour's length with respect to a translation of `edge`.
-    fn descent(&self, context: &UntangleContext, edge: [u32; 2]) -> DVec3 {
+    fn descent(&self, context: &UntangleContext, edge: [ParticleIndex; 2]) -> DVec3 {
         let [p, q] = edge.map(|end| context.point(end));
         let rise = (q - p).dot(self.normal);
-        let of_face = |face: [u32; 3]| {
-            let wing =
-                context.point(face.iter().chain(&edge).fold(0, |all, vertex| all ^ vertex)) - p;
+        let of_face = |face: [ParticleIndex; 3]| {
+            let wing = context.point(ParticleIndex(
+                face.iter().chain(&edge).fold(0, |all, vertex| all ^ vertex.raw()),
+            )) - p;
             let line = (q - p).cross(wing).cross(self.normal).normalize_or_zero();
             let inwards = line * line.dot(wing.reject_from(q - p)).signum();
             inwards - self.normal * inwards.dot(q - p) / rise
@@ -106,14 +107,14 @@ impl UntanglePlan {
             let is_collider = |&body: &BodyIndex| !context.surfaces().bodies[body].is_cloth();
             let collider = crossing.bodies.into_iter().find(is_collider);
             for vertex in crossing.vertices().into_iter().filter(|&v| !filter.is_collider(v)) {
-                self.marks[vertex as usize] |= collider.map_or(CROSSES_CLOTH, body_bit);
+                self.marks[vertex] |= collider.map_or(CROSSES_CLOTH, body_bit);
             }
         }
         let mut contour_crossings = contour_crossings(context, crossings);
         contour_crossings.sort_by_key(|link| link.strips);
         for contour in contour_crossings.chunk_by(|a, b| a.strips == b.strips) {
             let mut vertices = contour.iter().flat_map(|link| link.crossing.vertices());
-            let is_held = vertices.any(|vertex| self.marks[vertex as usize] & PINCHED != 0);
+            let is_held = vertices.any(|vertex| self.marks[vertex] & PINCHED != 0);
             for (link, separation) in separate_along(context, contour) {
                 let Crossing { edge, triangle, .. } = link.crossing;
                 let through =
@@ -123,7 +124,7 @@ impl UntanglePlan {
                 let rise = separation.direction.dot(link.intersection.normal);
                 for (end, height) in edge.into_iter().zip(link.intersection.heights) {
                     if !filter.is_collider(end) && (height == 0.0 || height * rise < 0.0) {
-                        self.marks[end as usize] |= through;
+                        self.marks[end] |= through;
                     }
                 }
                 self.separations.extend((!is_held).then_some(separation));
@@ -143,27 +144,27 @@ fn contour_crossings(context: &UntangleContext, crossings: &[Crossing]) -> Vec<C
     strips.reset(count);
     for [p, q, a, b, c] in crossings.iter().map(Crossing::vertices) {
         for (u, v) in [(p, q), (a, b), (b, c)] {
-            strips.join(u, v);
+            strips.join(u.raw(), v.raw());
         }
     }
     // The crossings are in the order of their edges.
     let through = crossings.iter().zip(&intersections).filter(|both| both.1.goes_through());
     let (cuts, mut is_cut) =
         (through.map(|both| both.0.edge).collect::<Vec<_>>(), vec![false; count]);
-    cuts.iter().for_each(|edge| is_cut[edge[0] as usize] = true);
+    cuts.iter().for_each(|edge| is_cut[edge[0]] = true);
     parts.reset(count);
     for edge in &context.adjacency.edges {
-        if !is_cut[edge[0] as usize] || cuts.binary_search(edge).is_err() {
-            parts.join(edge[0], edge[1]);
+        if !is_cut[edge[0]] || cuts.binary_search(edge).is_err() {
+            parts.join(edge[0].raw(), edge[1].raw());
         }
     }
     let mut sizes = vec![0; count];
     (0..count as u32).for_each(|vertex| sizes[parts.root(vertex) as usize] += 1);
 
     let link = |(crossing, intersection): (&Crossing, Intersection)| {
-        let [own, other] = [crossing.edge[0], crossing.triangle[0]].map(|v| strips.root(v));
+        let [own, other] = [crossing.edge[0], crossing.triangle[0]].map(|v| strips.root(v.raw()));
         let ends =
-            crossing.edge.map(|end| parts.root(end)).map(|root| (sizes[root as usize], root));
+            crossing.edge.map(|end| parts.root(end.raw())).map(|root| (sizes[root as usize], root));
         let is_flap =
             ends[0] != ends[1] && !context.broad_phase.filter().is_collider(crossing.edge[0]);
         ContourCrossing {

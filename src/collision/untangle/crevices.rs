@@ -11,7 +11,7 @@ use crate::collision::filter::{CROSSES_CLOTH, PINCHED, THROUGH_CLOTH};
 use crate::collision::response::HalfSpace;
 use crate::collision::surfaces::BodyKind;
 use crate::geometry::closest::Features;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{CROSSED_GAP, GAP_OF_CREVICE, MIN_CREVICE_GAP, PINCHED_GAP};
 
 /// Collider surfaces are searched for within this fraction of the widest crevice.
@@ -42,7 +42,7 @@ pub struct CreviceQuery<'a> {
 #[derive(Clone, Default)]
 pub struct Crevices {
     /// The vertices whose gaps are reduced.
-    pub vertices: Vec<u32>,
+    pub vertices: Vec<ParticleIndex>,
     /// The spheres and capsules that are near any of those vertices.
     pub capsules: Vec<BodyIndex>,
     is_seen: Vec<bool>,
@@ -57,13 +57,13 @@ pub struct Crevices {
 impl Crevices {
     /// Reduces the gaps of vertices that were held in impact zones. A face can lack clearance where
     /// its vertices have enough, and impact zones alone would keep it jammed for ever.
-    pub fn reduce_jammed_gaps(&mut self, broad_phase: &BroadPhase, jammed: &[u32]) {
+    pub fn reduce_jammed_gaps(&mut self, broad_phase: &BroadPhase, jammed: &[ParticleIndex]) {
         let surfaces = broad_phase.surfaces();
         for &vertex in jammed {
             self.jammed_gaps.resize(surfaces.skins.len(), f32::INFINITY);
             let thickness = surfaces.thickness_at(vertex);
             let gap = JAMMED_GAP * thickness.min(broad_phase.filter().max_gap(vertex));
-            self.jammed_gaps[vertex as usize] = gap.max(MIN_CREVICE_GAP * thickness);
+            self.jammed_gaps[vertex] = gap.max(MIN_CREVICE_GAP * thickness);
             self.vertices.push(vertex);
         }
     }
@@ -74,8 +74,8 @@ impl Crevices {
         &mut self,
         broad_phase: &mut BroadPhase,
         query: CreviceQuery,
-        waiting: &mut Vec<u32>,
-        neighbours: &mut dyn FnMut(&BroadPhase, u32, &mut Vec<u32>),
+        waiting: &mut Vec<ParticleIndex>,
+        neighbours: &mut dyn FnMut(&BroadPhase, ParticleIndex, &mut Vec<ParticleIndex>),
     ) {
         waiting.append(&mut self.vertices);
         self.capsules.clear();
@@ -85,11 +85,11 @@ impl Crevices {
         self.is_seen.clear();
         self.is_seen.resize(query.positions.len(), false);
         while let Some(vertex) = waiting.pop() {
-            if std::mem::replace(&mut self.is_seen[vertex as usize], true) {
+            if std::mem::replace(&mut self.is_seen[vertex], true) {
                 continue;
             }
             let mut gap = self.gap(broad_phase, query, vertex);
-            if let Some(jammed_gaps) = self.jammed_gaps.get_mut(vertex as usize) {
+            if let Some(jammed_gaps) = self.jammed_gaps.get_mut(vertex.index()) {
                 let is_whole = *jammed_gaps >= broad_phase.surfaces().thickness_at(vertex);
                 *jammed_gaps = if is_whole { f32::INFINITY } else { RECOVERY * *jammed_gaps };
                 gap = gap.min(*jammed_gaps);
@@ -106,7 +106,7 @@ impl Crevices {
     }
 
     /// The largest gap that `vertex` can keep, in m. It is infinite outside a crevice.
-    fn gap(&mut self, broad_phase: &BroadPhase, query: CreviceQuery, vertex: u32) -> f32 {
+    fn gap(&mut self, broad_phase: &BroadPhase, query: CreviceQuery, vertex: ParticleIndex) -> f32 {
         let CreviceQuery { positions, half_spaces, max_width, .. } = query;
         let surfaces = broad_phase.surfaces();
         let thickness = surfaces.thickness_at(vertex);
@@ -120,15 +120,14 @@ impl Crevices {
         {
             return CROSSED_GAP * thickness;
         }
-        let point = |vertex: u32| positions[vertex as usize].truncate().as_dvec3();
+        let point = |vertex: ParticleIndex| positions[vertex].truncate().as_dvec3();
         let (place, reach) = (point(vertex), REACH * max_width * thickness);
         self.nearby_surfaces.clear();
         let cloth = surfaces.body_of(vertex);
         let planes =
             half_spaces.iter().filter(|half_space| surfaces.may_collide(cloth, half_space.body));
-        let planes = planes.map(|half_space| {
-            (half_space.normals[1], half_space.height(1, positions[vertex as usize]))
-        });
+        let planes = planes
+            .map(|half_space| (half_space.normals[1], half_space.height(1, positions[vertex])));
         self.nearby_surfaces.extend(planes.filter(|surface| surface.1.abs() < reach.into()));
         let known_capsules = self.capsules.len();
         for (body, own) in BodyIndex::enumerate(&surfaces.bodies).filter(|both| !both.1.is_cloth())
@@ -137,8 +136,8 @@ impl Crevices {
                 continue;
             }
             if let BodyKind::Capsule { radius } = own.kind {
-                let [a, b] =
-                    [own.vertices.start, own.vertices.end - 1].map(|end| point(end as u32));
+                let [a, b] = [own.vertices.start, own.vertices.end - 1]
+                    .map(|end| point(ParticleIndex::new(end)));
                 let closest = Features::EdgeEdge.closest([place, place, a, b]);
                 let height = closest.distance - f64::from(radius);
                 if height.abs() < reach.into() {

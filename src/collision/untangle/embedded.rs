@@ -12,7 +12,7 @@ use super::{UntangleContext, UntanglePlan};
 use crate::collision::broad_phase::Crossing;
 use crate::collision::filter::{PINCHED, THROUGH_COLLIDER, body_bit};
 use crate::collision::response::Anchor;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{GAP_AFTER_IMPACT, TOUCH};
 
 impl UntanglePlan {
@@ -23,7 +23,7 @@ impl UntanglePlan {
         context: &UntangleContext,
         body: BodyIndex,
         crossings: &[Crossing],
-        seeds: &[u32],
+        seeds: &[ParticleIndex],
     ) {
         let bit = body_bit(body);
         let crossed = crossings.iter().flat_map(|crossing| cloth_of(crossing, body));
@@ -35,9 +35,9 @@ impl UntanglePlan {
         // not.
         let is_in = |mark: u32| mark & (bit | THROUGH_COLLIDER) == bit | THROUGH_COLLIDER;
         let mut grazing = crossings.to_vec();
-        grazing.retain(|one| !cloth_of(one, body).iter().any(|&v| is_in(self.marks[v as usize])));
+        grazing.retain(|one| !cloth_of(one, body).iter().any(|&v| is_in(self.marks[v])));
         for crossing in &grazing {
-            cloth_of(crossing, body).iter().for_each(|&vertex| self.marks[vertex as usize] |= bit);
+            cloth_of(crossing, body).iter().for_each(|&vertex| self.marks[vertex] |= bit);
             self.separations.extend(expel_feature(context, body, crossing));
         }
     }
@@ -48,15 +48,15 @@ impl UntanglePlan {
         &mut self,
         context: &UntangleContext,
         body: BodyIndex,
-        seed: u32,
+        seed: ParticleIndex,
         is_seen: &mut [bool],
     ) {
         let pinched = PINCHED | body_bit(body);
         let (mut region, mut waiting, mut is_held) = (Vec::new(), vec![seed], false);
         while let Some(vertex) = waiting.pop() {
-            if self.marks[vertex as usize] & pinched == pinched {
+            if self.marks[vertex] & pinched == pinched {
                 is_held = true;
-            } else if !std::mem::replace(&mut is_seen[vertex as usize], true)
+            } else if !std::mem::replace(&mut is_seen[vertex], true)
                 && let Some(closest_point) =
                     context.closest_point(body, vertex, None).filter(|f| f.height <= TOUCH)
             {
@@ -67,7 +67,7 @@ impl UntanglePlan {
         let mean =
             region.iter().map(|embedded| embedded.1.outward).sum::<DVec3>() / region.len() as f64;
         for (vertex, closest_point) in region {
-            self.marks[vertex as usize] |= THROUGH_COLLIDER | body_bit(body);
+            self.marks[vertex] |= THROUGH_COLLIDER | body_bit(body);
             self.embedded.push((body, vertex));
             // A region next to a pinch is not pushed, because a collider blocks its exit.
             self.separations
@@ -77,7 +77,7 @@ impl UntanglePlan {
 }
 
 /// The vertices of the crossing's cloth feature, which is the one that does not belong to `body`.
-fn cloth_of(crossing: &Crossing, body: BodyIndex) -> &[u32] {
+fn cloth_of(crossing: &Crossing, body: BodyIndex) -> &[ParticleIndex] {
     if crossing.bodies[0] == body { &crossing.triangle } else { &crossing.edge }
 }
 
@@ -85,7 +85,7 @@ fn cloth_of(crossing: &Crossing, body: BodyIndex) -> &[u32] {
 /// its own outward direction only along the cloth's normal, and otherwise the `mean` of its region.
 fn expel_vertex(
     context: &UntangleContext,
-    vertex: u32,
+    vertex: ParticleIndex,
     closest_point: &ClosestPoint,
     mean: DVec3,
 ) -> Separation {

@@ -26,7 +26,7 @@ use super::broad_phase::{BroadPhase, Crossing};
 use super::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
 use super::response::{Obstacle, PinchAttachment, Response, StepMotion, StepRejection};
 use super::surfaces::{BodyKind, Surfaces};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 
 /// When a step adds crossings, it is resolved again with the exclusions withdrawn at the new
 /// crossings. After this many attempts they are withdrawn everywhere.
@@ -66,7 +66,7 @@ struct UntanglePlan {
     marks: Vec<u32>,
     separations: Vec<Separation>,
     /// Each embedded vertex, as the solid body and the vertex inside it.
-    embedded: Vec<(BodyIndex, u32)>,
+    embedded: Vec<(BodyIndex, ParticleIndex)>,
 }
 
 /// The geometry that a plan is made from.
@@ -81,19 +81,19 @@ impl UntangleContext<'_> {
         self.broad_phase.surfaces()
     }
 
-    fn point(&self, vertex: u32) -> DVec3 {
+    fn point(&self, vertex: ParticleIndex) -> DVec3 {
         adjacency::point(self.positions, vertex)
     }
 
-    fn skin(&self, vertex: u32) -> f64 {
-        self.surfaces().skins[vertex as usize].into()
+    fn skin(&self, vertex: ParticleIndex) -> f64 {
+        self.surfaces().skins[vertex].into()
     }
 
-    fn thickness(&self, vertex: u32) -> f64 {
+    fn thickness(&self, vertex: ParticleIndex) -> f64 {
         self.surfaces().thickness_at(vertex).into()
     }
 
-    fn strain(&self, vertex: u32) -> f64 {
+    fn strain(&self, vertex: ParticleIndex) -> f64 {
         self.adjacency.strain(vertex, self.surfaces(), self.positions)
     }
 }
@@ -104,10 +104,10 @@ impl Untangler {
     pub fn absorb(
         &mut self,
         old: &Self,
-        vertex: impl Fn(u32) -> Option<u32>,
+        vertex: impl Fn(ParticleIndex) -> Option<ParticleIndex>,
         body: impl Fn(BodyIndex) -> Option<BodyIndex>,
     ) {
-        let renew = |own: &mut u32| vertex(*own).map(|number| *own = number).is_some();
+        let renew = |own: &mut ParticleIndex| vertex(*own).map(|number| *own = number).is_some();
         let renew_body = |own: &mut BodyIndex| body(*own).map(|number| *own = number).is_some();
         let (mut ties, mut pinches, mut embedded) =
             (old.ties.clone(), old.pinches.clone(), old.plan.embedded.clone());
@@ -130,7 +130,7 @@ impl Untangler {
         self.plan.embedded.append(&mut embedded);
         self.stabilizer.absorb(&old.stabilizer, renew);
         self.crevices.vertices.extend(old.crevices.vertices.iter().filter_map(|&own| vertex(own)));
-        let marked = (0..).zip(&old.plan.marks).filter(|(_, mark)| **mark != 0);
+        let marked = ParticleIndex::enumerate(&old.plan.marks).filter(|(_, mark)| **mark != 0);
         let is_tangled = { marked }.any(|(own, _)| vertex(own).is_some());
         self.was_tangled |= is_tangled;
         self.was_forced |= old.was_forced && is_tangled;
@@ -160,7 +160,7 @@ impl Untangler {
         let Surfaces { bodies, skins, .. } = broad_phase.surfaces();
         let mut cloth = std::mem::take(&mut self.crevices.vertices);
         if bodies.iter().any(|body| body.kind == BodyKind::Mesh) {
-            cloth = (0..skins.len() as u32).filter(|&v| skins[v as usize] > 0.0).collect();
+            cloth = ParticleIndex::range(0..skins.len()).filter(|&v| skins[v] > 0.0).collect();
         }
         let query = CreviceQuery {
             positions,
@@ -172,7 +172,7 @@ impl Untangler {
     }
 
     /// The vertices that are crossed, pinched or tied.
-    pub fn vertices(&self) -> impl Iterator<Item = u32> {
+    pub fn vertices(&self) -> impl Iterator<Item = ParticleIndex> {
         let crossed = self.crossings.iter().flat_map(Crossing::vertices);
         crossed
             .chain(self.pinches.iter().map(|pinch| pinch.vertex))
@@ -208,7 +208,7 @@ impl Untangler {
         }
         // Borders that narrowly miss each other are opened together with those that cross.
         for vertex in self.ties[known..].iter().flat_map(|tie| tie.vertices) {
-            self.plan.marks[vertex as usize] |= CROSSES_CLOTH | THROUGH_CLOTH;
+            self.plan.marks[vertex] |= CROSSES_CLOTH | THROUGH_CLOTH;
         }
         self.plan.open_seams(&context, &self.ties);
         self.separations = Separations::new(&context, self.plan.separations.clone());
@@ -258,8 +258,7 @@ impl Untangler {
         let resolved = response.resolve(broad_phase, motion, &mut self.pinches, max_travel);
         let mut is_forced = resolved.inspect_err(|_| {
             for PinchAttachment { vertex, .. } in self.pinches.drain(known..) {
-                broad_phase
-                    .set_mark(vertex, self.plan.marks.get(vertex as usize).map_or(0, |&m| m));
+                broad_phase.set_mark(vertex, self.plan.marks.get(vertex.index()).map_or(0, |&m| m));
             }
         })?;
         if !broad_phase.filter().is_idle() {
@@ -286,8 +285,8 @@ impl Untangler {
         let mut stops = 0;
         loop {
             let pinched = self.pinches.iter().map(|pinch| pinch.vertex);
-            response.unresolved().chain(pinched).for_each(|v| suspects[v as usize] = true);
-            self.crossings = broad_phase.crossings(motion.end, &|vertex| suspects[vertex as usize]);
+            response.unresolved().chain(pinched).for_each(|v| suspects[v] = true);
+            self.crossings = broad_phase.crossings(motion.end, &|vertex| suspects[vertex]);
             let count = self.between_cloth(broad_phase).count();
             if count <= self.max_crossings || stops > LOCAL_STOPS {
                 self.max_crossings = if count == 0 { 0 } else { self.max_crossings.max(count) };
@@ -327,7 +326,7 @@ impl Untangler {
         &mut self,
         broad_phase: &mut BroadPhase,
         query: CreviceQuery,
-        seeds: &mut Vec<u32>,
+        seeds: &mut Vec<ParticleIndex>,
     ) {
         self.crevices.measure(broad_phase, query, seeds, &mut |broad_phase, vertex, waiting| {
             let adjacency =
@@ -347,13 +346,13 @@ impl Untangler {
     /// Makes crossed cloth collide with cloth again, so that its crossings can neither appear nor
     /// vanish. It applies to the crossings that are not in `before`, or with `None` to all cloth.
     fn withdraw_exclusions(&self, broad_phase: &mut BroadPhase, before: Option<&[Crossing]>) {
-        let vertices: Vec<u32> = match before {
+        let vertices: Vec<ParticleIndex> = match before {
             Some(before) => {
                 let new =
                     self.between_cloth(broad_phase).filter(|c| before.binary_search(c).is_err());
                 new.flat_map(Crossing::vertices).collect()
             }
-            None => (0..self.plan.marks.len() as u32).collect(),
+            None => ParticleIndex::range(0..self.plan.marks.len()).collect(),
         };
         for vertex in vertices {
             broad_phase.set_mark(vertex, broad_phase.filter().mark(vertex) & !CROSSES_CLOTH);
@@ -362,7 +361,11 @@ impl Untangler {
 
     /// Releases the pinches that no longer hold, and spreads the others. It returns each released
     /// vertex with the body that the vertex may be inside.
-    fn release(&mut self, broad_phase: &BroadPhase, motion: &StepMotion) -> Vec<(BodyIndex, u32)> {
+    fn release(
+        &mut self,
+        broad_phase: &BroadPhase,
+        motion: &StepMotion,
+    ) -> Vec<(BodyIndex, ParticleIndex)> {
         let adjacency =
             self.adjacency.get_or_insert_with(|| Adjacency::new(broad_phase.surfaces()));
         let (context, mut released) =
@@ -384,7 +387,7 @@ impl Untangler {
         &mut self,
         broad_phase: &mut BroadPhase,
         positions: &[Vec4],
-        mut seeds: Vec<(BodyIndex, u32)>,
+        mut seeds: Vec<(BodyIndex, ParticleIndex)>,
     ) {
         self.separations = Separations::default();
         seeds.append(&mut std::mem::take(&mut self.plan).embedded);
@@ -400,7 +403,7 @@ impl Untangler {
         let (context, plan) =
             (UntangleContext { broad_phase, adjacency, positions }, &mut self.plan);
         plan.marks.resize(positions.len(), 0);
-        self.pinches.iter().for_each(|pinch| plan.marks[pinch.vertex as usize] |= pinch.mark());
+        self.pinches.iter().for_each(|pinch| plan.marks[pinch.vertex] |= pinch.mark());
         let mut open = self.crossings.clone();
         for body in
             BodyIndex::range(0..adjacency.is_solid.len()).filter(|&body| adjacency.is_solid[body])
@@ -423,10 +426,9 @@ impl Untangler {
 
     /// Copies the plan's filter bits to the broad phase.
     fn publish(&self, broad_phase: &mut BroadPhase) {
-        for vertex in 0..broad_phase.surfaces().rest.len() as u32 {
+        for vertex in ParticleIndex::range(0..broad_phase.surfaces().rest.len()) {
             if !broad_phase.filter().is_collider(vertex) {
-                broad_phase
-                    .set_mark(vertex, self.plan.marks.get(vertex as usize).map_or(0, |&m| m));
+                broad_phase.set_mark(vertex, self.plan.marks.get(vertex.index()).map_or(0, |&m| m));
             }
         }
     }

@@ -6,7 +6,7 @@
 use super::UntangleContext;
 use super::closest_point::{ClosestPoint, SurfacePatch};
 use crate::collision::response::{ColliderPress, HalfSpace, Obstacle, PinchAttachment};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{PINCH_OF_GAP, RELEASE_OF_GAP};
 
 /// An open surface that has passed this far through cloth, in m, no longer pinches it.
@@ -32,12 +32,12 @@ impl UntangleContext<'_> {
     /// among pinched ones would jitter between them.
     pub fn spread(&self, pinches: &mut Vec<PinchAttachment>, half_spaces: &[HalfSpace]) {
         let mut is_seen = vec![false; if pinches.is_empty() { 0 } else { self.positions.len() }];
-        pinches.iter().for_each(|pinch| is_seen[pinch.vertex as usize] = true);
+        pinches.iter().for_each(|pinch| is_seen[pinch.vertex] = true);
         let mut done = 0;
         while let Some(&next) = pinches.get(done) {
             for vertex in self.adjacency.neighbours(next.vertex) {
                 let mut pinch = PinchAttachment { vertex, ..next };
-                if !std::mem::replace(&mut is_seen[vertex as usize], true)
+                if !std::mem::replace(&mut is_seen[vertex], true)
                     && self.holds(&mut pinch, half_spaces, PINCH_OF_GAP)
                     && self
                         .height(vertex, &mut pinch.host, half_spaces)
@@ -67,20 +67,20 @@ impl UntangleContext<'_> {
             _ => self.height(vertex, &mut pinch.intruder, half_spaces),
         };
         clearance.is_some_and(|clearance| clearance < share * pinch.intruder.gap)
-            && self.positions[vertex as usize].w > 0.0
+            && self.positions[vertex].w > 0.0
             && self.strain(vertex) < MAX_STRAIN
     }
 
     fn height(
         &self,
-        vertex: u32,
+        vertex: ParticleIndex,
         press: &mut ColliderPress,
         half_spaces: &[HalfSpace],
     ) -> Option<f64> {
         match press.obstacle {
             Obstacle::HalfSpace(body) => {
                 let half_space = half_spaces.iter().find(|half_space| half_space.body == body)?;
-                Some(half_space.height(1, self.positions[vertex as usize]))
+                Some(half_space.height(1, self.positions[vertex]))
             }
             Obstacle::Body(body) if press.anchor.is_none() => {
                 Some(self.closest_point(body, vertex, None)?.height)
@@ -94,7 +94,7 @@ impl UntangleContext<'_> {
     fn height_above_patch(
         &self,
         body: BodyIndex,
-        vertex: u32,
+        vertex: ParticleIndex,
         press: &mut ColliderPress,
     ) -> Option<f64> {
         let front = self.adjacency.normal(&press.anchor?.vertices, self.positions);

@@ -9,7 +9,7 @@ use glam::DVec3;
 use super::separation::{Separation, vertex_anchor};
 use super::{UntangleContext, UntanglePlan};
 use crate::collision::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::geometry::tolerance::{SEAM_OF_SKIN, SEAM_WIDTH};
 
 /// Two borders face each other if the unit directions into their panels differ by more than this.
@@ -18,7 +18,7 @@ const FACING: f64 = 0.7;
 /// A distance limit: two vertices that stay within `length` of each other, in m.
 #[derive(Debug, Clone, Copy)]
 pub struct DistanceLimit {
-    pub vertices: [u32; 2],
+    pub vertices: [ParticleIndex; 2],
     pub length: f32,
 }
 
@@ -26,14 +26,14 @@ impl UntangleContext<'_> {
     /// Ties each vertex on a border of the cloth `body` to the other borders that it lies on.
     pub fn find_seams(&self, body: BodyIndex) -> Vec<DistanceLimit> {
         let own = &self.surfaces().bodies[body].vertices;
-        let is_border = |edge: &&[u32; 2]| {
-            own.contains(&(edge[0] as usize)) && self.adjacency.triangles_with(*edge).count() == 1
+        let is_border = |edge: &&[ParticleIndex; 2]| {
+            own.contains(&edge[0].index()) && self.adjacency.triangles_with(*edge).count() == 1
         };
-        let borders: Vec<[u32; 2]> =
+        let borders: Vec<[ParticleIndex; 2]> =
             self.adjacency.edges.iter().filter(is_border).copied().collect();
         // Sweep and prune along a skew axis. Few borders are perpendicular to it, so few vertices
         // share a coordinate.
-        let level = |vertex: u32| self.point(vertex).dot(DVec3::new(0.48, 0.6, 0.64));
+        let level = |vertex: ParticleIndex| self.point(vertex).dot(DVec3::new(0.48, 0.6, 0.64));
         let mut vertices = borders.as_flattened().to_vec();
         vertices.sort_unstable_by(|&a, &b| level(a).total_cmp(&level(b)).then(a.cmp(&b)));
         vertices.dedup();
@@ -56,7 +56,7 @@ impl UntangleContext<'_> {
         }
         pairs.sort_unstable();
         pairs.dedup();
-        let tie = |vertices @ [a, b]: [u32; 2]| {
+        let tie = |vertices @ [a, b]: [ParticleIndex; 2]| {
             let slack = SEAM_OF_SKIN * self.skin(a).min(self.thickness(a));
             DistanceLimit {
                 vertices,
@@ -67,14 +67,15 @@ impl UntangleContext<'_> {
     }
 
     /// The unit direction from a border vertex into its panel, perpendicular to the border.
-    fn inwards(&self, vertex: u32) -> DVec3 {
+    fn inwards(&self, vertex: ParticleIndex) -> DVec3 {
         let mut sum = DVec3::ZERO;
         for other in self.adjacency.neighbours(vertex) {
             let edge = [vertex, other];
             let mut faces = self.adjacency.triangles_with(&edge);
             if let (Some([a, b, c]), None) = (faces.next(), faces.next()) {
-                let [wing, side] = [a ^ b ^ c ^ vertex ^ other, other]
-                    .map(|corner| self.point(corner) - self.point(vertex));
+                let third = ParticleIndex(a.raw() ^ b.raw() ^ c.raw() ^ vertex.raw() ^ other.raw());
+                let [wing, side] =
+                    [third, other].map(|corner| self.point(corner) - self.point(vertex));
                 sum += wing.reject_from(side).normalize_or_zero();
             }
         }
@@ -86,7 +87,7 @@ impl UntanglePlan {
     /// Pulls crossed seams slightly open, so that their borders can keep a gap.
     pub fn open_seams(&mut self, context: &UntangleContext, ties: &[DistanceLimit]) {
         for &DistanceLimit { vertices: [a, b], .. } in ties {
-            if (self.marks[a as usize] | self.marks[b as usize]) & CROSSES_CLOTH == 0 {
+            if (self.marks[a] | self.marks[b]) & CROSSES_CLOTH == 0 {
                 continue;
             }
             let (direction, length) =
@@ -94,7 +95,7 @@ impl UntanglePlan {
             let width = context.skin(a).min(context.thickness(a));
             let max_distance = width - direction.dot(context.point(a) - context.point(b));
             if length > FACING && max_distance > 0.0 {
-                [a, b].into_iter().for_each(|end| self.marks[end as usize] |= THROUGH_CLOTH);
+                [a, b].into_iter().for_each(|end| self.marks[end] |= THROUGH_CLOTH);
                 self.separations.push(Separation {
                     points: [a, b].map(vertex_anchor),
                     direction,

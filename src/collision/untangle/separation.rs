@@ -9,6 +9,7 @@ use glam::{DVec3, Vec4};
 
 use super::UntangleContext;
 use crate::collision::response::{Anchor, StepMotion};
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::MIN_LEVER;
 
 /// How fast crossed surfaces are parted, in m/s.
@@ -33,7 +34,7 @@ pub struct Separation {
 }
 
 impl Separation {
-    fn terms(&self) -> impl Iterator<Item = (u32, f64)> + Clone {
+    fn terms(&self) -> impl Iterator<Item = (ParticleIndex, f64)> + Clone {
         let signed = self.points.into_iter().zip([1.0, -1.0]);
         let terms = signed.flat_map(|(point, sign)| {
             point.vertices.into_iter().zip(point.weights.map(|weight| sign * weight))
@@ -44,8 +45,7 @@ impl Separation {
     /// Weakens the separation where cloth is overstretched, and returns whether it still has an
     /// effect.
     fn limit_by_strain(&mut self, context: &UntangleContext) -> bool {
-        let free =
-            self.terms().map(|term| term.0).filter(|&v| context.positions[v as usize].w > 0.0);
+        let free = self.terms().map(|term| term.0).filter(|&v| context.positions[v].w > 0.0);
         let strain = free.map(|vertex| context.strain(vertex)).fold(0.0, f64::max);
         self.direction *= ((STRAINS[1] - strain) / (STRAINS[1] - STRAINS[0])).clamp(0.0, 1.0);
         self.direction.length_squared() > 1e-4
@@ -56,7 +56,7 @@ impl Separation {
         let (mut penetration, mut inverse_mass_sum, mut min_divisor) =
             ((SPEED * share * duration).min(self.max_distance), 0.0, 0.0);
         for (vertex, weight) in self.terms() {
-            let (start, end) = (motion.start[vertex as usize], motion.end[vertex as usize]);
+            let (start, end) = (motion.start[vertex], motion.end[vertex]);
             penetration -= weight * (end - start).truncate().as_dvec3().dot(direction);
             inverse_mass_sum += weight * weight * f64::from(start.w);
             min_divisor += weight.abs() * f64::from(MIN_LEVER * start.w);
@@ -64,7 +64,7 @@ impl Separation {
         if penetration > 0.0 && inverse_mass_sum > 0.0 {
             let impulse = direction * penetration / f64::max(inverse_mass_sum, min_divisor);
             for (vertex, weight) in self.terms() {
-                motion.shift(vertex, weight * f64::from(motion.start[vertex as usize].w) * impulse);
+                motion.shift(vertex, weight * f64::from(motion.start[vertex].w) * impulse);
             }
         }
     }
@@ -75,29 +75,30 @@ impl Separation {
 pub struct Separations {
     all: Vec<Separation>,
     /// Each free vertex that they move, with its normal and its skin.
-    vertices: Vec<(u32, DVec3, f64)>,
+    vertices: Vec<(ParticleIndex, DVec3, f64)>,
 }
 
 impl Separations {
     pub fn new(context: &UntangleContext, mut all: Vec<Separation>) -> Self {
         all.retain_mut(|separation| separation.limit_by_strain(context));
-        let mut vertices: Vec<u32> =
+        let mut vertices: Vec<ParticleIndex> =
             all.iter().flat_map(Separation::terms).map(|term| term.0).collect();
-        vertices.retain(|&vertex| context.positions[vertex as usize].w > 0.0);
+        vertices.retain(|&vertex| context.positions[vertex].w > 0.0);
         vertices.sort_unstable();
         vertices.dedup();
-        let placed =
-            |v: u32| (v, context.adjacency.normal(&[v], context.positions), context.skin(v));
+        let placed = |v: ParticleIndex| {
+            (v, context.adjacency.normal(&[v], context.positions), context.skin(v))
+        };
         Self { all, vertices: vertices.into_iter().map(placed).collect() }
     }
 
     pub fn apply(&self, motion: &mut StepMotion, duration: f64) {
-        let ends: Vec<Vec4> = self.vertices.iter().map(|v| motion.end[v.0 as usize]).collect();
+        let ends: Vec<Vec4> = self.vertices.iter().map(|v| motion.end[v.0]).collect();
         for _ in 0..PASSES {
             self.all.iter().for_each(|separation| separation.apply(motion, duration));
         }
         for (&(vertex, normal, skin), end) in self.vertices.iter().zip(ends) {
-            let shift = (std::mem::replace(&mut motion.end[vertex as usize], end) - end).truncate();
+            let shift = (std::mem::replace(&mut motion.end[vertex], end) - end).truncate();
             let across = normal * normal.dot(shift.into());
             let along = (shift.as_dvec3() - across).clamp_length_max(MAX_SHIFT[1] * skin);
             motion.shift(vertex, across.clamp_length_max(MAX_SHIFT[0] * skin) + along);
@@ -106,6 +107,6 @@ impl Separations {
 }
 
 /// The anchor that is one vertex.
-pub fn vertex_anchor(vertex: u32) -> Anchor {
+pub fn vertex_anchor(vertex: ParticleIndex) -> Anchor {
     Anchor { vertices: [vertex; 3], weights: [1.0, 0.0, 0.0] }
 }

@@ -10,6 +10,7 @@ use super::adjacency::Adjacency;
 use super::seams::DistanceLimit;
 use super::separation::Separation;
 use crate::collision::broad_phase::Crossing;
+use crate::geometry::index::ParticleIndex;
 
 /// How long crossings that would have grown are held still, in s.
 const HOLD_TIME: f64 = 0.5;
@@ -23,7 +24,7 @@ pub struct Stabilizer {
     /// Distance limits across crossings, sorted by vertices, each with its remaining time in s.
     holds: Vec<(DistanceLimit, f64)>,
     /// The damped vertices, each with its remaining number of steps.
-    damped: Vec<(u32, u32)>,
+    damped: Vec<(ParticleIndex, u32)>,
 }
 
 impl Stabilizer {
@@ -37,7 +38,7 @@ impl Stabilizer {
 
     /// Ages the holds and the damping by a step of `duration`, and starts to damp the `pinched`
     /// vertices.
-    pub fn end_step(&mut self, duration: f64, pinched: impl Iterator<Item = u32>) {
+    pub fn end_step(&mut self, duration: f64, pinched: impl Iterator<Item = ParticleIndex>) {
         self.holds.iter_mut().for_each(|hold| hold.1 -= duration);
         self.holds.retain(|hold| hold.1 > 0.0);
         self.damped.iter_mut().for_each(|own| own.1 -= 1);
@@ -49,7 +50,7 @@ impl Stabilizer {
     pub fn hold(&mut self, crossings: &[Crossing], positions: &[Vec4]) {
         for Crossing { edge, triangle, .. } in crossings {
             for vertices in edge.iter().flat_map(|&a| triangle.map(|b| [a.min(b), a.max(b)])) {
-                let [a, b] = vertices.map(|vertex| positions[vertex as usize].truncate());
+                let [a, b] = vertices.map(|vertex| positions[vertex].truncate());
                 self.holds.push((DistanceLimit { vertices, length: a.distance(b) }, HOLD_TIME));
             }
         }
@@ -76,9 +77,7 @@ impl Stabilizer {
     /// momentum.
     pub fn damp(&self, adjacency: &Adjacency, positions: &[Vec4], velocities: &mut [Vec4]) {
         for &(vertex, _) in (0..PASSES).flat_map(|_| &self.damped) {
-            for [a, b] in
-                adjacency.neighbours(vertex).map(|other| [vertex as usize, other as usize])
-            {
+            for [a, b] in adjacency.neighbours(vertex).map(|other| [vertex, other]) {
                 let (ours, theirs) = (positions[a].w, positions[b].w);
                 if ours + theirs > 0.0 {
                     let impulse = (velocities[b] - velocities[a]) / (ours + theirs);
@@ -90,7 +89,7 @@ impl Stabilizer {
     }
 
     /// Takes over the state of `old`. `renew` gives a vertex its new number, or says that it is gone.
-    pub fn absorb(&mut self, old: &Self, renew: impl Fn(&mut u32) -> bool) {
+    pub fn absorb(&mut self, old: &Self, renew: impl Fn(&mut ParticleIndex) -> bool) {
         let (mut holds, mut damped) = (old.holds.clone(), old.damped.clone());
         holds.retain_mut(|hold| hold.0.vertices.iter_mut().all(&renew));
         damped.retain_mut(|own| renew(&mut own.0));

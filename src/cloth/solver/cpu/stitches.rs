@@ -25,7 +25,7 @@ pub fn solve_stitches(
     time: f32,
 ) {
     for &StitchConstraint { vertices, along, limit, rate, mass } in stitches {
-        let own @ [a, b, c] = vertices.map(|vertex| (vertex - first) as usize);
+        let own @ [a, b, c] = vertices.map(|vertex| (vertex.raw() - first) as usize);
         let Particles { base, offsets, reactions, .. } = particles;
         let arm =
             |end: usize| Vec3A::from_vec4((base[end] - base[a]) + (offsets[end] - offsets[a]));

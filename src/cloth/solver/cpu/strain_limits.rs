@@ -44,8 +44,8 @@ kernel!(
     ) {
         limits.0.clear();
         for springs in strain_limits.group(region).flat_map(|colour| colour.chunks(LANES)) {
-            let vertices =
-                [0, 1].map(|k| Slots::from(padded(springs, |spring| spring.vertices[k] - first)));
+            let vertices = [0, 1]
+                .map(|k| Slots::from(padded(springs, |spring| spring.vertices[k].raw() - first)));
             let span = gather(simd, base, &vertices[1]).0 - gather(simd, base, &vertices[0]).0;
             limits.0.push(Batch {
                 vertices,

@@ -35,7 +35,7 @@ impl Tethers {
     pub fn new(tethers: &Lanes<Tether>) -> Self {
         let tethers: Lanes<_> = std::array::from_fn(|lane| tethers[item_of_lane(lane)]);
         Self {
-            anchors: tethers.map(|tether| tether.anchor),
+            anchors: tethers.map(|tether| tether.anchor.raw()),
             lengths: tethers.map(|tether| tether.length),
             ..Self::default()
         }

@@ -31,6 +31,7 @@ use crate::SimulationError;
 use crate::cloth::GpuStats;
 use crate::cloth::model::{ClothModel, ContactMaterial, Element, GraphColoring, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::MIN_LEVER;
 use crate::gpu::Device;
 use crate::simd::{LANES, Simd, kernel};
@@ -194,7 +195,7 @@ impl GpuSolver {
             keep_active_pairs(paths, pairs, active);
         });
         let is_direct = |pair: &Pair| {
-            let is_driven = |&vertex: &u32| input.base[vertex as usize].w == 0.0;
+            let is_driven = |&vertex: &ParticleIndex| input.base[vertex].w == 0.0;
             pair.flags & Pair::FACE != 0 && pair.vertices[1..].iter().all(is_driven)
         };
         let pairs = || self.active.iter().flat_map(Pairs::iter);
@@ -210,13 +211,10 @@ impl GpuSolver {
     /// Tells the shader which driver takes the reaction of each pair.
     fn tag_contacts(&mut self, input: &SolverInput) {
         for pair in &mut self.contacts {
-            let driven = pair
-                .vertices
-                .into_iter()
-                .filter(|&vertex| input.base[vertex as usize].w == 0.0)
-                .max();
-            pair.flags |= driven.map_or(0, |vertex| input.driver_of[vertex as usize].raw() + 1)
-                << DRIVER_SHIFT;
+            let driven =
+                pair.vertices.into_iter().filter(|&vertex| input.base[vertex].w == 0.0).max();
+            pair.flags |=
+                driven.map_or(0, |vertex| input.driver_of[vertex].raw() + 1) << DRIVER_SHIFT;
         }
     }
 

@@ -16,7 +16,7 @@ use crate::cloth::solver::cpu::{self, Group, RegionElements};
 use crate::cloth::solver::{AnalyticCollider, Reactions, StepTiming};
 use crate::collision::broad_phase::BroadPhase;
 use crate::geometry::Mesh;
-use crate::geometry::index::DriverIndex;
+use crate::geometry::index::{DriverIndex, ParticleIndex};
 use crate::testing::Random;
 
 /// Twins may differ by this fraction of the greatest change that their stage makes.
@@ -144,20 +144,22 @@ impl Bench {
         };
         // The corners of a cell make a pair, and no two pairs share one.
         let pair = |index: u32| Pair {
-            vertices: [0, 25, 1, 24].map(|k| index / 12 * 48 + index % 12 * 2 + k),
+            vertices: [0, 25, 1, 24].map(|k| ParticleIndex(index / 12 * 48 + index % 12 * 2 + k)),
             gap: 0.03,
             radius: 0.002 * (index % 3) as f32,
             friction: 0.3,
             flags: index % 2,
         };
         let strain_limits = |index: u32| {
-            let vertices = [index, index + 1];
-            let mass = vertices.iter().map(|&v| base[v as usize].w).sum::<f32>().recip();
+            let vertices = [index, index + 1].map(ParticleIndex);
+            let mass = vertices.iter().map(|&v| base[v].w).sum::<f32>().recip();
             StrainLimit { vertices, limit: 0.02, mass }
         };
         let stitch = |index: u32| {
-            let (vertices, mass) =
-                ([index, count - 1 - index, count - 2 - index], strain_limits(index).mass);
+            let (vertices, mass) = (
+                [index, count - 1 - index, count - 2 - index].map(ParticleIndex),
+                strain_limits(index).mass,
+            );
             StitchConstraint { vertices, along: 0.3, limit: 0.1, rate: 20.0, mass }
         };
         Self {
@@ -167,7 +169,9 @@ impl Bench {
             materials: [ContactMaterial { thickness: 0.005, friction: 0.5, ..Default::default() }],
             driver_of: vec![DriverIndex(0); base.len()],
             state: [offsets, previous, velocities, ahead],
-            tethers: (0..count).map(|p| Tether { anchor: p / 37 * 37, length: 0.05 }).collect(),
+            tethers: (0..count)
+                .map(|p| Tether { anchor: ParticleIndex(p / 37 * 37), length: 0.05 })
+                .collect(),
             strain_limits: Schedule::new(
                 (0..count - 1).map(strain_limits).collect(),
                 &model.regions,
@@ -407,7 +411,7 @@ fn a_full_contact_list_grows_and_drops_no_pair() {
     bench.pairs.iter_mut().for_each(|pair| pair.gap = 2.0);
     let on_gpu = device().map(|device| bench.on_gpu(&device, Stage::Contacts));
     for [offsets, ..] in on_gpu.into_iter().chain([bench.on_cpu(Stage::Contacts)]) {
-        let moved = |&vertex: &u32| offsets[vertex as usize] != bench.state[0][vertex as usize];
+        let moved = |&vertex: &ParticleIndex| offsets[vertex] != bench.state[0][vertex];
         assert!(bench.pairs.iter().all(|pair| pair.vertices.iter().any(moved)));
     }
 }

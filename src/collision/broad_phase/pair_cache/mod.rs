@@ -14,6 +14,7 @@ use crate::collision::filter::CollisionFilter;
 use crate::collision::narrow_phase::proximity::{MinkowskiDifferences, flagged};
 use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::surfaces::Surfaces;
+use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{
     EDGE_OF_RADIUS, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
 };
@@ -138,7 +139,7 @@ fn pair_template(surfaces: &Surfaces, first: &Leaf, second: &Leaf) -> Pair {
         gap = gap.min(first.skin.max(second.skin) * (GAP_OF_EDGE / SKIN_OF_EDGE));
     }
     Pair {
-        vertices: [0; 4],
+        vertices: [ParticleIndex(0); 4],
         gap,
         radius: ours.radius() + theirs.radius(),
         friction: (ours.friction * theirs.friction).sqrt(),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::PairCache;
 use crate::collision::pair::Pair;
 use crate::collision::surfaces::Surfaces;
-use crate::geometry::index::BodyIndex;
+use crate::geometry::index::{BodyIndex, ParticleIndex};
 use crate::simd::set_lanes;
 
 /// A rest distance of zero may round to slightly less. The gap that follows from it may be
@@ -81,7 +81,7 @@ fn validate_pair(
 
 impl BodyPair {
     /// The bodies of two `vertices`, if they exist and may collide.
-    fn of(vertices: [u32; 2], surfaces: &Surfaces) -> Result<Self, PairDefect> {
+    fn of(vertices: [ParticleIndex; 2], surfaces: &Surfaces) -> Result<Self, PairDefect> {
         let [first, second] = vertices.map(|vertex| surfaces.body_of(vertex));
         let body =
             |body: BodyIndex| surfaces.bodies.get(body.index()).ok_or(PairDefect::VertexRange);
@@ -104,9 +104,9 @@ impl BodyPair {
     }
 
     #[inline]
-    fn contains(&self, first: [u32; 2], second: [u32; 3]) -> bool {
-        first.iter().all(|&vertex| self.vertices[0].contains(&(vertex as usize)))
-            && second.iter().all(|&vertex| self.vertices[1].contains(&(vertex as usize)))
+    fn contains(&self, first: [ParticleIndex; 2], second: [ParticleIndex; 3]) -> bool {
+        first.iter().all(|&vertex| self.vertices[0].contains(&vertex.index()))
+            && second.iter().all(|&vertex| self.vertices[1].contains(&vertex.index()))
     }
 }
 
@@ -119,14 +119,18 @@ mod tests {
 
     /// A vertex of the first sheet, which has the vertices below 81, and a face of the second.
     const BETWEEN: Pair = Pair {
-        vertices: [0, 81, 82, 90],
+        vertices: particles([0, 81, 82, 90]),
         gap: 0.004,
         radius: 0.0,
         friction: 0.5,
         flags: Pair::FACE,
     };
     /// Two edges of the first sheet.
-    const WITHIN: Pair = Pair { vertices: [0, 1, 9, 10], flags: Pair::SELF, ..BETWEEN };
+    const WITHIN: Pair = Pair { vertices: particles([0, 1, 9, 10]), flags: Pair::SELF, ..BETWEEN };
+
+    const fn particles([a, b, c, d]: [u32; 4]) -> [ParticleIndex; 4] {
+        [ParticleIndex(a), ParticleIndex(b), ParticleIndex(c), ParticleIndex(d)]
+    }
 
     /// The first defect among `pairs`, after `change` to the surfaces of two sheets.
     fn defect_with(pairs: &[Pair], change: impl FnOnce(&mut Surfaces)) -> Option<PairDefect> {
@@ -144,14 +148,18 @@ mod tests {
     #[test]
     fn a_vertex_outside_the_body_of_its_feature_is_refused() {
         for vertices in [[162, 81, 82, 90], [0, 81, 162, 90], [0, 1, 82, 90]] {
-            assert_eq!(defect(Pair { vertices, ..BETWEEN }), Some(PairDefect::VertexRange));
+            assert_eq!(
+                defect(Pair { vertices: particles(vertices), ..BETWEEN }),
+                Some(PairDefect::VertexRange)
+            );
         }
     }
 
     #[test]
     fn features_that_share_a_vertex_are_refused() {
-        let edges = Pair { vertices: [0, 1, 1, 10], ..WITHIN };
-        let face = Pair { vertices: [0, 0, 1, 9], flags: Pair::SELF | Pair::FACE, ..WITHIN };
+        let edges = Pair { vertices: particles([0, 1, 1, 10]), ..WITHIN };
+        let face =
+            Pair { vertices: particles([0, 0, 1, 9]), flags: Pair::SELF | Pair::FACE, ..WITHIN };
         assert_eq!([edges, face].map(defect), [Some(PairDefect::SharedVertex); 2]);
     }
 
