@@ -50,7 +50,7 @@ pub struct ClothModel {
     pub regions: Regions,
     /// The id of each particle's vertex, or [`VertexId::NONE`] for padding.
     pub vertex_ids: Vec<VertexId>,
-    /// The particle of each vertex id, or [`ParticleIndex::NONE`] if the vertex is not simulated now.
+    /// The particle of each vertex id, or [`ParticleIndex::NONE`] if it is not simulated now.
     pub particles: Vec<ParticleIndex>,
     /// Whether the cloth is refined and coarsened as it runs.
     pub changes_level: bool,

@@ -22,11 +22,11 @@ pub struct OrientedBox {
 }
 
 /// The centre of a part at each end of the step, and its half-extents along the axes being fitted.
-type SplitVertex = ([Vec3A; 2], Vec3A);
+type Part = ([Vec3A; 2], Vec3A);
 
 impl OrientedBox {
     #[inline]
-    fn fitted(axes: Mat3A, origins: [Vec3A; 2], parts: impl Iterator<Item = SplitVertex>) -> Self {
+    fn fitted(axes: Mat3A, origins: [Vec3A; 2], parts: impl Iterator<Item = Part>) -> Self {
         let inverse = axes.transpose();
         let [start, end] = parts.fold([EMPTY_BOX; 2], |boxes, (ends, reach)| {
             [0, 1].map(|end| {
@@ -51,7 +51,7 @@ impl OrientedBox {
         Mat3A::from_cols(x, y, z)
     }
 
-    fn part(&self, inverse: Mat3A) -> SplitVertex {
+    fn part(&self, inverse: Mat3A) -> Part {
         (self.centres.map(Vec3A::from), (inverse * self.spans()).abs() * Vec3A::ONE)
     }
 }
