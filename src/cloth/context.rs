@@ -14,7 +14,7 @@ use super::seam::SeamInstance;
 use super::solver::Pipelines;
 use super::{Backend, ColliderId, Options, SeamId};
 use crate::SimulationError;
-use crate::collision::broad_phase::ExternalBroadPhase;
+use crate::collision::broad_phase::{ExternalBroadPhase, Method};
 use crate::options::{Engine, GPU_PARTICLES};
 
 #[derive(Clone)]
@@ -40,6 +40,8 @@ pub(super) struct Context {
 #[derive(Clone)]
 pub(super) struct Engines {
     pub options: Options,
+    /// Whether the culling strategy is another than the sphere tree.
+    is_culled_externally: bool,
     for_small: Engine,
     /// It is chosen when it is first needed, because that may open a device.
     for_large: OnceLock<Engine>,
@@ -51,9 +53,9 @@ pub(super) struct Engines {
 
 impl Engines {
     pub fn new(options: &Options) -> Result<Self, SimulationError> {
-        ExternalBroadPhase::of(&options.culling)?;
         Ok(Self {
             options: options.clone(),
+            is_culled_externally: ExternalBroadPhase::of(&options.culling)?.is_some(),
             for_small: Engine::choose(options, 0)?,
             for_large: OnceLock::new(),
             fallback: OnceLock::new(),
@@ -71,8 +73,17 @@ impl Engines {
         if !keeps_device {
             return Self::new(options);
         }
-        ExternalBroadPhase::of(&options.culling)?;
-        Ok(Self { options: options.clone(), ..self.clone() })
+        let is_culled_externally = ExternalBroadPhase::of(&options.culling)?.is_some();
+        Ok(Self { options: options.clone(), is_culled_externally, ..self.clone() })
+    }
+
+    /// The culling strategy, unless it is the sphere tree.
+    pub fn external_culling(&self) -> Option<&Method> {
+        self.is_culled_externally.then_some(&self.options.culling)
+    }
+
+    pub fn cull_by_sphere_tree(&mut self) {
+        (self.options.culling, self.is_culled_externally) = (Method::default(), false);
     }
 
     pub fn for_particles(&self, particles: usize) -> &Engine {

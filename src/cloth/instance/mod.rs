@@ -131,10 +131,12 @@ impl ClothInstance {
         (self.attachments.are_tethers_stale, self.seam_gaps) = (true, None);
     }
 
-    /// Chooses its substeps anew, and says whether that changed their length.
-    pub fn update_policy(&mut self, settings: &StepSettings) -> bool {
-        let hangs = self.attachments.has_been_pinned;
-        let policy = SubstepPolicy::new(&self.def, &self.scales, hangs, settings);
+    /// Chooses its substeps anew, and says whether that changed their length. What they cost depends on
+    /// all the particles of its island.
+    pub fn update_policy(&mut self, island_particles: usize, settings: &StepSettings) -> bool {
+        let (hangs, mut scales) = (self.attachments.has_been_pinned, self.scales);
+        scales.particles = island_particles;
+        let policy = SubstepPolicy::new(&self.def, &scales, hangs, settings);
         let has_changed =
             policy.substep != std::mem::replace(&mut self.finest_policy, policy).substep;
         self.attachments.are_tethers_stale |= has_changed;

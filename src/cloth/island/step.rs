@@ -59,8 +59,9 @@ impl From<SimulationError> for Setback {
 impl Island {
     /// Takes up the world's settings, and makes all that the next collision step needs.
     pub fn prepare(&mut self, context: &Context) -> Result<(), SimulationError> {
-        let method = &context.engines.options.culling;
-        if !self.broad_phase.has_external() {
+        if let Some(method) = context.engines.external_culling()
+            && !self.broad_phase.has_external()
+        {
             self.broad_phase.set_external(ExternalBroadPhase::of(method)?);
         }
         self.ready_tethers();
@@ -73,11 +74,15 @@ impl Island {
     /// Chooses its substeps for the world's settings and for the pins that it has now.
     pub fn update_policy(&mut self, context: &Context) {
         let mut is_remodelled = false;
+        let particles = self.cloths.iter().map(|cloth| cloth.scales.particles).sum();
         for index in 0..self.cloths.len() {
             let (cloth, state) = self.cloth_and_state(index);
             // Coarse levels are built no stiffer than the finest can be at its substep. A new cloth
             // was built before it had its pins.
-            if cloth.update_policy(&context.settings) && cloth.is_new && cloth.model.changes_level {
+            if cloth.update_policy(particles, &context.settings)
+                && cloth.is_new
+                && cloth.model.changes_level
+            {
                 cloth.refresh(state);
                 is_remodelled = true;
             }

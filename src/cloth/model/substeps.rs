@@ -21,7 +21,7 @@ pub const LONGEST_STEP: f64 = 1.0 / 60.0;
 const LONGEST_FORCE_INTERVAL: f64 = 1.0 / 120.0;
 /// The fewest and the most substeps that are chosen automatically for the longest step.
 const SUBSTEPS: Range<f64> = 4.0..200.0;
-/// A scene gets true stiffness if particles times substeps stays below this.
+/// An island gets true stiffness if particles times substeps stays below this.
 const CHEAP_PARTICLE_SUBSTEPS: f64 = 32_000.0;
 /// A fabric gets true stiffness if its own weight stretches it by more than this.
 const VISIBLE_STRAIN: f64 = 0.002;
@@ -61,7 +61,8 @@ pub struct Scales {
     spring_rate: f64,
     /// The upper quartile of the squared angular frequencies of the hinges, in 1/s².
     hinge_rate: f64,
-    particles: usize,
+    /// How many particles take the substeps.
+    pub particles: usize,
     has_air: bool,
 }
 

@@ -61,6 +61,10 @@ pub(crate) fn check_gravity(gravity: Vec3) -> Checked {
 }
 
 pub(crate) fn check_wind(wind: Vec3) -> Checked {
+    // Gusts set the wind in every step, and looking up the row allocates.
+    if wind.length() < keys::MAX_SPEED {
+        return Ok(());
+    }
     check_key("", keys::SETUP.row("wind"), wind.to_value())
 }
 

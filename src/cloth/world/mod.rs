@@ -155,8 +155,9 @@ impl World {
 
     /// Sets gravity, in m/s². A change wakes all cloth, and rebuilds none.
     pub fn set_gravity(&mut self, gravity: Vec3) -> Result<(), WorldError> {
-        check_gravity(gravity)?;
-        if std::mem::replace(&mut self.context.settings.gravity, gravity) != gravity {
+        if gravity != self.gravity() {
+            check_gravity(gravity)?;
+            self.context.settings.gravity = gravity;
             self.islands.iter_mut().for_each(Island::disturb);
         }
         Ok(())

@@ -160,7 +160,7 @@ impl World {
     fn take_culling_failure(&mut self) -> Option<SimulationError> {
         let failure =
             self.islands.iter_mut().filter_map(|it| it.broad_phase.take_failure()).last()?;
-        self.context.engines.options.culling = Default::default();
+        self.context.engines.cull_by_sphere_tree();
         self.islands.iter_mut().for_each(|island| island.broad_phase.set_external(None));
         Some(failure)
     }

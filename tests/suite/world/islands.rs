@@ -89,7 +89,7 @@ fn a_cloth_that_is_knocked_into_another_island_does_not_pass_through_it() {
     for gap in [0.05, 0.2, 0.5] {
         let mut host = Host::in_space(Backend::Cpu);
         let last = host.add(sheet(0.8, 7, -(2.0 + gap) * Vec3::Y));
-        let struck = host.add(sheet(0.6, 6, -2.0 * Vec3::Y));
+        let struck = host.add(sheet(0.6, 7, -2.0 * Vec3::Y));
         let fabric = cotton(|it| (it.density, it.drag) = (20.0, 0.0));
         let heavy =
             host.add(sheet(0.4, 5, Vec3::ZERO).with_fabric(fabric).with_velocity(-70.0 * Vec3::Y));

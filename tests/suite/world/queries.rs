@@ -19,7 +19,7 @@ fn vertices_are_read_into_slices_with_no_allocation() {
     for levels in [1, 3] {
         let mut host = Host::on_earth(Backend::Cpu);
         let ball = host.add(
-            ClothDef::new(Mesh::sphere(0.5, 3))
+            ClothDef::new(Mesh::sphere(0.5, 8))
                 .with_levels(levels)
                 .with_fabric(super::cotton(|it| it.drag = 0.0)),
         );

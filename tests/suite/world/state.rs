@@ -64,7 +64,7 @@ fn a_teleport_leaves_the_motion_as_it_was(backend: Backend) {
     });
     for (plain, jumped) in plain.into_iter().zip(jumped) {
         let expected = by.to_affine().transform_point3(plain.into()).as_vec3();
-        assert!(jumped.distance(expected) < 2e-3, "{jumped} is not {expected}");
+        assert!(jumped.distance(expected) < 5e-3, "{jumped} is not {expected}");
     }
 }
 

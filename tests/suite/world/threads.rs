@@ -12,7 +12,7 @@ fn play(options: Options) -> Vec<Vec<Vec3>> {
     let mut world = World::new(WorldDef::default().with_options(options)).unwrap();
     world.add_collider(ColliderDef::floor()).unwrap();
     for (count, centre) in
-        [(40, [0.0, 0.2, 0.0]), (9, [0.1, 0.3, 0.0]), (20, [3.0, 0.2, 0.0]), (5, [6.0, 0.2, 0.0])]
+        [(40, [0.0, 0.2, 0.0]), (9, [0.1, 0.21, 0.0]), (20, [3.0, 0.2, 0.0]), (5, [6.0, 0.2, 0.0])]
     {
         let cloth = world.add_cloth(sheet(0.8, count, centre.into())).unwrap();
         world.add_pin(cloth, PinDef::new([0])).unwrap();
@@ -36,7 +36,7 @@ fn a_step_in_a_pool_of_the_host_needs_only_the_thread_that_calls_it() {
     let ((started, has_started), (done, is_done)) = (mpsc::channel(), mpsc::channel());
     pool.spawn(move || {
         started.send(()).unwrap();
-        is_done.recv().unwrap()
+        _ = is_done.recv();
     });
     has_started.recv().unwrap();
     assert_eq!(pool.install(|| World::new(WorldDef::default()).unwrap().threads()), 2);
