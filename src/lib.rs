@@ -1,7 +1,7 @@
 //! Real-time cloth that never passes through itself, on any GPU or none.
 //!
-//! Start at [`cloth::ClothSimulation`], or load a scene file with [`scene::Scene`]: of cloth,
-//! of geology or of a [shape](shapes). Each runs as a [`frame::Simulation`], whose frames
+//! To drive cloth from your own loop, start at [`cloth::World`]. Or load a scene file with
+//! [`scene::Scene`]: of cloth, of geology or of a [shape](shapes). Each runs as a [`frame::Simulation`], whose frames
 //! [`formats::create_writer`] turns into files. Units are SI, angles are degrees, and y is up.
 //!
 //! | Feature | Adds |
@@ -58,3 +58,8 @@ pub use error::SimulationError;
 pub use glam;
 #[cfg(feature = "gpu")]
 pub use wgpu;
+
+/// Runs the example in the guide to embedding as a test.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct EmbeddingGuide;

@@ -11,9 +11,16 @@ use nappe::glam::Vec2;
 
 /// A file or folder under `../shared`. `None` means that the test is skipped.
 pub fn shared(path: &str) -> Option<PathBuf> {
-    let found = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared").join(path);
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../shared");
+    let found = root.join(path);
     if !found.exists() {
-        skip(&format!("../shared/{path}"));
+        // The data is not part of the repository, so nothing can install it.
+        let missing = format!("../shared/{path}");
+        if root.exists() {
+            skip(&missing)
+        } else {
+            announce_skip(&missing)
+        }
         return None;
     }
     Some(found)
@@ -45,6 +52,10 @@ pub fn program(name: &str) -> bool {
 fn skip(missing: &str) {
     let is_required = std::env::var_os("NAPPE_REQUIRE_ALL").is_some_and(|value| value == "1");
     assert!(!is_required, "{missing} is missing, and NAPPE_REQUIRE_ALL=1");
+    announce_skip(missing);
+}
+
+fn announce_skip(missing: &str) {
     let thread = std::thread::current();
     let line = format!("skipped {}: {missing} is missing\n", thread.name().unwrap_or("a test"));
     // The harness hides what `eprintln!` prints in a test that passes.
