@@ -2,6 +2,11 @@
 //!
 //! Speed alone would be fooled by the turning point of a swing, and kept awake by a shiver that goes
 //! nowhere. So a cloth is at rest once no particle has left a small ball for half a second.
+//!
+//! Cloth that lies dead still need not wait that long. A steady acceleration takes a particle a
+//! distance that grows with the square of the time, so a shorter watch proves as much if the ball is
+//! smaller by the square of its length. It is smaller by four again, for a watch that straddles a
+//! turning point.
 
 use glam::{Vec3, Vec4};
 use rayon::prelude::*;
@@ -11,8 +16,8 @@ use crate::geometry::Bounds;
 
 /// How long every particle must stay where it is, in s.
 const REST_TIME: f64 = 0.5;
-/// How long a cloth that was at rest must bear a new wind before it is at rest again, in s.
-const WIND_TRIAL: f64 = 0.1;
+/// The least time that a cloth is watched for, in s, at the start and after a new wind.
+const SHORTEST_WATCH: f64 = 0.1;
 /// A wind counts as borne if it is within this fraction of the winds that were.
 const WIND_MARGIN: f32 = 0.05;
 /// A particle that is this many times faster than the speed of rest is not shivering, but moving.
@@ -28,23 +33,33 @@ pub struct RestTracker {
     anchors: Vec<Vec4>,
     /// How long they have been still, in s.
     still_for: f64,
+    /// Whether that has been long enough, for how far they have strayed.
+    is_still: bool,
+    /// How much longer they must stay still to show that a new wind does not move them, in s.
+    wind_trial: f64,
     /// The box round the velocities of the air in that time. Gusts within it need not wake it.
     winds: Bounds,
 }
 
 impl RestTracker {
     pub fn new(particles: usize) -> Self {
-        Self { anchors: Vec::with_capacity(particles), still_for: 0.0, winds: Bounds::default() }
+        Self {
+            anchors: Vec::with_capacity(particles),
+            still_for: 0.0,
+            is_still: false,
+            wind_trial: 0.0,
+            winds: Bounds::default(),
+        }
     }
 
     pub fn is_at_rest(&self) -> bool {
-        self.still_for >= REST_TIME - 1e-9
+        self.is_still && self.wind_trial <= 1e-9
     }
 
     /// Starts the wait for rest afresh.
     pub fn reset(&mut self) {
         self.anchors.clear();
-        (self.still_for, self.winds) = (0.0, Bounds::default());
+        (self.still_for, self.is_still, self.winds) = (0.0, false, Bounds::default());
     }
 
     pub fn has_endured(&self, wind: Vec3) -> bool {
@@ -53,7 +68,7 @@ impl RestTracker {
 
     /// Makes it stay still a little longer, to see whether a new wind moves it.
     pub fn try_wind(&mut self) {
-        self.still_for = self.still_for.min(REST_TIME - WIND_TRIAL);
+        self.wind_trial = SHORTEST_WATCH;
     }
 }
 
@@ -77,10 +92,13 @@ impl ClothInstance {
         let (rest, positions) = (&mut self.rest, &positions[..self.model.particle_count]);
         let fastest = self.velocity_bounds.max.max(-self.velocity_bounds.min).max_element();
         let radius = speed * REST_TIME as f32;
-        let has_strayed = |(at, anchor): (&Vec4, &Vec4)| {
-            (at - anchor).truncate().length_squared() > radius * radius
-        };
-        if fastest > SHIVER * speed || positions.iter().zip(&rest.anchors).any(has_strayed) {
+        if fastest > SHIVER * speed {
+            return rest.reset();
+        }
+        let strays =
+            positions.iter().zip(&rest.anchors).map(|(at, anchor)| (at - anchor).truncate());
+        let farthest = strays.map(Vec3::length_squared).fold(0.0, f32::max).sqrt();
+        if farthest > radius {
             return rest.reset();
         }
         if rest.anchors.is_empty() {
@@ -88,6 +106,10 @@ impl ClothInstance {
         } else {
             rest.still_for += duration;
         }
+        let share = (rest.still_for / REST_TIME + 1e-6) as f32;
+        rest.is_still |= share >= 1.0
+            || rest.still_for >= SHORTEST_WATCH && farthest <= 0.25 * radius * share * share;
+        rest.wind_trial -= duration;
         rest.winds = rest.winds.union(Bounds::of(&[wind]));
     }
 }

@@ -5,6 +5,7 @@
 //! be refused and done again, and the back end can change at any time.
 
 mod adapt;
+mod attachments;
 mod backend;
 mod crossings;
 mod envelopes;

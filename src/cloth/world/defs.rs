@@ -67,7 +67,8 @@ setters! {
     /// chooses them from its fabrics and its meshes.
     with_substeps(substeps: Option<u32>) => substeps = substeps;
     /// Sets the speed below which cloth is at rest, in m/s. The default is 0.001. A cloth is at rest
-    /// once no vertex has got further in half a second than this speed would take it.
+    /// once no vertex has got further in half a second than this speed would take it, or sooner if it
+    /// lies dead still.
     with_rest_speed(speed: f32) => rest_speed = speed;
     /// Sets whether islands at rest sleep, as they do by default.
     with_sleep(allows_sleep: bool) => allows_sleep = allows_sleep;

@@ -102,7 +102,7 @@ impl World {
         self.read_velocities(cloth, &mut velocities).map(|()| velocities)
     }
 
-    /// Whether a cloth has been still for half a second, by [`WorldDef::with_rest_speed`](super::WorldDef::with_rest_speed).
+    /// Whether a cloth has come to rest, by [`WorldDef::with_rest_speed`](super::WorldDef::with_rest_speed).
     /// It sleeps too once all the cloth that may touch it is at rest, and nothing near it moves.
     pub fn is_at_rest(&self, cloth: ClothId) -> Result<bool, WorldError> {
         Ok(self.cloth(cloth)?.rest.is_at_rest())

@@ -133,6 +133,7 @@ impl Untangler {
         let marked = ParticleIndex::enumerate(&old.plan.marks).filter(|(_, mark)| **mark != 0);
         let is_tangled = { marked }.any(|(own, _)| vertex(own).is_some());
         self.was_tangled |= is_tangled;
+        self.max_crossings += if is_tangled { old.max_crossings } else { 0 };
         self.was_forced |= old.was_forced && is_tangled;
     }
 
@@ -182,7 +183,9 @@ impl Untangler {
     fn find_all(&mut self, broad_phase: &mut BroadPhase, positions: &[Vec4]) {
         broad_phase.restart(positions);
         self.crossings = broad_phase.crossings(positions, &|_| true);
-        self.max_crossings = self.between_cloth(broad_phase).count();
+        // Untangling that is under way may still return to the count that it started with.
+        let count = self.between_cloth(broad_phase).count();
+        self.max_crossings = if count == 0 { 0 } else { self.max_crossings.max(count) };
         self.replan(broad_phase, positions, Vec::new());
     }
 

@@ -55,7 +55,7 @@ settings! {
     wind = Vec3::ZERO => key("wind", Vector(MAX_SPEED), "The mean velocity of the air.")
         .unit("m/s");
     substeps = None => key("substeps", whole(1, 100_000),
-        "Solver substeps a frame. A fine mesh of stiff cloth [needs more](architecture.md#solving) \
+        "Solver substeps a frame. A fine mesh of stiff cloth [needs more](method.md#particles-and-springs) \
          to reach its stated stiffness.").otherwise("from the fabrics and meshes");
 }
 

@@ -17,9 +17,9 @@ fn sleeping_rug(backend: Backend) -> (Host, ClothId, ColliderId) {
     let mut host = Host::on_earth(backend);
     let table = host.add_collider(ColliderDef::mesh(square(3.0, 2, Vec3::ZERO))).unwrap();
     let rug = host.add(ClothDef::new(square(0.5, 5, 0.02 * Vec3::Y)));
-    host.run(20);
+    host.run(6);
     assert!(!host.is_at_rest(rug).unwrap());
-    assert_eq!(host.run(30).sleeping_cloths, 1);
+    assert_eq!(host.run(44).sleeping_cloths, 1);
     (host, rug, table)
 }
 

@@ -59,12 +59,14 @@ fn a_teleport_leaves_the_motion_as_it_was(backend: Backend) {
         if jumps {
             host.teleport(&[cloth], &[ball], by).unwrap();
         }
-        host.run(20);
+        // Rounding differs at the new place, and the folds that form later would magnify that.
+        host.run(6);
+        assert!(host.contacts().iter().any(|contact| contact.other == ball.into()));
         host.at(cloth)
     });
     for (plain, jumped) in plain.into_iter().zip(jumped) {
         let expected = by.to_affine().transform_point3(plain.into()).as_vec3();
-        assert!(jumped.distance(expected) < 5e-3, "{jumped} is not {expected}");
+        assert!(jumped.distance(expected) < 2e-3, "{jumped} is not {expected}");
     }
 }
 
