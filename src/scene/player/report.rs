@@ -40,7 +40,8 @@ impl Tally {
             levels: stats.remodel_time,
             level_changes: stats.level_changes,
             particle_seconds: stats.mean_active_particles * duration,
-            steps: stats.collision_steps,
+            // A frame is at least one step to those who read the report, even if all cloth sleeps.
+            steps: stats.collision_steps.max(1),
             failsafe_vertices: stats.failsafe_vertices,
             unresolved: !stats.guarantee_held,
             pinched_vertices: stats.pinched_vertices,

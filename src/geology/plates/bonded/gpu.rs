@@ -144,7 +144,9 @@ mod tests {
         naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default())
             .validate(&module)
             .unwrap();
-        for (name, size) in [("Row", size_of::<LinkRow>()), ("Block", size_of::<CellBlock>())] {
+        for (name, size) in
+            [("LinkRow", size_of::<LinkRow>()), ("CellBlock", size_of::<CellBlock>())]
+        {
             let (_, found) =
                 module.types.iter().find(|it| it.1.name.as_deref() == Some(name)).unwrap();
             assert_eq!(found.inner.size(module.to_ctx()) as usize, size);
