@@ -199,6 +199,6 @@ fn chest(time: f32) -> Affine3A {
 /// The ball flies past behind the figure, through the skirt of its cape.
 fn throw(time: f32) -> Vec3 {
     let since = time - 2.4;
-    let aim = chest(2.4).transform_point3(Vec3::new(-5.0 * since, -0.6, -0.42));
+    let aim = chest(2.4).transform_point3(Vec3::new(-5.0 * since, -0.4, -0.6));
     aim.with_y((aim.y - 4.9 * since * since).max(BALL_RADIUS))
 }
