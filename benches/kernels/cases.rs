@@ -117,6 +117,7 @@ impl Sheet {
     }
 
     fn hinges(&mut self) -> Row {
+        cpu::hinges::prepare(&mut self.group.hinges.all, &self.model.rest);
         let count = self.model.hinges.elements.len();
         let (group, mut all) = self.moved(|at| 1e-3 * (100.0 * at.x).sin() * Vec3::Y);
         let each = time(count, || {

@@ -10,7 +10,7 @@ use super::install::{cargo, home, succeed};
 
 const RELEASE: &str = "ccfbda5";
 /// Runs alternate, and each figure is the median of this many.
-const RUNS: usize = 15;
+const RUNS: usize = 31;
 
 pub fn compare() -> Result<(), Box<dyn Error>> {
     let programs = [build_release()?, PathBuf::from(env!("CARGO_BIN_EXE_nappe"))];

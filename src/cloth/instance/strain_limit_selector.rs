@@ -93,7 +93,11 @@ impl StrainLimitSelector {
             self.found.select_nth_unstable_by(self.max_limits, |a, b| b.ratio.total_cmp(&a.ratio));
             self.found.truncate(self.max_limits);
         }
-        self.found.sort_unstable_by_key(|found| (found.region, found.spring.vertices));
+        // One wide integer is compared without the branches that a tuple takes.
+        self.found.sort_unstable_by_key(|found| {
+            let [a, b] = found.spring.vertices.map(|vertex| u128::from(vertex.raw()));
+            u128::from(found.region) << 64 | a << 32 | b
+        });
         let (known, first) = (limits.elements.len(), place.particles.start);
         limits.elements.extend(self.found.iter().map(|&Candidate { spring, ratio, .. }| {
             StrainLimit {

@@ -24,6 +24,8 @@ use crate::simd::*;
 #[repr(align(64))]
 pub struct Hinges {
     vertices: [Slots; 4],
+    /// For this step: the vectors from corner 0 to the other corners, between the base positions.
+    spans: [[Lanes; 3]; 3],
     stiffness: Lanes,
     cos: Lanes,
     sin: Lanes,
@@ -33,12 +35,26 @@ impl Hinges {
     pub fn new(vertices: [Slots; 4], hinges: &[DihedralHinge]) -> Self {
         Self {
             vertices,
+            spans: Default::default(),
             stiffness: padded(hinges, |hinge| hinge.stiffness),
             cos: padded(hinges, |hinge| hinge.cos),
             sin: padded(hinges, |hinge| hinge.sin),
         }
     }
 }
+
+kernel!(
+    /// Precomputes the spans, which stay the same through a step. That halves the gathers of a pass.
+    pub fn prepare<S: Simd>(simd: S, batches: &mut [Hinges], base: &[Vec4]) {
+        for batch in batches {
+            let origin = gather(simd, base, &batch.vertices[0]).0;
+            for k in 1..4 {
+                batch.spans[k - 1] =
+                    (gather(simd, base, &batch.vertices[k]).0 - origin).to_arrays();
+            }
+        }
+    }
+);
 
 /// The intermediate values of one batch in [`solve_dihedral_bending`].
 #[derive(Clone, Copy)]
@@ -47,7 +63,8 @@ struct HingeState<S: Simd> {
     /// First the vectors from corner 0 to the other corners, then the gradients of the angle at
     /// those corners.
     arms: [Vec3x16<S>; 3],
-    error: f32x16<S>,
+    /// First the error of the constraint, then its Lagrange multiplier.
+    scalar: f32x16<S>,
 }
 
 kernel!(
@@ -59,15 +76,14 @@ kernel!(
         substep: f32,
     ) {
         let (none, zero) = (Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0));
-        let mut states = [HingeState { corners: [(none, zero); 4], arms: [none; 3], error: zero };
+        let mut states = [HingeState { corners: [(none, zero); 4], arms: [none; 3], scalar: zero };
             MAX_INTERLEAVED];
         for run in batches.runs() {
             for (batch, state) in run.iter().zip(&mut states) {
                 state.corners[0] = gather(simd, particles.ahead, &batch.vertices[0]);
-                let origin = gather(simd, particles.base, &batch.vertices[0]).0;
                 for k in 1..4 {
                     state.corners[k] = gather(simd, particles.ahead, &batch.vertices[k]);
-                    let span = gather(simd, particles.base, &batch.vertices[k]).0 - origin;
+                    let span = Vec3x16::load(simd, &batch.spans[k - 1]);
                     state.arms[k - 1] = span + (state.corners[k].0 - state.corners[0].0);
                 }
             }
@@ -75,16 +91,13 @@ kernel!(
                 state.measure(simd, batch);
             }
             for (batch, state) in run.iter().zip(&mut states) {
-                let multiplier =
-                    state.project(load(simd, &batch.stiffness) * (force_interval * force_interval));
-                if !particles.reactions.is_empty() {
+                state.project(load(simd, &batch.stiffness) * (force_interval * force_interval));
+            }
+            if !particles.reactions.is_empty() {
+                for (batch, state) in run.iter().zip(&states) {
                     // The displacement is spread over the whole force interval, but reactions are
                     // counted in substeps.
-                    state.record(
-                        batch,
-                        multiplier * (substep / force_interval),
-                        particles.reactions,
-                    );
+                    state.record(batch, substep / force_interval, particles.reactions);
                 }
             }
             for (batch, state) in run.iter().zip(&states) {
@@ -117,29 +130,29 @@ impl<S: Simd> HingeState<S> {
         // The constraint is twice the sine of half the angle's error, which keeps growing up to a
         // full fold.
         let half_cos = ((cos * rest_cos + sin * rest_sin + 1.0) * 0.5).max(1e-4).sqrt();
-        self.error = (sin * rest_cos - cos * rest_sin) / half_cos;
+        self.scalar = (sin * rest_cos - cos * rest_sin) / half_cos;
     }
 
-    /// Displaces the corners, and returns the Lagrange multiplier. `stiffness` must already be
+    /// Displaces the corners, and stores the Lagrange multiplier. `stiffness` must already be
     /// multiplied by the square of the force interval.
     #[inline(always)]
-    fn project(&mut self, stiffness: f32x16<S>) -> f32x16<S> {
+    fn project(&mut self, stiffness: f32x16<S>) {
         let ([by_b, by_c, by_d], [a, b, c, d]) = (self.arms, &mut self.corners);
         let against_a = by_b + by_c + by_d;
         let inverse_mass_sum = (a.1 * against_a.length_squared() + b.1 * by_b.length_squared())
             + (c.1 * by_c.length_squared() + d.1 * by_d.length_squared());
         let rate = (stiffness * inverse_mass_sum).min(2.0);
-        let multiplier = self.error * rate * -2.0 / ((rate + 2.0) * inverse_mass_sum + TINY);
+        let multiplier = self.scalar * rate * -2.0 / ((rate + 2.0) * inverse_mass_sum + TINY);
         a.0 = a.0.plus(against_a, -multiplier * a.1);
         b.0 = b.0.plus(by_b, multiplier * b.1);
         c.0 = c.0.plus(by_c, multiplier * c.1);
         d.0 = d.0.plus(by_d, multiplier * d.1);
-        multiplier
+        self.scalar = multiplier;
     }
 
     #[inline(always)]
-    fn record(&self, batch: &Hinges, multiplier: f32x16<S>, reactions: &mut [Vec4]) {
-        let [by_b, by_c, by_d] = self.arms;
+    fn record(&self, batch: &Hinges, scale: f32, reactions: &mut [Vec4]) {
+        let ([by_b, by_c, by_d], multiplier) = (self.arms, self.scalar * scale);
         record(
             reactions,
             (&batch.vertices[0], self.corners[0].1),

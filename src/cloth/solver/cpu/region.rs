@@ -189,6 +189,7 @@ impl Group {
         let (own, allowed_error) =
             (&input.base[self.particles.clone()], input.timing.allowed_error());
         springs::prepare(&mut self.elements.springs.all, own, &input.timing);
+        hinges::prepare(&mut self.elements.hinges.all, own);
         tethers::prepare(&mut self.tethers, own, input.base, velocities, allowed_error);
         let limits = &mut self.limits;
         strain_limits::prepare(

@@ -98,41 +98,48 @@ kernel!(
         offsets: &mut [Vec4],
         reactions: &mut [Vec4],
     ) {
-        let mut corners =
-            [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; MAX_INTERLEAVED];
-        for run in batches.runs() {
-            for (batch, [a, b, _]) in run.iter().zip(&mut corners) {
-                let from = gather(simd, offsets, &batch.vertices[0]);
-                let to = gather(simd, offsets, &batch.vertices[1]);
-                (a.0, b.0) = batch.project(
-                    simd,
-                    0,
-                    Vec3x16::load(simd, &batch.spans[0]),
-                    from,
-                    to,
-                    reactions,
-                );
-                (a.1, b.1) = (from.1, to.1);
-            }
-            for (batch, [_, b, c]) in run.iter().zip(&mut corners) {
-                let to = gather(simd, offsets, &batch.vertices[2]);
-                (b.0, c.0) =
-                    batch.project(simd, 1, Vec3x16::load(simd, &batch.spans[1]), *b, to, reactions);
-                c.1 = to.1;
-            }
-            for (batch, [a, b, c]) in run.iter().zip(&mut corners) {
-                let span =
-                    Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
-                (a.0, c.0) = batch.project(simd, 2, span, *a, *c, reactions);
-                scatter(simd, offsets, &batch.vertices[1], *b);
-            }
-            for (batch, [a, _, c]) in run.iter().zip(&corners) {
-                scatter(simd, offsets, &batch.vertices[0], *a);
-                scatter(simd, offsets, &batch.vertices[2], *c);
-            }
+        // With a literal empty slice, the compiler leaves all recording out of the first copy.
+        if reactions.is_empty() {
+            sweep(simd, batches, offsets, &mut []);
+        } else {
+            sweep(simd, batches, offsets, reactions);
         }
     }
 );
+
+#[inline(always)]
+fn sweep<S: Simd>(
+    simd: S,
+    batches: &Batches<Springs>,
+    offsets: &mut [Vec4],
+    reactions: &mut [Vec4],
+) {
+    let mut corners = [[(Vec3x16::splat(simd, Vec3::ZERO), splat(simd, 0.0)); 3]; MAX_INTERLEAVED];
+    for run in batches.runs() {
+        for (batch, [a, b, _]) in run.iter().zip(&mut corners) {
+            let from = gather(simd, offsets, &batch.vertices[0]);
+            let to = gather(simd, offsets, &batch.vertices[1]);
+            (a.0, b.0) =
+                batch.project(simd, 0, Vec3x16::load(simd, &batch.spans[0]), from, to, reactions);
+            (a.1, b.1) = (from.1, to.1);
+        }
+        for (batch, [_, b, c]) in run.iter().zip(&mut corners) {
+            let to = gather(simd, offsets, &batch.vertices[2]);
+            (b.0, c.0) =
+                batch.project(simd, 1, Vec3x16::load(simd, &batch.spans[1]), *b, to, reactions);
+            c.1 = to.1;
+        }
+        for (batch, [a, b, c]) in run.iter().zip(&mut corners) {
+            let span = Vec3x16::load(simd, &batch.spans[0]) + Vec3x16::load(simd, &batch.spans[1]);
+            (a.0, c.0) = batch.project(simd, 2, span, *a, *c, reactions);
+            scatter(simd, offsets, &batch.vertices[1], *b);
+        }
+        for (batch, [a, _, c]) in run.iter().zip(&corners) {
+            scatter(simd, offsets, &batch.vertices[0], *a);
+            scatter(simd, offsets, &batch.vertices[2], *c);
+        }
+    }
+}
 
 impl Springs {
     /// Projects the spring on one `side`, and returns the new offsets of its ends, the lower corner
