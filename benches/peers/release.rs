@@ -9,24 +9,30 @@ use serde_json::Value;
 use super::install::{cargo, home, succeed};
 
 const RELEASE: &str = "ccfbda5";
-/// Runs alternate, and each figure is the median of this many.
+/// The programs run back to back this many times, and take turns to go first. The ratio is the median
+/// of those of the pairs, so that a machine whose speed drifts does not bias it.
 const RUNS: usize = 31;
 
 pub fn compare() -> Result<(), Box<dyn Error>> {
     let programs = [build_release()?, PathBuf::from(env!("CARGO_BIN_EXE_nappe"))];
-    println!("| Scene | {RELEASE}, ms a frame | Now | Ratio |\n| --- | --: | --: | --: |");
+    println!(
+        "| Scene | {RELEASE}, ms a frame | Now | Ratio | Its quartiles |\n| --- | --: | --: | --: | --: |"
+    );
     for scene in ["hang", "drape", "pile"] {
-        let mut times = [Vec::new(), Vec::new()];
-        for _ in 0..RUNS {
-            for (program, times) in programs.iter().zip(&mut times) {
-                times.push(mean_frame(program, scene)?);
+        let mut pairs = vec![[0.0; 2]; RUNS];
+        for (run, pair) in pairs.iter_mut().enumerate() {
+            for which in [run % 2, 1 - run % 2] {
+                pair[which] = mean_frame(&programs[which], scene)?;
             }
         }
-        let [then, now] = times.map(|mut times| {
-            times.sort_by(f64::total_cmp);
-            times[RUNS / 2]
-        });
-        println!("| {scene} | {then:.3} | {now:.3} | {:.2} |", now / then);
+        let quartiles = |figure: fn(&[f64; 2]) -> f64| {
+            let mut figures = Vec::from_iter(pairs.iter().map(figure));
+            figures.sort_by(f64::total_cmp);
+            [1, 2, 3].map(|quarter| figures[quarter * RUNS / 4])
+        };
+        let (then, now) = (quartiles(|pair| pair[0])[1], quartiles(|pair| pair[1])[1]);
+        let [low, ratio, high] = quartiles(|pair| pair[1] / pair[0]);
+        println!("| {scene} | {then:.2} | {now:.2} | {ratio:.2} | {low:.2} to {high:.2} |");
     }
     Ok(())
 }

@@ -156,16 +156,30 @@ kernel!(
         reactions: Option<ContactReactions>,
         substep: f32,
     ) {
-        let reactions = &mut { reactions };
-        let previous = &previous[..offsets.len()];
-        for kind in [DIRECT, OTHER] {
-            solve_in_order(&contacts.slow.0[kind], previous, offsets, reactions, substep);
-            for fast in &contacts.fast {
-                solve_interleaved(&fast.0[kind], previous, offsets, reactions, substep);
-            }
+        // With a literal `None`, the compiler leaves all recording out of the first copy.
+        match reactions {
+            None => sweep(contacts, previous, offsets, &mut None, substep),
+            mut some => sweep(contacts, previous, offsets, &mut some, substep),
         }
     }
 );
+
+#[inline(always)]
+fn sweep(
+    contacts: &Contacts,
+    previous: &[Vec4],
+    offsets: &mut [Vec4],
+    reactions: &mut Option<ContactReactions>,
+    substep: f32,
+) {
+    let previous = &previous[..offsets.len()];
+    for kind in [DIRECT, OTHER] {
+        solve_in_order(&contacts.slow.0[kind], previous, offsets, reactions, substep);
+        for fast in &contacts.fast {
+            solve_interleaved(&fast.0[kind], previous, offsets, reactions, substep);
+        }
+    }
+}
 
 impl ContactLists {
     fn clear(&mut self) {
