@@ -120,7 +120,7 @@ impl Engines {
         if let Some(pipelines) = self.pipelines.get() {
             return Ok(pipelines.clone());
         }
-        let made = device.guarded(|| Arc::new(Pipelines::new(device.device())))?;
+        let made = device.guarded(|| Arc::new(Pipelines::new(device)))?;
         Ok(self.pipelines.get_or_init(|| made).clone())
     }
 }

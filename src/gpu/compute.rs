@@ -27,6 +27,7 @@ pub fn compute_pipeline(
     layout: &wgpu::PipelineLayout,
     source: &str,
     entry: &str,
+    overrides: &[(&str, f64)],
 ) -> wgpu::ComputePipeline {
     let module = device.create_shader_module(wgpu::ShaderModuleDescriptor {
         label: Some(entry),
@@ -37,7 +38,10 @@ pub fn compute_pipeline(
         layout: Some(layout),
         module: &module,
         entry_point: Some(entry),
-        compilation_options: Default::default(),
+        compilation_options: wgpu::PipelineCompilationOptions {
+            constants: overrides,
+            ..Default::default()
+        },
         cache: None,
     })
 }

@@ -7,7 +7,6 @@ use super::{ClothId, World, WorldError};
 use crate::cloth::Backend;
 use crate::cloth::island::Island;
 use crate::geometry::index::{ParticleIndex, VertexId};
-use crate::geometry::percentile;
 
 /// `max(length / rest − 1, 0)` over the structural springs.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -78,13 +77,15 @@ impl World {
         let cloths =
             self.islands.iter().flat_map(|it| (0..it.cloths.len()).map(move |own| (it, own)));
         let strains = cloths.flat_map(|(island, index)| strains(island, index));
-        let mut strains: Vec<f64> = strains.map(|(_, strain)| strain.into()).collect();
-        strains.sort_unstable_by(f64::total_cmp);
-        Stretch {
-            mean: strains.iter().sum::<f64>() / strains.len().max(1) as f64,
-            p99: percentile(&strains, 0.99),
-            max: percentile(&strains, 1.0),
+        // The bits of floats that are not negative sort as the floats do.
+        let mut bits: Vec<u32> = strains.map(|(_, strain)| strain.to_bits()).collect();
+        let (count, value) = (bits.len(), |&bits: &u32| f64::from(f32::from_bits(bits)));
+        if count == 0 {
+            return Stretch::default();
         }
+        let mean = bits.iter().map(value).sum::<f64>() / count as f64;
+        let (_, p99, above) = bits.select_nth_unstable((99 * count).div_ceil(100) - 1);
+        Stretch { mean, p99: value(p99), max: value(above.iter().max().unwrap_or(p99)) }
     }
 
     /// Fills `values` with the greatest stretch of the structural springs at each vertex of a cloth.

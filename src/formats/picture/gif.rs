@@ -15,6 +15,8 @@ use crate::render::Image;
 const UNCHANGED: u8 = 255;
 /// A pixel is drawn again once a channel is further than this from what it was drawn for.
 const TOLERANCE: u8 = 2;
+/// A frame with at most this many new pixels is quantized on a coarser histogram.
+const FEW_PIXELS: usize = 4096;
 /// In hundredths of a second. Browsers show a shorter frame for a whole tenth.
 const LEAST_DELAY: f64 = 2.0;
 /// Bayer's ordered dither, which unlike error diffusion does not crawl from frame to frame.
@@ -94,9 +96,15 @@ impl VideoEncoder for Gif {
 
 /// A full palette that leaves [`UNCHANGED`] unused, and the entry for each of `colors`.
 fn quantize(colors: &[Srgb<u8>]) -> (Vec<u8>, Vec<u8>) {
+    // A histogram costs its bins, and a few pixels leave most of them empty.
+    if colors.len() <= FEW_PIXELS { quantize_in::<32>(colors) } else { quantize_in::<64>(colors) }
+}
+
+/// The same, by Wu's method on a histogram with `BINS` bins along each channel.
+fn quantize_in<const BINS: usize>(colors: &[Srgb<u8>]) -> (Vec<u8>, Vec<u8>) {
     let (mut palette, mut indices) = (Vec::new(), Vec::new());
     // It fails only if there is no colour.
-    if let Ok(histogram) = WuU8x3::run_slice(colors, BinnerU8x3::<64, 64, 64>::new()) {
+    if let Ok(histogram) = WuU8x3::run_slice(colors, BinnerU8x3::<BINS, BINS, BINS>::new()) {
         let map = histogram.color_map(PaletteSize::from_u8_clamped(UNCHANGED));
         palette.extend(map.palette().iter().flat_map(|color| [color.red, color.green, color.blue]));
         indices = map.map_to_indices(colors);

@@ -10,7 +10,7 @@ use crate::cloth::{Backend, ClothInfo, Stretch};
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct FrameStats {
-    /// PairCache the pairs that may touch.
+    /// Listing the pairs that may touch.
     pub culling_ms: f64,
     /// Forces, springs and contacts, with transfers to and from a GPU.
     pub solver_ms: f64,

@@ -1,6 +1,6 @@
 //! Exact geometry on `f32` points. It uses neither the simulator's code nor its predicates' crate.
 
-use nappe::glam::Vec3;
+use nappe::glam::{Vec3, Vec3Swizzles};
 
 /// Whether a closed segment and a closed triangle have a point in common.
 pub fn segment_meets_triangle([p, q]: [Vec3; 2], [a, b, c]: [Vec3; 3]) -> bool {
@@ -33,9 +33,10 @@ fn are_apart_along(axis: usize, [p, q]: [Vec3; 2], [a, b, c]: [Vec3; 3]) -> bool
 
 /// The sign of det(b − a, c − a, d − a).
 pub fn orientation(a: Vec3, b: Vec3, c: Vec3, d: Vec3) -> i32 {
-    let rows = [b, c, d].map(|point| (point.as_dvec3() - a.as_dvec3()).to_array());
-    let terms = determinant_factors(rows).map(|[x, y, z]| x * y * z);
-    let (sum, size) = (terms.iter().sum::<f64>(), terms.iter().map(|t| t.abs()).sum::<f64>());
+    let origin = a.as_dvec3();
+    let [u, v, w] = [b.as_dvec3() - origin, c.as_dvec3() - origin, d.as_dvec3() - origin];
+    let (even, odd) = (u * v.yzx() * w.zxy(), u * v.zxy() * w.yzx());
+    let (sum, size) = ((even - odd).element_sum(), (even.abs() + odd.abs()).element_sum());
     if size == 0.0 || sum.abs() > 1e-14 * size {
         return sign(sum);
     }

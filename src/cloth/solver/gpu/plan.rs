@@ -9,7 +9,7 @@ use crate::geometry::split::runs;
 /// A colour with more elements than this gets a dispatch of its own, over many workgroups.
 const LARGE: usize = 8 * WORKGROUP;
 /// The most colours that one workgroup takes in turn. Some drivers cut long loops short.
-const MOST_COLOURS: usize = 1024;
+const MOST_COLOURS: usize = 512;
 
 #[derive(Debug, Default)]
 pub struct Plan {

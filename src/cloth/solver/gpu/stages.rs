@@ -4,10 +4,14 @@ use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use crate::cloth::solver::Substep;
-use crate::gpu::{compute_pipeline, group_layout};
+use crate::gpu::{Device, compute_pipeline, group_layout};
 
 /// The threads of a workgroup, as in `common.wgsl`.
 pub const WORKGROUP: usize = 128;
+
+/// A software adapter pays for every thread of a workgroup at every colour, however few elements the
+/// colour has. So this many threads share a colour there.
+const SOFTWARE_LANES: usize = 16;
 
 pub const STAGES: usize = 11;
 
@@ -98,7 +102,15 @@ pub struct Pipelines {
 }
 
 impl Pipelines {
-    pub fn new(device: &wgpu::Device) -> Self {
+    pub fn new(device: &Device) -> Self {
+        Self::with_lanes(
+            device.device(),
+            if device.is_hardware() { WORKGROUP } else { SOFTWARE_LANES },
+        )
+    }
+
+    /// `lanes` threads share each colour.
+    pub fn with_lanes(device: &wgpu::Device, lanes: usize) -> Self {
         use wgpu::BufferBindingType::{Storage, Uniform};
         let [read, write] = [true, false].map(|read_only| Storage { read_only });
         let shared = group_layout(device, &[Uniform, read, write, write, write, write, read]);
@@ -109,7 +121,8 @@ impl Pipelines {
         });
         let stages = Stage::ALL.map(|stage| {
             let (source, entry) = stage.shader();
-            compute_pipeline(device, &layout, source, entry)
+            let overrides = source.contains("override LANES").then_some(("LANES", lanes as f64));
+            compute_pipeline(device, &layout, source, entry, overrides.as_slice())
         });
         Self { shared, tables, stages }
     }

@@ -212,7 +212,8 @@ impl Bench {
     /// The four arrays of the state after `stage`, and then its reactions on particles and on
     /// drivers.
     fn on_gpu(&self, device: &Device, stage: Stage) -> [Vec<Vec4>; 6] {
-        let pipelines = Arc::new(Pipelines::new(device.device()));
+        // The workgroups are as wide as on hardware, whatever the adapter is.
+        let pipelines = Arc::new(Pipelines::with_lanes(device.device(), WORKGROUP));
         let mut solver =
             GpuSolver::new(device, pipelines, &self.layout, &[&self.model], true).unwrap();
         let (mut state, mut reactions) = (self.state.clone(), Reactions::new(self.base.len(), 1));

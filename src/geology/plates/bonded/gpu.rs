@@ -34,7 +34,7 @@ impl GpuSolver {
                 bind_group_layouts: &[Some(&layout)],
                 ..Default::default()
             });
-            let pipeline = compute_pipeline(device.device(), &whole, SOURCE, "main");
+            let pipeline = compute_pipeline(device.device(), &whole, SOURCE, "main", &[]);
             Self { device: device.clone(), layout, pipeline, memory: None }
         })
     }

@@ -129,8 +129,8 @@ fn pipelines(device: &wgpu::Device) -> (wgpu::BindGroupLayout, [wgpu::ComputePip
         bind_group_layouts: &[Some(&group)],
         ..Default::default()
     });
-    let stages =
-        ["fit", "walk"].map(|entry| crate::gpu::compute_pipeline(device, &layout, SOURCE, entry));
+    let stages = ["fit", "walk"]
+        .map(|entry| crate::gpu::compute_pipeline(device, &layout, SOURCE, entry, &[]));
     (group, stages)
 }
 
