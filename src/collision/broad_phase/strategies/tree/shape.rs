@@ -158,7 +158,8 @@ fn entries(boxes: &[Aabb], split: Split) -> Vec<Entry> {
     if middle > 0 {
         entries.select_nth_unstable_by_key(middle, code);
     }
-    entries.par_chunks_mut(middle.max(1)).for_each(|half| half.sort_unstable_by_key(code));
+    let (low, high) = entries.split_at_mut(middle);
+    rayon::join(|| low.sort_unstable_by_key(code), || high.sort_unstable_by_key(code));
     entries
 }
 
@@ -270,4 +271,20 @@ fn partition(entries: &mut [Entry], axis: usize, point: f32) -> usize {
         below += usize::from(is_below);
     }
     below
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::Random;
+
+    /// A cut of unsorted codes can leave one side empty, and the tree would then grow for ever.
+    #[test]
+    fn morton_codes_are_sorted_however_many_there_are() {
+        let mut random = Random(1);
+        for count in 0..200 {
+            let boxes: Vec<Aabb> = (0..count).map(|_| [random.vector().into(); 2]).collect();
+            assert!(entries(&boxes, Split::Morton).is_sorted_by_key(code), "{count} boxes");
+        }
+    }
 }
