@@ -26,6 +26,9 @@ struct Params {
     recovery_rate: f32,
     // The entry of `velocities` at which the records of reactions start, or 0 if there are none.
     reactions: u32,
+    rebound_speed: f32,
+    padding: f32,
+    more_padding: vec2<f32>,
 }
 
 const TINY = 1e-30;

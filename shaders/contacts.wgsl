@@ -81,8 +81,11 @@ fn solve(index: u32) {
         side = -1.0;
     }
     let normal = near.normal * side;
-    let penetration = pair.gap + pair.radius - near.distance * side;
-    let depth = min(penetration, min(params.recovery_speed, params.recovery_rate * pair.gap) * params.substep - dot(travel, normal));
+    // The overlap that the pair started the step with is taken from it gradually.
+    let overlap = pair.gap + pair.radius - nearest(start, is_face).distance;
+    let recovery = clamp(overlap * params.recovery_rate, 0.0, params.recovery_speed);
+    let penetration = pair.gap + pair.radius - near.distance * side - max(overlap - recovery * params.time, 0.0);
+    let depth = min(penetration, params.rebound_speed * params.substep - dot(travel, normal));
     if depth <= 0.0 {
         return;
     }

@@ -8,6 +8,7 @@ struct Spring {
     rest: f32,
     limit: f32,
     stiffness: f32,
+    max_inertia: f32,
 }
 
 struct TriangleSprings {
@@ -26,7 +27,7 @@ fn spring_impulse(spring: Spring, start: vec3<f32>, a: vec4<f32>, b: vec4<f32>) 
     let span = start + (b - a).xyz;
     let inverse_mass_sum = a.w + b.w;
     let usual = params.usual_substep * params.usual_substep;
-    let rate = min(spring.stiffness * inverse_mass_sum * usual, MAX_SPRING_RATE)
+    let rate = min(min(spring.stiffness * usual, spring.max_inertia) * inverse_mass_sum, MAX_SPRING_RATE)
         * params.substep * params.substep / usual;
     let extent = sqrt(square(span) + TINY);
     let elastic = 2.0 * rate / (2.0 + rate) * (extent - spring.rest);

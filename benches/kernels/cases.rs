@@ -222,9 +222,18 @@ fn collisions() -> Vec<Row> {
     let still: Vec<Vec4> = base.iter().map(|at| at * Vec4::W).collect();
     let (mut offsets, mut contacts) = (still.clone(), cpu::contacts::Contacts::default());
     broad_phase.pairs().flat_map(Pairs::iter).for_each(|pair| contacts.fast_pairs.push(pair));
-    cpu::contacts::begin_contact_interval(&mut contacts, base, &still);
-    let following = time(count, || contacts.update_fast_contacts(&still, true));
-    let solving = time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0));
+    let around = cpu::contacts::Surroundings {
+        base,
+        collider_velocities: &[],
+        driver_of: &[],
+        first: 0,
+        first_collider: u32::MAX,
+    };
+    let now = cpu::contacts::Snapshot { offsets: &still, time: 0.0 };
+    cpu::contacts::begin_contact_interval(&mut contacts, around, now);
+    let following = time(count, || contacts.update_fast_contacts(around, now, 0.0, true));
+    let solving =
+        time(count, || cpu::contacts::solve(&contacts, &still, &mut offsets, None, 1.0, 1.0));
     let middle = |cloth: usize| {
         offsets[cloth * base.len() / 2 + models[cloth].particles[VertexId(24 * 48 + 24)].index()].y
     };

@@ -1,7 +1,7 @@
 //! Runs a scene against the clock, and judges the result with the tests' exact checker.
 
 #[path = "../../tests/suite/support/crossings.rs"]
-mod crossings;
+pub mod crossings;
 #[path = "../../tests/suite/support/exact.rs"]
 mod exact;
 

@@ -45,6 +45,13 @@ pub(super) fn warnings(report: &Value) -> String {
     let pinched = count("pinched_vertices").map(|count| {
         format!("warning: colliders pinched the cloth, at up to {count} of its vertices at once\n")
     });
+    let slipped = count("slipped_vertices").map(|count| {
+        format!(
+            "warning: snagged cloth slipped through colliders, at {count} of its vertices in all\n"
+        )
+    });
+    let overstretched = count("overstretched_frames")
+        .and_then(|count| overstretched(count, &report["first_overstretch"]));
     let unresolved = count("unresolved_frames").map(|count| {
         format!(
             "warning: collisions were left unresolved in {}; \
@@ -56,9 +63,25 @@ pub(super) fn warnings(report: &Value) -> String {
     initial
         .into_iter()
         .chain(pinched)
+        .chain(slipped)
+        .chain(overstretched)
         .chain(unresolved)
         .chain(others.map(|text| format!("warning: {text}\n")))
         .collect()
+}
+
+fn overstretched(frames: u64, first: &Value) -> Option<String> {
+    let [cloth, frame, vertex] = ["cloth", "frame", "vertex"].map(|key| &first[key]);
+    let [x, y, z] = [0, 1, 2].map(|axis| first["position"][axis].as_f64());
+    Some(format!(
+        "warning: cloth was stretched far past its limit in {}; look for pins or colliders that snag it\n  \
+         {cloth} was first, by {:.0}% in frame {frame}, at its vertex {vertex} near [{:.3}, {:.3}, {:.3}]\n",
+        counted(frames, "frame"),
+        100.0 * first["max"].as_f64()?,
+        x?,
+        y?,
+        z?
+    ))
 }
 
 /// Names are quoted as in JSON, which keeps them plain text.
@@ -126,12 +149,24 @@ fn backend(report: &Value) -> Option<String> {
 fn speed(report: &Value) -> Option<String> {
     let median = report["ms_per_frame"]["median"].as_f64()?;
     let particles = counted(report["particles"].as_u64()?, "particle");
-    Some(format!("{median:.2} ms a frame (median) for {particles}"))
+    let mut line = format!("{median:.2} ms a frame (median) for {particles}");
+    if let (Some(slowest), Some(frame @ 1..)) =
+        (report["ms_per_frame"]["max"].as_f64(), report["slowest_frame"].as_u64())
+    {
+        line += &format!("; at worst {slowest:.2} ms, in frame {frame}");
+    }
+    Some(line)
 }
 
 fn stretch(report: &Value) -> Option<String> {
     let percent = |key: &str| Some(100.0 * report["stretch"][key].as_f64()?);
-    Some(format!("{:.2}% mean, {:.2}% max", percent("mean")?, percent("max")?))
+    let (worst, frame) =
+        (100.0 * report["worst_stretch"]["max"].as_f64()?, &report["worst_stretch"]["frame"]);
+    Some(format!(
+        "{:.2}% mean and {:.2}% max at the end; at worst {worst:.2}%, in frame {frame}",
+        percent("mean")?,
+        percent("max")?
+    ))
 }
 
 pub(super) fn counted(count: u64, noun: &str) -> String {

@@ -4,7 +4,7 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::model::{Layout, Patch, body, valid_triangles};
 use super::trajectory::Trajectory;
-use super::{ColliderDef, Shape};
+use super::{ColliderDef, Shape, Snag};
 use crate::collision::shapes::Primitive;
 use crate::collision::surfaces::{Body, BodyKind, Surfaces};
 use crate::geometry::index::ParticleIndex;
@@ -18,6 +18,7 @@ const PARTED: f32 = 1e-4;
 pub(super) struct ColliderInstance {
     pub name: String,
     pub shape: Shape,
+    pub snag: Snag,
     /// Its points are its particles, in its own frame.
     pub trajectory: Trajectory,
     /// The particle of each vertex of the shape. A sphere has one, a capsule two and a plane none.
@@ -58,13 +59,14 @@ impl ColliderInstance {
         let (own, triangles) = body(&placed, &sound);
         let pieces: Vec<_> = (0..layout.rest.len() as u32).collect();
         let mut surfaces = Surfaces::new(&layout.rest, &pieces);
-        let ColliderDef { name, shape, pose, friction, layers, .. } = def;
+        let ColliderDef { name, shape, pose, friction, layers, snag, .. } = def;
         surfaces.add(Body { vertices: own, kind, friction, layers }, &triangles);
 
         let points = layout.rest[..placed.len()].iter().map(|at| at.truncate().as_dvec3());
         Self {
             name,
             shape,
+            snag,
             trajectory: Trajectory::new(pose.to_affine(), DVec3::ZERO, points.collect()),
             particles: vertices.iter().map(|&vertex| placed[vertex as usize]).collect(),
             patches: layout.patches,

@@ -19,15 +19,15 @@ mod world;
 
 pub use setup::{
     Cloth, Collider, Fabric, Follow, Gusts, Join, Key, Keyframes, Motion, Pin, Refine, Seam, Setup,
-    SetupError, Sewing, Shape, Spin,
+    SetupError, Sewing, Shape, Snag, Spin,
 };
 pub use trajectory::Pose;
 #[cfg(feature = "gpu")]
 pub use world::VertexAttribute;
 pub use world::{
     BodyId, ClothDef, ClothId, ClothInfo, ColliderDef, ColliderId, Contact, Crossing, GpuStats,
-    GripperId, Load, PinDef, PinId, RayHit, SeamDef, SeamId, StepStats, Stretch, World, WorldDef,
-    WorldError,
+    GripperId, Load, PinDef, PinId, RayHit, SeamDef, SeamId, StepStats, Stretch, StretchPeak,
+    World, WorldDef, WorldError,
 };
 
 pub use crate::collision::Layers;

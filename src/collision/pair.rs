@@ -63,11 +63,11 @@ impl Batch {
 }
 
 /// Reserves space for `more` items. Thousands of lists each keep their peak capacity, so they grow
-/// by a quarter instead of doubling.
+/// by a quarter instead of doubling, but by no less than a kilobyte.
 #[inline(always)]
 pub fn reserve_gradually<T>(list: &mut Vec<T>, more: usize) {
     if list.capacity() - list.len() < more {
-        list.reserve_exact(more.max(4).max(list.len() / 4));
+        list.reserve_exact(more.max(4).max(1024 / size_of::<T>()).max(list.len() / 4));
     }
 }
 
@@ -141,11 +141,13 @@ impl Pairs {
         (0..self.len).map(|index| self.batches[index / LANES].get(index % LANES))
     }
 
-    /// Drops the pairs that have a vertex marked in `marks`.
+    /// Drops the pairs that have a vertex marked in `marks`, from the batch that holds the pair at
+    /// `first` on.
     #[inline(always)]
-    pub fn remove_marked<S: Simd>(&mut self, simd: S, marks: &[bool]) {
-        let count = std::mem::take(&mut self.len);
-        for index in 0..count.div_ceil(LANES) {
+    pub fn remove_marked<S: Simd>(&mut self, simd: S, marks: &[bool], first: usize) {
+        let (count, first) = (self.len, first.min(self.len) / LANES);
+        self.len = first * LANES;
+        for index in first..count.div_ceil(LANES) {
             let (batch, mut lanes) =
                 (self.batches[index], first_lanes((count - index * LANES).min(LANES)));
             for vertices in &batch.vertices {

@@ -57,6 +57,13 @@ pub const RIGHT_ANGLE_COSINE: f32 = 5e-3;
 /// keep all of it, so on a large ball the cheap vertex test does the work.
 pub const GAP_OF_CAPSULE: f32 = 0.75;
 
+/// Edges, and the faces of cloth against a collider's vertices, keep this fraction of their gap. Vertices
+/// of cloth keep all of it, so between smooth surfaces their few contacts do the work.
+pub const EDGE_GAP_OF_GAP: f32 = 0.8;
+
+/// That does not take a gap below this fraction of an edge, since thin cloth has no room to spare.
+pub const THIN_OF_EDGE: f32 = 0.2;
+
 /// When relative travel is measured in edge lengths, a sphere or a capsule counts as a mesh with
 /// edges of this fraction of its radius.
 pub const EDGE_OF_RADIUS: f32 = 0.1;

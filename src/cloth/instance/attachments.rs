@@ -16,6 +16,8 @@ pub struct Attachments {
     /// For each vertex id, the id of the nearest vertex that is held. It is empty if none is.
     pub tethers: Vec<VertexTether>,
     pub are_tethers_stale: bool,
+    /// The tethers leave room for the stiffness that springs have at this substep, in s, or a longer one.
+    pub tether_substep: f64,
     /// Cloth that hangs from pins gets more substeps, and keeps them when they let go.
     pub has_been_pinned: bool,
 }
@@ -54,7 +56,10 @@ impl ClothInstance {
         if !std::mem::take(&mut self.attachments.are_tethers_stale) {
             return false;
         }
-        let (model, substep) = (&self.model, self.finest_policy.substep);
+        // A substep that follows the strain gets a margin, so that the tethers serve for a while.
+        let (model, substep) =
+            (&self.model, self.finest_policy.substep.min(0.7 * self.wanted_substep));
+        self.attachments.tether_substep = substep;
         let mut pinned: Vec<VertexId> =
             self.attachments.pins.iter().flat_map(|pin| &pin.vertex_ids).copied().collect();
         // An anchor must be simulated whatever the levels are, so not every cloth's middles can be.

@@ -9,7 +9,9 @@ mod geodesics;
 mod gripper;
 mod remodel;
 mod rest;
+mod strain_gauge;
 mod strain_limit_selector;
+mod substep_control;
 mod topology;
 mod vertices;
 
@@ -22,17 +24,20 @@ use self::geodesics::Geodesics;
 pub use self::gripper::Gripper;
 pub use self::remodel::{ClothState, Remodelled, StateView};
 use self::rest::RestTracker;
+use self::strain_gauge::StrainGauge;
+pub use self::strain_gauge::{StrainPeak, StrainReading};
 use self::strain_limit_selector::StrainLimitSelector;
 use self::topology::Topology;
-use super::model::{
-    BuildSettings, ClothModel, ContactMaterial, Scales, StepSettings, SubstepPolicy,
-};
+use super::model::{ClothModel, ContactMaterial, Scales, StepSettings, SubstepPolicy};
 use super::solver::ClothBatches;
 use super::{Cloth, ClothId};
 use crate::collision::Layers;
 use crate::geometry::Bounds;
 use crate::geometry::index::VertexId;
 use crate::geometry::tolerance::{GAP_OF_SEAM_DISTANCE, GAP_OF_STITCH};
+
+/// Cloth is overstretched once its strain exceeds its limit by this much.
+const OVERSTRETCH: f32 = 0.25;
 
 #[derive(Clone)]
 pub struct ClothInstance {
@@ -43,8 +48,14 @@ pub struct ClothInstance {
     pub topology: Topology,
     pub model: ClothModel,
     pub scales: Scales,
-    /// The substeps that its finest level needs.
+    /// The fewest substeps that its finest level needs.
     finest_policy: SubstepPolicy,
+    /// The substep that its measured strain asks of that level, in s.
+    wanted_substep: f64,
+    /// For how long a longer substep would have served, in s.
+    slack_time: f64,
+    /// Whether colliders squeeze much of it.
+    is_pressed: bool,
     /// The paths along its finest level, if the model may change.
     finest_geodesics: Option<Geodesics>,
     /// The model's elements in batches, while no CPU solver holds them.
@@ -52,6 +63,9 @@ pub struct ClothInstance {
     /// Whether the model has let go of the elements that only batches are made from.
     is_stripped: bool,
     pub damping: Damping,
+    pub strain_gauge: StrainGauge,
+    /// Its stretch after its last collision step.
+    pub strain: StrainReading,
     pub strain_limit_selector: StrainLimitSelector,
     pub gas: Gas,
     pub attachments: Attachments,
@@ -92,16 +106,22 @@ impl ClothInstance {
         let moving = |at: &Vec4| if at.w > 0.0 { def.velocity.extend(0.0) } else { Vec4::ZERO };
         let state = ClothState::new(model.rest.clone(), model.rest.iter().map(moving).collect());
         let bounds = Bounds::of_particles(&model.rest[..model.particle_count]);
+        let (strain_gauge, strain_limit_selector) = strain_tools(&model);
         Self {
             id,
             layers,
+            wanted_substep: f64::INFINITY,
+            slack_time: 0.0,
+            is_pressed: false,
+            strain_gauge,
+            strain: StrainReading::default(),
             scales,
             finest_policy,
             finest_geodesics,
             batches: None,
             is_stripped: false,
             damping: Damping::new(&model),
-            strain_limit_selector: StrainLimitSelector::new(&model),
+            strain_limit_selector,
             gas: Gas::new(&model),
             attachments: Attachments::default(),
             seam_gaps: None,
@@ -131,21 +151,30 @@ impl ClothInstance {
         (self.attachments.are_tethers_stale, self.seam_gaps) = (true, None);
     }
 
-    /// Chooses its substeps anew, and says whether that changed their length. What they cost depends on
-    /// all the particles of its island.
-    pub fn update_policy(&mut self, island_particles: usize, settings: &StepSettings) -> bool {
+    /// Chooses its fewest substeps anew. What they cost depends on all the particles of its island, and
+    /// what it may have to carry on all the mass.
+    pub fn update_policy(
+        &mut self,
+        island_particles: usize,
+        island_mass: f64,
+        settings: &StepSettings,
+    ) {
         let (hangs, mut scales) = (self.attachments.has_been_pinned, self.scales);
-        scales.particles = island_particles;
+        (scales.particles, scales.burden) =
+            (island_particles, (island_mass / scales.mass).max(1.0));
         let policy = SubstepPolicy::new(&self.def, &scales, hangs, settings);
-        let has_changed =
-            policy.substep != std::mem::replace(&mut self.finest_policy, policy).substep;
-        self.attachments.are_tethers_stale |= has_changed;
-        has_changed
+        self.attachments.are_tethers_stale |= policy.substep != self.finest_policy.substep;
+        self.finest_policy = policy;
     }
 
-    /// The substeps that it needs at the levels that it has now.
-    pub fn policy(&self) -> SubstepPolicy {
-        self.topology.unused_levels.map_or(self.finest_policy, |it| self.finest_policy.coarser(it))
+    /// The strain that is far past its limit. Cloth that tears has none.
+    pub fn overstretch(&self) -> f32 {
+        self.def.tear.map_or(self.def.fabric.stretch_limit + OVERSTRETCH, |_| f32::INFINITY)
+    }
+
+    /// Whether its last [`strain`](Self::strain) was far past its limit anywhere.
+    pub fn is_overstretched(&self) -> bool {
+        self.strain.visible_max.strain > self.overstretch()
     }
 
     pub fn material(&self) -> ContactMaterial {
@@ -206,19 +235,21 @@ impl ClothInstance {
     }
 
     fn current_model(&self) -> ClothModel {
-        let settings = BuildSettings {
-            substep: self.finest_policy.substep,
-            rest_blend: self.topology.rest_blend,
-        };
-        self.topology.model(&self.def, settings)
+        self.topology.model(&self.def)
     }
 
     fn set_model(&mut self, model: ClothModel) {
-        (self.damping, self.strain_limit_selector, self.gas) =
-            (Damping::new(&model), StrainLimitSelector::new(&model), Gas::new(&model));
+        (self.damping, self.gas) = (Damping::new(&model), Gas::new(&model));
+        (self.strain_gauge, self.strain_limit_selector) = strain_tools(&model);
+        self.strain = StrainReading::default();
         (self.model, self.batches, self.is_stripped) = (model, None, false);
         self.rest.reset();
     }
+}
+
+fn strain_tools(model: &ClothModel) -> (StrainGauge, StrainLimitSelector) {
+    let springs: Vec<_> = model.structural_springs().collect();
+    (StrainGauge::new(&springs), StrainLimitSelector::new(model, &springs))
 }
 
 /// The model that is simulated now, and what is measured on the finest.
@@ -236,7 +267,5 @@ fn build(
     }
     let geodesics = Geodesics::for_tethers(def, &finest);
     drop(finest);
-    let model = topology
-        .model(def, BuildSettings { substep: policy.substep, rest_blend: topology.rest_blend });
-    (model, scales, policy, Some(geodesics))
+    (topology.model(def), scales, policy, Some(geodesics))
 }

@@ -3,6 +3,9 @@
 //! Speed alone would be fooled by the turning point of a swing, and kept awake by a shiver that goes
 //! nowhere. So a cloth is at rest once no particle has left a small ball for half a second.
 //!
+//! A heap may hold a few particles that rattle between contacts for ever. It is at rest too, once the
+//! root mean square of the distances has stayed that small for twice as long.
+//!
 //! Cloth that lies dead still need not wait that long. A steady acceleration takes a particle a
 //! distance that grows with the square of the time, so a shorter watch proves as much if the ball is
 //! smaller by the square of its length. It is smaller by four again, for a watch that straddles a
@@ -22,6 +25,9 @@ const SHORTEST_WATCH: f64 = 0.1;
 const WIND_MARGIN: f32 = 0.05;
 /// A particle that is this many times faster than the speed of rest is not shivering, but moving.
 const SHIVER: f32 = 20.0;
+/// For a cloth in which a few particles rattle: how many times faster than the speed of rest they may be,
+/// how many times further than the others they may stray, and how many times longer it is watched.
+const RATTLE: [f32; 3] = [300.0, 6.0, 2.0];
 /// A cloth that is smaller than this, in m, must be slower in proportion.
 const SMALL: f32 = 0.1;
 /// The particles of one task.
@@ -35,6 +41,8 @@ pub struct RestTracker {
     still_for: f64,
     /// Whether that has been long enough, for how far they have strayed.
     is_still: bool,
+    /// Whether any of them has moved more than a shiver in that time.
+    rattles: bool,
     /// How much longer they must stay still to show that a new wind does not move them, in s.
     wind_trial: f64,
     /// The box round the velocities of the air in that time. Gusts within it need not wake it.
@@ -47,6 +55,7 @@ impl RestTracker {
             anchors: Vec::with_capacity(particles),
             still_for: 0.0,
             is_still: false,
+            rattles: false,
             wind_trial: 0.0,
             winds: Bounds::default(),
         }
@@ -59,6 +68,7 @@ impl RestTracker {
     /// Starts the wait for rest afresh.
     pub fn reset(&mut self) {
         self.anchors.clear();
+        self.rattles = false;
         (self.still_for, self.is_still, self.winds) = (0.0, false, Bounds::default());
     }
 
@@ -92,23 +102,29 @@ impl ClothInstance {
         let (rest, positions) = (&mut self.rest, &positions[..self.model.particle_count]);
         let fastest = self.velocity_bounds.max.max(-self.velocity_bounds.min).max_element();
         let radius = speed * REST_TIME as f32;
-        if fastest > SHIVER * speed {
+        if fastest > RATTLE[0] * speed {
             return rest.reset();
         }
-        let strays =
-            positions.iter().zip(&rest.anchors).map(|(at, anchor)| (at - anchor).truncate());
-        let farthest = strays.map(Vec3::length_squared).fold(0.0, f32::max).sqrt();
-        if farthest > radius {
+        let (mut farthest, mut sum) = (0.0f32, 0.0);
+        for (at, anchor) in positions.iter().zip(&rest.anchors) {
+            let square = (at - anchor).truncate().length_squared();
+            (farthest, sum) = (farthest.max(square), sum + square);
+        }
+        let farthest = farthest.sqrt();
+        if farthest > RATTLE[1] * radius || sum > radius * radius * positions.len() as f32 {
             return rest.reset();
         }
+        rest.rattles |= fastest > SHIVER * speed || farthest > radius;
         if rest.anchors.is_empty() {
             rest.anchors.extend(positions);
         } else {
             rest.still_for += duration;
         }
         let share = (rest.still_for / REST_TIME + 1e-6) as f32;
-        rest.is_still |= share >= 1.0
-            || rest.still_for >= SHORTEST_WATCH && farthest <= 0.25 * radius * share * share;
+        let is_dead_still =
+            rest.still_for >= SHORTEST_WATCH && farthest <= 0.25 * radius * share * share;
+        rest.is_still |=
+            if rest.rattles { share >= RATTLE[2] } else { share >= 1.0 || is_dead_still };
         rest.wind_trial -= duration;
         rest.winds = rest.winds.union(Bounds::of(&[wind]));
     }

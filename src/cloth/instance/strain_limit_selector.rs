@@ -11,6 +11,7 @@
 use glam::Vec4;
 use rayon::prelude::*;
 
+use super::strain_gauge::{SpringBatch, StrainGauge, TASK_SIZE};
 use crate::cloth::model::{ClothModel, Schedule, Spring, StrainLimit};
 use crate::cloth::solver::ClothPlacement;
 use crate::geometry::index::ParticleIndex;
@@ -24,8 +25,6 @@ const PARTICLES_PER_LIMIT: usize = 8;
 /// Passes inside a patch push their error to its edge. So the springs within this many edges of a
 /// border between regions are solved together with that border.
 const BORDER_WIDTH: usize = 4;
-/// The number of batches in one parallel task.
-const TASK_SIZE: usize = 128;
 
 #[derive(Clone, Copy)]
 struct Candidate {
@@ -37,38 +36,20 @@ struct Candidate {
 
 #[derive(Clone)]
 pub struct StrainLimitSelector {
-    springs: Vec<SpringBatch>,
+    /// The region of each spring of the gauge.
+    regions: Vec<Lanes<u32>>,
     /// The springs that each parallel task found.
     tasks: Vec<Vec<Candidate>>,
     found: Vec<Candidate>,
     max_limits: usize,
 }
 
-#[derive(Clone)]
-struct SpringBatch {
-    vertices: [Lanes<u32>; 2],
-    /// The squared length beyond which each spring is selected.
-    bound: Lanes,
-    limit: Lanes,
-    regions: Lanes<u32>,
-}
-
 impl StrainLimitSelector {
-    pub fn new(model: &ClothModel) -> Self {
-        let springs: Vec<_> = model.structural_springs().collect();
-        let regions = regions_of(model, &springs);
-        let batch = |(springs, regions): (&[_], &[u32])| {
-            let mut bound = [f32::MAX; LANES];
-            for (bound, &(_, Spring { rest, limit, .. })) in bound.iter_mut().zip(springs) {
-                *bound = (rest + ACTIVE_FRACTION * (limit - rest)).powi(2);
-            }
-            let vertices = [0, 1]
-                .map(|k| padded(springs, |(ends, _): &([ParticleIndex; 2], _)| ends[k].raw()));
-            let limit = padded(springs, |(_, spring)| spring.limit);
-            SpringBatch { vertices, bound, limit, regions: padded(regions, |&region| region) }
-        };
+    /// `springs` are the structural springs of `model`.
+    pub fn new(model: &ClothModel, springs: &[([ParticleIndex; 2], Spring)]) -> Self {
+        let regions = regions_of(model, springs);
         Self {
-            springs: springs.chunks(LANES).zip(regions.chunks(LANES)).map(batch).collect(),
+            regions: regions.chunks(LANES).map(|own| padded(own, |&region| region)).collect(),
             tasks: vec![Vec::new(); springs.len().div_ceil(LANES * TASK_SIZE)],
             found: Vec::new(),
             max_limits: (model.rest.len() / PARTICLES_PER_LIMIT).max(256),
@@ -79,14 +60,17 @@ impl StrainLimitSelector {
     /// of its regions ends to `ends`. `positions` are those of this cloth alone.
     pub fn measure(
         &mut self,
+        gauge: &StrainGauge,
         positions: &[Vec4],
         allowed_error: f32,
         place: &ClothPlacement,
         limits: &mut Schedule<StrainLimit>,
         ends: &mut Vec<usize>,
     ) {
-        let tasks = self.springs.par_chunks(TASK_SIZE).zip(&mut self.tasks);
-        tasks.for_each(|(springs, found)| find_springs_near_limit(springs, positions, found));
+        let tasks = gauge.springs.par_chunks(TASK_SIZE).zip(self.regions.par_chunks(TASK_SIZE));
+        tasks.zip(&mut self.tasks).for_each(|((springs, regions), found)| {
+            find_springs_near_limit(springs, regions, positions, found)
+        });
         self.found.clear();
         self.found.extend(self.tasks.iter().flatten());
         if self.found.len() > self.max_limits {
@@ -135,17 +119,19 @@ kernel!(
     fn find_springs_near_limit<S: Simd>(
         simd: S,
         springs: &[SpringBatch],
+        regions: &[Lanes<u32>],
         positions: &[Vec4],
         found: &mut Vec<Candidate>,
     ) {
         found.clear();
-        for batch in springs {
+        for (batch, regions) in springs.iter().zip(regions) {
             let (a, wa) = gather(simd, positions, &batch.vertices[0]);
             let (b, wb) = gather(simd, positions, &batch.vertices[1]);
             let (square, inverse_mass_sum) = ((b - a).length_squared(), wa + wb);
-            let is_near_limit =
-                square.simd_gt(load(simd, &batch.bound)) & inverse_mass_sum.simd_gt(0.0);
-            for lane in set_lanes(is_near_limit.to_bitmask() as u32) {
+            let (rest, limit) = (load(simd, &batch.rest), load(simd, &batch.limit));
+            let bound = (limit - rest) * ACTIVE_FRACTION + rest;
+            let is_near_limit = square.simd_gt(bound * bound) & inverse_mass_sum.simd_gt(0.0);
+            for lane in set_lanes(is_near_limit.to_bitmask() as u32 & first_lanes(batch.count)) {
                 let (vertices, limit) = (
                     [batch.vertices[0][lane], batch.vertices[1][lane]].map(ParticleIndex),
                     batch.limit[lane],
@@ -153,7 +139,7 @@ kernel!(
                 found.push(Candidate {
                     spring: StrainLimit { vertices, limit, mass: inverse_mass_sum[lane].recip() },
                     ratio: square[lane].sqrt() / limit,
-                    region: batch.regions[lane],
+                    region: regions[lane],
                 });
             }
         }

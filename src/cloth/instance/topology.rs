@@ -1,7 +1,7 @@
 //! What a cloth's models are made from: its mesh, welded, and subdivided or torn as it is now.
 
 use crate::cloth::adaptivity::{Hierarchy, Levels, OutputMesh};
-use crate::cloth::model::{BuildSettings, ClothModel, MaterialFrame, Sheet, valid_triangles};
+use crate::cloth::model::{ClothModel, MaterialFrame, Sheet, valid_triangles};
 use crate::cloth::tearing::TearingMesh;
 use crate::cloth::{Cloth, Refine};
 use crate::geometry::Mesh;
@@ -14,7 +14,8 @@ pub struct Topology {
     pub multiresolution: Option<Multiresolution>,
     /// For a cloth that can tear.
     pub torn: Option<TearingMesh>,
-    /// As in [`BuildSettings`]. It starts at 0 for a cloth that has a rest shape.
+    /// How far lengths and angles have been taken from the initial shape (0) to the rest shape (1). It
+    /// starts at 0 for a cloth that has a rest shape.
     pub rest_blend: f64,
     /// How many of its finest levels have no triangle now, if it changes level.
     pub unused_levels: Option<u32>,
@@ -119,25 +120,25 @@ impl Topology {
     }
 
     /// The model of what is simulated now.
-    pub fn model(&self, cloth: &Cloth, settings: BuildSettings) -> ClothModel {
-        self.model_of(cloth, Levels::sheet, settings)
+    pub fn model(&self, cloth: &Cloth) -> ClothModel {
+        self.model_of(cloth, Levels::sheet, self.rest_blend)
     }
 
     /// The model that is as fine as the cloth can get, in its rest shape.
     pub fn finest_model(&self, cloth: &Cloth) -> ClothModel {
-        self.model_of(cloth, Levels::finest_sheet, BuildSettings::PLAIN)
+        self.model_of(cloth, Levels::finest_sheet, 1.0)
     }
 
     fn model_of(
         &self,
         cloth: &Cloth,
         sheet: fn(&Levels, bool) -> Sheet,
-        settings: BuildSettings,
+        rest_blend: f64,
     ) -> ClothModel {
         let adapted = self.adaptive().map(|levels| sheet(levels, needs_material_frames(cloth)));
         let kept = self.torn.as_ref().map(|torn| &torn.sheet).or(self.fixed.as_ref());
         let sheet = adapted.as_ref().or(kept).expect("a cloth changes level, tears or is fixed");
-        ClothModel::new(cloth, sheet, settings)
+        ClothModel::new(cloth, sheet, rest_blend)
     }
 }
 

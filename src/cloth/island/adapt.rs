@@ -6,7 +6,7 @@ use super::Island;
 use super::touches::NearPair;
 use crate::cloth::adaptivity::Levels;
 use crate::cloth::context::Context;
-use crate::collision::response::StepMotion;
+use crate::collision::response::{StepLimits, StepMotion};
 use crate::geometry::index::{ParticleIndex, VertexId};
 
 /// The time from one look at all of the cloth to the next, in s.
@@ -224,7 +224,7 @@ impl Island {
             &mut self.broad_phase,
             &mut motion,
             &mut Vec::new(),
-            f32::INFINITY,
+            StepLimits::NONE,
         );
         let ends = ParticleIndex::enumerate(proposed.iter().zip(&trial.end[..]));
         let struck: Vec<_> =

@@ -7,6 +7,7 @@ use glam::Vec4;
 
 use super::adapt::Refiner;
 use super::backend::Solver;
+use super::budget::StepControl;
 use super::kinematics::Kinematics;
 use super::stitches::Stitches;
 use super::trial::Trial;
@@ -54,6 +55,7 @@ impl Island {
         let (mut cloths, colliders) = (self.release_cloths(), self.colliders.clone());
         edit(&mut cloths);
         let mut next = Self::link(cloths, colliders, std::slice::from_ref(self), context, surveys);
+        next.broad_phase.work = self.broad_phase.work;
         next.broad_phase.inherit(&mut self.broad_phase);
         next.solver = std::mem::take(&mut self.solver).outdated();
         std::mem::swap(&mut next.response, &mut self.response);
@@ -119,7 +121,10 @@ impl Island {
             tethers: Vec::new(),
             are_tethers_sent: false,
             time,
-            next_dt: sources.iter().map(|it| it.next_dt).fold(f64::INFINITY, f64::min),
+            step_control: sources
+                .iter()
+                .map(|it| it.step_control)
+                .fold(StepControl::default(), StepControl::joined),
             is_asleep: false,
             needs_link: false,
             apart_since: None,

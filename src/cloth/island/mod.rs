@@ -7,6 +7,7 @@
 mod adapt;
 mod attachments;
 mod backend;
+mod budget;
 mod crossings;
 mod envelopes;
 mod kinematics;
@@ -15,6 +16,7 @@ mod loads;
 mod sleep;
 mod step;
 mod stitches;
+mod stretch;
 mod tear;
 mod touches;
 mod trial;
@@ -23,6 +25,7 @@ use std::ops::Range;
 
 use self::adapt::Refiner;
 use self::backend::Solver;
+use self::budget::StepControl;
 use self::kinematics::Kinematics;
 pub use self::step::{Fault, Progress};
 use self::stitches::Stitches;
@@ -68,8 +71,7 @@ pub struct Island {
     are_tethers_sent: bool,
     /// How far it is into the world's step, in s.
     pub time: f64,
-    /// The length of collision step to try next, in s.
-    next_dt: f64,
+    step_control: StepControl,
     pub is_asleep: bool,
     /// Whether it must be linked anew before it steps, because its seams or its bodies have changed.
     pub needs_link: bool,

@@ -7,6 +7,9 @@ use crate::cloth::context::Context;
 use crate::cloth::instance::ClothInstance;
 use crate::geometry::Bounds;
 
+/// Cloth whose velocities differ from their middle by more than this, in m/s, is stirred.
+const STIRRED: f32 = 1.0;
+
 impl Island {
     /// Wakes it, and makes each of its cloths prove anew that it is at rest.
     pub fn disturb(&mut self) {
@@ -41,6 +44,10 @@ impl Island {
             let (cloth, state) = self.cloth_and_state(index);
             cloth.measure_bounds(state);
             cloth.track_rest(state.positions, duration, context.rest_speed, context.wind);
+        }
+        let spread = |cloth: &ClothInstance| cloth.velocity_bounds.radius();
+        if self.kinematics.any_collider_moves || self.cloths.iter().any(|it| spread(it) > STIRRED) {
+            self.untangler.try_again();
         }
         let is_still = |cloth: &ClothInstance| {
             let mut pins = cloth.attachments.pins.iter();

@@ -13,19 +13,18 @@ use crate::cloth::context::Context;
 use crate::cloth::instance::ClothInstance;
 use crate::cloth::model::{SubstepPolicy, ceil_count};
 use crate::cloth::solver::{Reactions, SolverInput, State, StepTiming};
-use crate::collision::broad_phase::{ExternalBroadPhase, PairRange, TooFast};
-use crate::collision::response::{StepMotion, StepRejection};
+use crate::collision::broad_phase::{BroadPhase, ExternalBroadPhase, PairRange, TooFast};
+use crate::collision::response::{Driver, Response, StepLimits, StepMotion, StepRejection};
+use crate::collision::untangle::Untangler;
 
-/// A collision step this short, in s, is never refused for its speed.
-const SHORTEST_STEP: f64 = 1e-4;
 /// Corrections change velocities as if their step were at least this long, in s.
 const GENTLEST_STEP: f64 = 2e-3;
-/// How far surfaces that meet may travel past each other in a collision step, in edge lengths.
-const MOST_TRAVEL: f32 = 2.5;
+
 /// A tear runs one edge in a collision step, so steps are this short while it does, in s.
 const TEARING_STEP: f64 = 1.0 / 240.0;
-/// After a collision step that went well, the next may be this much longer.
-const GROWTH: f64 = 1.5;
+
+/// The solver integrates this many particles in a substep for one unit of [work](super::budget).
+const PARTICLES_PER_WORK: usize = 2;
 /// The passes over the strain limits in each substep.
 const LIMIT_PASSES: usize = 3;
 
@@ -56,6 +55,18 @@ impl From<SimulationError> for Setback {
     }
 }
 
+impl From<StepRejection> for Setback {
+    fn from(rejection: StepRejection) -> Self {
+        Self::Refused(rejection)
+    }
+}
+
+impl From<TooFast> for Setback {
+    fn from(travel: TooFast) -> Self {
+        Self::Refused(travel.into())
+    }
+}
+
 impl Island {
     /// Takes up the world's settings, and makes all that the next collision step needs.
     pub fn prepare(&mut self, context: &Context) -> Result<(), SimulationError> {
@@ -71,25 +82,18 @@ impl Island {
         }
     }
 
-    /// Chooses its substeps for the world's settings and for the pins that it has now.
+    /// Chooses its fewest substeps for the world's settings and for the pins that it has now.
     pub fn update_policy(&mut self, context: &Context) {
-        let mut is_remodelled = false;
         let particles = self.cloths.iter().map(|cloth| cloth.scales.particles).sum();
-        for index in 0..self.cloths.len() {
-            let (cloth, state) = self.cloth_and_state(index);
-            // Coarse levels are built no stiffer than the finest can be at its substep. A new cloth
-            // was built before it had its pins.
-            if cloth.update_policy(particles, &context.settings)
-                && cloth.is_new
-                && cloth.model.changes_level
-            {
-                cloth.refresh(state);
-                is_remodelled = true;
-            }
-        }
-        if is_remodelled {
-            self.relink(context);
-        }
+        let mass = self.cloths.iter().map(|cloth| cloth.scales.mass).sum();
+        self.cloths
+            .iter_mut()
+            .for_each(|cloth| cloth.update_policy(particles, mass, &context.settings));
+        self.gather_policies();
+    }
+
+    /// Takes the most substeps that any of its cloths needs.
+    pub(super) fn gather_policies(&mut self) {
         let policies = self.cloths.iter().map(ClothInstance::policy);
         self.policy = policies.reduce(SubstepPolicy::finer_of).unwrap_or(self.policy);
     }
@@ -98,18 +102,36 @@ impl Island {
     pub fn advance_to(&mut self, until: f64, context: &Context) -> Result<Progress, Fault> {
         self.release_pins();
         self.start_velocities(context);
+        let is_driven = self.kinematics.drivers.iter().any(Driver::moves);
+        // Cloth that can slip is overstretched only for a moment.
+        let is_forced = is_driven
+            && self.slipping_colliders(context).next().is_none()
+            && self.cloths.iter().any(ClothInstance::is_overstretched);
+        self.step_control.begin_round(until - self.time, self.active_particles(), is_forced);
         while self.time < until {
             let [stop, longest] = self.next_stop(context);
             let stop = stop.min(until);
-            let steps = ceil_count((stop - self.time) / self.next_dt.min(longest));
+            let (left, work_before) = (until - self.time, self.broad_phase.work);
+            let steps =
+                ceil_count((stop - self.time) / self.step_control.next_step(left).min(longest));
             let duration = (stop - self.time) / f64::from(steps);
             let end = if steps == 1 { stop } else { self.time + duration };
             // An event within rounding of another leaves a sliver that moves nothing.
-            match if duration < 1e-9 { Ok(()) } else { self.collision_step(end, context) } {
-                Ok(()) => self.finish_collision_step(end, context),
+            let limits = self.step_control.limits(duration, left);
+            let outcome =
+                if duration < 1e-9 { Ok(()) } else { self.collision_step(end, limits, context) };
+            let work = self.broad_phase.work - work_before;
+
+            match outcome {
+                Ok(()) => {
+                    self.step_control.accept(work, duration, self.response.cloth_impacts);
+                    self.finish_collision_step(end, context);
+                }
                 Err(Setback::Refused(StepRejection::TooFast(TooFast(travel)))) => {
-                    let factor = (0.9 * MOST_TRAVEL / travel).max(0.125);
-                    self.next_dt = (duration * f64::from(factor)).max(SHORTEST_STEP);
+                    self.step_control.refuse_for_speed(duration, travel, work)
+                }
+                Err(Setback::Refused(StepRejection::Dent)) => {
+                    self.step_control.refuse_for_dent(duration, work)
                 }
                 Err(Setback::Refused(StepRejection::Escaped)) => return Ok(Progress::Escaped),
                 Err(Setback::Fault(Fault::Machine(error)))
@@ -138,19 +160,25 @@ impl Island {
     }
 
     /// Advances to `end`, or changes no position and no velocity.
-    fn collision_step(&mut self, end: f64, context: &Context) -> Result<(), Setback> {
-        let duration = end - self.time;
-        let max_travel = if duration > 1.01 * SHORTEST_STEP { MOST_TRAVEL } else { f32::INFINITY };
-        self.find_pairs(end, max_travel, context)?;
-
-        let (timing, started) = (StepTiming::new(&self.policy, duration), Instant::now());
-        self.show_pinched_as_driven(true);
-        let solved = self.solve(timing, context);
-        self.show_pinched_as_driven(false);
-        self.stats.solver_time += started.elapsed();
-        solved?;
-
-        let is_unresolved = self.resolve_impacts(duration, max_travel).map_err(Setback::Refused)?;
+    fn collision_step(
+        &mut self,
+        end: f64,
+        limits: StepLimits,
+        context: &Context,
+    ) -> Result<(), Setback> {
+        let (duration, mut repeats) = (end - self.time, 0);
+        let (timing, is_forced) = loop {
+            match self.try_step(end, limits, repeats, context)? {
+                Some(outcome) => break outcome,
+                None => repeats += 1,
+            }
+        };
+        self.seed_crevices();
+        let slipped = self.untangler.slipping();
+        let is_unresolved = self.with_motion(|untangler, response, broad_phase, motion| {
+            untangler.finish(response, broad_phase, motion, (duration, limits), is_forced)
+        })?;
+        self.stats.slipped_vertices += slipped;
         let started = Instant::now();
         self.accept(duration, timing, context);
         self.stats.solver_time += started.elapsed();
@@ -166,6 +194,33 @@ impl Island {
         Ok(())
     }
 
+    /// Solves and verifies a step that has had `repeats`. It gives its timing and whether a crossing was
+    /// forced, or `None` if the same step should be solved again.
+    fn try_step(
+        &mut self,
+        end: f64,
+        limits: StepLimits,
+        repeats: u32,
+        context: &Context,
+    ) -> Result<Option<(StepTiming, bool)>, Setback> {
+        let duration = end - self.time;
+        self.find_pairs(end, limits.max_travel, context)?;
+        let (timing, started) = (StepTiming::new(&self.policy, duration), Instant::now());
+        self.show_pinched_as_driven(true);
+        let solved = self.solve(timing, context);
+        self.show_pinched_as_driven(false);
+        let is_repeated =
+            solved.and_then(|()| Ok(self.review_stretch(duration, repeats, limits, context)?));
+        self.stats.solver_time += started.elapsed();
+        if is_repeated? {
+            return Ok(None);
+        }
+        let is_forced = self.with_motion(|untangler, response, broad_phase, motion| {
+            untangler.respond(response, broad_phase, motion, (duration, limits))
+        })?;
+        Ok((!self.review_corrections(repeats, limits, context)?).then_some((timing, is_forced)))
+    }
+
     /// Lists the pairs that may touch if every free particle coasts. If they reach coarse cloth, it
     /// refines that and starts again.
     fn find_pairs(&mut self, end: f64, max_travel: f32, context: &Context) -> Result<(), Setback> {
@@ -179,7 +234,7 @@ impl Island {
                     max_travel,
                 )
             });
-            listed.map_err(|travel| Setback::Refused(travel.into()))?;
+            listed?;
             let started = Instant::now();
             let adapted = self.adapt(context);
             if adapted == Adapted::Untouched {
@@ -227,6 +282,7 @@ impl Island {
             timing,
             gravity,
             wind: context.wind,
+            first_collider: self.layout.cloth_particles(),
             moving: match self.kinematics.any_collider_moves {
                 true => self.layout.grippers.start,
                 false => self.layout.cloth_particles(),
@@ -235,6 +291,9 @@ impl Island {
         let Trial { offsets, velocities, .. } = &mut self.trial;
         let state = State { offsets, velocities, reactions };
         self.solver.solve(&input, state, &mut self.stats)?;
+        let substeps = self.active_particles() * timing.substeps as usize;
+        self.broad_phase.work +=
+            (substeps / PARTICLES_PER_WORK + 4 * self.broad_phase.pair_count()) as u64;
         self.trial.apply_offsets(&self.positions).map_err(|particle| {
             let body = self.broad_phase.surfaces().body_of(particle).index();
             Setback::Fault(Fault::NotFinite(*self.bodies.get(body).unwrap_or(&self.bodies[0])))
@@ -253,6 +312,7 @@ impl Island {
         for (cloth, place) in self.cloths.iter_mut().zip(&self.layout.cloths) {
             let positions = &self.positions[place.particles.clone()];
             cloth.strain_limit_selector.measure(
+                &cloth.strain_gauge,
                 positions,
                 timing.allowed_error(),
                 place,
@@ -283,8 +343,11 @@ impl Island {
         }
     }
 
-    /// Corrects the proposed ends so that nothing crosses, and says whether something does all the same.
-    fn resolve_impacts(&mut self, duration: f64, max_travel: f32) -> Result<bool, StepRejection> {
+    /// Runs a part of the response, which corrects the proposed ends so that nothing crosses.
+    fn with_motion<T>(
+        &mut self,
+        work: impl FnOnce(&mut Untangler, &mut Response, &mut BroadPhase, &mut StepMotion) -> T,
+    ) -> T {
         self.scratch.envelopes.clear();
         self.scratch.envelopes.extend(self.cloths.iter().map(|cloth| cloth.envelope));
         let mut motion = StepMotion {
@@ -296,8 +359,7 @@ impl Island {
             envelopes: &self.scratch.envelopes,
         };
         timed(&mut self.stats.response_time, || {
-            let limits = (duration, max_travel);
-            self.untangler.resolve(&mut self.response, &mut self.broad_phase, &mut motion, limits)
+            work(&mut self.untangler, &mut self.response, &mut self.broad_phase, &mut motion)
         })
     }
 
@@ -305,7 +367,9 @@ impl Island {
     fn accept(&mut self, duration: f64, timing: StepTiming, context: &Context) {
         // A correction also opens a gap, which must not become a great speed in a short step.
         let gentle = 1.0 / duration.max(GENTLEST_STEP);
-        self.trial.store_residuals(&self.positions, &mut self.residuals, gentle as f32);
+        if self.trial.store_residuals(&self.positions, &mut self.residuals, gentle as f32) {
+            self.measure_stretch();
+        }
         let (Trial { end, velocities, .. }, rate) = (&mut self.trial, (1.0 / duration) as f32);
         for &index in self.response.impact_zone_vertices() {
             velocities[index] = (end[index] - self.positions[index]) * rate;
@@ -327,7 +391,11 @@ impl Island {
 
     /// Does what is due once the island has reached `end`: releases, easing and tears.
     fn finish_collision_step(&mut self, end: f64, context: &Context) {
-        (self.time, self.next_dt) = (end, self.next_dt * GROWTH);
+        self.time = end;
+        if end >= context.dt {
+            self.note_stretch();
+        }
+        self.soften_pressed();
         self.release_pins();
         let (started, mut eased) = (Instant::now(), 0);
         for index in 0..self.cloths.len() {
@@ -340,7 +408,7 @@ impl Island {
         }
         for index in 0..self.cloths.len() {
             if self.tear(index, context) {
-                self.next_dt = self.next_dt.min(TEARING_STEP);
+                self.step_control.for_speed = self.step_control.for_speed.min(TEARING_STEP);
             }
         }
         self.stats.remodel_time += started.elapsed();

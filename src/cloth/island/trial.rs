@@ -65,12 +65,12 @@ impl Trial {
 
     /// Stores in `residuals` the part of each offset that was lost by rounding the end position to
     /// f32 (compensated summation). Where the collision response moved an end position, the
-    /// velocity changes by `rate` times that correction instead.
-    pub fn store_residuals(&mut self, start: &[Vec4], residuals: &mut [Vec4], rate: f32) {
+    /// velocity changes by `rate` times that correction instead. It returns whether there was any.
+    pub fn store_residuals(&mut self, start: &[Vec4], residuals: &mut [Vec4], rate: f32) -> bool {
         let own =
             residuals.par_chunks_mut(TASK_SIZE).zip(self.velocities.par_chunks_mut(TASK_SIZE));
-        own.enumerate().for_each(|(task, (residuals, velocities))| {
-            let first = task * TASK_SIZE;
+        let corrected = own.enumerate().map(|(task, (residuals, velocities))| {
+            let (first, mut is_corrected) = (task * TASK_SIZE, false);
             let paths = start[first..].iter().zip(&self.end[first..]).zip(&self.offsets[first..]);
             for ((residual, velocity), ((start, end), offset)) in
                 residuals.iter_mut().zip(velocities).zip(paths)
@@ -81,8 +81,11 @@ impl Trial {
                     *residual = offset.with_w(0.0) - (end - start);
                 } else if start.w > 0.0 {
                     *velocity += correction * rate;
+                    is_corrected = true;
                 }
             }
+            is_corrected
         });
+        corrected.reduce(|| false, |a, b| a | b)
     }
 }

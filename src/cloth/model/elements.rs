@@ -35,11 +35,14 @@ pub struct Spring {
     pub limit: f32,
     /// In N/m.
     pub stiffness: f32,
+    /// The most that the stiffness times the square of the substep may be, in kg. It makes the coarse
+    /// parts of adaptive cloth no stiffer than the solver can make the fine ones.
+    pub max_inertia: f32,
 }
 
 impl Spring {
     /// A placeholder that never acts, for a side whose spring belongs to the neighbouring triangle.
-    pub const ABSENT: Self = Self { rest: 0.0, limit: 1e18, stiffness: 0.0 };
+    pub const ABSENT: Self = Self { rest: 0.0, limit: 1e18, stiffness: 0.0, max_inertia: 0.0 };
 }
 
 impl TriangleSprings {

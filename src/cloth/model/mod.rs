@@ -16,7 +16,6 @@ mod validate;
 
 use glam::Vec4;
 
-pub use self::constraints::BuildSettings;
 use self::constraints::ClothConstraints;
 pub use self::elements::{
     AeroTriangle, ContactMaterial, DihedralHinge, Element, Spring, StitchConstraint, StrainLimit,
@@ -70,12 +69,12 @@ impl ClothModel {
     #[cfg(any(test, feature = "kernels"))]
     pub fn plain(cloth: &Cloth) -> Self {
         let sheet = Sheet::new(&cloth.mesh, &valid_triangles(&cloth.mesh));
-        Self::new(cloth, &sheet, BuildSettings::PLAIN)
+        Self::new(cloth, &sheet, 1.0)
     }
 
     /// Builds the model of `sheet`. The numbering of particles depends on the sheet alone, so
     /// positions and velocities stay valid when the fabric changes.
-    pub fn new(cloth: &Cloth, sheet: &Sheet, settings: BuildSettings) -> Self {
+    pub fn new(cloth: &Cloth, sheet: &Sheet, rest_blend: f64) -> Self {
         let mut layout = Layout::default();
         let placed = layout.add(&sheet.positions, &sheet.triangles, Some(0));
         let Layout { rest, patches } = layout;
@@ -90,7 +89,13 @@ impl ClothModel {
             ..Self::default()
         };
         let ((), (pieces, surfaces)) = rayon::join(
-            || model.add_constraints(ClothConstraints::new(sheet, cloth, settings), sheet, &placed),
+            || {
+                model.add_constraints(
+                    ClothConstraints::new(sheet, cloth, rest_blend),
+                    sheet,
+                    &placed,
+                )
+            },
             || surfaces(cloth, sheet, &placed, &rest),
         );
         let model = Self { pieces, surfaces, ..model };

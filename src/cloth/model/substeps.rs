@@ -19,11 +19,14 @@ pub const MAX_SPRING_RATE: f32 = 2.0;
 pub const LONGEST_STEP: f64 = 1.0 / 60.0;
 /// Aerodynamic forces are evaluated at least this often, in s.
 const LONGEST_FORCE_INTERVAL: f64 = 1.0 / 120.0;
-/// The fewest and the most substeps that are chosen automatically for the longest step.
+/// The fewest and the most substeps for the longest step that are chosen before any strain is measured.
 const SUBSTEPS: Range<f64> = 4.0..200.0;
+/// Measured strain may raise them to this many, while particles times substeps stays below the next.
+const MOST_SUBSTEPS: f64 = 600.0;
+const MOST_PARTICLE_SUBSTEPS: f64 = 4e6;
 /// An island gets true stiffness if particles times substeps stays below this.
 const CHEAP_PARTICLE_SUBSTEPS: f64 = 32_000.0;
-/// A fabric gets true stiffness if its own weight stretches it by more than this.
+/// A fabric gets true stiffness if its own weight, or that of cloth that it may carry, stretches it by more than this.
 const VISIBLE_STRAIN: f64 = 0.002;
 /// The greatest strain allowed at the top of a cloth that hangs by its whole length.
 const MAX_HANGING_STRAIN: f64 = 0.03;
@@ -63,6 +66,10 @@ pub struct Scales {
     hinge_rate: f64,
     /// How many particles take the substeps.
     pub particles: usize,
+    /// In kg.
+    pub mass: f64,
+    /// The mass of all cloth in its island over its own. If it has pins, the rest may hang from it.
+    pub burden: f64,
     has_air: bool,
 }
 
@@ -79,6 +86,8 @@ impl Scales {
                 .unwrap_or(0.0),
             hinge_rate: quantile(hinges.map(|hinge| hinge_rate(model, hinge)), 0.75).unwrap_or(0.0),
             particles: model.rest.len(),
+            mass: model.rest.iter().filter(|at| at.w > 0.0).map(|at| f64::from(at.w).recip()).sum(),
+            burden: 1.0,
             has_air: !model.aero_triangles.elements.is_empty(),
         }
     }
@@ -93,6 +102,8 @@ pub struct SubstepPolicy {
     pub substep: f64,
     /// The time for which bending and aerodynamic forces are held constant, in s.
     pub force_interval: f64,
+    /// The shortest substep that the measured strain may ask for, in s.
+    pub shortest_substep: f64,
     /// The longest force interval that the aerodynamic forces alone allow, in s.
     longest_force_interval: f64,
 }
@@ -106,8 +117,9 @@ impl SubstepPolicy {
         let load = (f64::from(settings.gravity.length()).max(LEAST_GRAVITY)
             + 0.25 * pressure_acceleration)
             * size;
-        let strain =
-            load * f64::from(fabric.density / fabric.stretch / fabric.warp.min(fabric.weft));
+        let strain = load
+            * if hangs { scales.burden } else { 1.0 }
+            * f64::from(fabric.density / fabric.stretch / fabric.warp.min(fabric.weft));
         let exact = (1.5 / scales.spring_rate).sqrt();
         let affordable = LONGEST_STEP * scales.particles as f64 / CHEAP_PARTICLE_SUBSTEPS;
         let enough = (edge
@@ -128,9 +140,17 @@ impl SubstepPolicy {
             .min((MAX_PRESSURE_TRAVEL * edge / pressure_acceleration).sqrt());
         let chosen = ceil_count(frame / substep.max(LONGEST_STEP / SUBSTEPS.end));
         let substeps = settings.substeps.unwrap_or(chosen);
+        let substep = (frame / f64::from(substeps)).min(LONGEST_STEP);
+        let most =
+            (MOST_PARTICLE_SUBSTEPS / scales.particles as f64).clamp(SUBSTEPS.end, MOST_SUBSTEPS);
         Self {
             substeps,
-            substep: (frame / f64::from(substeps)).min(LONGEST_STEP),
+            substep,
+            shortest_substep: if settings.substeps.is_some() {
+                substep
+            } else {
+                LONGEST_STEP / most
+            },
             force_interval,
             longest_force_interval,
         }
@@ -141,9 +161,20 @@ impl SubstepPolicy {
         Self {
             substeps: self.substeps.max(other.substeps),
             substep: self.substep.min(other.substep),
+            shortest_substep: self.shortest_substep.min(other.shortest_substep),
             force_interval: self.force_interval.min(other.force_interval),
             longest_force_interval: self.longest_force_interval.min(other.longest_force_interval),
         }
+    }
+
+    /// The same policy with enough whole substeps that none is longer than `substep`.
+    pub fn no_longer_than(self, substep: f64) -> Self {
+        if substep >= self.substep {
+            return self;
+        }
+        let frame = self.substep * f64::from(self.substeps);
+        let substeps = ceil_count(frame / substep);
+        Self { substeps, substep: frame / f64::from(substeps), ..self }
     }
 
     /// The policy of the same cloth with its edges doubled `levels` times. With each doubling, a

@@ -181,7 +181,7 @@ mod tests {
     use super::*;
     use crate::cloth::Cloth;
     use crate::cloth::adaptivity::{Hierarchy, Levels};
-    use crate::cloth::model::{BuildSettings, Sheet, valid_triangles};
+    use crate::cloth::model::{Sheet, valid_triangles};
     use crate::geometry::Mesh;
 
     /// With 35 vertices a side, the grid has two patches and some padding.
@@ -226,7 +226,7 @@ mod tests {
         let coarse = Sheet::new(&cloth.mesh, &valid_triangles(&cloth.mesh));
         let fine = Levels::new(Hierarchy::new(&coarse, 3), true).finest_sheet(false);
         for sheet in [coarse, fine] {
-            assert_eq!(ClothModel::new(&cloth, &sheet, BuildSettings::PLAIN).validate(), Ok(()));
+            assert_eq!(ClothModel::new(&cloth, &sheet, 1.0).validate(), Ok(()));
         }
     }
 }

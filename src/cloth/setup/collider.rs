@@ -24,6 +24,21 @@ pub struct Collider {
     pub animation: Option<Animation>,
     /// Coulomb's coefficient. A pair of surfaces uses the geometric mean.
     pub friction: f32,
+    /// What becomes of cloth that it snags. With `None`, cloth slips through an animated body, and any
+    /// other collider holds it.
+    pub snag: Option<Snag>,
+}
+
+/// What becomes of cloth that a collider would stretch far past its limit.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Snag {
+    /// The cloth stays on its side of the collider, however far that stretches it.
+    #[default]
+    Hold,
+    /// The cloth slips through that part of the collider, and is untangled afterwards. A plane always
+    /// holds.
+    Slip,
 }
 
 impl Collider {

@@ -10,7 +10,7 @@ pub(super) mod validate;
 
 use glam::Vec3;
 
-pub use collider::Collider;
+pub use collider::{Collider, Snag};
 pub use fabric::Fabric;
 pub use gusts::Gusts;
 pub use keyframes::{Key, Keyframes};

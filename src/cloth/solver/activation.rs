@@ -28,12 +28,14 @@ pub struct ActivationRule {
 }
 
 impl PredictedPaths {
+    /// The paths start at `time` into the step and last for `duration`. The `offsets` of colliders are
+    /// those at the start of the step.
     pub fn predict(
         &mut self,
         input: &SolverInput,
         offsets: &[Vec4],
         velocities: &[Vec4],
-        duration: f32,
+        [time, duration]: [f32; 2],
     ) {
         let [start, end] = &mut self.0;
         start.resize(offsets.len(), Vec4::ZERO);
@@ -42,8 +44,12 @@ impl PredictedPaths {
         tasks.for_each(|(task, (start, end))| {
             let first = task * TASK_SIZE;
             let now = input.base[first..].iter().zip(&offsets[first..]).zip(&velocities[first..]);
-            for ((start, end), ((base, offset), velocity)) in start.iter_mut().zip(end).zip(now) {
-                (*start, *end) = (base + offset, base + offset + duration * velocity);
+            for (index, ((start, end), ((base, offset), velocity))) in
+                (first..).zip(start.iter_mut().zip(end).zip(now))
+            {
+                *start =
+                    base + if index < input.first_collider { *offset } else { time * velocity };
+                *end = *start + duration * velocity;
             }
         });
     }
@@ -59,6 +65,7 @@ impl PredictedPaths {
         let travel = to.at(nearest.s, nearest.t) - from.at(nearest.s, nearest.t);
         let is_slow = travel.length_squared().simd_lt(gap * gap * rule.slow_travel.powi(2));
         let reach = is_slow.select(gap * rule.reach[0], gap * rule.reach[1]);
+
         let is_active = separation.simd_lt(reach) & (a + b + c + d).simd_gt(0.0);
         [(is_active & is_slow).to_bitmask() as u32, (is_active & !is_slow).to_bitmask() as u32]
     }

@@ -42,9 +42,11 @@ use crate::geometry::tolerance::TINY;
 
 /// Surfaces that overlap are pushed apart no faster than this, in m/s.
 const RECOVERY_SPEED: f32 = 0.2;
-/// Surfaces that overlap are pushed apart by at most this many contact gaps a second, or cloth in a
-/// crevice would rattle.
-const RECOVERY_RATE: f32 = 40.0;
+/// Nor are they pushed apart by more than this many times their overlap in a second, since a push
+/// becomes a speed and would make a heap rattle.
+const RECOVERY_RATE: f32 = 120.0;
+/// No correction leaves two surfaces parting faster than this, in m/s.
+const REBOUND_SPEED: f32 = 0.3;
 /// Friction can hold a stitch open against the pull of one substep, so a step ends with this many
 /// more passes over the stitches alone.
 const STITCH_CLOSING_PASSES: usize = 16;
@@ -72,7 +74,10 @@ pub struct SolverInput<'a> {
     pub timing: StepTiming,
     pub gravity: Vec3,
     pub wind: Vec3,
+    /// The particles from this one on are not of cloth.
+    pub first_collider: usize,
     /// The particles from this one on stay still.
+    #[cfg_attr(not(feature = "gpu"), expect(dead_code, reason = "only shaders move colliders"))]
     pub moving: usize,
 }
 

@@ -5,7 +5,7 @@ use glam::Vec3;
 
 use super::ClothId;
 use crate::cloth::{
-    Cloth, Collider, Fabric, Join, Layers, Options, Pose, Refine, Setup, Sewing, Shape,
+    Cloth, Collider, Fabric, Join, Layers, Options, Pose, Refine, Setup, Sewing, Shape, Snag,
 };
 use crate::geometry::Mesh;
 
@@ -64,7 +64,7 @@ setters! {
     /// but one of this length is cut into whole substeps with nothing to spare.
     with_time_step(time_step: f64) => time_step = time_step;
     /// Sets the substeps in a step of the usual length. By default, and with `None`, each island
-    /// chooses them from its fabrics and its meshes.
+    /// chooses them from its fabrics, its meshes and its measured strain.
     with_substeps(substeps: Option<u32>) => substeps = substeps;
     /// Sets the speed below which cloth is at rest, in m/s. The default is 0.001. A cloth is at rest
     /// once no vertex has got further in half a second than this speed would take it, or sooner if it
@@ -131,13 +131,22 @@ pub struct ColliderDef {
     pub(in crate::cloth) friction: f32,
     pub(in crate::cloth) layers: Layers,
     pub(in crate::cloth) weld: bool,
+    pub(in crate::cloth) snag: Snag,
 }
 
 impl ColliderDef {
     /// A collider of `shape` at the origin.
     pub fn new(shape: Shape) -> Self {
         let Collider { name, shape, friction, .. } = Collider::new(shape, Vec3::ZERO);
-        Self { name, shape, pose: Pose::IDENTITY, friction, layers: Layers::ALL, weld: true }
+        Self {
+            name,
+            shape,
+            pose: Pose::IDENTITY,
+            friction,
+            layers: Layers::ALL,
+            weld: true,
+            snag: Snag::Hold,
+        }
     }
 
     /// The floor at y = 0.
@@ -169,6 +178,9 @@ setters! {
     /// Sets whether the vertices that a mesh repeats at its seams are welded, as they are by default.
     /// If the host later moves such copies apart, the whole mesh is unwelded.
     with_weld(weld: bool) => weld = weld;
+    /// Sets what becomes of cloth that it would overstretch. By default it holds, so that nothing ever goes
+    /// through it. The body of a character usually wants [`Snag::Slip`].
+    with_snag(snag: Snag) => snag = snag;
 }
 
 /// A pin to add to a cloth: vertices that go where the host puts them, whatever pulls on them.

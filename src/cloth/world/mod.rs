@@ -33,7 +33,7 @@ pub(crate) use self::handles::Key;
 pub use self::handles::{BodyId, ClothId, ColliderId, GripperId, PinId, SeamId};
 pub use self::inspect::{ClothInfo, Stretch};
 pub use self::queries::{Contact, Load, RayHit};
-pub use self::stats::{Crossing, GpuStats, StepStats};
+pub use self::stats::{Crossing, GpuStats, StepStats, StretchPeak};
 use super::Options;
 use super::context::{Context, Engines};
 use super::instance::ClothInstance;

@@ -37,6 +37,13 @@ pub struct StepStats {
     pub failsafe_vertices: u64,
     /// The most vertices that colliders pinched at once.
     pub pinched_vertices: usize,
+    /// How many times a vertex was let through a collider that had [snagged](crate::cloth::Snag) it.
+    pub slipped_vertices: usize,
+    /// The most stretched structural spring at the end of the step, unless all cloth sleeps.
+    pub max_stretch: Option<StretchPeak>,
+    /// The worst place at which cloth ends the step stretched far past its limit, if there is any. Pins or
+    /// colliders then ask the impossible of it. Edges between two pins are left out.
+    pub overstretch: Option<StretchPeak>,
     /// Listing the pairs that may touch.
     pub broad_phase_time: Duration,
     /// Forces, constraints and contacts, with transfers to and from a GPU.
@@ -49,6 +56,20 @@ pub struct StepStats {
     pub total_time: Duration,
     /// The work sent to a GPU, if any was.
     pub gpu: Option<GpuStats>,
+}
+
+/// Where a cloth is stretched most.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct StretchPeak {
+    /// `length / rest − 1` of the edge there.
+    pub stretch: f32,
+    /// The cloth.
+    pub cloth: ClothId,
+    /// A vertex of that edge.
+    pub vertex: u32,
+    /// Where that vertex is, in m.
+    pub position: Vec3,
 }
 
 /// The work that a step sent to a GPU.
@@ -99,6 +120,9 @@ impl Default for StepStats {
             torn_vertices: 0,
             failsafe_vertices: 0,
             pinched_vertices: 0,
+            slipped_vertices: 0,
+            max_stretch: None,
+            overstretch: None,
             broad_phase_time: Duration::ZERO,
             solver_time: Duration::ZERO,
             response_time: Duration::ZERO,
@@ -129,6 +153,8 @@ impl StepStats {
         self.torn_vertices += other.torn_vertices;
         self.failsafe_vertices += other.failsafe_vertices;
         self.pinched_vertices += other.pinched_vertices;
+        self.slipped_vertices += other.slipped_vertices;
+        self.add_stretch(other.max_stretch, other.overstretch);
         self.broad_phase_time += other.broad_phase_time;
         self.solver_time += other.solver_time;
         self.response_time += other.response_time;
@@ -136,6 +162,17 @@ impl StepStats {
         self.total_time += other.total_time;
         if let Some(gpu) = other.gpu {
             *self.gpu.get_or_insert_default() += gpu;
+        }
+    }
+
+    /// Keeps the worse of each peak.
+    pub(in crate::cloth) fn add_stretch(
+        &mut self,
+        max: Option<StretchPeak>,
+        over: Option<StretchPeak>,
+    ) {
+        for (own, other) in [(&mut self.max_stretch, max), (&mut self.overstretch, over)] {
+            *own = own.iter().copied().chain(other).max_by(|a, b| a.stretch.total_cmp(&b.stretch));
         }
     }
 

@@ -64,6 +64,8 @@ pub(crate) struct BroadPhase {
     failure: Option<SimulationError>,
     caches: Vec<PairCache>,
     filter: CollisionFilter,
+    /// A count of the work that has been done with it, in tests of one pair.
+    pub work: u64,
 }
 
 /// A strategy cannot be cloned, so a copy uses the sphere tree until it is given another strategy.
@@ -81,6 +83,7 @@ impl Clone for BroadPhase {
             failure: None,
             caches: self.caches.clone(),
             filter: self.filter.clone(),
+            work: self.work,
         }
     }
 }
@@ -124,6 +127,7 @@ impl BroadPhase {
             failure: None,
             caches: vec![PairCache::default(); surfaces.leaves.len().div_ceil(LEAVES_PER_TASK)],
             filter: CollisionFilter::new(&surfaces),
+            work: 0,
             surfaces,
         };
         broad_phase.refit_leaves();
@@ -284,6 +288,7 @@ impl BroadPhase {
             let run = index * LEAVES_PER_TASK..self.sweeps.len().min((index + 1) * LEAVES_PER_TASK);
             find_pairs(cache, run, &search);
         });
+        self.work += self.caches.iter().map(|cache| cache.work as u64).sum::<u64>();
         let excess_travel = self.caches.iter().map(|cache| cache.excess_travel).fold(0.0, f32::max);
         if excess_travel > 0.0 {
             return Err(TooFast(excess_travel));

@@ -56,9 +56,18 @@ impl<S: Simd> MinkowskiDifferences<S> {
         let (b, wb) = gather(simd, positions, &batch.vertices[1]);
         let (c, wc) = gather(simd, positions, &batch.vertices[2]);
         let (d, wd) = gather(simd, positions, &batch.vertices[3]);
-        let is_face = flagged(simd, batch, Pair::FACE);
-        let along = Vec3x16::select(is_face, c - b, b - a);
-        (Self { origin: a - c, along, across: c - d, is_face }, [wa, wb, wc, wd])
+        (Self::of([a, b, c, d], flagged(simd, batch, Pair::FACE)), [wa, wb, wc, wd])
+    }
+
+    /// The polygons of pairs whose four vertices are at these places.
+    #[inline(always)]
+    pub fn of([a, b, c, d]: [Vec3x16<S>; 4], is_face: mask32x16<S>) -> Self {
+        Self {
+            origin: a - c,
+            along: Vec3x16::select(is_face, c - b, b - a),
+            across: c - d,
+            is_face,
+        }
     }
 
     /// `self + other·amount`.

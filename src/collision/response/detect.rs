@@ -13,6 +13,9 @@ use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{GUARD_OF_DISTANCE, GUARD_OF_GAP, TOUCH};
 use crate::simd::*;
 
+/// The [work](BroadPhase::work) of finding an impact and of undoing it.
+const IMPACT_WORK: usize = 250;
+
 /// A pair that comes closer than its guard.
 #[derive(Debug, Clone, Copy)]
 pub struct Impact {
@@ -82,6 +85,8 @@ impl Response {
                 impacts.retain(|impact| !broad_phase.filter().excludes(&impact.pair));
             });
         }
+        let impacts: usize = self.impacts.iter().map(Vec::len).sum();
+        broad_phase.work += (broad_phase.pair_count() / 2 + IMPACT_WORK * impacts) as u64;
         self.find_half_space_impacts(broad_phase, motion);
         self.suspects.fill(false);
         let struck = self.impacts.iter().flatten().flat_map(|impact| impact.pair.vertices);

@@ -34,11 +34,28 @@ const UNDAMPED_ROUNDS: usize = 2;
 /// is any, the limit on a correction is multiplied by this.
 const TANGLED_DEPTH_FACTOR: f32 = 5.0;
 
+/// What one collision step may be refused for.
+#[derive(Debug, Clone, Copy)]
+pub struct StepLimits {
+    /// How far surfaces that meet may travel past each other, in edge lengths.
+    pub max_travel: f32,
+    /// Whether it may be refused for a dent, or for having more than `max_impacts` of cloth on cloth.
+    pub refuses_dents: bool,
+    pub max_impacts: usize,
+}
+
+impl StepLimits {
+    /// Those of a step that must be made.
+    pub const NONE: Self =
+        Self { max_travel: f32::INFINITY, refuses_dents: false, max_impacts: usize::MAX };
+}
+
 /// Why a collision step must be done again.
 #[derive(Debug, Clone, Copy)]
 pub enum StepRejection {
-    /// A shorter step would serve better.
     TooFast(TooFast),
+    /// Its corrections would be many or would leave a dent, and those of a shorter step may not.
+    Dent,
     /// A cloth ended outside its envelope, where there may be bodies that it was not tested
     /// against.
     Escaped,
@@ -71,13 +88,18 @@ pub struct Response {
     zones: ImpactZones,
     presses: ColliderPresses,
     reactions: Vec<Reaction>,
+    /// Whether the last step had any impact.
+    pub has_corrected: bool,
+    /// How many impacts of cloth on cloth it had as it was proposed. Those on colliders and in
+    /// tangles are left out, because a shorter step does not prevent them.
+    pub cloth_impacts: usize,
     /// The cloth vertices that struck a collider. Another collider may be behind them, so the
     /// search for crevices starts from them.
-    pub(super) crevice_seeds: Vec<ParticleIndex>,
+    pub crevice_seeds: Vec<ParticleIndex>,
 }
 
 impl Response {
-    /// Changes `motion.end` so that no pair crosses on the way there. With a finite `max_travel`,
+    /// Changes `motion.end` so that no pair crosses on the way there. Within its `limits`,
     /// it refuses a motion that a shorter step would handle better. It returns whether pins or
     /// colliders forced a crossing all the same. The vertices that colliders pinch are added to
     /// `pinches`.
@@ -86,14 +108,15 @@ impl Response {
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
         pinches: &mut Vec<PinchAttachment>,
-        max_travel: f32,
+        limits: StepLimits,
     ) -> Result<bool, StepRejection> {
         self.zones.clear();
         self.presses.clear();
         self.crevice_seeds.clear();
         self.reactions.clear();
+        (self.has_corrected, self.cloth_impacts) = (false, 0);
         let depth = if broad_phase.filter().is_idle() { 1.0 } else { TANGLED_DEPTH_FACTOR };
-        self.resume(broad_phase, motion, pinches, max_travel, depth)
+        self.resume(broad_phase, motion, pinches, limits, depth)
     }
 
     /// Continues the same step after exclusions were withdrawn from the collision filter. It
@@ -103,10 +126,10 @@ impl Response {
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
         pinches: &mut Vec<PinchAttachment>,
-        max_travel: f32,
+        limits: StepLimits,
         depth: f32,
     ) -> Result<bool, StepRejection> {
-        let is_forced = self.run_rounds(broad_phase, motion, pinches, max_travel, depth)?;
+        let is_forced = self.run_rounds(broad_phase, motion, pinches, limits, depth)?;
         if motion.escapes(broad_phase.surfaces()) {
             Err(StepRejection::Escaped)
         } else {
@@ -119,15 +142,23 @@ impl Response {
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
         pinches: &mut Vec<PinchAttachment>,
-        max_travel: f32,
+        limits: StepLimits,
         depth: f32,
-    ) -> Result<bool, TooFast> {
+    ) -> Result<bool, StepRejection> {
         self.suspects.clear();
         self.suspects.resize(motion.start.len(), true);
-        if !self.detect(broad_phase, motion, max_travel)? {
+        if !self.detect(broad_phase, motion, limits.max_travel)? {
             return Ok(false);
         }
-        let may_refuse = max_travel.is_finite();
+        let may_refuse = limits.refuses_dents;
+        let is_of_cloth = |impact: &&Impact| {
+            !impact.pair.vertices.iter().any(|&it| broad_phase.filter().mark(it) != 0)
+        };
+        (self.has_corrected, self.cloth_impacts) =
+            (true, self.impacts().filter(is_of_cloth).count());
+        if may_refuse && self.cloth_impacts > limits.max_impacts {
+            return Err(StepRejection::Dent);
+        }
         let is_filter_active = !broad_phase.filter().is_idle();
         let deepest = DEEP_OF_SKIN * depth;
         let may_pinch = motion.any_collider_moves(broad_phase.surfaces());
@@ -143,7 +174,7 @@ impl Response {
             }
             let skins = &broad_phase.surfaces().skins;
             if may_refuse && self.impacts().any(|impact| impact.is_deep(motion, skins, deepest)) {
-                return Err(TooFast(2.0 * max_travel));
+                return Err(StepRejection::Dent);
             }
             if round == usize::from(!may_pinch) {
                 self.note_crevice_seeds(broad_phase);
@@ -160,7 +191,7 @@ impl Response {
                     break;
                 };
                 if may_refuse && max_correction > deepest {
-                    return Err(TooFast(2.0 * max_travel));
+                    return Err(StepRejection::Dent);
                 }
             }
             if !self.detect(broad_phase, motion, f32::INFINITY)? {

@@ -35,6 +35,12 @@ pub struct Driver {
     pub is_deforming: bool,
 }
 
+impl Driver {
+    pub fn moves(&self) -> bool {
+        self.is_deforming || self.motion != DAffine3::IDENTITY
+    }
+}
+
 impl StepMotion<'_> {
     pub(super) fn paths(&self, pair: &Pair) -> [[DVec3; 4]; 2] {
         [self.start, self.end].map(|all| pair.vertices.map(|v| all[v].truncate().as_dvec3()))

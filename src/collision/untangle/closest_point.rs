@@ -85,6 +85,20 @@ impl UntangleContext<'_> {
         })
     }
 
+    /// Whether the surface of the collider `body` is within `reach` of `vertex`.
+    pub fn is_within(&self, body: BodyIndex, vertex: ParticleIndex, reach: f64) -> bool {
+        if self.surfaces().bodies[body].radius() > 0.0 {
+            return self.closest_point(body, vertex, None).is_some_and(|it| it.height < reach);
+        }
+        let (place, mut is_near) = (self.point(vertex), false);
+        self.broad_phase.visit_near(body, place, reach as f32, &mut |[a, b, c]| {
+            let corners = [place, self.point(a), self.point(b), self.point(c)];
+            is_near = is_near || Features::VertexFace.closest(corners).distance < reach;
+            if is_near { 0.0 } else { reach as f32 }
+        });
+        is_near
+    }
+
     fn closest_point_on_capsule(
         &self,
         [first, last]: [ParticleIndex; 2],

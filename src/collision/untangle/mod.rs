@@ -13,6 +13,7 @@ mod embedded;
 mod pinches;
 mod seams;
 mod separation;
+mod snags;
 mod stabilizer;
 
 use glam::{DVec3, Vec4};
@@ -24,9 +25,10 @@ use self::separation::{Separation, Separations};
 use self::stabilizer::Stabilizer;
 use super::broad_phase::{BroadPhase, Crossing};
 use super::filter::{CROSSES_CLOTH, THROUGH_CLOTH};
-use super::response::{Obstacle, PinchAttachment, Response, StepMotion, StepRejection};
+use super::response::{Obstacle, PinchAttachment, Response, StepLimits, StepMotion, StepRejection};
 use super::surfaces::{BodyKind, Surfaces};
 use crate::geometry::index::{BodyIndex, ParticleIndex};
+use crate::geometry::tolerance::SKIN_OF_EDGE;
 
 /// When a step adds crossings, it is resolved again with the exclusions withdrawn at the new
 /// crossings. After this many attempts they are withdrawn everywhere.
@@ -44,6 +46,10 @@ pub struct Untangler {
     /// Whether cloth has torn, so that features with no distance between them at rest can meet.
     pub is_torn: bool,
     pinches: Vec<PinchAttachment>,
+    /// How many of those there were before the last response.
+    old_pinches: usize,
+    /// Each collider that has snagged cloth since the last step ended, with a vertex that it lets through.
+    slipping: Vec<(BodyIndex, ParticleIndex)>,
     stabilizer: Stabilizer,
     /// The adjacency is built when it is first needed.
     adjacency: Option<Adjacency>,
@@ -87,6 +93,10 @@ impl UntangleContext<'_> {
 
     fn skin(&self, vertex: ParticleIndex) -> f64 {
         self.surfaces().skins[vertex].into()
+    }
+
+    fn edge_length(&self, vertex: ParticleIndex) -> f64 {
+        self.skin(vertex) / f64::from(SKIN_OF_EDGE)
     }
 
     fn thickness(&self, vertex: ParticleIndex) -> f64 {
@@ -235,6 +245,16 @@ impl Untangler {
             .for_each(|adjacency| self.stabilizer.damp(adjacency, positions, velocities));
     }
 
+    /// Goes on untangling where it had stalled, because the cloth has been stirred.
+    pub fn try_again(&mut self) {
+        self.stabilizer.try_again();
+    }
+
+    /// The vertices that are pinched or in a crevice.
+    pub fn squeezed(&self) -> impl Iterator<Item = ParticleIndex> {
+        self.pinches.iter().map(|pinch| pinch.vertex).chain(self.crevices.vertices.iter().copied())
+    }
+
     pub fn pinches(&self) -> &[PinchAttachment] {
         &self.pinches
     }
@@ -242,28 +262,51 @@ impl Untangler {
     /// Whether any cloth is in the collider `body`, or squeezed or pinched by it.
     pub fn involves(&self, body: BodyIndex) -> bool {
         self.crossings.iter().any(|crossing| crossing.bodies.contains(&body))
+            || self.slipping.iter().any(|slipping| slipping.0 == body)
             || self.crevices.capsules.contains(&body)
             || self.pinches.iter().any(|pinch| pinch.intruder.obstacle == Obstacle::Body(body))
     }
 
-    /// Adds the separations to `motion`, and has `response` resolve it. It returns whether cloth
-    /// ends pinched, or in a crossing that pins or colliders forced. A refused step leaves the
-    /// pinches and the crossings as they were.
-    pub fn resolve(
+    /// Adds the separations to `motion`, and has `response` resolve it. It returns whether pins or
+    /// colliders forced a crossing. Unless it fails, [`finish`](Self::finish) or
+    /// [`abandon`](Self::abandon) must follow.
+    pub fn respond(
         &mut self,
         response: &mut Response,
         broad_phase: &mut BroadPhase,
         motion: &mut StepMotion,
-        (duration, max_travel): (f64, f32),
+        (duration, limits): (f64, StepLimits),
     ) -> Result<bool, StepRejection> {
         self.separations.apply(motion, duration);
-        let known = self.pinches.len();
-        let resolved = response.resolve(broad_phase, motion, &mut self.pinches, max_travel);
-        let mut is_forced = resolved.inspect_err(|_| {
-            for PinchAttachment { vertex, .. } in self.pinches.drain(known..) {
-                broad_phase.set_mark(vertex, self.plan.marks.get(vertex.index()).map_or(0, |&m| m));
-            }
-        })?;
+        self.old_pinches = self.pinches.len();
+        let resolved = response.resolve(broad_phase, motion, &mut self.pinches, limits);
+        resolved.inspect_err(|_| self.abandon(broad_phase))
+    }
+
+    /// Whether its separations move any cloth in this step.
+    pub fn is_separating(&self) -> bool {
+        !self.plan.separations.is_empty()
+    }
+
+    /// Leaves the pinches as they were before the last [`respond`](Self::respond).
+    pub fn abandon(&mut self, broad_phase: &mut BroadPhase) {
+        for PinchAttachment { vertex, .. } in self.pinches.drain(self.old_pinches..) {
+            broad_phase.set_mark(vertex, self.plan.marks.get(vertex.index()).map_or(0, |&m| m));
+        }
+        self.mark_slipping(broad_phase);
+    }
+
+    /// Finds what is crossed after the response, and plans the next step. It returns whether cloth ends
+    /// pinched, or in a crossing that pins or colliders forced. A refused step leaves the pinches and the
+    /// crossings as they were.
+    pub fn finish(
+        &mut self,
+        response: &mut Response,
+        broad_phase: &mut BroadPhase,
+        motion: &mut StepMotion,
+        (duration, limits): (f64, StepLimits),
+        mut is_forced: bool,
+    ) -> Result<bool, StepRejection> {
         if !broad_phase.filter().is_idle() {
             self.crevices.reduce_jammed_gaps(broad_phase, response.impact_zone_vertices());
         }
@@ -277,6 +320,7 @@ impl Untangler {
         self.measure_crevices(broad_phase, query, &mut response.crevice_seeds);
         if self.plan.marks.is_empty()
             && self.pinches.is_empty()
+            && self.slipping.is_empty()
             && !is_forced
             && self.stabilizer.is_idle()
         {
@@ -288,7 +332,8 @@ impl Untangler {
         let mut stops = 0;
         loop {
             let pinched = self.pinches.iter().map(|pinch| pinch.vertex);
-            response.unresolved().chain(pinched).for_each(|v| suspects[v] = true);
+            let slipping = self.slipping.iter().map(|slipping| slipping.1);
+            response.unresolved().chain(pinched).chain(slipping).for_each(|v| suspects[v] = true);
             self.crossings = broad_phase.crossings(motion.end, &|vertex| suspects[vertex]);
             let count = self.between_cloth(broad_phase).count();
             if count <= self.max_crossings || stops > LOCAL_STOPS {
@@ -297,25 +342,27 @@ impl Untangler {
             }
             self.withdraw_exclusions(broad_phase, (stops < LOCAL_STOPS).then_some(&before));
             stops += 1;
-            let resumed = response.resume(broad_phase, motion, &mut self.pinches, max_travel, 1.0);
+            let resumed = response.resume(broad_phase, motion, &mut self.pinches, limits, 1.0);
             if resumed.is_err() {
-                self.pinches.truncate(known);
+                self.pinches.truncate(self.old_pinches);
                 self.crossings.clone_from(&before);
                 self.hold(broad_phase, motion.start);
+                self.slipping.clear();
                 self.replan(broad_phase, motion.start, Vec::new());
             }
             is_forced = resumed?;
         }
         self.stabilizer.end_step(duration, self.pinches.iter().map(|pinch| pinch.vertex));
+        self.stabilizer.watch_progress(self.crossings.len(), duration);
         if stops > 0 {
             self.hold(broad_phase, motion.end);
         }
-        let is_pinched = !self.pinches.is_empty();
-        let released = self.release(broad_phase, motion);
+        is_forced |= !self.pinches.is_empty() || !self.slipping.is_empty();
+        let mut released = self.release(broad_phase, motion);
+        released.append(&mut self.slipping);
         self.replan(broad_phase, motion.end, released);
-        self.was_forced =
-            (self.was_forced || is_forced || is_pinched) && !self.plan.marks.is_empty();
-        Ok(is_forced || is_pinched || self.was_forced)
+        self.was_forced = (self.was_forced || is_forced) && !self.plan.marks.is_empty();
+        Ok(is_forced || self.was_forced)
     }
 
     /// Holds the cloth–cloth crossings still. Otherwise the solver would propose the motion that
@@ -420,6 +467,9 @@ impl Untangler {
         plan.minimize_contours(&context, &open);
         plan.open_seams(&context, &self.ties);
         self.stabilizer.drop_opposed(&mut plan.separations);
+        if self.stabilizer.has_stalled() {
+            plan.separations.clear();
+        }
         self.separations = Separations::new(&context, plan.separations.clone());
         if plan.marks.iter().all(|&mark| mark == 0) {
             plan.marks.clear();

@@ -17,6 +17,8 @@ const HOLD_TIME: f64 = 0.5;
 /// A pinched vertex is damped in the step in which it is pinched, and in the step after its
 /// release.
 const DAMPED_STEPS: u32 = 2;
+/// Untangling pauses once the crossings have grown no fewer for this long, in s.
+const PATIENCE: f64 = 1.5;
 const PASSES: usize = 2;
 
 #[derive(Clone, Default)]
@@ -25,6 +27,9 @@ pub struct Stabilizer {
     holds: Vec<(DistanceLimit, f64)>,
     /// The damped vertices, each with its remaining number of steps.
     damped: Vec<(ParticleIndex, u32)>,
+    /// The fewest crossings that there have been since they last grew, and for how long that has stood,
+    /// in s.
+    record: (usize, f64),
 }
 
 impl Stabilizer {
@@ -44,6 +49,23 @@ impl Stabilizer {
         self.damped.iter_mut().for_each(|own| own.1 -= 1);
         self.damped.retain(|own| own.1 > 0);
         self.damped.extend(pinched.map(|vertex| (vertex, DAMPED_STEPS)));
+    }
+
+    /// Takes note that a step of `duration` has ended with so many `crossings`.
+    pub fn watch_progress(&mut self, crossings: usize, duration: f64) {
+        let (fewest, time) = self.record;
+        let is_news = crossings < fewest || crossings > 2 * fewest || crossings == 0;
+        self.record = if is_news { (crossings, 0.0) } else { (fewest, time + duration) };
+    }
+
+    /// Whether the crossings have resisted for so long that pushing them would only shake the cloth.
+    pub fn has_stalled(&self) -> bool {
+        self.record.1 > PATIENCE
+    }
+
+    /// Gives crossings that had resisted another chance.
+    pub fn try_again(&mut self) {
+        self.record.1 = 0.0;
     }
 
     /// Ties the edge of each of `crossings` to its triangle, at their distances in `positions`.

@@ -6,12 +6,15 @@ use super::body::{color, name, rotate, scale, translate};
 use super::fabric::friction;
 use super::{MESH_FILE, MOTION, REACH};
 use crate::animation::Animation;
-use crate::cloth::{Collider, Motion, Shape};
+use crate::cloth::{Collider, Motion, Shape, Snag};
 use crate::keys::prelude::*;
 use crate::keys::shape;
 
 /// The range of a solid's radius or side, in m. It holds once `scale` has been applied.
 const EXTENT: ValueType = number(1e-6, REACH as f64);
+
+const SNAGS: [(&str, Snag); 2] = [("hold", Snag::Hold), ("slip", Snag::Slip)];
+plain_words!(Snag, SNAGS);
 
 pub(crate) static COLLIDER: KeyTable = KeyTable::new(|| {
     let own = [
@@ -47,6 +50,9 @@ settings! {
 
     position = Vec3::ZERO => translate(Point(REACH));
     friction = 0.5 => friction();
+    snag = None => key("snag", choice(&SNAGS),
+        "Whether cloth that it would overstretch [slips through it](guarantee.md#snags).")
+        .otherwise("`\"slip\"` if it is animated, or else `\"hold\"`");
 }
 
 pub(crate) static SPHERE: KeyTable =

@@ -55,8 +55,8 @@ settings! {
     wind = Vec3::ZERO => key("wind", Vector(MAX_SPEED), "The mean velocity of the air.")
         .unit("m/s");
     substeps = None => key("substeps", whole(1, 100_000),
-        "Solver substeps a frame. A fine mesh of stiff cloth [needs more](method.md#particles-and-springs) \
-         to reach its stated stiffness.").otherwise("from the fabrics and meshes");
+        "Solver substeps a frame. If they are given, they are kept however far the cloth stretches.")
+        .otherwise("[by the measured strain](method.md#substeps)");
 }
 
 settings! {

@@ -8,7 +8,7 @@ use super::held;
 use super::skin::{Anchor, Skin};
 use crate::cloth::{
     Cloth, ClothDef, ClothId, Collider, ColliderDef, ColliderId, Follow, GripperId, Join, Motion,
-    PinDef, PinId, SeamDef, Setup, Shape, World, WorldError,
+    PinDef, PinId, SeamDef, Setup, Shape, Snag, World, WorldError,
 };
 use crate::geometry::weld::{Welded, weld};
 use crate::geometry::{Mesh, Stitch};
@@ -259,7 +259,9 @@ impl ColliderTrack {
             (skin, sources)
         });
         let def = ColliderDef::new(shape).with_name(&collider.name).with_pose(placement);
-        let id = world.add_collider(def.with_friction(collider.friction).with_weld(false))?;
+        let snag = collider.snag.unwrap_or(if skin.is_some() { Snag::Slip } else { Snag::Hold });
+        let id = world
+            .add_collider(def.with_snag(snag).with_friction(collider.friction).with_weld(false))?;
         let (shift, goal) = Default::default();
         Ok(Self { id, motion: collider.motion.clone(), placement, shift, goal, welded, skin })
     }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::ClothSimulation;
-use crate::cloth::{Backend, BodyId, Crossing, GpuStats, StepStats};
+use crate::cloth::{Backend, BodyId, Crossing, GpuStats, StepStats, StretchPeak};
 use crate::geometry::percentile;
 
 /// The times of this many frames are kept. Beyond it they are thinned, so memory stays flat.
@@ -26,6 +26,10 @@ pub struct Tally {
     unresolved: bool,
     /// The most at once.
     pinched_vertices: usize,
+    slipped_vertices: usize,
+    /// These two are of the last step.
+    max_stretch: Option<StretchPeak>,
+    overstretch: Option<StretchPeak>,
     pub torn_vertices: usize,
     gpu: GpuStats,
 }
@@ -45,6 +49,9 @@ impl Tally {
             failsafe_vertices: stats.failsafe_vertices,
             unresolved: !stats.guarantee_held,
             pinched_vertices: stats.pinched_vertices,
+            slipped_vertices: stats.slipped_vertices,
+            max_stretch: stats.max_stretch,
+            overstretch: stats.overstretch,
             torn_vertices: stats.torn_vertices,
             gpu: stats.gpu.unwrap_or_default(),
         });
@@ -61,6 +68,8 @@ impl Tally {
         self.failsafe_vertices += other.failsafe_vertices;
         self.unresolved |= other.unresolved;
         self.pinched_vertices = self.pinched_vertices.max(other.pinched_vertices);
+        self.slipped_vertices += other.slipped_vertices;
+        (self.max_stretch, self.overstretch) = (other.max_stretch, other.overstretch);
         self.torn_vertices += other.torn_vertices;
         self.gpu += other.gpu;
     }
@@ -73,6 +82,11 @@ pub struct History {
     pub last_time: Duration,
     crossed_at_start: Vec<Crossing>,
     unresolved_frames: u32,
+    overstretched_frames: u32,
+    /// Each of these comes with the number of its frame.
+    worst_stretch: Option<(StretchPeak, u32)>,
+    first_overstretch: Option<(StretchPeak, u32)>,
+    slowest: (Duration, u32),
     total: Tally,
     total_time: Duration,
     /// Of every `spacing`-th frame, in ms.
@@ -88,6 +102,10 @@ impl History {
             last_time: Duration::ZERO,
             crossed_at_start,
             unresolved_frames: 0,
+            overstretched_frames: 0,
+            worst_stretch: None,
+            first_overstretch: None,
+            slowest: (Duration::ZERO, 0),
             total: Tally::default(),
             total_time: Duration::ZERO,
             times: Vec::with_capacity(KEPT_TIMES),
@@ -109,6 +127,15 @@ impl History {
         }
         self.frames += 1;
         self.unresolved_frames += u32::from(tally.unresolved);
+        self.overstretched_frames += u32::from(tally.overstretch.is_some());
+        self.first_overstretch =
+            self.first_overstretch.or(tally.overstretch.zip(Some(self.frames)));
+        let is_worse = |peak: &StretchPeak| {
+            self.worst_stretch.is_none_or(|worst| peak.stretch > worst.0.stretch)
+        };
+        self.worst_stretch =
+            tally.max_stretch.filter(is_worse).zip(Some(self.frames)).or(self.worst_stretch);
+        self.slowest = self.slowest.max((time, self.frames));
         self.total.merge(&tally);
         self.total_time += time;
         (self.last, self.last_time) = (tally, time);
@@ -124,25 +151,36 @@ fn total(crossed: &[Crossing]) -> usize {
 }
 
 impl ClothSimulation {
-    fn described(&self, crossing: &Crossing) -> Value {
-        let name = |body: BodyId| {
-            let cloths = self
-                .cast
-                .cloths
-                .iter()
-                .map(|&id| id.into())
-                .zip(self.setup.cloths.iter().map(|it| &it.name));
-            let colliders = self
-                .cast
-                .colliders
-                .iter()
-                .map(|it| it.id.into())
-                .zip(self.setup.colliders.iter().map(|it| &it.name));
-            cloths.chain(colliders).find(|(id, _): &(BodyId, _)| *id == body).map(|(_, name)| name)
-        };
+    fn name_of(&self, body: BodyId) -> Option<&String> {
+        let cloths = self
+            .cast
+            .cloths
+            .iter()
+            .map(|&id| id.into())
+            .zip(self.setup.cloths.iter().map(|it| &it.name));
+        let colliders = self
+            .cast
+            .colliders
+            .iter()
+            .map(|it| it.id.into())
+            .zip(self.setup.colliders.iter().map(|it| &it.name));
+        cloths.chain(colliders).find(|(id, _): &(BodyId, _)| *id == body).map(|(_, name)| name)
+    }
+
+    fn described_peak(&self, (peak, frame): (StretchPeak, u32)) -> Value {
         json!({
-            "cloth": name(crossing.cloth.into()),
-            "with": name(crossing.other).filter(|_| crossing.other != crossing.cloth.into()),
+            "max": peak.stretch,
+            "frame": frame,
+            "cloth": self.name_of(peak.cloth.into()),
+            "vertex": peak.vertex,
+            "position": peak.position.to_array(),
+        })
+    }
+
+    fn described(&self, crossing: &Crossing) -> Value {
+        json!({
+            "cloth": self.name_of(crossing.cloth.into()),
+            "with": self.name_of(crossing.other).filter(|_| crossing.other != crossing.cloth.into()),
             "intersections": crossing.count,
             "vertex": crossing.vertex,
             "position": crossing.position.to_array(),
@@ -158,6 +196,11 @@ impl ClothSimulation {
         let stitches = || self.world.stitch_lengths();
         let (main, traffic) = (self.main_info(), history.total.gpu);
         let is_on_gpu = main.backend == Backend::Gpu;
+        let unstretched = || {
+            let (cloth, position) =
+                (&self.setup.cloths[0].name, self.mesh(0).positions[0].to_array());
+            json!({ "max": 0.0, "frame": 0, "cloth": cloth, "vertex": 0, "position": position })
+        };
         let active = self.active_particles();
         let active_mean = match history.total.level_changes {
             0 => json!(active),
@@ -180,7 +223,9 @@ impl ClothSimulation {
                 "median": percentile(&times, 0.5),
                 "mean": mean(history.total_time),
                 "p99": percentile(&times, 0.99),
+                "max": milliseconds(history.slowest.0),
             },
+            "slowest_frame": history.slowest.1,
             "ms_per_stage": {
                 "culling": mean(history.total.broad_phase),
                 "solver": mean(history.total.solver),
@@ -188,6 +233,10 @@ impl ClothSimulation {
                 "levels": mean(history.total.levels),
             },
             "stretch": { "mean": stretch.mean, "p99": stretch.p99, "max": stretch.max },
+            "worst_stretch": history.worst_stretch.map_or_else(unstretched, |it| self.described_peak(it)),
+            "overstretched_frames": history.overstretched_frames,
+            "first_overstretch": history.first_overstretch.map(|it| self.described_peak(it)),
+            "slipped_vertices": history.total.slipped_vertices,
             "initial_intersections": total(&history.crossed_at_start),
             "crossed_at_start": history.crossed_at_start.iter().map(|it| self.described(it)).collect::<Value>(),
             "final_intersections": total(&self.world.crossings()),

@@ -14,11 +14,14 @@ mod motion;
 mod pinches;
 mod pins;
 mod random_scenes;
+mod rest;
 mod rest_shapes;
 mod scenes;
 mod seams;
 mod sewing;
+mod snags;
 mod snapshots;
+mod stiffness;
 mod tangles;
 mod tearing;
 

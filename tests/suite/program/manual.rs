@@ -81,7 +81,7 @@ fn every_scene_runs() {
     assert!(count > 12);
 }
 
-/// Each is cut to one frame, and `view` is given no display.
+/// Each is cut to one frame and a small picture, and `view` is given no display.
 #[test]
 fn every_command_runs() {
     if !needs::gpu() || !needs::program("ffmpeg") {
@@ -109,6 +109,9 @@ fn every_command_runs() {
                     .filter(|word| word.ends_with(kind) && !folder.path(word).exists())
                     .take(1)
                     .for_each(|name| _ = folder.write(name, &text));
+            }
+            if let Some(at) = words.iter().position(|&word| word == "--size") {
+                words[at + 1] = "160x120";
             }
             if let Some(at) = words.iter().position(|&word| word == "--frames") {
                 words.drain(at..at + 2);

@@ -196,12 +196,16 @@ impl<'a> Tree<'a> {
     }
 }
 
-/// The mean and the greatest of max(length / rest − 1, 0), over all edges but diagonals.
+/// All edges but the diagonals of quads.
+pub fn threads(mesh: &Mesh) -> Vec<[u32; 2]> {
+    let diagonals: HashSet<_> = mesh.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
+    edges(&mesh.triangles).into_iter().filter(|edge| !diagonals.contains(edge)).collect()
+}
+
+/// The mean and the greatest of max(length / rest − 1, 0), over all [`threads`].
 pub fn stretch(rest: &Mesh, now: &[Vec3]) -> [f64; 2] {
-    let diagonals: HashSet<_> = rest.diagonals.iter().map(|&[a, b]| [a.min(b), a.max(b)]).collect();
     let length = |at: &[Vec3], [a, b]: [u32; 2]| at[a as usize].distance(at[b as usize]);
-    let threads = edges(&rest.triangles).into_iter().filter(|edge| !diagonals.contains(edge));
     let strain = |edge| f64::from(length(now, edge) / length(&rest.positions, edge) - 1.0).max(0.0);
-    let strains: Vec<f64> = threads.map(strain).collect();
+    let strains: Vec<f64> = threads(rest).into_iter().map(strain).collect();
     [strains.iter().sum::<f64>() / strains.len() as f64, strains.into_iter().fold(0.0, f64::max)]
 }

@@ -74,9 +74,12 @@ fn whatever_could_move_sleeping_cloth_wakes_it(backend: Backend) {
     for (cause, disturb) in disturbances {
         let mut host = Host { world: asleep.clone(), meshes: Vec::new() };
         disturb(&mut host, rug, table).unwrap();
-        host.run(20);
+        // Friction stops a kicked rug after 12 frames, so it may be at rest again by the end.
+        host.run(12);
+        assert!(!host.is_at_rest(rug).unwrap(), "{cause} left it at rest");
+        host.run(8);
         let moved = host.at(rug)[12].distance(asleep.at(rug)[12]);
-        assert!(moved > 0.01 && !host.is_at_rest(rug).unwrap(), "{cause} moved it by {moved} m");
+        assert!(moved > 0.01, "{cause} moved it by {moved} m");
     }
 }
 

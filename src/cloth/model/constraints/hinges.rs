@@ -88,7 +88,7 @@ impl ConstraintBuilder<'_> {
                 || own_angle.x < SEAM_TOLERANCE - 1.0;
             shape = if is_seam { shape } else { own_shape };
             let rest = if is_seam { DVec2::X } else { own_angle };
-            angle = angle.lerp(rest, self.settings.rest_blend).normalize_or(rest);
+            angle = angle.lerp(rest, self.rest_blend).normalize_or(rest);
         }
         Some(DihedralHinge {
             vertices,

@@ -25,30 +25,17 @@ pub struct ClothConstraints {
     pub volumes: Vec<f64>,
 }
 
-/// What the constraints of a model depend on besides the cloth itself.
-#[derive(Debug, Clone, Copy)]
-pub struct BuildSettings {
-    /// The substep of the finest level, in s. An adaptive cloth is made no stiffer than its finest
-    /// level can be at this substep, so that refinement does not change its stiffness.
-    pub substep: f64,
-    /// How far rest lengths and angles have been blended from the initial shape (0) to the rest
-    /// shape (1).
-    pub rest_blend: f64,
-}
-
-impl BuildSettings {
-    pub const PLAIN: Self = Self { substep: 1.0, rest_blend: 1.0 };
-}
-
 impl ClothConstraints {
-    pub fn new(sheet: &Sheet, cloth: &Cloth, settings: BuildSettings) -> Self {
+    /// `rest_blend` says how far lengths and angles have been taken from the initial shape (0) to the rest
+    /// shape (1).
+    pub fn new(sheet: &Sheet, cloth: &Cloth, rest_blend: f64) -> Self {
         let areas = sheet
             .triangles
             .iter()
             .enumerate()
             .map(|(face, &corners)| sheet.area(face, corners))
             .collect();
-        let builder = ConstraintBuilder { sheet, polygons: sheet.polygons(), areas, settings };
+        let builder = ConstraintBuilder { sheet, polygons: sheet.polygons(), areas, rest_blend };
         let stretch_limit =
             cloth.fabric.stretch_limit.max(LIMIT_OVER_TEAR_STRAIN * cloth.tear.unwrap_or(0.0));
         let (fabric, (aero_triangles, volumes)) =
@@ -69,7 +56,7 @@ struct ConstraintBuilder<'a> {
     polygons: PolygonMap,
     /// The rest area of each triangle, in m².
     areas: Vec<f64>,
-    settings: BuildSettings,
+    rest_blend: f64,
 }
 
 impl ConstraintBuilder<'_> {

@@ -23,6 +23,9 @@ const ANISOTROPY_GAIN: f64 = 1.5;
 /// No spring's modulus is below this fraction of the lesser of the warp's and the weft's.
 const MIN_MODULUS_FRACTION: f64 = 0.2;
 
+/// A [`Spring::max_inertia`] that never binds, in kg.
+const UNLIMITED: f64 = 1e15;
+
 /// What one triangle contributes to the stiffness of the spring on one of its sides.
 #[derive(Clone, Copy)]
 struct Side {
@@ -30,8 +33,8 @@ struct Side {
     area: f64,
     /// How many such triangles the side stands for as a structural spring, and as a shear spring.
     weights: [f64; 2],
-    /// The greatest stiffness that one such triangle may contribute, in N/m.
-    max_stiffness: f64,
+    /// The most that one such triangle may contribute to [`Spring::max_inertia`], in kg.
+    max_inertia: f64,
 }
 
 impl ConstraintBuilder<'_> {
@@ -91,22 +94,23 @@ impl ConstraintBuilder<'_> {
             return Spring::ABSENT;
         }
         let ends @ [a, b] = self.polygons.ends(edge);
-        let (mut lengths, mut count, mut stiffness) = (0.0, 0.0, 0.0);
+        let [mut lengths, mut count, mut stiffness, mut inertia] = [0.0; 4];
         for side in self.sides(edge).map(|side| side.index() / 2) {
-            let Side { area, weights: [structural, diagonal], max_stiffness } = shares[side];
+            let Side { area, weights: [structural, diagonal], max_inertia } = shares[side];
             let span = self.sheet.span(side / 3, ends);
             let full = self.modulus(side / 3, span, fabric) * area / span.length_squared();
-            stiffness += structural * full.min(max_stiffness)
-                + diagonal * (f64::from(fabric.shear) * full).min(max_stiffness);
+            stiffness += (structural + diagonal * f64::from(fabric.shear)) * full;
+            inertia += (structural + diagonal) * max_inertia;
             (lengths, count, is_taken[side]) = (lengths + span.length(), count + 1.0, true);
         }
         let start = self.sheet.at(a).distance(self.sheet.at(b));
-        let rest = (start + self.settings.rest_blend * (lengths / count - start)) as f32;
+        let rest = (start + self.rest_blend * (lengths / count - start)) as f32;
         let slack = if self.is_diagonal(edge) { SHEAR_LIMIT } else { 1.0 };
         Spring {
             rest,
             limit: rest * (1.0 + slack * fabric.stretch_limit),
             stiffness: stiffness as f32,
+            max_inertia: inertia as f32,
         }
     }
 
@@ -124,23 +128,24 @@ impl ConstraintBuilder<'_> {
     }
 
     fn shares(&self, fabric: &Fabric) -> Vec<Side> {
-        let max_stiffness_per_area =
-            f64::from(MAX_SPRING_RATE * fabric.density) / (2.0 * self.settings.substep.powi(2));
+        let inertia_per_area = 0.5 * f64::from(MAX_SPRING_RATE * fabric.density);
+        // The substep is that of the finest level that is in use.
+        let unused = self.sheet.bisections.iter().min().map_or(0, |&count| count / 2 * 2);
         let side = |dart: Dart| {
             let (face, is_diagonal) = (dart.index() / 6, self.is_diagonal(dart));
             let finest = self
                 .sheet
                 .bisections
                 .get(face)
-                .map(|&count| self.surface_area(face) / f64::from(1 << count));
+                .map(|&count| self.surface_area(face) / f64::from(1 << (count - unused)));
             let (scale, weights) = match (self.is_quarter(dart), is_diagonal) {
                 (false, false) => (1.0, [1.0, 0.0]),
                 (false, true) => (1.0, [0.0, 1.0]),
                 (true, false) => (2.0, [0.5, 0.0]),
                 (true, true) => (0.5, [0.0, 1.0]),
             };
-            let max_stiffness = finest.map_or(f64::INFINITY, |area| max_stiffness_per_area * area);
-            Side { area: scale * self.areas[face], weights, max_stiffness }
+            let max_inertia = finest.map_or(UNLIMITED, |area| inertia_per_area * area);
+            Side { area: scale * self.areas[face], weights, max_inertia }
         };
         let mut shares: Vec<_> = self.polygons.sides().map(side).collect();
         if !self.sheet.bisections.is_empty() {

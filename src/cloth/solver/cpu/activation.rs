@@ -36,20 +36,26 @@ pub struct ActivePairs {
 }
 
 impl ActivePairs {
-    /// Finds the pairs that may touch within `contact_interval` seconds of the start of this
-    /// substep.
+    /// Finds the pairs that may touch in the interval that this substep starts. `times` are the start
+    /// and the length of that interval, in s.
     pub fn begin_contact_interval(
         &mut self,
         input: &SolverInput,
         regions: &Regions,
         all: &Particles,
-        contact_interval: f32,
+        times: [f32; 2],
     ) {
-        self.paths.predict(input, all.previous, all.velocities, contact_interval);
+        self.paths.predict(input, all.previous, all.velocities, times);
         self.active_lanes.resize_with(input.broad_phase.par_pairs().len(), Vec::new);
         let lists = input.broad_phase.par_pairs().zip(&mut self.active_lanes).with_max_len(1);
         lists.for_each(|(pairs, active_lanes)| {
-            find_active_pairs(pairs, &self.paths, regions, active_lanes)
+            find_active_pairs(
+                pairs,
+                &self.paths,
+                regions,
+                input.first_collider as u32,
+                active_lanes,
+            )
         });
 
         self.sources.resize_with(regions.all.len(), Vec::new);
@@ -87,15 +93,23 @@ kernel!(
         pairs: &Pairs,
         paths: &PredictedPaths,
         regions: &Regions,
+        first_collider: u32,
         active_lanes: &mut Vec<ActiveLanes>,
     ) {
         active_lanes.clear();
         for (index, (batch, lanes)) in pairs.batches().enumerate() {
             let ([slow, fast], first) =
                 (paths.active_lanes(simd, batch, ACTIVATION_RULE), active_lanes.len());
+            // A contact goes to the smallest region that has its vertices of cloth.
+            let (mut lowest, mut highest) = (u32x16::splat(simd, u32::MAX), u32x16::splat(simd, 0));
+            for vertices in &batch.vertices {
+                let own = u32x16::load_array_ref(simd, vertices);
+                lowest = lowest.min(own);
+                highest = own.simd_lt(first_collider).select(highest.max(own), highest);
+            }
+            let [lowest, highest] = [lowest.to_array(), highest.to_array()];
             for lane in set_lanes(lanes & (slow | fast)).map(|lane| lane % LANES) {
-                let [a, b, c, d] = &batch.vertices;
-                let region = regions.enclosing(&[a[lane], b[lane], c[lane], d[lane]]) as u32;
+                let region = regions.enclosing(&[lowest[lane], highest[lane]]) as u32;
                 let place = active_lanes[first..].iter().position(|entry| entry.region == region);
                 let place = place.map_or(active_lanes.len(), |place| first + place);
                 if place == active_lanes.len() {

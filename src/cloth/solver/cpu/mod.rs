@@ -27,14 +27,19 @@ use self::activation::ActivePairs;
 use self::particles::Particles;
 #[cfg(all(test, feature = "gpu"))]
 pub use self::reactions::ContactReactions;
+use self::region::{ContactWork, Pass, Work, traverse};
 pub use self::region::{Group, RegionElements};
-use self::region::{Pass, Work, traverse};
 use super::{ClothPlacement, IslandLayout, SolverInput, State, Substep, Wrench};
 use crate::cloth::model::{ClothModel, Regions, Tether, ceil_count};
 use crate::simd::Aligned;
 
 /// The longest *contact interval*, in s. The set of active pairs is chosen once in each interval.
 const LONGEST_CONTACT_INTERVAL: f32 = 1.0 / 120.0;
+
+/// The closest points of fast pairs are found at least this often, in s, or else in every substep.
+const LONGEST_TRACKING: f32 = 1.0 / 900.0;
+/// They are also found at least this many times in a step, since a short step is a fast one.
+const FEWEST_TRACKINGS: u32 = 8;
 
 #[derive(Clone)]
 pub struct CpuSolver {
@@ -43,6 +48,8 @@ pub struct CpuSolver {
     groups: Vec<Group>,
     previous: Aligned,
     ahead: Aligned,
+    /// The velocities of the particles of colliders, and 0 for all others.
+    collider_velocities: Aligned,
     active_pairs: ActivePairs,
 }
 
@@ -74,6 +81,7 @@ impl CpuSolver {
             groups,
             previous: zeros(),
             ahead: zeros(),
+            collider_velocities: zeros(),
             active_pairs: ActivePairs::default(),
         }
     }
@@ -91,12 +99,15 @@ impl CpuSolver {
 
     /// Advances `state` through one collision step.
     pub fn solve(&mut self, input: &SolverInput, state: State) {
-        let (Self { regions, groups, previous, ahead, active_pairs }, timing) =
+        let (Self { regions, groups, previous, ahead, collider_velocities, active_pairs }, timing) =
             (self, input.timing);
         region::prepare(groups, input, &state);
         let State { offsets, velocities, reactions } = state;
         reactions.of_particles.fill(Default::default());
-        previous[input.moving..].copy_from_slice(&offsets[input.moving..]);
+        let (colliders, has_pairs) = (input.first_collider.., input.broad_phase.pair_count() > 0);
+        if has_pairs {
+            collider_velocities[colliders.clone()].copy_from_slice(&velocities[colliders]);
+        }
         let all = &mut Particles {
             base: input.base,
             offsets,
@@ -106,23 +117,28 @@ impl CpuSolver {
             reactions: &mut reactions.of_particles,
         };
 
-        let has_pairs = input.broad_phase.pair_count() > 0;
         let contact_interval = timing
             .substeps
             .div_ceil(ceil_count((timing.duration() / LONGEST_CONTACT_INTERVAL - 1e-3).into()));
-        let (mut closing, mut has_contacts, mut has_activated) = (Substep::default(), false, false);
+        let spacing = ((LONGEST_TRACKING / timing.substep) as u32)
+            .min(timing.substeps / FEWEST_TRACKINGS)
+            .max(1);
+        // The margin allows for pairs that close faster than they did.
+        let lookahead = 1.5 * timing.substep * (spacing - 1) as f32;
+        let (mut closing, mut contacts, mut has_activated) = (Substep::default(), None, false);
         let mut run = |work: Work, index: u32| {
             let activated = has_activated.then_some(&*active_pairs);
-            traverse(groups, all.borrowed(), Pass { input, has_contacts, activated, work });
-            has_contacts = has_pairs && matches!(work, Work::Substep(_));
-            has_activated = has_contacts && index.is_multiple_of(contact_interval);
+            let pass = Pass { input, collider_velocities, contacts, activated, work };
+            traverse(groups, all.borrowed(), pass);
+            let (start, within) = (timing.substep * index as f32, index % contact_interval);
+            contacts = (has_pairs && matches!(work, Work::Substep(_))).then(|| ContactWork {
+                time: start + timing.substep,
+                lookahead: within.is_multiple_of(spacing).then_some(lookahead),
+            });
+            has_activated = contacts.is_some() && within == 0;
             if has_activated {
-                active_pairs.begin_contact_interval(
-                    input,
-                    regions,
-                    all,
-                    timing.substep * contact_interval as f32,
-                );
+                let times = [start, timing.substep * contact_interval as f32];
+                active_pairs.begin_contact_interval(input, regions, all, times);
             }
         };
         for force_interval in timing.force_intervals() {

@@ -40,11 +40,16 @@ pub struct ContactReactions<'a> {
 }
 
 impl ContactReactions<'_> {
-    /// Adds to a contact's driver the opposite of the impulse on its free vertices. The driver is
-    /// that of the highest driven particle. Particles of colliders come last, so a collider is
-    /// preferred to a pin.
+    /// Adds the opposite of the impulse on a contact's free vertices to its `collider`, or else to the
+    /// driver of its highest pinned vertex.
     #[inline(never)]
-    pub fn record(&mut self, vertices: [u32; 4], weights: [f32; 4], impulse: Vec4) {
+    pub fn record(
+        &mut self,
+        vertices: [u32; 4],
+        weights: [f32; 4],
+        impulse: Vec4,
+        collider: Option<DriverIndex>,
+    ) {
         let (mut share, mut lever, mut driven) = (0.0, DVec3::ZERO, 0);
         for (vertex, weight) in vertices.map(|vertex| vertex as usize).into_iter().zip(weights) {
             let place = self.base[vertex].as_dvec4();
@@ -56,7 +61,7 @@ impl ContactReactions<'_> {
             }
         }
         let impulse = impulse.truncate().as_dvec3();
-        self.of_drivers[self.driver_of[driven]] +=
+        self.of_drivers[collider.unwrap_or(self.driver_of[driven])] +=
             Wrench { linear: share * impulse, angular: lever.cross(impulse) };
     }
 }

@@ -6,7 +6,7 @@ use glam::Vec4;
 
 use super::activation::ActivePairs;
 use super::batches::Batches;
-use super::contacts::{self, Contacts};
+use super::contacts::{self, Contacts, Snapshot, Surroundings};
 use super::hinges::{self, Hinges};
 use super::particles::Particles;
 use super::reactions::ContactReactions;
@@ -71,12 +71,22 @@ impl RegionElements {
 #[derive(Clone, Copy)]
 pub struct Pass<'a> {
     pub input: &'a SolverInput<'a>,
-    /// On the way down: whether the last substep left contacts to solve.
-    pub has_contacts: bool,
+    /// As in [`Surroundings`].
+    pub collider_velocities: &'a [Vec4],
+    /// The work to do on the way down, if the last substep left contacts to solve.
+    pub contacts: Option<ContactWork>,
     /// The active pairs, if a contact interval has just begun.
     pub activated: Option<&'a ActivePairs>,
     /// The work to do on the way up.
     pub work: Work,
+}
+
+#[derive(Clone, Copy)]
+pub struct ContactWork {
+    /// From the start of the step to the end of the last substep, in s.
+    pub time: f32,
+    /// If the closest points of fast pairs are to be found again, how long they must then serve, in s.
+    pub lookahead: Option<f32>,
 }
 
 #[derive(Clone, Copy)]
@@ -94,14 +104,11 @@ pub enum Work {
 /// both halves in parallel, and then the root's other constraints.
 pub fn traverse(groups: &mut [Group], mut own: Particles, pass: Pass) {
     let (Some((group, below)), input) = (groups.split_last_mut(), pass.input) else { return };
-    if group.particles.start >= input.moving {
+    if group.particles.start >= input.first_collider {
         return;
     }
-    if let Some(active_pairs) = pass.activated {
-        group.begin_contact_interval(&own, input, active_pairs);
-    }
-    if pass.has_contacts {
-        group.solve_contacts(&mut own, input);
+    if let Some(work) = pass.contacts {
+        group.solve_contacts(&mut own, pass, work);
     }
     if !group.is_patch() {
         let (first, second) = below.split_at_mut(group.first_half);
@@ -176,7 +183,7 @@ impl Group {
 
     fn is_worth_a_thread(&self, input: &SolverInput) -> bool {
         let Range { start, end } = self.particles;
-        (self.middle - start).min(end.min(input.moving).saturating_sub(self.middle))
+        (self.middle - start).min(end.min(input.first_collider).saturating_sub(self.middle))
             >= MIN_PARALLEL_PARTICLES
     }
 
@@ -201,34 +208,36 @@ impl Group {
         );
     }
 
-    /// Takes this region's share of the active pairs, at the positions before this substep.
-    fn begin_contact_interval(
-        &mut self,
-        own: &Particles,
-        input: &SolverInput,
-        active_pairs: &ActivePairs,
-    ) {
-        let (contacts, first) = (&mut self.contacts, self.particles.start as u32);
-
-        contacts::activate_pairs(
-            contacts,
-            &mut active_pairs.active(input.broad_phase, self.region),
-            own.base,
-            own.previous,
-            first,
-        );
-        contacts::begin_contact_interval(contacts, own.base, own.previous);
-    }
-
-    fn solve_contacts(&mut self, own: &mut Particles, input: &SolverInput) {
-        let (is_patch, contacts) = (self.is_patch(), &mut self.contacts);
-        contacts.update_fast_contacts(own.offsets, is_patch);
+    fn solve_contacts(&mut self, own: &mut Particles, pass: Pass, work: ContactWork) {
+        let Pass { input, collider_velocities, activated, .. } = pass;
+        let (is_patch, contacts, substep) =
+            (self.is_patch(), &mut self.contacts, input.timing.substep);
+        let around = Surroundings {
+            base: input.base,
+            collider_velocities,
+            driver_of: input.driver_of,
+            first: self.particles.start as u32,
+            first_collider: input.first_collider as u32,
+        };
+        if let Some(active_pairs) = activated {
+            let before = Snapshot { offsets: own.previous, time: work.time - substep };
+            let active = &mut active_pairs.active(input.broad_phase, self.region);
+            contacts::activate_pairs(contacts, active, around, before);
+            contacts::begin_contact_interval(contacts, around, before);
+        }
+        if contacts.is_empty() {
+            return;
+        }
+        if let Some(lookahead) = work.lookahead {
+            let now = Snapshot { offsets: own.offsets, time: work.time };
+            contacts.update_fast_contacts(around, now, lookahead, is_patch);
+        }
         let reactions = (!self.reactions.is_empty()).then(|| ContactReactions {
             base: own.base,
             driver_of: &input.driver_of[self.particles.clone()],
             of_drivers: &mut self.reactions,
         });
-        contacts::solve(contacts, own.previous, own.offsets, reactions, input.timing.substep);
+        contacts::solve(contacts, own.previous, own.offsets, reactions, work.time, substep);
     }
 
     fn begin_force_interval(

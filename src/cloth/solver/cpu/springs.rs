@@ -33,6 +33,7 @@ pub struct Springs {
     spans: [[Lanes; 3]; 2],
     sides: [Side; 3],
     stiffness: [Lanes; 3],
+    max_inertias: [Lanes; 3],
     limits: [Lanes; 3],
 }
 
@@ -57,7 +58,9 @@ impl Springs {
             std::array::from_fn(|k| padded(triangles, |triangle| triangle.springs[k].stiffness));
         let limits =
             std::array::from_fn(|k| padded(triangles, |triangle| triangle.springs[k].limit));
-        Self { vertices, sides, stiffness, limits, ..Self::default() }
+        let max_inertias =
+            std::array::from_fn(|k| padded(triangles, |triangle| triangle.springs[k].max_inertia));
+        Self { vertices, sides, stiffness, max_inertias, limits, ..Self::default() }
     }
 }
 
@@ -77,9 +80,9 @@ kernel!(
                 let limit = load(simd, &batch.limits[k]);
                 let excess = (span.length_squared().sqrt() - limit).max(0.0);
                 batch.sides[k].limit = (limit + excess * timing.allowed_error()).to_array();
-                let rate = (load(simd, &batch.stiffness[k]) * inverse_mass_sum * usual)
-                    .min(MAX_SPRING_RATE)
-                    * shortening;
+                let inertia = (load(simd, &batch.stiffness[k]) * usual)
+                    .min(load(simd, &batch.max_inertias[k]));
+                let rate = (inertia * inverse_mass_sum).min(MAX_SPRING_RATE) * shortening;
                 let mass = inverse_mass_sum
                     .simd_gt(0.0)
                     .select(splat(simd, 1.0) / inverse_mass_sum, splat(simd, 0.0));

@@ -24,13 +24,14 @@ pub use self::stages::Pipelines;
 use self::stages::{Params, STAGES, Stage, WORKGROUP};
 use super::activation::{ActivationRule, PredictedPaths};
 use super::{
-    IslandLayout, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, STITCH_CLOSING_PASSES, SolverInput,
-    State, Substep,
+    IslandLayout, REBOUND_SPEED, RECOVERY_RATE, RECOVERY_SPEED, SKIN_DRAG, STITCH_CLOSING_PASSES,
+    SolverInput, State, Substep,
 };
 use crate::SimulationError;
 use crate::cloth::GpuStats;
 use crate::cloth::model::{ClothModel, ContactMaterial, Element, GraphColoring, Schedule, Tether};
 use crate::collision::pair::{Pair, Pairs};
+
 use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::MIN_LEVER;
 use crate::gpu::Device;
@@ -188,7 +189,7 @@ impl GpuSolver {
 
     /// Lists the active pairs to upload, with free vertices on driven faces first, as on the CPU.
     fn activate_pairs(&mut self, input: &SolverInput, state: &State) {
-        self.paths.predict(input, state.offsets, state.velocities, input.timing.duration());
+        self.paths.predict(input, state.offsets, state.velocities, [0.0, input.timing.duration()]);
         self.active.resize_with(input.broad_phase.par_pairs().len(), Default::default);
         let paths = &self.paths;
         input.broad_phase.par_pairs().zip(&mut self.active).for_each(|(pairs, active)| {
@@ -258,6 +259,9 @@ impl GpuSolver {
             list: self.plans[stage as usize].table.len() as u32,
             pressures: self.first_pressure as u32,
             recovery_rate: RECOVERY_RATE,
+            rebound_speed: REBOUND_SPEED,
+            padding: 0.0,
+            more_padding: [0.0; 2],
             reactions: if self.runner.records > 0 { self.runner.capacity as u32 } else { 0 },
         };
         let particles = match stage {

@@ -51,6 +51,9 @@ pub struct Params {
     pub recovery_rate: f32,
     /// The entry of `velocities` at which the records of reactions start, or 0 if there are none.
     pub reactions: u32,
+    pub rebound_speed: f32,
+    pub padding: f32,
+    pub more_padding: [f32; 2],
 }
 
 macro_rules! wgsl {

@@ -43,9 +43,12 @@ fn every_shader_is_valid_and_its_structs_are_laid_out_as_in_rust() {
             list,
             pressures,
             recovery_rate,
-            reactions
+            reactions,
+            rebound_speed,
+            padding,
+            more_padding
         },
-        Spring { rest, limit, stiffness },
+        Spring { rest, limit, stiffness, max_inertia },
         TriangleSprings { vertices, springs, shear_sides },
         StrainLimit { vertices, limit, mass },
         StitchConstraint { vertices, along, limit, rate, mass },
@@ -188,6 +191,14 @@ impl Bench {
         }
     }
 
+    /// The twins measure the overlap of a pair at the start of a contact interval and of a step. Here
+    /// the last substep began at the base positions, so those are the same.
+    fn starting() -> Self {
+        let mut bench = Self::new();
+        bench.state[1].iter_mut().for_each(|previous| *previous *= Vec4::W);
+        bench
+    }
+
     fn input(&self) -> SolverInput<'_> {
         SolverInput {
             base: &self.base,
@@ -201,6 +212,7 @@ impl Bench {
             timing: self.timing,
             gravity: Vec3::new(1.0, -9.0, 0.0),
             wind: Vec3::new(4.0, 1.0, -2.0),
+            first_collider: self.base.len(),
             moving: self.base.len(),
         }
     }
@@ -292,8 +304,17 @@ impl Bench {
             Stage::Contacts => {
                 let mut contacts = cpu::contacts::Contacts::default();
                 self.pairs.iter().for_each(|&pair| contacts.fast_pairs.push(pair));
-                cpu::contacts::begin_contact_interval(&mut contacts, all.base, all.previous);
-                contacts.update_fast_contacts(all.offsets, false);
+                let around = cpu::contacts::Surroundings {
+                    base: all.base,
+                    collider_velocities: &[],
+                    driver_of: &self.driver_of,
+                    first: 0,
+                    first_collider: u32::MAX,
+                };
+                let [before, now] = [(&*all.previous, 0.0), (&*all.offsets, substep_times.time)]
+                    .map(|(offsets, time)| cpu::contacts::Snapshot { offsets, time });
+                cpu::contacts::begin_contact_interval(&mut contacts, around, before);
+                contacts.update_fast_contacts(around, now, 0.0, false);
                 let sums = cpu::ContactReactions {
                     base: all.base,
                     driver_of: &self.driver_of,
@@ -304,6 +325,7 @@ impl Bench {
                     all.previous,
                     all.offsets,
                     Some(sums),
+                    substep_times.time,
                     substep_times.substep,
                 );
             }
@@ -386,8 +408,9 @@ fn distances<'a>(a: &'a [Vec4], b: &'a [Vec4]) -> impl Iterator<Item = f32> {
 
 #[test]
 fn each_shader_agrees_with_its_twin() {
-    let (Some(device), bench) = (device(), Bench::new()) else { return };
+    let Some(device) = device() else { return };
     for stage in Stage::ALL {
+        let bench = if stage == Stage::Contacts { Bench::starting() } else { Bench::new() };
         let (gpu, cpu) = (bench.on_gpu(&device, stage), bench.on_cpu(stage));
         let before = with_reactions(bench.state.clone(), &Reactions::new(bench.base.len(), 1));
         assert_ne!(cpu, before, "{stage:?} did nothing");
@@ -405,10 +428,10 @@ fn each_shader_agrees_with_its_twin() {
 
 #[test]
 fn a_full_contact_list_grows_and_drops_no_pair() {
-    let mut bench = Bench::new();
+    let mut bench = Bench::starting();
     assert!(size_of_val(&bench.pairs[..]) as u64 > 4 * buffers::LEAST_TABLE);
     // Every pair overlaps and is still, so every pair is pushed apart.
-    bench.state[1] = bench.state[0].clone();
+    bench.state[0] = bench.state[1].clone();
     bench.pairs.iter_mut().for_each(|pair| pair.gap = 2.0);
     let on_gpu = device().map(|device| bench.on_gpu(&device, Stage::Contacts));
     for [offsets, ..] in on_gpu.into_iter().chain([bench.on_cpu(Stage::Contacts)]) {

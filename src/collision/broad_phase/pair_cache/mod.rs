@@ -16,12 +16,16 @@ use crate::collision::pair::{Batch, Pair, Pairs};
 use crate::collision::surfaces::Surfaces;
 use crate::geometry::index::ParticleIndex;
 use crate::geometry::tolerance::{
-    EDGE_OF_RADIUS, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST, SKIN_OF_EDGE,
+    EDGE_GAP_OF_GAP, EDGE_OF_RADIUS, GAP_OF_EDGE, GAP_OF_REST, ROUNDING_F32, SEAM_GAP_OF_REST,
+    SKIN_OF_EDGE, THIN_OF_EDGE,
 };
 use crate::simd::*;
 
 /// Candidates are culled once there are this many, while they are still in the processor's cache.
 const CULL_THRESHOLD: usize = 128;
+
+/// The [work](super::BroadPhase::work) of testing two leaves.
+const LEAF_TEST_WORK: usize = 40;
 
 /// The inputs of one search for pairs, which all tasks share.
 #[derive(Clone, Copy)]
@@ -45,6 +49,10 @@ pub struct PairCache {
     pub pairs: Pairs,
     /// The greatest travel beyond `max_travel` that the last search met, or 0.
     pub excess_travel: f32,
+    /// The [work](super::BroadPhase::work) of the last search.
+    pub work: usize,
+    /// The pairs from this one on were listed only out to their guard.
+    first_guard_pair: usize,
     candidates: Pairs,
     neighbours: Vec<u32>,
 }
@@ -63,10 +71,9 @@ kernel!(
         search: &PairSearch,
     ) {
         let Leaves { surfaces, sweeps } = search.leaves;
-        cache.excess_travel = 0.0;
-        if search.range == PairRange::Gap {
-            cache.pairs.remove_marked(simd, search.stale);
-        }
+        (cache.excess_travel, cache.work) = (0.0, 0);
+        let first = if search.range == PairRange::Gap { 0 } else { cache.first_guard_pair };
+        cache.pairs.remove_marked(simd, search.stale, first);
         let mut hits = [0; MAX_HITS];
         for index in run.filter(|&index| sweeps[index].stale != 0) {
             let (leaf, sweep) = (&surfaces.leaves[index], &sweeps[index]);
@@ -92,6 +99,7 @@ kernel!(
             if neighbours.is_empty() {
                 continue;
             }
+            cache.work += LEAF_TEST_WORK * cache.neighbours.len();
             let probe = Probe::new(simd, leaf, sweep);
             for place in 0..cache.neighbours.len() {
                 let number = cache.neighbours[place] as usize;
@@ -124,6 +132,9 @@ kernel!(
             }
         }
         cull_candidates(simd, cache, search);
+        if search.range == PairRange::Gap {
+            cache.first_guard_pair = cache.pairs.len();
+        }
     }
 );
 
@@ -172,6 +183,11 @@ fn cull_candidates<S: Simd>(simd: S, cache: &mut PairCache, search: &PairSearch)
             let fraction = pieces[0].simd_eq(pieces[3]).select(within, across);
             gap = is_self.select(gap.min(fraction * rest.nearest(simd).distance), gap);
         }
+        // Where the vertices of thick cloth rest on faces, its edges are then clear of each other.
+        let has_full_gap = start.is_face & a.simd_gt(0.0) | load(simd, &batch.radius).simd_gt(0.0);
+        let beyond_thin = gap - a.max(d) * (THIN_OF_EDGE / SKIN_OF_EDGE);
+        gap =
+            has_full_gap.select(gap, gap - beyond_thin.max(0.0).min(gap * (1.0 - EDGE_GAP_OF_GAP)));
         let mut near = lanes & !clearance.simd_gt(search.range.distance(gap)).to_bitmask() as u32;
         let mut kept = Batch { gap: gap.to_array(), ..*batch };
         if !search.filter.is_idle() {
@@ -179,5 +195,6 @@ fn cull_candidates<S: Simd>(simd: S, cache: &mut PairCache, search: &PairSearch)
         }
         cache.pairs.push_lanes(simd, &kept, near);
     }
+    cache.work += cache.candidates.len();
     cache.candidates.clear();
 }
