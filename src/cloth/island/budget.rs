@@ -14,15 +14,24 @@ const SHORTEST_STEP: f64 = 1e-4;
 const MOST_TRAVEL: f32 = 2.5;
 /// After a collision step that went well, the next may be this much longer.
 const GROWTH: f64 = 1.5;
-/// The work that any island may do in a second, and what each of its particles adds to that.
+/// The work that a driven island may do in a second, and what each of its particles adds to that.
 const WORK_RATES: [f64; 2] = [2e8, 2e5];
-/// Cloth that moving pins or colliders have overstretched already gains little from short steps, and
-/// gets this part of the budget.
-const FORCED_SHARE: f64 = 0.3;
+
 /// The impacts that a step of any island may have, and what each of its particles adds to that.
 const IMPACTS: [f64; 2] = [40.0, 0.05];
 /// Steps are sized for this fraction of that, so that few are refused.
 const AIMED_IMPACTS: f64 = 0.5;
+
+/// How far pins and colliders force the cloth of an island, which decides what short steps can gain.
+#[derive(Debug, Clone, Copy)]
+pub enum Forcing {
+    /// None of them moves, so nothing is impossible, and a dent would only make more work.
+    Free,
+    /// Some move.
+    Driven,
+    /// They have overstretched it already, so short steps gain little.
+    Forced,
+}
 
 #[derive(Debug, Clone, Copy)]
 pub struct StepControl {
@@ -63,13 +72,17 @@ impl StepControl {
         }
     }
 
-    /// Grants the budget for a round of `duration` to an island of `particles`, whose cloth
-    /// `is_forced` if pins or colliders are overstretching it.
-    pub fn begin_round(&mut self, duration: f64, particles: usize, is_forced: bool) {
+    /// Grants the budget for a round of `duration` to an island of `particles`.
+    pub fn begin_round(&mut self, duration: f64, particles: usize, forcing: Forcing) {
         let [impacts, rate] =
             [IMPACTS, WORK_RATES].map(|[own, each]| own + each * particles as f64);
         self.max_impacts = impacts as usize;
-        self.work_left = duration * rate * if is_forced { FORCED_SHARE } else { 1.0 };
+        let share = match forcing {
+            Forcing::Free => 10.0,
+            Forcing::Driven => 1.0,
+            Forcing::Forced => 0.3,
+        };
+        self.work_left = duration * rate * share;
     }
 
     /// The length of step to try when `left` seconds of the round remain.

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant};
 use glam::Vec3;
 
 use super::adapt::Adapted;
+use super::budget::Forcing;
 use super::trial::Trial;
 use super::{Island, Scratch};
 use crate::SimulationError;
@@ -102,12 +103,11 @@ impl Island {
     pub fn advance_to(&mut self, until: f64, context: &Context) -> Result<Progress, Fault> {
         self.release_pins();
         self.start_velocities(context);
-        let is_driven = self.kinematics.drivers.iter().any(Driver::moves);
-        // Cloth that can slip is overstretched only for a moment.
-        let is_forced = is_driven
-            && self.slipping_colliders(context).next().is_none()
-            && self.cloths.iter().any(ClothInstance::is_overstretched);
-        self.step_control.begin_round(until - self.time, self.active_particles(), is_forced);
+        self.step_control.begin_round(
+            until - self.time,
+            self.active_particles(),
+            self.forcing(context),
+        );
         while self.time < until {
             let [stop, longest] = self.next_stop(context);
             let stop = stop.min(until);
@@ -140,6 +140,18 @@ impl Island {
             }
         }
         Ok(Progress::Done)
+    }
+
+    fn forcing(&self, context: &Context) -> Forcing {
+        if !self.kinematics.drivers.iter().any(Driver::moves) {
+            return Forcing::Free;
+        }
+        // Cloth that can slip is overstretched only for a moment.
+        let is_held = self.slipping_colliders(context).next().is_none();
+        match is_held && self.cloths.iter().any(ClothInstance::is_overstretched) {
+            true => Forcing::Forced,
+            false => Forcing::Driven,
+        }
     }
 
     /// Verlet's velocity is half a substep behind its position, so that of a new cloth goes back.

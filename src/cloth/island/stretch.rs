@@ -65,7 +65,7 @@ impl Island {
             if self.slip_snags(limits, context)? || !limits.refuses_dents {
                 return Ok(true);
             }
-        } else if limits.refuses_dents {
+        } else if limits.refuses_dents && !self.untangler.is_opening_seams() {
             self.untangler.abandon(&mut self.broad_phase);
         } else {
             return Ok(false);

@@ -52,6 +52,7 @@ pub struct ClothModel {
     /// The particle of each vertex id, or [`ParticleIndex::NONE`] if it is not simulated now.
     pub particles: Vec<ParticleIndex>,
     /// Whether the cloth is refined and coarsened as it runs.
+    #[cfg_attr(not(feature = "gpu"), allow(dead_code))]
     pub changes_level: bool,
     pub springs: Schedule<TriangleSprings>,
     /// The hinges and the aerodynamic triangles are emptied once the CPU solver has its own copy of

@@ -288,6 +288,12 @@ impl Untangler {
         !self.plan.separations.is_empty()
     }
 
+    /// Whether panels still cross at seams that it has tied. Parting them stretches their borders however
+    /// short the step is.
+    pub fn is_opening_seams(&self) -> bool {
+        !self.ties.is_empty() && !self.crossings.is_empty()
+    }
+
     /// Leaves the pinches as they were before the last [`respond`](Self::respond).
     pub fn abandon(&mut self, broad_phase: &mut BroadPhase) {
         for PinchAttachment { vertex, .. } in self.pinches.drain(self.old_pinches..) {
